@@ -1,0 +1,3 @@
+//! Scenarios, statistics, sweeps, logs and replay.
+
+pub mod log;

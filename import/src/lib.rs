@@ -1,0 +1,1 @@
+//! Translates XMI, PlantUML and Mermaid into evtick documents.

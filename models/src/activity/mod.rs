@@ -1,0 +1,1 @@
+//! UML activities as coupled models.

@@ -1,0 +1,1 @@
+//! XML-DEVS documents.

@@ -1,0 +1,1 @@
+//! ECMAScript for evtick models: compiled natively where possible, else on QuickJS.

@@ -1,0 +1,1 @@
+//! W3C SCXML statecharts as DEVS atomic models, for evtick.
