@@ -1,0 +1,204 @@
+//! The atomic model of Parallel DEVS.
+
+use std::ops::Deref;
+
+use smallvec::SmallVec;
+
+use crate::hash::mix;
+use crate::{Context, Name, Result, Time, Value};
+
+/// An atomic model: a state with the functions ta, λ, δint, δext and δcon.
+///
+/// Only [`time_advance`](Atomic::time_advance) is required. An error from any function stops the run.
+pub trait Atomic {
+    /// ta: when the next internal transition is due. It is asked after every transition.
+    fn time_advance(&self) -> Advance;
+
+    /// λ: the messages that leave just before an internal or confluent transition.
+    fn output(&self, _outputs: &mut Outputs) {}
+
+    /// δint: the time advance has passed and no mail came.
+    fn internal(&mut self, _context: &mut Context) -> Result<()> {
+        Ok(())
+    }
+
+    /// δext: mail came before the time advance had passed. [`Context::elapsed`] is the textbook's *e*.
+    fn external(&mut self, _bag: &mut Bag, _context: &mut Context) -> Result<()> {
+        Ok(())
+    }
+
+    /// δcon: mail came just as the time advance passed. By default δint, then δext with no time elapsed.
+    fn confluent(&mut self, bag: &mut Bag, context: &mut Context) -> Result<()> {
+        self.internal(context)?;
+        context.restart_elapsed();
+        self.external(bag, context)
+    }
+
+    /// Sets up the initial state, where that needs random numbers or can fail.
+    fn start(&mut self, _context: &mut Context) -> Result<()> {
+        Ok(())
+    }
+
+    /// The first half of a cycle in which the model is imminent. By default, λ.
+    ///
+    /// A notation that cannot tell its output from its internal transition, as a statechart cannot, does both here:
+    /// it sends through [`Context::outputs`] and answers [`Expiry::Transitioned`].
+    #[inline]
+    fn expire(&mut self, context: &mut Context) -> Result<Expiry> {
+        self.output(context.outputs());
+        Ok(Expiry::Sent)
+    }
+
+    /// The active leaf states, or the phase, for records to show.
+    fn states(&self) -> States {
+        States::default()
+    }
+
+    /// A number that stands for [`states`](Atomic::states) in a log's digests. Override it only to be faster.
+    fn state_digest(&self) -> u64 {
+        self.states().iter().fold(0, |hash, state| mix(hash, state.digest()))
+    }
+
+    /// The variables, for records and debuggers to show.
+    fn variables(&self) -> Variables {
+        Vec::new()
+    }
+
+    /// One variable. Override it only to be faster.
+    fn variable(&self, name: Name) -> Option<Value> {
+        self.variables().into_iter().find(|variable| variable.0 == name).map(|variable| variable.1)
+    }
+
+    /// The pending timers of a model that has several, for debuggers to show.
+    fn timers(&self) -> Vec<Timer> {
+        Vec::new()
+    }
+}
+
+/// When an atomic's next internal transition is due.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Advance {
+    /// Never: only mail wakes it.
+    Passive,
+    /// This many seconds after the transition just made. Infinity and -1 are passive.
+    After(f64),
+    /// At an instant from [`Context::deadline`], which input leaves alone without any arithmetic.
+    At(Time),
+    /// At this instant, but only once nothing else is due at it except others that wait likewise.
+    LastAt(Time),
+}
+
+/// What an imminent atomic did in [`Atomic::expire`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Expiry {
+    /// It sent its outputs. Its internal or confluent transition is still to come.
+    Sent,
+    /// It made its internal transition too. Mail in this cycle goes to [`Atomic::external`] with no time elapsed.
+    Transitioned,
+    /// It did nothing, and stays due for the next cycle. Mail in this one is an external transition.
+    Waits,
+}
+
+/// A value on a port.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Message {
+    /// The port that it leaves or arrives by.
+    pub port: Name,
+    /// What it carries.
+    pub value: Value,
+}
+
+/// All the mail that reaches an atomic in one cycle. The order repeats from run to run, but should not be relied on.
+#[derive(Debug, Default)]
+pub struct Bag(pub(crate) Vec<Message>);
+
+impl Bag {
+    /// Takes the messages, which saves cloning their values.
+    #[inline]
+    pub fn drain(&mut self) -> impl ExactSizeIterator<Item = Message> {
+        self.0.drain(..)
+    }
+
+    /// Takes the value of the message at `index`, and leaves null in its place.
+    ///
+    /// # Panics
+    /// If there is no such message.
+    #[inline]
+    pub fn take_value(&mut self, index: usize) -> Value {
+        std::mem::take(&mut self.0[index].value)
+    }
+}
+
+impl Deref for Bag {
+    type Target = [Message];
+
+    #[inline]
+    fn deref(&self) -> &[Message] {
+        &self.0
+    }
+}
+
+/// The messages that an imminent atomic sends.
+#[derive(Debug, Default)]
+pub struct Outputs(pub(crate) Vec<Message>);
+
+impl Outputs {
+    /// Sends `value` on the output `port`.
+    #[inline]
+    pub fn send(&mut self, port: impl Into<Name>, value: impl Into<Value>) {
+        self.0.push(Message { port: port.into(), value: value.into() });
+    }
+}
+
+/// The names of an atomic's active leaf states.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct States(SmallVec<[Name; 2]>);
+
+impl Deref for States {
+    type Target = [Name];
+
+    #[inline]
+    fn deref(&self) -> &[Name] {
+        &self.0
+    }
+}
+
+impl FromIterator<Name> for States {
+    #[inline]
+    fn from_iter<I: IntoIterator<Item = Name>>(names: I) -> States {
+        States(names.into_iter().collect())
+    }
+}
+
+impl From<Name> for States {
+    fn from(name: Name) -> States {
+        std::iter::once(name).collect()
+    }
+}
+
+impl From<&str> for States {
+    fn from(name: &str) -> States {
+        Name::new(name).into()
+    }
+}
+
+/// The names, with spaces between.
+impl std::fmt::Display for States {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.pad(&self.iter().map(|name| name.as_str()).collect::<Vec<_>>().join(" "))
+    }
+}
+
+/// An atomic's variables by name, in the order declared.
+pub type Variables = Vec<(Name, Value)>;
+
+/// A pending timer, as a debugger shows it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Timer {
+    /// What it is for, such as the event that it will send.
+    pub label: String,
+    /// When it is due.
+    pub at: Time,
+}

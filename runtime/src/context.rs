@@ -1,0 +1,178 @@
+//! What an atomic can see and do during a transition.
+
+use crate::engine::{Change, Workspace};
+use crate::hash::mix;
+use crate::{
+    Diagnostic, Event, Limits, Model, Name, Outputs, Path, Random, Recording, Resolution, Result, Time, Value,
+};
+
+/// An atomic's view of the run: the clock, its random stream, and the records that it can add.
+pub struct Context<'a> {
+    pub(crate) workspace: &'a mut Workspace,
+    pub(crate) random: &'a mut Random,
+    pub(crate) path: &'a Path,
+    pub(crate) previous: Time,
+}
+
+impl Context<'_> {
+    /// Calls `work` with a context at `time` that belongs to no run, for evaluating expressions outside one.
+    pub fn detached<R>(resolution: Resolution, time: Time, work: impl FnOnce(&mut Context) -> R) -> R {
+        let mut workspace = Workspace::new(crate::Settings { resolution, ..Default::default() });
+        workspace.moment.now = time;
+        work(&mut Context { workspace: &mut workspace, random: &mut Random::new(0), path: &Path::ROOT, previous: time })
+    }
+
+    /// The model time, in seconds.
+    #[inline]
+    pub fn now(&self) -> f64 {
+        self.resolution().seconds(self.time())
+    }
+
+    /// The model time, exactly.
+    #[inline]
+    pub fn time(&self) -> Time {
+        self.workspace.moment.now
+    }
+
+    /// The seconds since this atomic's previous transition.
+    #[inline]
+    pub fn elapsed(&self) -> f64 {
+        self.resolution().seconds(self.time().since(self.previous))
+    }
+
+    #[inline]
+    pub(crate) fn restart_elapsed(&mut self) {
+        self.previous = self.time();
+    }
+
+    /// The instant `delay` seconds from now. See [`Resolution::deadline`].
+    #[inline]
+    pub fn deadline(&self, delay: f64) -> Result<Time> {
+        self.resolution().deadline(self.time(), delay)
+    }
+
+    /// The clock's resolution.
+    #[inline]
+    pub fn resolution(&self) -> &Resolution {
+        &self.workspace.settings.resolution
+    }
+
+    /// This atomic's path.
+    pub fn path(&self) -> &Path {
+        self.path
+    }
+
+    /// This atomic's own random stream.
+    #[inline]
+    pub fn random(&mut self) -> &mut Random {
+        self.random
+    }
+
+    /// The counts at which a run that cannot go on is stopped.
+    #[inline]
+    pub fn limits(&self) -> &Limits {
+        &self.workspace.settings.limits
+    }
+
+    /// Which records are read, so that the work of making others can be saved.
+    #[inline]
+    pub fn recording(&self) -> &Recording {
+        &self.workspace.settings.recording
+    }
+
+    /// The outputs, for [`Atomic::expire`](crate::Atomic::expire). Sending in any other function stops the run.
+    #[inline]
+    pub fn outputs(&mut self) -> &mut Outputs {
+        &mut self.workspace.outputs
+    }
+
+    /// Adds a `log` record.
+    pub fn log(&mut self, label: &str, value: impl Into<Value>) {
+        let value = value.into();
+        if self.workspace.settings.digest {
+            self.workspace.add_digest(self.path, mix(crate::hash::hash_text(label), value.digest()));
+        }
+        if self.recording().logs {
+            self.note(Event::Log { label: label.into(), value });
+        }
+    }
+
+    /// Adds a sample to the statistic `name`.
+    #[inline]
+    pub fn observe(&mut self, name: impl Into<Name>, value: f64) {
+        if self.recording().measures {
+            self.note(Event::Observe { name: name.into(), value });
+        }
+    }
+
+    /// Says that the time-weighted quantity `name` has this value from now on.
+    #[inline]
+    pub fn level(&mut self, name: impl Into<Name>, value: f64) {
+        if self.recording().measures {
+            self.note(Event::Level { name: name.into(), value });
+        }
+    }
+
+    /// Notes for coverage that the transition or case of this number, in the model's own numbering, was taken.
+    #[inline]
+    pub fn fired(&mut self, transition: u32) {
+        if self.recording().coverage {
+            self.note(Event::Fired { transition });
+        }
+    }
+
+    /// Notes for coverage that `state` was entered, even if it is left within the same transition.
+    #[inline]
+    pub fn entered(&mut self, state: Name) {
+        if self.recording().coverage {
+            self.note(Event::Entered { state });
+        }
+    }
+
+    /// Says why `event` did nothing. `reasons` is called only if explanations are read.
+    #[inline]
+    pub fn explain(&mut self, event: &str, reasons: impl FnOnce() -> Vec<String>) {
+        if self.recording().explanations {
+            self.note(Event::Explanation { event: event.into(), reasons: reasons() });
+        }
+    }
+
+    /// Reports something that does not stop the run. A run keeps one warning for each code and place.
+    pub fn warn(&mut self, warning: Diagnostic) {
+        self.note(Event::Warning(warning));
+    }
+
+    /// Ends the run when this clock cycle is over.
+    pub fn stop(&mut self) {
+        self.workspace.outcome.stopped = true;
+    }
+
+    /// Adds `model` to this atomic's parent after this cycle, as the next member of the array `name`.
+    ///
+    /// Its ports are connected to the same-named ports of the parent and of its other parts.
+    pub fn join(&mut self, name: impl Into<Name>, model: Model) -> Result<()> {
+        if self.path.is_root() {
+            return Err(Diagnostic::error("the root has no parent that a part could join")
+                .with_help("make this model a part of a coupled model"));
+        }
+        if model.has_pass_through() {
+            return Err(Diagnostic::error("a part that joins may not pass an input straight to an output"));
+        }
+        self.workspace.outcome.changes.push((self.path.id() as u32, Change::Join(name.into(), model)));
+        Ok(())
+    }
+
+    /// Removes this atomic after this cycle, with the `levels` coupled models around it. The root cannot leave.
+    pub fn leave(&mut self, levels: usize) -> Result<()> {
+        let leaver = std::iter::successors(Some(self.path), |path| path.parent()).nth(levels);
+        let Some(leaver) = leaver.filter(|path| !path.is_root()) else {
+            return Err(Diagnostic::error("the root has no parent that it could leave"));
+        };
+        self.workspace.outcome.changes.push((self.path.id() as u32, Change::Leave(leaver.id() as u32)));
+        Ok(())
+    }
+
+    fn note(&mut self, event: Event) {
+        self.workspace.note(self.path, event);
+    }
+}

@@ -1,0 +1,66 @@
+//! What the simulators on one thread share.
+
+use super::outcome::{Outcome, Position};
+use crate::hash::mix;
+use crate::{Event, Message, Outputs, Path, Record, Settings, Time};
+
+/// A simulation cycle.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Moment {
+    pub(crate) now: Time,
+    pub(crate) cycle: u32,
+}
+
+pub(crate) struct Workspace {
+    pub(crate) settings: Settings,
+    pub(crate) moment: Moment,
+    /// What the atomic that is expiring has sent.
+    pub(crate) outputs: Outputs,
+    pub(crate) outcome: Outcome,
+}
+
+impl Workspace {
+    pub(crate) fn new(settings: Settings) -> Workspace {
+        Workspace { settings, moment: Moment::default(), outputs: Outputs::default(), outcome: Outcome::default() }
+    }
+
+    pub(crate) fn record(&mut self, position: Position, model: &Path, event: Event) {
+        let Moment { now, cycle } = self.moment;
+        let time = self.settings.resolution.seconds(now);
+        self.outcome.journal.push((position, Record { time, instant: now, cycle, model: model.clone(), event }));
+    }
+
+    /// Records something that an atomic said during a transition.
+    pub(crate) fn note(&mut self, model: &Path, event: Event) {
+        self.record(Position::note(model), model, event);
+    }
+
+    /// Notes an output of `model`: of the atomic that sent it, or of the root that it leaves.
+    #[inline]
+    pub(crate) fn note_output(&mut self, position: Position, model: &Path, message: &Message) {
+        if self.settings.digest {
+            self.add_digest(model, message.port.digest() ^ message.value.digest());
+        }
+        if self.settings.recording.outputs {
+            self.record(position, model, Event::Output(message.clone()));
+        }
+    }
+
+    /// The digest is a sum, so it does not depend on the order in which threads add to it.
+    #[inline]
+    pub(crate) fn add_digest(&mut self, model: &Path, word: u64) {
+        let whereabouts = (model.id() as u64) << 32 | u64::from(self.moment.cycle);
+        let digest = &mut self.outcome.tally.digest;
+        *digest = digest.wrapping_add(mix(mix(self.moment.now.steps(), whereabouts), word));
+    }
+
+    /// Whether the cycle has carried more messages than it may. `relays` counts the steps of one message.
+    #[inline]
+    pub(crate) fn is_flooded(&mut self, relays: u64) -> bool {
+        let flooded = self.outcome.cycle_messages.max(relays) > self.settings.limits.messages;
+        if flooded {
+            self.outcome.fail_flooded(self.settings.limits.messages);
+        }
+        flooded
+    }
+}

@@ -1,0 +1,166 @@
+//! Building coupled models.
+
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::coupled::source_key;
+use super::{Body, Coupled, Coupling, Description, Direction, End, Formalism, Interface, Model, Part, PartId};
+use crate::{Diagnostic, Name, Result, Value};
+
+/// Builds a coupled model. See [`Model::coupled`].
+#[derive(Debug)]
+pub struct CoupledBuilder {
+    interface: Arc<Interface>,
+    coupled: Coupled,
+    names: FxHashSet<Name>,
+}
+
+impl CoupledBuilder {
+    pub(super) fn new(interface: Arc<Interface>) -> CoupledBuilder {
+        let coupled = Coupled {
+            parts: Vec::new(),
+            couplings: Vec::new(),
+            by_source: Vec::new(),
+            select: Vec::new(),
+            formalism: Formalism::default(),
+            parameters: Vec::new(),
+            pass_throughs: Vec::new(),
+            size: 1,
+            depth: 1,
+        };
+        CoupledBuilder { interface, coupled, names: FxHashSet::default() }
+    }
+
+    /// Adds a part.
+    pub fn part(&mut self, name: impl Into<Name>, model: Model) -> Result<PartId> {
+        let name = self.claim(name.into())?;
+        self.push(Part { name, index: None, model })
+    }
+
+    /// Adds the parts `name[0]`, `name[1]` and so on.
+    pub fn array(&mut self, name: impl Into<Name>, members: impl IntoIterator<Item = Model>) -> Result<Vec<PartId>> {
+        let name = self.claim(name.into())?;
+        members.into_iter().zip(0..).map(|(model, index)| self.push(Part { name, index: Some(index), model })).collect()
+    }
+
+    /// Couples an input of this model or an output of a part to an output of this model or an input of a part.
+    pub fn connect(&mut self, from: impl Into<End>, to: impl Into<End>) -> Result<()> {
+        let (from, to) = (from.into(), to.into());
+        self.require(from, Direction::Output)?;
+        self.require(to, Direction::Input)?;
+        if let Some(part) = from.part().filter(|_| from.owner == to.owner) {
+            let part = &self.coupled.parts[part.index()];
+            return Err(Diagnostic::error(format!("the part `{part}` is connected to itself")).with_help(
+                "DEVS has no direct feedback: let the model send itself an event, or go through another part",
+            ));
+        }
+        self.push_coupling(Coupling { from, to })
+    }
+
+    /// Couples each output of a part to the same-named inputs of its peers and output of this model, and each input
+    /// of this model to the same-named inputs of its parts. Couplings that are already there are not repeated.
+    pub fn connect_by_name(&mut self) -> Result<()> {
+        let ports = |direction| {
+            self.coupled.parts.iter().zip(0..).flat_map(move |(part, position)| {
+                part.model.interface().ports(direction).iter().map(move |port| PartId(position).port(port.name))
+            })
+        };
+        let own = |direction| self.interface.ports(direction).iter().map(|port| End::from(port.name));
+        let mut receivers: FxHashMap<Name, Vec<End>> = FxHashMap::default();
+        for to in ports(Direction::Input).chain(own(Direction::Output)) {
+            receivers.entry(to.port).or_default().push(to);
+        }
+        let senders: Vec<End> = own(Direction::Input).chain(ports(Direction::Output)).collect();
+        let explicit: FxHashSet<Coupling> = self.coupled.couplings.iter().copied().collect();
+        for from in senders {
+            for &to in receivers.get(&from.port).into_iter().flatten() {
+                if from.owner != to.owner && !explicit.contains(&Coupling { from, to }) {
+                    self.push_coupling(Coupling { from, to })?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Says which parts go first when several are due under Classic DEVS. The others follow in the order added.
+    pub fn select(&mut self, parts: impl IntoIterator<Item = PartId>) {
+        self.coupled.select = parts.into_iter().filter(|part| part.index() < self.coupled.parts.len()).collect();
+    }
+
+    /// Chooses the formalism of a run that has this model as its root.
+    pub fn formalism(&mut self, formalism: Formalism) {
+        self.coupled.formalism = formalism;
+    }
+
+    /// Notes a parameter that the model was built with, for scenarios and exports to read.
+    pub fn parameter(&mut self, name: impl Into<Name>, value: impl Into<Value>) {
+        self.coupled.parameters.push((name.into(), value.into()));
+    }
+
+    /// The parts so far.
+    pub fn parts(&self) -> &[Part] {
+        &self.coupled.parts
+    }
+
+    /// Finishes the model. Fails if pass-throughs form a loop.
+    pub fn build(self) -> Result<Model> {
+        let CoupledBuilder { interface, mut coupled, .. } = self;
+        coupled.parts.shrink_to_fit();
+        coupled.couplings.shrink_to_fit();
+        coupled.by_source = (0..coupled.couplings.len() as u32).collect();
+        coupled.by_source.sort_by_key(|&at| source_key(coupled.couplings[at as usize].from));
+        let mut inputs: Vec<Name> = coupled.coupled_ports(0).collect();
+        inputs.dedup();
+        inputs.sort_unstable();
+        coupled.pass_throughs = super::pass_through::find(&coupled, inputs.into_iter())?;
+        Ok(Model(Arc::new(Description { interface, body: Body::Coupled(Box::new(coupled)) })))
+    }
+
+    fn claim(&mut self, name: Name) -> Result<Name> {
+        if name.is_empty() || name.contains(|c: char| matches!(c, '.' | '[' | ']') || c.is_whitespace()) {
+            return Err(Diagnostic::error(format!("`{name}` cannot be the name of a part"))
+                .with_help("a part's name is a step of a path, so it has no spaces, dots or square brackets"));
+        }
+        if !self.names.insert(name) {
+            return Err(Diagnostic::error(format!("there are two parts called `{name}`")));
+        }
+        Ok(name)
+    }
+
+    fn push(&mut self, part: Part) -> Result<PartId> {
+        if part.model.depth() >= Model::MAX_DEPTH {
+            return Err(Diagnostic::error(format!("models may nest at most {} deep", Model::MAX_DEPTH)));
+        }
+        if self.coupled.size + part.model.size() > Model::MAX_SIZE {
+            return Err(Diagnostic::error(format!("a model may hold at most {} parts in all", Model::MAX_SIZE)));
+        }
+        self.coupled.depth = self.coupled.depth.max(part.model.depth() + 1);
+        self.coupled.size += part.model.size();
+        self.coupled.parts.push(part);
+        Ok(PartId(self.coupled.parts.len() as u32 - 1))
+    }
+
+    fn push_coupling(&mut self, coupling: Coupling) -> Result<()> {
+        if self.coupled.couplings.len() == Model::MAX_SIZE {
+            return Err(Diagnostic::error(format!("a coupled model may have at most {} couplings", Model::MAX_SIZE)));
+        }
+        self.coupled.couplings.push(coupling);
+        Ok(())
+    }
+
+    /// Checks an end that is a port of this `direction` on a part. Seen from inside, own ports face the other way.
+    fn require(&self, end: End, direction: Direction) -> Result<()> {
+        let Some(part) = end.part() else {
+            let own = if direction == Direction::Input { Direction::Output } else { Direction::Input };
+            return self.interface.require_port(own, end.port);
+        };
+        let Some(part) = self.coupled.parts.get(part.index()) else {
+            return Err(Diagnostic::error("that part belongs to another coupled model"));
+        };
+        part.model
+            .interface()
+            .require_port(direction, end.port)
+            .map_err(|error| error.with_message(format!("the part `{part}` has no {direction} port `{}`", end.port)))
+    }
+}

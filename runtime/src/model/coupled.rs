@@ -1,0 +1,167 @@
+//! The structure of a coupled model.
+
+use std::fmt;
+
+use crate::{Model, Name, Value};
+
+/// How simultaneous events are settled. Only the root's choice counts.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Formalism {
+    /// Every imminent atomic acts in the same cycle.
+    #[default]
+    Parallel,
+    /// One imminent atomic acts in a cycle, chosen by `select`.
+    Classic,
+}
+
+/// A part's position in its coupled model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct PartId(pub(crate) u32);
+
+impl PartId {
+    /// Its position in [`Coupled::parts`].
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    /// The port `name` of this part, as one end of a coupling.
+    pub fn port(self, name: impl Into<Name>) -> End {
+        End { port: name.into(), owner: self.0 + 1 }
+    }
+}
+
+/// A model inside a coupled model. It prints as `name` or `name[index]`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Part {
+    /// Its name, or the name of its array.
+    pub name: Name,
+    /// Its index, if it is a member of an array.
+    pub index: Option<u32>,
+    /// What it is.
+    pub model: Model,
+}
+
+impl fmt::Display for Part {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.name)?;
+        self.index.map_or(Ok(()), |index| write!(f, "[{index}]"))
+    }
+}
+
+/// One end of a coupling: a port of a part (see [`PartId::port`]), or, from a bare name, of the coupled model itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct End {
+    pub(crate) port: Name,
+    /// 0 for the coupled model, else the part's position plus 1.
+    pub(crate) owner: u32,
+}
+
+impl End {
+    /// The part, unless the port is the coupled model's own.
+    pub fn part(self) -> Option<PartId> {
+        self.owner.checked_sub(1).map(PartId)
+    }
+
+    /// The port.
+    pub fn port(self) -> Name {
+        self.port
+    }
+}
+
+impl From<Name> for End {
+    fn from(port: Name) -> End {
+        End { port, owner: 0 }
+    }
+}
+
+impl From<&str> for End {
+    fn from(port: &str) -> End {
+        Name::new(port).into()
+    }
+}
+
+/// A route for messages inside a coupled model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Coupling {
+    /// An input of the coupled model, or an output of a part.
+    pub from: End,
+    /// An output of the coupled model, or an input of a part.
+    pub to: End,
+}
+
+/// The parts and couplings of a coupled model.
+#[derive(Debug)]
+pub struct Coupled {
+    pub(super) parts: Vec<Part>,
+    pub(super) couplings: Vec<Coupling>,
+    /// Positions in `couplings`, grouped by source and in order within each group.
+    pub(super) by_source: Vec<u32>,
+    pub(super) select: Vec<PartId>,
+    pub(super) formalism: Formalism,
+    pub(super) parameters: Vec<(Name, Value)>,
+    /// The inputs that reach an output without meeting an atomic, each with that output.
+    pub(super) pass_throughs: Vec<(Name, Name)>,
+    pub(super) size: usize,
+    pub(super) depth: usize,
+}
+
+impl Coupled {
+    /// The parts, in the order added.
+    pub fn parts(&self) -> &[Part] {
+        &self.parts
+    }
+
+    /// The couplings, in the order added.
+    pub fn couplings(&self) -> &[Coupling] {
+        &self.couplings
+    }
+
+    /// The parts that go first under Classic DEVS, in that order.
+    pub fn select(&self) -> &[PartId] {
+        &self.select
+    }
+
+    /// The formalism, which counts if this is the root.
+    pub fn formalism(&self) -> Formalism {
+        self.formalism
+    }
+
+    /// The parameters that it was built with.
+    pub fn parameters(&self) -> &[(Name, Value)] {
+        &self.parameters
+    }
+
+    /// The ends that `from` is coupled to, in the order added.
+    pub fn targets(&self, from: End) -> impl Iterator<Item = End> {
+        let first = self.by_source.partition_point(|&at| source_key(self.coupling(at).from) < source_key(from));
+        self.sorted_from(first).take_while(move |coupling| coupling.from == from).map(|coupling| coupling.to)
+    }
+
+    /// The ports of `owner` that a coupling starts at, some more than once.
+    pub(crate) fn coupled_ports(&self, owner: u32) -> impl Iterator<Item = Name> {
+        let first = self.by_source.partition_point(|&at| self.coupling(at).from.owner < owner);
+        self.sorted_from(first).map(|coupling| coupling.from).take_while(move |from| from.owner == owner).map(End::port)
+    }
+
+    /// The positions of all the parts, in the order in which Classic DEVS prefers them.
+    pub(crate) fn preference(&self) -> Vec<u32> {
+        let mut taken = vec![false; self.parts.len()];
+        let candidates = self.select.iter().map(|part| part.0).chain(0..self.parts.len() as u32);
+        candidates.filter(|&position| !std::mem::replace(&mut taken[position as usize], true)).collect()
+    }
+
+    fn coupling(&self, position: u32) -> &Coupling {
+        &self.couplings[position as usize]
+    }
+
+    fn sorted_from(&self, first: usize) -> impl Iterator<Item = &Coupling> {
+        self.by_source[first..].iter().map(|&at| self.coupling(at))
+    }
+}
+
+pub(super) fn source_key(from: End) -> (u32, u32) {
+    (from.owner, from.port.serial())
+}

@@ -1,0 +1,176 @@
+//! Random streams. The numbers for a seed never change, so every sampler here is written on `libm`.
+
+use rand_xoshiro::Xoshiro256PlusPlus;
+use rand_xoshiro::rand_core::{RngCore, SeedableRng};
+
+use crate::{Diagnostic, Result, Value};
+
+/// A stream of random numbers. Each atomic has its own. A sampler fails if its parameters are out of range.
+#[derive(Clone, Debug)]
+pub struct Random(Xoshiro256PlusPlus);
+
+#[inline]
+fn require(holds: bool, sampler: &str, needs: &str, parameters: &[f64]) -> Result<()> {
+    #[cold]
+    fn refusal(sampler: &str, needs: &str, parameters: &[f64]) -> Diagnostic {
+        let given: Vec<String> = parameters.iter().map(|&parameter| Value::Number(parameter).to_string()).collect();
+        Diagnostic::error(format!("rand.{sampler}({}) needs {needs}", given.join(", ")))
+    }
+    if holds && parameters.iter().all(|parameter| parameter.is_finite()) {
+        Ok(())
+    } else {
+        Err(refusal(sampler, needs, parameters))
+    }
+}
+
+impl Random {
+    /// The stream for `seed`.
+    pub fn new(seed: u64) -> Random {
+        Random(Xoshiro256PlusPlus::seed_from_u64(seed))
+    }
+
+    /// Uniform from 0 up to but not including 1.
+    #[inline]
+    pub fn unit(&mut self) -> f64 {
+        (self.0.next_u64() >> 11) as i64 as f64 / (1u64 << 53) as f64
+    }
+
+    /// Uniform below `bound`, which is not zero.
+    pub(crate) fn below(&mut self, bound: u64) -> u64 {
+        // Lemire's method: rejecting the short first stretch removes the bias.
+        loop {
+            let product = u128::from(self.0.next_u64()) * u128::from(bound);
+            if product as u64 >= bound.wrapping_neg() % bound {
+                return (product >> 64) as u64;
+            }
+        }
+    }
+
+    #[inline]
+    fn standard_exponential(&mut self) -> f64 {
+        0.0 - libm::log(1.0 - self.unit())
+    }
+
+    /// Box and Muller's method, which always draws twice and so keeps common random numbers in step.
+    fn standard_normal(&mut self) -> f64 {
+        libm::sqrt(2.0 * self.standard_exponential()) * libm::cos(std::f64::consts::TAU * self.unit())
+    }
+
+    /// Uniform from `low` up to `high`.
+    #[inline]
+    pub fn uniform(&mut self, low: f64, high: f64) -> Result<f64> {
+        require(low <= high, "uniform", "finite bounds, the lower first", &[low, high])?;
+        Ok(low + (high - low) * self.unit())
+    }
+
+    /// Exponential with this mean.
+    #[inline]
+    pub fn exponential(&mut self, mean: f64) -> Result<f64> {
+        require(mean >= 0.0, "exponential", "a finite mean of 0 or more", &[mean])?;
+        Ok(mean * self.standard_exponential())
+    }
+
+    /// Normal with this mean and standard deviation.
+    pub fn normal(&mut self, mean: f64, sd: f64) -> Result<f64> {
+        require(sd >= 0.0, "normal", "a finite mean and a deviation of 0 or more", &[mean, sd])?;
+        Ok(mean + sd * self.standard_normal())
+    }
+
+    /// The number whose logarithm is normal with mean `mu` and standard deviation `sigma`.
+    pub fn lognormal(&mut self, mu: f64, sigma: f64) -> Result<f64> {
+        require(sigma >= 0.0, "lognormal", "a finite mu and a sigma of 0 or more", &[mu, sigma])?;
+        Ok(libm::exp(mu + sigma * self.standard_normal()))
+    }
+
+    /// Triangular from `low` to `high`, with its peak at `mode`.
+    pub fn triangular(&mut self, low: f64, mode: f64, high: f64) -> Result<f64> {
+        require(low <= mode && mode <= high, "triangular", "low <= mode <= high", &[low, mode, high])?;
+        let (width, draw) = (high - low, self.unit());
+        Ok(if draw * width < mode - low {
+            low + libm::sqrt(draw * width * (mode - low))
+        } else {
+            high - libm::sqrt((1.0 - draw) * width * (high - mode))
+        })
+    }
+
+    /// Gamma, whose mean is `shape * scale`.
+    pub fn gamma(&mut self, shape: f64, scale: f64) -> Result<f64> {
+        require(shape > 0.0 && scale > 0.0, "gamma", "a shape and a scale above 0", &[shape, scale])?;
+        // Marsaglia and Tsang's method needs a shape of 1 or more, so a smaller one is raised and scaled back.
+        let (shape, boost) =
+            if shape < 1.0 { (shape + 1.0, libm::pow(1.0 - self.unit(), 1.0 / shape)) } else { (shape, 1.0) };
+        let d = shape - 1.0 / 3.0;
+        loop {
+            let x = self.standard_normal();
+            let root = 1.0 + x / libm::sqrt(9.0 * d);
+            let v = root * root * root;
+            if v > 0.0 && -self.standard_exponential() <= 0.5 * x * x + d * (1.0 - v + libm::log(v)) {
+                return Ok(d * v * boost * scale);
+            }
+        }
+    }
+
+    /// Weibull with this shape and scale.
+    pub fn weibull(&mut self, shape: f64, scale: f64) -> Result<f64> {
+        require(shape > 0.0 && scale > 0.0, "weibull", "a shape and a scale above 0", &[shape, scale])?;
+        Ok(scale * libm::pow(self.standard_exponential(), 1.0 / shape))
+    }
+
+    /// Poisson with this mean.
+    pub fn poisson(&mut self, mean: f64) -> Result<f64> {
+        require((0.0..=1e12).contains(&mean), "poisson", "a mean from 0 to 1e12", &[mean])?;
+        if mean >= 10.0 {
+            return Ok(self.large_poisson(mean));
+        }
+        let (mut count, mut product, floor) = (0.0, self.unit(), libm::exp(-mean));
+        while product > floor {
+            count += 1.0;
+            product *= self.unit();
+        }
+        Ok(count)
+    }
+
+    /// Hörmann's transformed rejection.
+    fn large_poisson(&mut self, mean: f64) -> f64 {
+        let b = 0.931 + 2.53 * libm::sqrt(mean);
+        let a = -0.059 + 0.02483 * b;
+        let inverse_alpha = 1.1239 + 1.1328 / (b - 3.4);
+        loop {
+            let (u, v) = (self.unit() - 0.5, self.unit());
+            let margin = 0.5 - u.abs();
+            let count = libm::floor((2.0 * a / margin + b) * u + mean + 0.43);
+            let envelope = libm::log(v * inverse_alpha / (a / (margin * margin) + b));
+            if count >= 0.0 && envelope <= count * libm::log(mean) - mean - libm::lgamma(count + 1.0) {
+                return count;
+            }
+        }
+    }
+
+    /// True with this probability.
+    #[inline]
+    pub fn bernoulli(&mut self, probability: f64) -> Result<bool> {
+        require((0.0..=1.0).contains(&probability), "bernoulli", "a probability from 0 to 1", &[probability])?;
+        Ok(self.unit() < probability)
+    }
+
+    /// A whole number from `low` to `high`, both included.
+    pub fn integer(&mut self, low: f64, high: f64) -> Result<f64> {
+        let whole = |bound: f64| bound.fract() == 0.0 && bound.abs() <= 4e15;
+        require(whole(low) && whole(high) && low <= high, "integer", "whole bounds, the lower first", &[low, high])?;
+        Ok(low + self.below((high - low) as u64 + 1) as f64)
+    }
+
+    /// A position in `weights`, drawn in proportion to them.
+    pub fn choice(&mut self, weights: &[f64]) -> Result<usize> {
+        let total: f64 = weights.iter().sum();
+        let usable = total > 0.0 && total.is_finite() && weights.iter().all(|&weight| weight >= 0.0);
+        require(usable, "choice", "weights of 0 or more, at least one above 0", weights)?;
+        let mut left = self.unit() * total;
+        let drawn = weights.iter().position(|&weight| {
+            left -= weight;
+            left < 0.0
+        });
+        // Rounding can leave a sliver past the last weight.
+        Ok(drawn.or_else(|| weights.iter().rposition(|&weight| weight > 0.0)).unwrap_or(0))
+    }
+}
