@@ -1,0 +1,59 @@
+//! One file for each command.
+
+mod check;
+mod draw;
+mod experiment;
+mod export;
+mod import;
+mod new;
+mod replay;
+mod report;
+mod run;
+mod serve;
+mod test;
+
+use crate::failure::Outcome;
+
+#[derive(clap::Subcommand)]
+pub(crate) enum Command {
+    /// Run a model or a scenario once
+    Run(run::Args),
+    /// Report what is wrong with models, without running them
+    Check(check::Args),
+    /// Check the expectations of scenarios
+    Test(test::Args),
+    /// Run a scenario's sweeps and replications
+    Experiment(experiment::Args),
+    /// Run a log again, and check that the same things happen
+    Replay(replay::Args),
+    /// Write a starter project
+    New(new::Args),
+    /// Draw a model as SVG
+    Draw(draw::Args),
+    /// Write a run or an experiment as one HTML file
+    Report(report::Args),
+    /// Debug a model in the browser
+    Serve(serve::Args),
+    /// Translate XMI, PlantUML or Mermaid into evtick documents
+    Import(import::Args),
+    /// Write a model or a run in another tool's format
+    Export(export::Args),
+}
+
+impl Command {
+    pub(crate) fn execute(self, is_verbose: bool) -> Outcome {
+        match self {
+            Command::Run(args) => run::execute(args),
+            Command::Check(args) => check::execute(args, is_verbose),
+            Command::Test(args) => test::execute(args),
+            Command::Experiment(args) => experiment::execute(args),
+            Command::Replay(args) => replay::execute(args),
+            Command::New(args) => new::execute(args),
+            Command::Draw(args) => draw::execute(args),
+            Command::Report(args) => report::execute(args),
+            Command::Serve(args) => serve::execute(args),
+            Command::Import(args) => import::execute(args),
+            Command::Export(args) => export::execute(args),
+        }
+    }
+}

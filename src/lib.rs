@@ -1,0 +1,1 @@
+//! Executable UML in simulated time.
