@@ -3,6 +3,8 @@
 mod commands;
 mod diagnostics;
 mod failure;
+mod options;
+mod trace;
 
 use std::process::ExitCode;
 

@@ -17,6 +17,7 @@ mod decode;
 mod entities;
 mod files;
 mod parse;
+mod relocate;
 mod save;
 mod tree;
 mod write;

@@ -1,0 +1,1 @@
+//! Moving the places of a generated document into its original.
