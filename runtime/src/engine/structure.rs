@@ -70,7 +70,8 @@ impl Network {
     }
 
     fn claim_index(&mut self, name: Name) -> u32 {
-        let built = || self.coupled().parts().iter().filter(|part| part.name == name).count() as u32;
+        let members = self.coupled().parts().iter().filter(|part| part.name == name);
+        let built = || members.filter_map(|part| Some(part.index? + 1)).max().unwrap_or(0);
         let index = self.next_index.get(&name).copied().unwrap_or_else(built);
         self.next_index.insert(name, index + 1);
         index

@@ -13,7 +13,38 @@ use crate::{Diagnostic, Name, Result, Value};
 pub struct CoupledBuilder {
     interface: Arc<Interface>,
     coupled: Coupled,
-    names: FxHashSet<Name>,
+    /// The names in use, each with the indices in use if it is the name of an array.
+    names: FxHashMap<Name, Option<Members>>,
+}
+
+/// The indices of an array. Members nearly always come in order, and then cost nothing here.
+#[derive(Debug, Default)]
+struct Members {
+    in_order: u32,
+    others: FxHashSet<u32>,
+}
+
+impl Members {
+    /// Returns false if the index is taken.
+    fn insert(&mut self, index: u32) -> bool {
+        if index == self.in_order && !self.others.contains(&index) {
+            self.in_order += 1;
+            return true;
+        }
+        index > self.in_order && self.others.insert(index)
+    }
+}
+
+fn checked(name: Name) -> Result<Name> {
+    if name.is_empty() || name.contains(|c: char| matches!(c, '.' | '[' | ']') || c.is_whitespace()) {
+        return Err(Diagnostic::error(format!("`{name}` cannot be the name of a part"))
+            .with_help("a part's name is a step of a path, so it has no spaces, dots or square brackets"));
+    }
+    Ok(name)
+}
+
+fn repeated(name: &str) -> Diagnostic {
+    Diagnostic::error(format!("there are two parts called `{name}`"))
 }
 
 impl CoupledBuilder {
@@ -29,19 +60,39 @@ impl CoupledBuilder {
             size: 1,
             depth: 1,
         };
-        CoupledBuilder { interface, coupled, names: FxHashSet::default() }
+        CoupledBuilder { interface, coupled, names: FxHashMap::default() }
     }
 
     /// Adds a part.
     pub fn part(&mut self, name: impl Into<Name>, model: Model) -> Result<PartId> {
-        let name = self.claim(name.into())?;
-        self.push(Part { name, index: None, model })
+        let name = checked(name.into())?;
+        if self.names.contains_key(&name) {
+            return Err(repeated(&name));
+        }
+        let id = self.push(Part { name, index: None, model })?;
+        self.names.insert(name, None);
+        Ok(id)
     }
 
     /// Adds the parts `name[0]`, `name[1]` and so on.
     pub fn array(&mut self, name: impl Into<Name>, members: impl IntoIterator<Item = Model>) -> Result<Vec<PartId>> {
-        let name = self.claim(name.into())?;
-        members.into_iter().zip(0..).map(|(model, index)| self.push(Part { name, index: Some(index), model })).collect()
+        let name = name.into();
+        members.into_iter().zip(0..).map(|(model, index)| self.member(name, index, model)).collect()
+    }
+
+    /// Adds the part `name[index]`.
+    pub fn member(&mut self, name: impl Into<Name>, index: u32, model: Model) -> Result<PartId> {
+        let name = checked(name.into())?;
+        if index as usize >= Model::MAX_SIZE {
+            return Err(Diagnostic::error(format!("an index must be below {}", Model::MAX_SIZE)));
+        }
+        let Some(members) = self.names.entry(name).or_insert_with(|| Some(Members::default())) else {
+            return Err(repeated(&name));
+        };
+        if !members.insert(index) {
+            return Err(repeated(&format!("{name}[{index}]")));
+        }
+        self.push(Part { name, index: Some(index), model })
     }
 
     /// Couples an input of this model or an output of a part to an output of this model or an input of a part.
@@ -115,17 +166,6 @@ impl CoupledBuilder {
         inputs.sort_unstable();
         coupled.pass_throughs = super::pass_through::find(&coupled, inputs.into_iter())?;
         Ok(Model(Arc::new(Description { interface, body: Body::Coupled(Box::new(coupled)) })))
-    }
-
-    fn claim(&mut self, name: Name) -> Result<Name> {
-        if name.is_empty() || name.contains(|c: char| matches!(c, '.' | '[' | ']') || c.is_whitespace()) {
-            return Err(Diagnostic::error(format!("`{name}` cannot be the name of a part"))
-                .with_help("a part's name is a step of a path, so it has no spaces, dots or square brackets"));
-        }
-        if !self.names.insert(name) {
-            return Err(Diagnostic::error(format!("there are two parts called `{name}`")));
-        }
-        Ok(name)
     }
 
     fn push(&mut self, part: Part) -> Result<PartId> {
