@@ -1,0 +1,82 @@
+//! Numbers as spreadsheets write them: with a decimal point or a decimal comma, and perhaps in groups of three.
+
+use evtick_runtime::{Diagnostic, Result};
+
+/// Marks that only ever group digits.
+const SPACERS: [char; 5] = [' ', '\u{a0}', '\u{202f}', '\'', '’'];
+
+/// How one cell writes a number.
+enum Spelling {
+    /// It can be read in one way. The mark is its decimal mark, if it shows one.
+    Clear(f64, Option<char>),
+    /// As `1,234` and `1.234`: the mark is a decimal mark or groups thousands.
+    Unclear(f64, char),
+}
+
+fn spelling(cell: &str) -> Option<Spelling> {
+    let cell = cell.replacen('−', "-", 1);
+    let (mantissa, exponent) = cell.split_at(cell.find(['e', 'E']).unwrap_or(cell.len()));
+    let digits = mantissa.strip_prefix(['-', '+']).unwrap_or(mantissa);
+    let sign = &mantissa[..mantissa.len() - digits.len()];
+    let (whole, mark, fraction) = match digits.rfind(['.', ',']) {
+        Some(at) if !digits[..at].contains(&digits[at..=at]) => {
+            (&digits[..at], digits[at..].chars().next(), &digits[at + 1..])
+        }
+        _ => (digits, None, ""),
+    };
+    let groups: Vec<&str> = whole.split(|c| c == '.' || c == ',' || SPACERS.contains(&c)).collect();
+    let can_lead = (1..=3).contains(&groups[0].len()) && !groups[0].starts_with('0');
+    let is_grouped_well = groups.len() == 1 || (can_lead && groups[1..].iter().all(|group| group.len() == 3));
+    if !is_grouped_well || !groups.iter().chain([&fraction]).all(|group| group.bytes().all(|c| c.is_ascii_digit())) {
+        return None;
+    }
+    let number = format!("{sign}{}.{fraction}{exponent}", groups.concat()).parse().ok()?;
+    Some(match mark {
+        Some(mark) if can_lead && groups.len() == 1 && fraction.len() == 3 && exponent.is_empty() => {
+            Spelling::Unclear(number, mark)
+        }
+        _ => Spelling::Clear(number, mark),
+    })
+}
+
+/// What a file shows of its decimal mark.
+pub(super) struct Notation {
+    /// The mark that goes with the file's delimiter.
+    usual: char,
+    has_point: bool,
+    has_comma: bool,
+}
+
+impl Notation {
+    pub(super) fn new(delimiter: u8) -> Notation {
+        Notation { usual: if delimiter == b';' { ',' } else { '.' }, has_point: false, has_comma: false }
+    }
+
+    pub(super) fn learn(&mut self, cell: &str) {
+        if let Some(Spelling::Clear(_, Some(mark))) = spelling(cell) {
+            *(if mark == ',' { &mut self.has_comma } else { &mut self.has_point }) = true;
+        }
+    }
+
+    pub(super) fn has_comma(&self) -> bool {
+        self.has_comma
+    }
+
+    /// The number in a cell, if it holds one.
+    pub(super) fn read(&self, cell: &str) -> Result<Option<f64>> {
+        let decimal_mark = match (self.has_point, self.has_comma) {
+            (false, false) => Some(self.usual),
+            (true, false) => Some('.'),
+            (false, true) => Some(','),
+            (true, true) => None,
+        };
+        match spelling(cell) {
+            None => Ok(None),
+            Some(Spelling::Unclear(_, mark)) if Some(mark) != decimal_mark => {
+                let message = format!("`{cell}` is ambiguous: `{mark}` may be a decimal mark or a thousands separator");
+                Err(Diagnostic::error(message).with_help(format!("write {} or {cell}0", cell.replace(mark, ""))))
+            }
+            Some(Spelling::Clear(number, _) | Spelling::Unclear(number, _)) => Ok(Some(number)),
+        }
+    }
+}

@@ -1,0 +1,142 @@
+//! Scenarios: a model with its settings, inputs, sweep, measures and expectations.
+
+mod expectation;
+mod read;
+mod table;
+
+use evtick_runtime::{Diagnostic, Name, Place, Result, Settings, Value};
+use evtick_xml::Files;
+
+pub use expectation::{Check, Expectation, ExpectedOutput, When};
+
+use crate::setup::Origins;
+use crate::{Setup, TimedInput};
+
+/// A scenario file.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Scenario {
+    /// The files that it and its model are read from.
+    pub files: Files,
+    /// The name of its own file.
+    pub name: String,
+    /// The name of the model's root file, or `lib:NAME`.
+    pub model: String,
+    /// The last time to run, in seconds.
+    pub until: Option<f64>,
+    /// The time at which statistics start, in seconds.
+    pub warmup: f64,
+    /// The seed, resolution, engine and limits. Its `until` and `replication` are set for each run.
+    pub settings: Settings,
+    /// The number of runs at each point; with a [`Precision`], the least number.
+    pub replications: u64,
+    /// The messages from outside.
+    pub inputs: Vec<TimedInput>,
+    /// The values of parameters at every point.
+    pub arguments: Vec<(Name, Value)>,
+    /// The parameters that vary, each with its values.
+    pub sweep: Vec<(Name, Vec<Value>)>,
+    /// What is read when a run ends.
+    pub measures: Vec<Measure>,
+    /// When to stop adding replications.
+    pub precision: Option<Precision>,
+    /// What a test checks.
+    pub expectations: Vec<Expectation>,
+    origins: Origins,
+}
+
+/// The text of a scenario expression.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Formula {
+    /// The ECMAScript.
+    pub text: String,
+    /// Where it is written.
+    pub place: Place,
+}
+
+/// A number that is read when a run ends.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Measure {
+    /// What results call it.
+    pub name: String,
+    /// How it is worked out.
+    pub formula: Formula,
+}
+
+/// How narrow 95% confidence intervals must be before a point needs no more replications.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Precision {
+    /// The measures whose intervals count.
+    pub measures: Vec<String>,
+    /// A half-width that is narrow enough.
+    pub absolute: Option<f64>,
+    /// A half-width that is narrow enough, as a fraction of the mean.
+    pub relative: Option<f64>,
+    /// The number of replications at which to give up.
+    pub max_replications: u64,
+}
+
+impl Scenario {
+    /// The most runs that a scenario may ask for, over all points.
+    pub const MAX_RUNS: u64 = 10_000_000;
+
+    /// Reads a scenario and its input files, but not yet its model.
+    pub fn read(files: &Files, name: &str) -> Result<Scenario, Vec<Diagnostic>> {
+        read::read(files, name)
+    }
+
+    /// Whether a file of this name is taken for a scenario.
+    pub fn is_named(name: &str) -> bool {
+        name.rsplit_once('.').is_some_and(|(_, extension)| extension.eq_ignore_ascii_case("toml"))
+    }
+
+    /// The number of combinations in the sweep; 1 without a sweep.
+    pub fn points(&self) -> usize {
+        self.sweep.iter().fold(1, |points, (_, values)| points.saturating_mul(values.len()))
+    }
+
+    /// The values of the swept parameters at a point. The last one varies fastest.
+    pub fn point(&self, mut point: usize) -> Vec<(Name, Value)> {
+        let chosen = self.sweep.iter().rev().filter_map(|(name, values)| {
+            let value = values[point.checked_rem(values.len())?].clone();
+            point /= values.len();
+            Some((*name, value))
+        });
+        let mut chosen: Vec<_> = chosen.collect();
+        chosen.reverse();
+        chosen
+    }
+
+    /// The most replications that a point can have.
+    pub fn most_replications(&self) -> u64 {
+        self.precision.as_ref().map_or(0, |precision| precision.max_replications).max(self.replications)
+    }
+
+    /// Gives a parameter one value at every point, in place of any value or sweep that it had.
+    pub fn set(&mut self, name: impl Into<Name>, value: impl Into<Value>) {
+        let name = name.into();
+        self.sweep.retain(|swept| swept.0 != name);
+        self.arguments.retain(|argument| argument.0 != name);
+        self.origins.arguments.retain(|origin| origin.0 != name);
+        self.arguments.push((name, value.into()));
+    }
+
+    /// One run. Points and replications count from 0, and every point has the same random numbers.
+    pub fn setup(&self, point: usize, replication: u64) -> Result<Setup> {
+        if point >= self.points() {
+            let last = self.points().saturating_sub(1);
+            return Err(Diagnostic::error(format!("`{}` has no point {point}: its last is {last}", self.name)));
+        }
+        let mut setup = Setup::new(self.files.clone(), &self.model);
+        setup.arguments = [self.arguments.clone(), self.point(point)].concat();
+        setup.settings = self.settings;
+        setup.settings.until = self.until.map(|until| self.settings.resolution.time(until)).transpose()?;
+        setup.settings.replication = replication;
+        setup.inputs = self.inputs.clone();
+        setup.origins = self.origins.clone();
+        Ok(setup)
+    }
+}
