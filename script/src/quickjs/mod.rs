@@ -1,0 +1,96 @@
+//! The back end for all of ECMAScript. Each instance has a context of its own in its thread's runtime.
+
+mod convert;
+mod engine;
+mod environment;
+mod instance;
+mod rewrite;
+
+pub(crate) use instance::{Held, Instance};
+
+use evtick_runtime::Diagnostic;
+use oxc_span::GetSpan;
+
+use crate::Reads;
+use crate::builder::Role;
+use crate::program::Unit;
+use crate::syntax::Syntax;
+
+/// Code as QuickJS gets it.
+enum Source {
+    /// A function, which an instance compiles when it first needs it.
+    Function(String),
+    /// A script that declares variables, which only `eval` can do.
+    Declaring(String),
+    Invalid(Diagnostic),
+    /// Data or an assignment.
+    Textless,
+}
+
+pub(crate) struct Program {
+    sources: Vec<Source>,
+    /// The words of [`FEATURES`] that the code contains.
+    features: Vec<&'static str>,
+}
+
+/// Words without which code cannot need some part of the environment, so that instances can start without it.
+const FEATURES: &str = "Date In Promise _event _ioprocessors _name _sessionid async bag queueMicrotask rand sim sort \
+    throw toSorted";
+
+impl Program {
+    pub(crate) fn new(units: &[Unit]) -> Program {
+        let mentions = |word: &str| units.iter().any(|unit| unit.code.text.contains(word));
+        let can_make_names = ["eval", "Function", "globalThis", "this[", "\\u"].into_iter().any(mentions);
+        let uses_sim = units
+            .iter()
+            .flat_map(|unit| &unit.facts.references)
+            .any(|used| used.name == "sim" && used.members.is_empty());
+        let is_needed =
+            |word: &&str| mentions(word) || (can_make_names && *word != "throw") || (uses_sim && *word == "bag");
+        Program {
+            sources: units.iter().map(source).collect(),
+            features: FEATURES.split(' ').filter(is_needed).collect(),
+        }
+    }
+
+    fn needs(&self, words: &[&str]) -> bool {
+        words.iter().any(|word| self.features.contains(word))
+    }
+
+    pub(crate) fn reads(&self) -> Reads {
+        let event = self.needs(&["_event"]);
+        Reads {
+            event,
+            event_fields: event,
+            event_data: event,
+            session: self.needs(&["_sessionid", "_name", "_ioprocessors"]),
+            bag: self.needs(&["bag"]),
+            states: self.needs(&["In"]),
+        }
+    }
+}
+
+fn source(unit: &Unit) -> Source {
+    let text = &unit.code.text;
+    match (&unit.syntax, &unit.code.role) {
+        (Err(error), _) => Source::Invalid(error.clone()),
+        (Ok(Syntax::Nothing), Role::Expression) => Source::Function("() => {}".into()),
+        (Ok(Syntax::Nothing), _) => Source::Textless,
+        (Ok(Syntax::Expression(expression)), role) => {
+            let code = rewrite::expression(expression, &text[..expression.span().end as usize]);
+            // Only strict code refuses to assign to a variable that does not exist.
+            Source::Function(match role {
+                Role::Location => format!("__value => {{ 'use strict'; ({code}) = __value; }}"),
+                _ => format!("() => ({code})"),
+            })
+        }
+        (Ok(Syntax::Script(program)), _) => {
+            let code = rewrite::script(program, &unit.facts, text);
+            if unit.facts.declared.is_empty() {
+                Source::Function(format!("() => {{{code}\n}}"))
+            } else {
+                Source::Declaring(code)
+            }
+        }
+    }
+}
