@@ -1,1 +1,285 @@
-//! The options of the commands that run a model.
+//! The options of the commands that run a model, a scenario or a log.
+
+use std::io::Read;
+
+use evtick_experiments::log::{Log, Replay, ReplayError};
+use evtick_experiments::{Scenario, Setup, TimedInput, parse_inputs, parse_time, read_inputs};
+use evtick_runtime::pacing::Speed;
+use evtick_runtime::{Diagnostic, Engine, Model, Name, Recording, Resolution, Settings, Source, Time, Value};
+use evtick_xml::{Files, MAX_FILE_BYTES};
+
+use crate::diagnostics;
+use crate::failure::{Failure, Outcome};
+
+/// What `--input` calls standard input.
+pub(crate) const STDIN: &str = "-";
+
+/// What to run, and how. Flatten it into a command's arguments. Each option overrides a scenario or a log.
+#[derive(clap::Args)]
+pub(crate) struct Options {
+    /// A chart, a coupled, formal or activity model, lib:NAME, or a scenario
+    #[arg(value_name = "MODEL")]
+    pub(crate) file: String,
+
+    /// End after all that happens at this time, such as 100 or 250ms
+    #[arg(long, value_name = "TIME", value_parser = seconds, allow_negative_numbers = true)]
+    until: Option<f64>,
+
+    /// Messages for the root, as CSV or JSON Lines; `-` is standard input (repeatable)
+    #[arg(long, value_name = "FILE")]
+    pub(crate) input: Vec<String>,
+
+    /// Give a parameter of the root a value (repeatable)
+    #[arg(long, value_name = "NAME=EXPR")]
+    set: Vec<String>,
+
+    /// The seed of the random streams [default: 0]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+
+    /// The replication, from 0; each has other random numbers
+    #[arg(long, value_name = "N")]
+    replication: Option<u64>,
+
+    /// The point of a scenario's sweep, from 0
+    #[arg(long, value_name = "N")]
+    point: Option<usize>,
+
+    /// Reorder every bag, in a way that this seed decides
+    #[arg(long, value_name = "N", alias = "shuffle")]
+    shuffle_seed: Option<u64>,
+
+    #[command(flatten)]
+    machinery: Machinery,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum EngineName {
+    /// Routes from atomic to atomic; the fast one
+    Flat,
+    /// Simulators that exchange evTick, evSleep, evMsg and evAck
+    Protocol,
+}
+
+#[derive(clap::Args)]
+struct Machinery {
+    /// The engine; both give the same records [default: flat]
+    #[arg(long, value_enum, help_heading = "Engine")]
+    engine: Option<EngineName>,
+
+    /// Spread the model over threads; implies --engine protocol
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..), help_heading = "Engine")]
+    threads: Option<u16>,
+
+    /// The step of the clock [default: 1e-9]
+    #[arg(long, value_name = "TIME", value_parser = resolution, allow_negative_numbers = true, help_heading = "Engine")]
+    resolution: Option<Resolution>,
+
+    /// Run every script on QuickJS, even one that can be compiled
+    #[arg(long, help_heading = "Engine")]
+    quickjs: bool,
+
+    /// The most simulation cycles in one instant [default: 1000000]
+    #[arg(long, value_name = "N", value_parser = limit::<u32>, help_heading = "Limits")]
+    max_cycles: Option<u32>,
+
+    /// The most messages in one cycle [default: 10000000]
+    #[arg(long, value_name = "N", value_parser = limit::<u64>, help_heading = "Limits")]
+    max_messages: Option<u64>,
+
+    /// The most microsteps in one transition of a chart [default: 100000]
+    #[arg(long, value_name = "N", value_parser = limit::<u32>, help_heading = "Limits")]
+    max_microsteps: Option<u32>,
+
+    /// The most loop turns and calls in one script [default: 10000000]
+    #[arg(long, value_name = "N", value_parser = limit::<u64>, help_heading = "Limits")]
+    max_script_steps: Option<u64>,
+
+    /// The most that scripts may hold, such as 64M [default: 1G]
+    #[arg(long, value_name = "BYTES", value_parser = byte_count, help_heading = "Limits")]
+    max_script_memory: Option<u64>,
+}
+
+impl Options {
+    /// Reads the scenario or log, if it is one, and applies the options.
+    ///
+    /// A log is first checked against its digests; one that is damaged gives a warning, and the run up to the damage.
+    pub(crate) fn setup(&self) -> Outcome<Setup> {
+        let arguments = self.set.iter().map(|text| argument(text)).collect::<Result<Vec<_>, _>>()?;
+        if self.point.is_some() && !Scenario::is_named(&self.file) {
+            return Err(Diagnostic::error(format!("--point needs a scenario, and `{}` is none", self.file)).into());
+        }
+        let mut setup = if Log::is_log(&self.file) {
+            logged_setup(&self.file)?
+        } else if Scenario::is_named(&self.file) {
+            self.scenario_setup(&arguments)?
+        } else {
+            Setup::new(Files::on_disk(), &self.file)
+        };
+        arguments.into_iter().for_each(|(name, value)| setup.set(name, value));
+        self.machinery.apply(&mut setup)?;
+        let settings = &mut setup.settings;
+        settings.until = time("--until", self.until, settings.resolution)?.or(settings.until);
+        settings.seed = self.seed.unwrap_or(settings.seed);
+        settings.replication = self.replication.unwrap_or(settings.replication);
+        settings.shuffle = self.shuffle_seed.or(settings.shuffle);
+        if !self.input.is_empty() {
+            setup.inputs = self.input.iter().map(|name| inputs(name)).collect::<Result<Vec<_>, _>>()?.concat();
+        }
+        Ok(setup)
+    }
+
+    /// Switches to the protocol engine, for the sake of `option`. Fails if the flat one was asked for.
+    pub(crate) fn require_protocol(&self, option: &str, settings: &mut Settings) -> Outcome {
+        self.machinery.require_protocol(option, settings)
+    }
+
+    fn scenario_setup(&self, arguments: &[(Name, Value)]) -> Outcome<Setup> {
+        let mut scenario = Scenario::read(&Files::on_disk(), &self.file)?;
+        arguments.iter().for_each(|(name, value)| scenario.set(*name, value.clone()));
+        scenario.until = self.until.or(scenario.until);
+        scenario.settings.resolution = self.machinery.resolution.unwrap_or(scenario.settings.resolution);
+        if scenario.points() > 1 && self.point.is_none() {
+            let point: Vec<String> = scenario.point(0).iter().map(|(name, value)| format!("{name}={value}")).collect();
+            diagnostics::print(&[note(
+                format!("`{}` has a sweep; this run is its first point, {}", self.file, point.join(" ")),
+                "choose another with --point or --set, or run them all with `evtick experiment`",
+            )]);
+        }
+        Ok(scenario.setup(self.point.unwrap_or(0), 0)?)
+    }
+}
+
+impl Machinery {
+    fn apply(&self, setup: &mut Setup) -> Outcome {
+        if let Some(resolution) = self.resolution {
+            setup.set_resolution(resolution)?;
+        }
+        setup.force_quickjs |= self.quickjs;
+        let settings = &mut setup.settings;
+        if let Some(engine) = self.engine {
+            settings.engine = if engine == EngineName::Flat { Engine::Flat } else { Engine::Protocol };
+        }
+        if let Some(threads) = self.threads {
+            self.require_protocol("--threads", settings)?;
+            settings.threads = threads.into();
+        }
+        let limits = &mut settings.limits;
+        limits.cycles = self.max_cycles.unwrap_or(limits.cycles);
+        limits.messages = self.max_messages.unwrap_or(limits.messages);
+        limits.microsteps = self.max_microsteps.unwrap_or(limits.microsteps);
+        limits.script_steps = self.max_script_steps.unwrap_or(limits.script_steps);
+        limits.script_memory = self.max_script_memory.unwrap_or(limits.script_memory);
+        Ok(())
+    }
+
+    fn require_protocol(&self, option: &str, settings: &mut Settings) -> Outcome {
+        if self.engine == Some(EngineName::Flat) {
+            let error = Diagnostic::error(format!("{option} needs the protocol engine"));
+            return Err(error.with_help("leave out --engine flat").into());
+        }
+        settings.engine = Engine::Protocol;
+        Ok(())
+    }
+}
+
+/// Reads and compiles the model, and prints its warnings.
+pub(crate) fn load(setup: &Setup) -> Outcome<Model> {
+    Ok(setup.load()?)
+}
+
+/// Something worth knowing about how the command was understood.
+pub(crate) fn note(message: impl Into<String>, help: &str) -> Diagnostic {
+    Diagnostic::error(message).with_severity(evtick_runtime::Severity::Note).with_help(help)
+}
+
+/// The instant that `option` gives, if it was given.
+pub(crate) fn time(option: &str, seconds: Option<f64>, resolution: Resolution) -> Result<Option<Time>, Diagnostic> {
+    seconds.map(|seconds| resolution.time(seconds)).transpose().map_err(|error| about(option, error))
+}
+
+fn about(option: &str, error: Diagnostic) -> Diagnostic {
+    let message = format!("{option}: {}", error.message());
+    error.with_message(message)
+}
+
+impl From<ReplayError> for Failure {
+    fn from(error: ReplayError) -> Failure {
+        match error {
+            ReplayError::Damaged(damage) => Failure::Invalid(vec![damage]),
+            other => Failure::run(other.into()),
+        }
+    }
+}
+
+fn logged_setup(file: &str) -> Outcome<Setup> {
+    let log = Log::open(file)?;
+    match Replay::new(&log, Recording::NOTHING, None)?.run(drop) {
+        Ok(_) | Err(ReplayError::Failed(_)) => {}
+        Err(ReplayError::Damaged(damage)) => {
+            diagnostics::print(&[damage.with_severity(evtick_runtime::Severity::Warning)]);
+        }
+        Err(error) => return Err(error.into()),
+    }
+    Ok(log.setup())
+}
+
+fn inputs(name: &str) -> Result<Vec<TimedInput>, Vec<Diagnostic>> {
+    // A pipe, as from the shell's `<(…)`, is no file that a model could name.
+    let is_stream = std::fs::metadata(name).is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir());
+    let (name, stream): (_, std::io::Result<Box<dyn Read>>) = match name {
+        STDIN => ("<stdin>", Ok(Box::new(std::io::stdin()))),
+        _ if is_stream => (name, std::fs::File::open(name).map(|file| Box::new(file) as _)),
+        _ => return read_inputs(&Files::on_disk(), name),
+    };
+    let mut bytes = Vec::new();
+    let fault = match stream.and_then(|stream| stream.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)) {
+        Ok(0) => return Ok(Vec::new()),
+        Ok(1..=MAX_FILE_BYTES) => return parse_inputs(name, &bytes),
+        Ok(_) => format!("it is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20),
+        Err(error) => error.to_string(),
+    };
+    Err(vec![Diagnostic::error(format!("cannot read `{name}`: {fault}"))])
+}
+
+fn argument(text: &str) -> Result<(Name, Value), Diagnostic> {
+    let Some((name, code)) = text.split_once('=').filter(|(name, code)| !name.trim().is_empty() && !code.is_empty())
+    else {
+        return Err(Diagnostic::error(format!("--set takes NAME=EXPR, not `{text}`")).with_help("as in --set time=10"));
+    };
+    let place = Source::new("--set", text).place(name.len() + 1..text.len());
+    let value = evtick_script::evaluate(code, &place).map_err(|error| {
+        let is_word = code.starts_with(char::is_alphabetic) && !code.contains(['(', '\'', '"']);
+        let error = error.at(&place);
+        if is_word { error.with_help(format!("text needs quotes: --set \"{name}='{code}'\"")) } else { error }
+    })?;
+    Ok((Name::new(name.trim()), value))
+}
+
+pub(crate) fn seconds(text: &str) -> Result<f64, Diagnostic> {
+    parse_time(text)
+}
+
+pub(crate) fn speed(text: &str) -> Result<Speed, Diagnostic> {
+    Speed::new(text.trim_end_matches(['x', '×']).parse().map_err(|_| Diagnostic::error("it is not a number"))?)
+}
+
+fn resolution(text: &str) -> Result<Resolution, Diagnostic> {
+    Resolution::new(parse_time(text)?)
+}
+
+/// A count from 1, which may be written as `5e6`.
+fn limit<T: TryFrom<u64>>(text: &str) -> Result<T, &'static str> {
+    let whole = |number: f64| (number.fract() == 0.0).then_some(number as u64);
+    let count = text.parse().ok().or_else(|| text.parse().ok().and_then(whole)).filter(|&count: &u64| count > 0);
+    count.ok_or("a limit is a whole number, from 1")?.try_into().map_err(|_| "that is too large")
+}
+
+fn byte_count(text: &str) -> Result<u64, &'static str> {
+    let text = text.to_ascii_uppercase();
+    let text = text.trim_end_matches('B').trim_end_matches('I');
+    let unit =
+        [('K', 10), ('M', 20), ('G', 30)].iter().find_map(|&(unit, bits)| Some((text.strip_suffix(unit)?, bits)));
+    let (count, bits) = unit.unwrap_or((text, 0));
+    limit::<u64>(count.trim())?.checked_mul(1 << bits).ok_or("that is too large")
+}

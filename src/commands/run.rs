@@ -1,12 +1,142 @@
 //! `evtick run`.
 
-use evtick_runtime::Diagnostic;
+pub(super) mod drive;
+mod live;
 
-use crate::failure::Outcome;
+use std::path::{Path, PathBuf};
+
+use evtick_experiments::log::{Ending, Log, Recorder};
+use evtick_runtime::pacing::Speed;
+use evtick_runtime::{Diagnostic, Input, Simulation, Time};
+
+use self::drive::{Pace, Run, drive};
+use crate::diagnostics;
+use crate::failure::{Failure, Outcome};
+use crate::options::{self, Options, STDIN};
+use crate::trace::{Printer, View};
 
 #[derive(clap::Args)]
-pub(crate) struct Args {}
+pub(crate) struct Args {
+    #[command(flatten)]
+    options: Options,
 
-pub(crate) fn execute(_args: Args) -> Outcome {
-    Err(Diagnostic::error("this build has no `run` command").into())
+    /// Keep to the wall clock, at this many model seconds for each real second
+    #[arg(long, value_name = "X", value_parser = options::speed, allow_negative_numbers = true)]
+    speed: Option<Speed>,
+
+    /// Write a log, from which `evtick replay` repeats the run
+    #[arg(long, value_name = "FILE")]
+    log: Option<PathBuf>,
+
+    #[command(flatten)]
+    view: View,
+}
+
+pub(crate) fn execute(mut args: Args) -> Outcome {
+    refuse_mix_ups(&args)?;
+    let is_live = args.options.input.iter().any(|name| name == STDIN) && (args.speed.is_some() || !live::is_table());
+    args.options.input.retain(|name| !(is_live && name == STDIN));
+    let mut setup = args.options.setup()?;
+    if args.view.signals {
+        args.options.require_protocol("--signals", &mut setup.settings)?;
+    }
+    let model = options::load(&setup)?;
+    (setup.settings.recording, setup.settings.digest) = (args.view.recording(), args.log.is_some());
+    let simulation = setup.simulation_of(&model)?;
+    diagnostics::print(&args.view.selection().check(&simulation, &setup.files)?);
+    let recorder = args.log.map(|path| Recorder::create(path, &setup)).transpose()?;
+
+    let mut pace = args.speed.or_else(|| is_live.then(live::default_speed)).map(|speed| Pace::new(speed, Time::ZERO));
+    if let Some(pace) = pace.as_mut().filter(|_| is_live) {
+        pace.backlog = Some(live::listen(pace.remote.inlet(), &simulation)?);
+    }
+    let mut printer = Printer::new(&args.view, &simulation, Time::ZERO, pace.is_some());
+    let mut run = FirstRun { simulation, recorder, has_failed: false };
+    let ending = drive(&mut run, &mut printer, Time::ZERO, pace);
+    let outcome = run.conclude(ending, printer);
+    // The system takes back the memory of a large model much faster than its destructors would.
+    std::mem::forget((run, setup, model));
+    outcome
+}
+
+fn refuse_mix_ups(args: &Args) -> Outcome {
+    let file = &args.options.file;
+    if Log::is_log(file) {
+        return Err(Diagnostic::error(format!("`{file}` is a log"))
+            .with_help(format!("use `evtick replay {file}`"))
+            .into());
+    }
+    let Some(log) = args.log.as_ref().and_then(|log| log.canonicalize().ok()).filter(|log| log.is_file()) else {
+        return Ok(());
+    };
+    match args.options.input.iter().find(|input| Path::new(input).canonicalize().is_ok_and(|input| input == log)) {
+        Some(input) => Err(Diagnostic::error(format!("--log would overwrite `{input}`, which the run reads")).into()),
+        None => Ok(()),
+    }
+}
+
+/// A run that is no replay.
+struct FirstRun {
+    simulation: Simulation,
+    /// `None` also once it has failed to write.
+    recorder: Option<Recorder>,
+    has_failed: bool,
+}
+
+impl FirstRun {
+    fn record(&mut self, write: impl FnOnce(&mut Recorder, &Simulation) -> Result<(), Diagnostic>) -> Outcome {
+        let Some(recorder) = &mut self.recorder else { return Ok(()) };
+        Ok(write(recorder, &self.simulation).inspect_err(|_| self.recorder = None)?)
+    }
+
+    /// Closes the log, however the run ended, and prints the summary if it ended well.
+    fn conclude(&mut self, ending: Outcome<Ending>, mut printer: Printer) -> Outcome {
+        let logged = match ending {
+            Ok(ending) => ending,
+            Err(_) if self.has_failed => Ending::Failed,
+            Err(_) => Ending::Interrupted,
+        };
+        let closed = self.recorder.take().map(|recorder| recorder.finish(&self.simulation, logged)).transpose();
+        if let Err(failure) = ending {
+            // The failure says more than an error in printing what led up to it would.
+            printer.flush().unwrap_or_default();
+            diagnostics::print(closed.err().as_slice());
+            return Err(failure);
+        }
+        if logged == Ending::Interrupted {
+            self.simulation.stop();
+        }
+        let printed = printer.finish(&self.simulation);
+        closed?;
+        Ok(printed?)
+    }
+}
+
+impl Run for FirstRun {
+    fn simulation(&self) -> &Simulation {
+        &self.simulation
+    }
+
+    fn advance(&mut self, until: Time, steps: u64, printer: &mut Printer) -> Outcome<bool> {
+        let advanced = self.simulation.advance(until, steps, |record| printer.read(&record));
+        self.has_failed = advanced.is_err();
+        let has_more = advanced.map_err(Failure::run)?;
+        self.record(Recorder::progress)?;
+        Ok(has_more)
+    }
+
+    fn feed(&mut self, input: Input) -> Outcome {
+        match self.simulation.feed(input) {
+            Ok(input) => self
+                .record(|recorder, simulation| recorder.input(&input).and_then(|()| recorder.checkpoint(simulation))),
+            Err(error) => {
+                live::report(error);
+                Ok(())
+            }
+        }
+    }
+
+    fn rest(&mut self) -> Outcome {
+        self.record(Recorder::checkpoint)
+    }
 }
