@@ -1,0 +1,183 @@
+//! The parts of an `<atomic>`: declarations, functions and their cases.
+
+use evtick_runtime::{Diagnostic, Name, Place, Result, Value, ValueType};
+use evtick_script::{Expression, Reference, Tree, Variable};
+
+use super::knowledge::{self, Bindings};
+
+/// An expression of the document.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Formula {
+    /// As it is written.
+    pub text: String,
+    /// Where it is written.
+    pub place: Place,
+    pub(crate) tree: Tree,
+    pub(crate) references: Vec<Reference>,
+    pub(super) may_have_effects: bool,
+    pub(super) is_random: bool,
+    pub(super) code: Expression,
+}
+
+impl Formula {
+    pub(crate) fn reads(&self, name: &str) -> bool {
+        self.references.iter().any(|used| used.name == name)
+    }
+
+    pub(super) fn constant(&self) -> Option<Value> {
+        knowledge::evaluate(&self.tree, &Bindings::default())
+    }
+}
+
+/// A `<param>` or a `<var>`.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Declaration {
+    /// Its name.
+    pub name: Name,
+    /// The set that its values are in; any, if there is none.
+    pub value_type: Option<ValueType>,
+    /// A parameter's default or a variable's initial value. A variable without one starts as null.
+    pub value: Option<Formula>,
+    /// Where it is declared.
+    pub place: Place,
+    pub(super) slot: Variable,
+}
+
+impl Declaration {
+    pub(super) fn admit(&self, value: &Value) -> Result<()> {
+        match &self.value_type {
+            Some(value_type) if !value_type.contains(value) => Err(outside(value, value_type, self.name)),
+            _ => Ok(()),
+        }
+    }
+}
+
+#[cold]
+pub(super) fn outside(value: &Value, value_type: &ValueType, name: Name) -> Diagnostic {
+    Diagnostic::error(format!("the value {} is not in `{value_type}`, the type of `{name}`", value.brief()))
+}
+
+/// One of the five functions of the tuple.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum FunctionKind {
+    /// δext.
+    External,
+    /// δint.
+    Internal,
+    /// δcon.
+    Confluent,
+    /// λ.
+    Output,
+    /// ta.
+    Advance,
+}
+
+impl FunctionKind {
+    /// All five, in the order of the tuple.
+    pub const ALL: [FunctionKind; 5] = [Self::External, Self::Internal, Self::Confluent, Self::Output, Self::Advance];
+
+    /// The name of its element.
+    pub fn as_str(self) -> &'static str {
+        ["external", "internal", "confluent", "output", "advance"][self as usize]
+    }
+
+    /// The names that it is applied with, beside the state.
+    pub(super) fn arguments(self) -> &'static [&'static str] {
+        match self {
+            Self::External => &["e", "bag", "port", "value"],
+            Self::Confluent => &["e", "bag"],
+            _ => &[],
+        }
+    }
+
+    pub(super) fn is_transition(self) -> bool {
+        !matches!(self, Self::Output | Self::Advance)
+    }
+}
+
+/// A function of the tuple.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Function {
+    /// Which one it is.
+    pub kind: FunctionKind,
+    /// Where it is written.
+    pub place: Place,
+    /// Its cases. The first whose condition holds applies.
+    pub cases: Vec<Case>,
+}
+
+impl Function {
+    pub(crate) fn formulas(&self) -> impl Iterator<Item = &Formula> {
+        self.cases.iter().flat_map(Case::formulas)
+    }
+
+    pub(super) fn assignments(&self) -> impl Iterator<Item = &Next> {
+        self.cases.iter().flat_map(|case| &case.next)
+    }
+
+    pub(super) fn advances(&self) -> impl Iterator<Item = &Formula> {
+        self.cases.iter().filter_map(|case| case.advance.as_ref())
+    }
+}
+
+/// One line of a function.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Case {
+    /// Its number in [`Event::Fired`](evtick_runtime::Event::Fired): its position in the document, from 0.
+    pub number: u32,
+    /// The function that it belongs to.
+    pub function: FunctionKind,
+    /// Where it is written.
+    pub place: Place,
+    /// Its condition; it always holds if there is none.
+    pub when: Option<Formula>,
+    /// The variables that a transition function changes.
+    pub next: Vec<Next>,
+    /// What the output function sends.
+    pub emit: Vec<Emit>,
+    /// The value of the time advance.
+    pub advance: Option<Formula>,
+}
+
+impl Case {
+    pub(super) fn formulas(&self) -> impl Iterator<Item = &Formula> {
+        let results = self.next.iter().map(|next| &next.value).chain(self.emit.iter().flat_map(|emit| &emit.value));
+        self.when.iter().chain(results).chain(&self.advance)
+    }
+
+    pub(crate) fn next_of(&self, variable: &str) -> Option<&Formula> {
+        self.next.iter().find(|next| next.variable == variable).map(|next| &next.value)
+    }
+}
+
+/// The new value of a variable.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Next {
+    /// The variable.
+    pub variable: Name,
+    /// Its new value.
+    pub value: Formula,
+    pub(super) slot: Variable,
+    /// The variable's type, unless the value is known to be in it.
+    pub(super) must_be_in: Option<ValueType>,
+    /// Whether a later `<next>` of the case reads the variable, so that it cannot be stored at once.
+    pub(super) waits: bool,
+}
+
+/// A message that the output function sends.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Emit {
+    /// The output port.
+    pub port: Name,
+    /// Its value; null, if there is none.
+    pub value: Option<Formula>,
+    /// Where it is written.
+    pub place: Place,
+}
