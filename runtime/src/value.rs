@@ -15,6 +15,8 @@ use crate::hash::{hash_text, mix};
 /// It prints as JSON, except that a number which JSON lacks is bare: `Infinity`, `NaN`.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
+// With a one-byte tag, a move copies odd pieces that the processor cannot forward from the stores before it.
+#[repr(u64)]
 pub enum Value {
     /// No value.
     #[default]

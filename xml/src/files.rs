@@ -32,6 +32,11 @@ impl Files {
         self.lock().insert(name.into(), bytes.as_ref().into());
     }
 
+    /// Whether the file has been read or given.
+    pub fn has(&self, name: &str) -> bool {
+        self.lock().contains_key(name)
+    }
+
     /// Every file that has been read or given so far, by name.
     pub fn contents(&self) -> BTreeMap<String, Arc<[u8]>> {
         self.lock().clone()
@@ -82,7 +87,7 @@ impl Files {
     }
 
     fn exists(&self, name: &str) -> bool {
-        self.lock().contains_key(name) || (self.reaches_disk && std::path::Path::new(name).exists())
+        self.has(name) || (self.reaches_disk && std::path::Path::new(name).exists())
     }
 
     /// Drops `.` and `folder/..`, so that a file has one name however it is reached.

@@ -149,6 +149,11 @@ impl CoupledBuilder {
         self.coupled.parameters.push((name.into(), value.into()));
     }
 
+    /// Replaces the interface, to attach a document that tells of the parts. Keep every port that is coupled.
+    pub fn replace_interface(&mut self, interface: impl Into<Arc<Interface>>) {
+        self.interface = interface.into();
+    }
+
     /// The parts so far.
     pub fn parts(&self) -> &[Part] {
         &self.coupled.parts
