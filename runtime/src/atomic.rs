@@ -115,10 +115,20 @@ pub struct Message {
 pub struct Bag(pub(crate) Vec<Message>);
 
 impl Bag {
-    /// Takes the messages, which saves cloning their values.
+    /// Takes the messages, and leaves null in place of each value. That saves cloning the values.
     #[inline]
     pub fn drain(&mut self) -> impl ExactSizeIterator<Item = Message> {
-        self.0.drain(..)
+        self.0.iter_mut().map(|message| Message { port: message.port, value: std::mem::take(&mut message.value) })
+    }
+
+    #[inline(always)]
+    pub(crate) fn clear(&mut self) {
+        while let Some(message) = self.0.pop() {
+            // Most values own nothing by now, and dropping one is a call that is not inlined.
+            if matches!(message.value, Value::Null | Value::Bool(_) | Value::Number(_)) {
+                std::mem::forget(message);
+            }
+        }
     }
 
     /// Takes the value of the message at `index`, and leaves null in its place.

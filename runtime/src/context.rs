@@ -144,7 +144,7 @@ impl Context<'_> {
 
     /// Ends the run when this clock cycle is over.
     pub fn stop(&mut self) {
-        self.workspace.outcome.stopped = true;
+        self.workspace.outcome.stop();
     }
 
     /// Adds `model` to this atomic's parent after this cycle, as the next member of the array `name`.
@@ -158,7 +158,7 @@ impl Context<'_> {
         if model.has_pass_through() {
             return Err(Diagnostic::error("a part that joins may not pass an input straight to an output"));
         }
-        self.workspace.outcome.changes.push((self.path.id() as u32, Change::Join(name.into(), model)));
+        self.workspace.outcome.ask_for(self.path, Change::Join(name.into(), model));
         Ok(())
     }
 
@@ -168,7 +168,7 @@ impl Context<'_> {
         let Some(leaver) = leaver.filter(|path| !path.is_root()) else {
             return Err(Diagnostic::error("the root has no parent that it could leave"));
         };
-        self.workspace.outcome.changes.push((self.path.id() as u32, Change::Leave(leaver.id() as u32)));
+        self.workspace.outcome.ask_for(self.path, Change::Leave(leaver.id() as u32));
         Ok(())
     }
 

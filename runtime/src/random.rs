@@ -1,5 +1,7 @@
 //! Random streams. The numbers for a seed never change, so every sampler here is written on `libm`.
 
+use std::sync::LazyLock;
+
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{RngCore, SeedableRng};
 
@@ -9,18 +11,33 @@ use crate::{Diagnostic, Result, Value};
 #[derive(Clone, Debug)]
 pub struct Random(Xoshiro256PlusPlus);
 
+/// The widths of 256 layers of equal area under the exponential density, from the bottom up, and then 0.
+static ZIGGURAT: LazyLock<[f64; 257]> = LazyLock::new(|| {
+    const TAIL: f64 = 7.697_117_470_131_05;
+    let area = (TAIL + 1.0) * libm::exp(-TAIL);
+    let mut edges = [0.0; 257];
+    (edges[0], edges[1]) = (TAIL + 1.0, TAIL);
+    for layer in 1..255 {
+        edges[layer + 1] = -libm::log(area / edges[layer] + libm::exp(-edges[layer]));
+    }
+    edges
+});
+
+#[inline]
+fn unit_from(bits: u64) -> f64 {
+    (bits >> 11) as i64 as f64 / (1u64 << 53) as f64
+}
+
+#[cold]
+fn refusal(sampler: &str, needs: &str, parameters: &[f64]) -> Diagnostic {
+    let given: Vec<String> = parameters.iter().map(|&parameter| Value::Number(parameter).to_string()).collect();
+    Diagnostic::error(format!("rand.{sampler}({}) needs {needs}", given.join(", ")))
+}
+
 #[inline]
 fn require(holds: bool, sampler: &str, needs: &str, parameters: &[f64]) -> Result<()> {
-    #[cold]
-    fn refusal(sampler: &str, needs: &str, parameters: &[f64]) -> Diagnostic {
-        let given: Vec<String> = parameters.iter().map(|&parameter| Value::Number(parameter).to_string()).collect();
-        Diagnostic::error(format!("rand.{sampler}({}) needs {needs}", given.join(", ")))
-    }
-    if holds && parameters.iter().all(|parameter| parameter.is_finite()) {
-        Ok(())
-    } else {
-        Err(refusal(sampler, needs, parameters))
-    }
+    let is_usable = holds && parameters.iter().all(|parameter| parameter.is_finite());
+    if is_usable { Ok(()) } else { Err(refusal(sampler, needs, parameters)) }
 }
 
 impl Random {
@@ -32,7 +49,7 @@ impl Random {
     /// Uniform from 0 up to but not including 1.
     #[inline]
     pub fn unit(&mut self) -> f64 {
-        (self.0.next_u64() >> 11) as i64 as f64 / (1u64 << 53) as f64
+        unit_from(self.0.next_u64())
     }
 
     /// Uniform below `bound`, which is not zero.
@@ -66,8 +83,28 @@ impl Random {
     /// Exponential with this mean.
     #[inline]
     pub fn exponential(&mut self, mean: f64) -> Result<f64> {
-        require(mean >= 0.0, "exponential", "a finite mean of 0 or more", &[mean])?;
-        Ok(mean * self.standard_exponential())
+        if !(0.0..f64::INFINITY).contains(&mean) {
+            return Err(refusal("exponential", "a finite mean of 0 or more", &[mean]));
+        }
+        Ok(mean * self.ziggurat_exponential())
+    }
+
+    /// Marsaglia and Tsang's ziggurat, which needs no logarithm for 98 draws in 100.
+    #[inline]
+    fn ziggurat_exponential(&mut self) -> f64 {
+        let bits = self.0.next_u64();
+        let (edges, layer) = (&*ZIGGURAT, bits as u8 as usize);
+        let x = unit_from(bits) * edges[layer];
+        if x < edges[layer + 1] { x } else { self.ziggurat_fringe(layer, x) }
+    }
+
+    #[cold]
+    fn ziggurat_fringe(&mut self, layer: usize, x: f64) -> f64 {
+        if layer == 0 {
+            return ZIGGURAT[1] + self.standard_exponential();
+        }
+        let (floor, ceiling) = (libm::exp(-ZIGGURAT[layer]), libm::exp(-ZIGGURAT[layer + 1]));
+        if floor + (ceiling - floor) * self.unit() < libm::exp(-x) { x } else { self.ziggurat_exponential() }
     }
 
     /// Normal with this mean and standard deviation.

@@ -86,7 +86,8 @@ impl Files {
         crate::parse::parse(&self.text(name)?, Some(self))
     }
 
-    fn exists(&self, name: &str) -> bool {
+    /// Whether there is such a file.
+    pub fn exists(&self, name: &str) -> bool {
         self.has(name) || (self.reaches_disk && std::path::Path::new(name).exists())
     }
 

@@ -13,7 +13,7 @@ mod workspace;
 
 pub(crate) use outcome::{Change, Position, Tally};
 pub(crate) use simulator::{Driven, Simulator};
-pub(crate) use structure::{Id, Structure};
+pub(crate) use structure::{Hop, Id, Link, Structure};
 pub(crate) use workspace::Workspace;
 
 use std::ops::Range;

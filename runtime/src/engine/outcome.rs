@@ -84,11 +84,14 @@ pub(crate) struct Outcome {
     pub(crate) changes: Vec<(Id, Change)>,
     pub(crate) failure: Option<Failure>,
     pub(crate) stopped: bool,
+    /// Whether any of the four above has news, so that a quiet cycle looks at one flag.
+    pub(crate) is_eventful: bool,
 }
 
 impl Outcome {
     #[cold]
     pub(crate) fn fail(&mut self, failure: Failure) {
+        self.is_eventful = true;
         if self.failure.as_ref().is_none_or(|earlier| failure.origin < earlier.origin) {
             self.failure = Some(failure);
         }
@@ -99,6 +102,15 @@ impl Outcome {
         let error = Diagnostic::error(format!("more than {limit} messages in one cycle"))
             .with_help("look for couplings that multiply messages in zero time, or raise --max-messages");
         self.fail(Failure { origin: Origin::OUTSIDE, model: None, error });
+    }
+
+    pub(crate) fn stop(&mut self) {
+        (self.stopped, self.is_eventful) = (true, true);
+    }
+
+    pub(crate) fn ask_for(&mut self, asker: &Path, change: Change) {
+        self.changes.push((asker.id() as Id, change));
+        self.is_eventful = true;
     }
 
     /// Whether an earlier origin has failed, so that nothing this atomic does would be kept.
@@ -119,6 +131,7 @@ impl Outcome {
         self.journal.append(&mut other.journal);
         self.changes.append(&mut other.changes);
         self.stopped |= other.stopped;
+        self.is_eventful |= other.is_eventful;
         if let Some(failure) = other.failure {
             self.fail(failure);
         }

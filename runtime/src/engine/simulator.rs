@@ -6,36 +6,62 @@ use super::{Id, Workspace};
 use crate::hash::mix;
 use crate::time::Due;
 use crate::{
-    Advance, Atomic, Bag, Context, Diagnostic, Event, Expiry, Message, Model, Path, Random, Result, Snapshot, Time,
-    Transition, TransitionKind,
+    Advance, Atomic, Bag, Context, Diagnostic, Event, Expiry, Message, Model, Name, Path, Random, Result, Snapshot,
+    Time, Transition, TransitionKind, Value,
 };
 
 /// An atomic as its simulator drives it: each half of a cycle is one virtual call, with the time advance inlined.
 pub(crate) trait Driven: Atomic {
-    /// The time advance means something only after [`Expiry::Transitioned`].
-    fn run_expiry(&mut self, context: &mut Context) -> Result<(Expiry, Due)>;
-    fn run_transition(&mut self, kind: TransitionKind, bag: &mut Bag, context: &mut Context) -> Result<Due>;
+    /// Sets `due` only after [`Expiry::Transitioned`].
+    fn run_expiry(&mut self, due: &mut Due, context: &mut Context) -> Result<Expiry>;
+    fn run_start(&mut self, context: &mut Context) -> Result<Due>;
+    fn run_internal(&mut self, context: &mut Context) -> Result<Due>;
+    fn run_external(&mut self, bag: &mut Bag, context: &mut Context) -> Result<Due>;
+    fn run_confluent(&mut self, bag: &mut Bag, context: &mut Context) -> Result<Due>;
 }
 
 impl<A: Atomic> Driven for A {
-    fn run_expiry(&mut self, context: &mut Context) -> Result<(Expiry, Due)> {
+    fn run_expiry(&mut self, due: &mut Due, context: &mut Context) -> Result<Expiry> {
         let expiry = self.expire(context)?;
-        Ok((expiry, if expiry == Expiry::Transitioned { conclude(self, context)? } else { Due::NEVER }))
+        if expiry == Expiry::Transitioned {
+            *due = conclude(self, context)?;
+        }
+        Ok(expiry)
     }
 
-    fn run_transition(&mut self, kind: TransitionKind, bag: &mut Bag, context: &mut Context) -> Result<Due> {
-        match kind {
-            TransitionKind::Init => self.start(context)?,
-            TransitionKind::Internal => self.internal(context)?,
-            TransitionKind::External => self.external(bag, context)?,
-            TransitionKind::Confluent => self.confluent(bag, context)?,
-        }
-        if !context.workspace.outputs.0.is_empty() {
-            context.workspace.outputs.0.clear();
-            return Err(Diagnostic::error("an atomic may send only when its time advance expires"));
-        }
-        conclude(self, context)
+    fn run_start(&mut self, context: &mut Context) -> Result<Due> {
+        self.start(context)?;
+        conclude_silently(self, context)
     }
+
+    fn run_internal(&mut self, context: &mut Context) -> Result<Due> {
+        self.internal(context)?;
+        conclude_silently(self, context)
+    }
+
+    fn run_external(&mut self, bag: &mut Bag, context: &mut Context) -> Result<Due> {
+        self.external(bag, context)?;
+        conclude_silently(self, context)
+    }
+
+    fn run_confluent(&mut self, bag: &mut Bag, context: &mut Context) -> Result<Due> {
+        self.confluent(bag, context)?;
+        conclude_silently(self, context)
+    }
+}
+
+#[inline(always)]
+fn conclude_silently(atomic: &impl Atomic, context: &mut Context) -> Result<Due> {
+    if !context.workspace.outputs.0.is_empty() {
+        return Err(misuse("an atomic may send only when its time advance expires"));
+    }
+    conclude(atomic, context)
+}
+
+#[cold]
+#[inline(never)]
+fn misuse(message: &str) -> Diagnostic {
+    Diagnostic::error(message)
 }
 
 /// Asks an atomic that has made a transition when it is next due.
@@ -48,7 +74,7 @@ fn conclude(atomic: &impl Atomic, context: &mut Context) -> Result<Due> {
         Advance::LastAt(time) => Due::last_at(time),
     };
     if due.time() < context.time() {
-        return Err(Diagnostic::error("the time advance names an instant that is already past"));
+        return Err(misuse("the time advance names an instant that is already past"));
     }
     if context.workspace.settings.digest {
         context.workspace.add_digest(context.path, atomic.state_digest().rotate_left(32) ^ due.bits());
@@ -95,13 +121,13 @@ impl Simulator {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn due(&self) -> Due {
         self.due
     }
 
     /// Whether the delivery half must come by even if there is no mail.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn owes_transition(&self) -> bool {
         self.latest == Latest::Output
     }
@@ -130,71 +156,94 @@ impl Simulator {
     }
 
     pub(crate) fn start(&mut self, workspace: &mut Workspace) -> Result<(), Failed> {
-        self.transition(TransitionKind::Init, &mut Bag::default(), workspace)?;
-        self.record(TransitionKind::Init, Vec::new(), workspace);
+        self.transition(workspace, |atomic, context| atomic.run_start(context))?;
+        self.record(TransitionKind::Init, workspace);
         Ok(())
     }
 
     /// The expiry half. What the atomic sends is left in the workspace's outputs.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn expire(&mut self, workspace: &mut Workspace) -> Result<(), Failed> {
         let mut context = Context { workspace, random: &mut self.random, path: &self.path, previous: self.last };
-        match self.atomic.run_expiry(&mut context) {
-            Ok((Expiry::Sent, _)) => self.latest = Latest::Output,
-            Ok((Expiry::Transitioned, due)) => {
-                self.settle(due, Latest::Expiry, workspace);
+        match self.atomic.run_expiry(&mut self.due, &mut context) {
+            Ok(Expiry::Sent) => self.latest = Latest::Output,
+            Ok(Expiry::Transitioned) => {
+                self.settle(self.due, Latest::Expiry, workspace);
                 workspace.outcome.tally.expiries += 1;
-                self.record(TransitionKind::Internal, Vec::new(), workspace);
+                self.record(TransitionKind::Internal, workspace);
             }
-            Ok((Expiry::Waits, _)) => {}
+            Ok(Expiry::Waits) => {}
             Err(error) => return Err(self.fail(error, workspace)),
         }
         Ok(())
     }
 
     /// Notes an output that the atomic sent, the `number`th of this cycle.
-    #[inline]
-    pub(crate) fn postmark(&self, number: u32, message: &Message, workspace: &mut Workspace) -> Postmark {
+    #[inline(always)]
+    pub(crate) fn postmark(&self, number: u32, port: Name, value: &Value, workspace: &mut Workspace) -> Postmark {
         let postmark = Postmark { origin: Origin::atomic(self.path.id() as Id), number };
-        workspace.note_output(Position::Output { postmark, leaves_root: false }, &self.path, message);
+        workspace.note_output(Position::Output { postmark, leaves_root: false }, &self.path, port, value);
         postmark
     }
 
     /// The delivery half, for an atomic that got no mail but [owes a transition](Simulator::owes_transition).
-    #[inline]
+    #[inline(always)]
     pub(crate) fn finish_internal(&mut self, workspace: &mut Workspace) -> Result<(), Failed> {
-        self.transition(TransitionKind::Internal, &mut Bag::default(), workspace)?;
+        self.transition(workspace, |atomic, context| atomic.run_internal(context))?;
         workspace.outcome.tally.expiries += 1;
-        self.record(TransitionKind::Internal, Vec::new(), workspace);
+        self.record(TransitionKind::Internal, workspace);
         Ok(())
     }
 
     /// The delivery half, for an atomic with mail. It empties the bag.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn deliver(&mut self, bag: &mut Bag, workspace: &mut Workspace) -> Result<(), Failed> {
+        if workspace.settings.recording.transitions || workspace.settings.shuffle.is_some() {
+            return self.deliver_with_care(bag, workspace);
+        }
+        self.take_mail(bag, workspace).map(drop)
+    }
+
+    /// A delivery that is shuffled or recorded.
+    #[inline(never)]
+    fn deliver_with_care(&mut self, bag: &mut Bag, workspace: &mut Workspace) -> Result<(), Failed> {
         if let Some(seed) = workspace.settings.shuffle {
             self.shuffle(bag, seed, workspace.moment);
         }
-        let inputs = if workspace.settings.recording.transitions { bag.to_vec() } else { Vec::new() };
-        let owes = self.owes_transition();
-        let is_confluent = owes || (self.latest == Latest::Expiry && self.last_moment() == workspace.moment);
-        let tally = &mut workspace.outcome.tally;
-        tally.messages += bag.len() as u64;
-        tally.deliveries += 1;
-        tally.expiries += u64::from(owes);
-        tally.confluent += u64::from(is_confluent);
-        let kind = |confluent| if confluent { TransitionKind::Confluent } else { TransitionKind::External };
-        let done = self.transition(kind(owes), bag, workspace);
-        bag.0.clear();
-        done?;
-        self.record(kind(is_confluent), inputs, workspace);
+        let inputs = workspace.settings.recording.transitions.then(|| bag.to_vec());
+        let kind = self.take_mail(bag, workspace)?;
+        if let Some(inputs) = inputs {
+            self.write_record(kind, inputs, workspace);
+        }
         Ok(())
     }
 
     #[inline(always)]
-    fn transition(&mut self, kind: TransitionKind, bag: &mut Bag, workspace: &mut Workspace) -> Result<(), Failed> {
+    fn take_mail(&mut self, bag: &mut Bag, workspace: &mut Workspace) -> Result<TransitionKind, Failed> {
+        let owes = self.owes_transition();
+        let is_confluent = owes || (self.last_moment() == workspace.moment && self.latest == Latest::Expiry);
+        let tally = &mut workspace.outcome.tally;
+        tally.messages += bag.len() as u64;
+        tally.deliveries += 1;
+        if is_confluent {
+            tally.expiries += u64::from(owes);
+            tally.confluent += 1;
+        }
+        self.transition(workspace, |atomic, context| {
+            if owes { atomic.run_confluent(bag, context) } else { atomic.run_external(bag, context) }
+        })?;
+        bag.clear();
+        Ok(if is_confluent { TransitionKind::Confluent } else { TransitionKind::External })
+    }
+
+    #[inline(always)]
+    fn transition(
+        &mut self,
+        workspace: &mut Workspace,
+        function: impl FnOnce(&mut dyn Driven, &mut Context) -> Result<Due>,
+    ) -> Result<(), Failed> {
         let mut context = Context { workspace, random: &mut self.random, path: &self.path, previous: self.last };
-        let due = self.atomic.run_transition(kind, bag, &mut context).map_err(|error| self.fail(error, workspace))?;
+        let due = function(&mut *self.atomic, &mut context).map_err(|error| self.fail(error, workspace))?;
         self.settle(due, Latest::Transition, workspace);
         Ok(())
     }
@@ -207,9 +256,9 @@ impl Simulator {
     }
 
     #[inline(always)]
-    fn record(&self, kind: TransitionKind, inputs: Vec<Message>, workspace: &mut Workspace) {
+    fn record(&self, kind: TransitionKind, workspace: &mut Workspace) {
         if workspace.settings.recording.transitions {
-            self.write_record(kind, inputs, workspace);
+            self.write_record(kind, Vec::new(), workspace);
         }
     }
 

@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
 
 use crate::{Coupled, Diagnostic, Direction, End, Formalism, Model, Name, Part, Path, Result};
 
@@ -18,6 +19,15 @@ const GONE: Id = Id::MAX;
 pub(crate) struct Link {
     pub(crate) model: Id,
     pub(crate) port: Name,
+}
+
+/// One thing that happens to a message on its way.
+#[derive(Clone, Copy)]
+pub(crate) enum Hop {
+    Deliver(Id, Name),
+    LeaveRoot(Name),
+    /// It crosses a typed port.
+    Check(Id, Direction, Name),
 }
 
 /// One instance of a coupled model: who its parts are, and how they are coupled now.
@@ -156,6 +166,35 @@ impl Structure {
     /// The network that a model is a part of.
     pub(crate) fn network_around(&self, id: Id) -> Option<&Arc<Network>> {
         self.node(self.node(id).parent()?).network.as_ref()
+    }
+
+    /// Follows the couplings from a port, depth first, and hands `visit` all that happens to a message on its way.
+    ///
+    /// Returns false if it gave up, having crossed more than `limit` ports.
+    pub(crate) fn follow(&self, from: Link, direction: Direction, limit: u64, mut visit: impl FnMut(Hop)) -> bool {
+        let mut waiting: SmallVec<[(Link, Direction); 4]> = smallvec![(from, direction)];
+        for _ in 0..limit {
+            let Some((link @ Link { model, port }, direction)) = waiting.pop() else { break };
+            let node = self.node(model);
+            if node.model.interface().is_typed(direction, port) {
+                visit(Hop::Check(model, direction, port));
+            }
+            let network =
+                if direction == Direction::Input { node.network.as_ref() } else { self.network_around(model) };
+            match network {
+                Some(network) => {
+                    let direction =
+                        |to: Link| if to.model == network.id { Direction::Output } else { Direction::Input };
+                    let before = waiting.len();
+                    waiting.extend(network.links(link).map(|to| (to, direction(to))));
+                    waiting[before..].reverse();
+                }
+                None if direction == Direction::Input => visit(Hop::Deliver(model, port)),
+                None if node.network.is_some() => visit(Hop::LeaveRoot(port)),
+                None => {}
+            }
+        }
+        waiting.is_empty()
     }
 
     /// Appends `model` and all that is in it, depth first.

@@ -1,8 +1,8 @@
 //! What the simulators on one thread share.
 
 use super::outcome::{Outcome, Position};
-use crate::hash::mix;
-use crate::{Event, Message, Outputs, Path, Record, Settings, Time};
+use crate::hash::fold;
+use crate::{Event, Message, Name, Outputs, Path, Record, Settings, Time, Value};
 
 /// A simulation cycle.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -27,6 +27,7 @@ impl Workspace {
     pub(crate) fn record(&mut self, position: Position, model: &Path, event: Event) {
         let Moment { now, cycle } = self.moment;
         let time = self.settings.resolution.seconds(now);
+        self.outcome.is_eventful = true;
         self.outcome.journal.push((position, Record { time, instant: now, cycle, model: model.clone(), event }));
     }
 
@@ -36,22 +37,27 @@ impl Workspace {
     }
 
     /// Notes an output of `model`: of the atomic that sent it, or of the root that it leaves.
-    #[inline]
-    pub(crate) fn note_output(&mut self, position: Position, model: &Path, message: &Message) {
+    #[inline(always)]
+    pub(crate) fn note_output(&mut self, position: Position, model: &Path, port: Name, value: &Value) {
         if self.settings.digest {
-            self.add_digest(model, message.port.digest() ^ message.value.digest());
+            self.add_digest(model, port.digest() ^ value.digest());
         }
         if self.settings.recording.outputs {
-            self.record(position, model, Event::Output(message.clone()));
+            self.record_output(position, model, port, value);
         }
     }
 
+    #[inline(never)]
+    fn record_output(&mut self, position: Position, model: &Path, port: Name, value: &Value) {
+        self.record(position, model, Event::Output(Message { port, value: value.clone() }));
+    }
+
     /// The digest is a sum, so it does not depend on the order in which threads add to it.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn add_digest(&mut self, model: &Path, word: u64) {
         let whereabouts = (model.id() as u64) << 32 | u64::from(self.moment.cycle);
         let digest = &mut self.outcome.tally.digest;
-        *digest = digest.wrapping_add(mix(mix(self.moment.now.steps(), whereabouts), word));
+        *digest = digest.wrapping_add(fold(self.moment.now.steps().rotate_left(17) ^ whereabouts, word));
     }
 
     /// Whether the cycle has carried more messages than it may. `relays` counts the steps of one message.

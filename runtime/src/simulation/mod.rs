@@ -101,14 +101,15 @@ impl Simulation {
     /// Returns true if it ran out of `steps`, so that a caller can look for interruptions and then go on.
     pub fn advance(&mut self, until: Time, steps: u64, mut read: impl FnMut(Record)) -> Result<bool> {
         self.records.drain(..).for_each(&mut read);
-        for _ in 0..steps {
+        let mut steps_left = steps;
+        while steps_left > 0 {
             let Some(time) = self.next_time().filter(|&time| time <= until) else {
                 return self.error.clone().map_or(Ok(false), Err);
             };
-            let stepped = self.step_at(time);
-            if !self.records.is_empty() {
-                self.records.drain(..).for_each(&mut read);
-            }
+            let coasted = self.coast(until, steps_left);
+            steps_left -= coasted.max(1);
+            let stepped = if coasted > 0 { self.conclude() } else { self.step_at(time) };
+            self.records.drain(..).for_each(&mut read);
             stepped?;
         }
         Ok(true)
@@ -126,7 +127,6 @@ impl Simulation {
         self.horizon = self.time();
     }
 
-    #[inline]
     fn step_at(&mut self, time: Time) -> Result<()> {
         if self.is_started {
             self.cycle(time)?;
@@ -134,14 +134,31 @@ impl Simulation {
             self.is_started = true;
             self.runner.start(0..self.structure.len(), &self.structure, &mut self.workspace);
         }
-        let outcome = &self.workspace.outcome;
-        if outcome.journal.is_empty() && outcome.changes.is_empty() && outcome.failure.is_none() && !outcome.stopped {
-            return Ok(());
-        }
         self.conclude()
     }
 
-    #[inline]
+    /// Runs at most `most` cycles of the flat engine that need no input and leave nothing to see to, and one that does.
+    ///
+    /// Returns how many it ran. A run spends nearly all its time here.
+    #[inline(never)]
+    fn coast(&mut self, until: Time, most: u64) -> u64 {
+        let (Runner::Flat(flat), true) = (&mut self.runner, self.is_started) else { return 0 };
+        let end = Time::from_steps(until.min(self.horizon).steps() + 1).min(self.inputs.next_time());
+        let workspace = &mut self.workspace;
+        let mut cycles = 0;
+        while cycles < most && !workspace.outcome.is_eventful {
+            let now = flat.next_due().time();
+            let cycle = if now == workspace.moment.now { self.next_cycle } else { 0 };
+            if now >= end || cycle >= workspace.settings.limits.cycles {
+                break;
+            }
+            (workspace.moment.now, workspace.moment.cycle, self.next_cycle) = (now, cycle, cycle + 1);
+            flat.cycle_without_inputs(&self.structure, workspace);
+            cycles += 1;
+        }
+        cycles
+    }
+
     fn cycle(&mut self, time: Time) -> Result<()> {
         if time != self.time() {
             self.next_cycle = 0;
@@ -150,7 +167,6 @@ impl Simulation {
         }
         self.workspace.moment.now = time;
         self.workspace.moment.cycle = self.next_cycle;
-        self.workspace.outcome.cycle_messages = 0;
         let expires = self.inputs.next_time() != time || self.take_inputs(time);
         self.next_cycle = self.next_cycle.saturating_add(1);
         self.runner.cycle(expires, &mut self.mail, &self.structure, &mut self.workspace);
@@ -168,6 +184,9 @@ impl Simulation {
 
     /// Publishes the records of a step, and makes the changes to the structure that it asked for.
     fn conclude(&mut self) -> Result<()> {
+        if !self.workspace.outcome.is_eventful {
+            return Ok(());
+        }
         self.publish()?;
         for round in 0.. {
             let mut changes = std::mem::take(&mut self.workspace.outcome.changes);
@@ -183,6 +202,7 @@ impl Simulation {
         if self.workspace.outcome.stopped {
             self.stop();
         }
+        self.workspace.outcome.is_eventful = false;
         Ok(())
     }
 

@@ -1,8 +1,10 @@
 //! Looking into a run between its steps.
 
 use super::Simulation;
-use crate::engine::{Id, Simulator, Tally};
-use crate::{Diagnostic, EndReason, Model, Name, Path, Result, Settings, Snapshot, States, Summary, Time, Value};
+use crate::engine::{Hop, Id, Link, Simulator, Tally};
+use crate::{
+    Diagnostic, Direction, EndReason, Model, Name, Path, Result, Settings, Snapshot, States, Summary, Time, Value,
+};
 
 impl Simulation {
     /// The root model.
@@ -54,6 +56,25 @@ impl Simulation {
             let known = self.models().skip(1).take(10_000).map(|(path, _)| path.to_string());
             Diagnostic::error(format!("there is no part `{path}`")).suggest(path, known)
         })
+    }
+
+    /// Where a message goes now that the atomic at `path` sends on `port`, or that comes in by that input of the
+    /// coupled model at `path`: each atomic that gets it, or the root where it leaves, with the port there.
+    pub fn receivers(&self, path: &Path, port: Name) -> Result<Vec<(Path, Name)>> {
+        let Some(model) = self.model_at(path) else { return Ok(Vec::new()) };
+        let direction = if model.as_coupled().is_some() { Direction::Input } else { Direction::Output };
+        let (from, limit) = (Link { model: path.id() as Id, port }, self.settings().limits.messages);
+        let mut receivers = Vec::new();
+        let is_whole = self.structure.follow(from, direction, limit, |hop| match hop {
+            Hop::Deliver(receiver, port) => receivers.push((self.structure.node(receiver).path.clone(), port)),
+            Hop::LeaveRoot(port) => receivers.push((Path::ROOT, port)),
+            Hop::Check(..) => {}
+        });
+        if is_whole {
+            Ok(receivers)
+        } else {
+            Err(Diagnostic::error(format!("a message on `{port}` crosses over {limit} ports")))
+        }
     }
 
     /// All about the atomic at `path`. `None` for a coupled model, before start-up and after the atomic has left.

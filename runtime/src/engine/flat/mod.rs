@@ -1,66 +1,20 @@
 //! The flat engine: messages go straight from atomic to atomic, and one schedule holds every deadline.
 
+mod mail;
 mod routes;
 mod schedule;
 
 use std::ops::Range;
 
-use routes::{Hop, Routes, Span};
+use mail::{Mail, Slot, Slots};
+use routes::{Outlets, Routes, Span, Wire};
 use schedule::Schedule;
 
 use super::outcome::{Failure, Origin, Position, Postmark};
 use super::simulator::Failed;
-use super::{Id, Simulator, Structure, Workspace};
+use super::{Hop, Id, Simulator, Structure, Workspace};
 use crate::time::Due;
 use crate::{Bag, Direction, Formalism, Message, Name, Path, Value};
-
-const NO_BAG: u32 = u32::MAX;
-
-/// All that a cycle touches of one atomic, kept together.
-struct Slot {
-    simulator: Simulator,
-    routes: Span,
-    /// Its bag among the [`Mail`] of this cycle.
-    bag: u32,
-    is_imminent: bool,
-}
-
-/// The slots by id. Coupled models and parts that have left have none.
-#[derive(Default)]
-struct Slots(Vec<Option<Slot>>);
-
-impl Slots {
-    #[inline]
-    fn at(&mut self, id: Id) -> &mut Slot {
-        self.0[id as usize].as_mut().expect("only atomics that are present are scheduled or sent mail")
-    }
-
-    #[inline]
-    fn due(&self, id: Id) -> Due {
-        self.0[id as usize].as_ref().map_or(Due::NEVER, |slot| slot.simulator.due())
-    }
-}
-
-/// The bags of this cycle. They are reused, so that an atomic without mail holds no memory for it.
-#[derive(Default)]
-struct Mail {
-    receivers: Vec<Id>,
-    bags: Vec<Bag>,
-}
-
-impl Mail {
-    #[inline]
-    fn post(&mut self, receiver: Id, slot: &mut Slot, message: Message) {
-        if slot.bag == NO_BAG {
-            slot.bag = self.receivers.len() as u32;
-            self.receivers.push(receiver);
-            if self.bags.len() < self.receivers.len() {
-                self.bags.push(Bag(Vec::with_capacity(1)));
-            }
-        }
-        self.bags[slot.bag as usize].0.push(message);
-    }
-}
 
 #[derive(Default)]
 pub(crate) struct Flat {
@@ -71,42 +25,37 @@ pub(crate) struct Flat {
     schedule: Schedule,
     imminent: Vec<Id>,
     mail: Mail,
-    outputs: Vec<Message>,
+    /// Holds one atomic's outputs for a moment.
+    tray: Bag,
 }
 
 impl Flat {
     pub(super) fn start(&mut self, ids: Range<Id>, structure: &Structure, workspace: &mut Workspace) {
         self.forget_routes();
-        self.slots.0.reserve(ids.len());
-        for node in ids.clone().map(|id| structure.node(id)) {
-            let simulator = Simulator::new(&node.model, &node.path, workspace);
-            let slot = |simulator| Slot { simulator, routes: Span::UNRESOLVED, bag: NO_BAG, is_imminent: false };
-            self.slots.0.push(simulator.map(slot));
-        }
-        if structure.formalism == Formalism::Classic {
-            self.schedule.prefer(&structure.by_preference(0), structure.len());
-        }
+        let simulator = |id| Simulator::new(&structure.node(id).model, &structure.node(id).path, workspace);
+        self.slots.0.extend(ids.clone().map(|id| simulator(id).map(Slot::new)));
+        let preference = (structure.formalism == Formalism::Classic).then(|| structure.by_preference(0));
+        self.schedule.grow(structure.len(), preference.as_deref());
         for id in ids {
             if let Some(slot) = &mut self.slots.0[id as usize] {
                 if slot.simulator.start(workspace).is_err() {
                     return;
                 }
-                self.schedule.add(id, slot.simulator.due(), workspace.moment.now);
+                self.schedule.set(id, slot.simulator.due(), workspace.moment.now);
             }
         }
-        self.schedule.tidy(&self.slots);
     }
 
     pub(super) fn remove(&mut self, ids: &[Id]) {
         self.forget_routes();
-        for &id in ids {
-            self.slots.0[id as usize] = None;
-        }
-        self.schedule.drop_departed(&self.slots);
+        let mut ids = ids.to_vec();
+        ids.sort_unstable();
+        ids.iter().for_each(|&id| self.slots.0[id as usize] = None);
+        self.schedule.remove(&ids);
     }
 
-    #[inline]
-    pub(super) fn next_due(&self) -> Due {
+    #[inline(always)]
+    pub(crate) fn next_due(&self) -> Due {
         self.schedule.next_due()
     }
 
@@ -114,7 +63,8 @@ impl Flat {
         Some(&self.slots.0.get(id as usize)?.as_ref()?.simulator)
     }
 
-    #[inline]
+    /// A cycle of any kind. A failure is left in the workspace.
+    #[inline(never)]
     pub(super) fn cycle(
         &mut self,
         expires: bool,
@@ -122,15 +72,46 @@ impl Flat {
         structure: &Structure,
         workspace: &mut Workspace,
     ) {
-        self.imminent.clear();
-        if !inputs.is_empty() && self.take_inputs(inputs, structure, workspace).is_err() {
+        workspace.outcome.cycle_messages = 0;
+        if self.take_inputs(inputs, structure, workspace).is_ok()
+            && (!expires || self.expire(structure, workspace).is_ok())
+        {
+            self.deliver(workspace);
+        }
+    }
+
+    /// A cycle without inputs. In most of them one atomic expires and sends at most one message, down its wire.
+    #[inline(always)]
+    pub(crate) fn cycle_without_inputs(&mut self, structure: &Structure, workspace: &mut Workspace) {
+        let Some(id) = self.schedule.take_only_imminent() else {
+            return self.cycle(true, &mut Vec::new(), structure, workspace);
+        };
+        let slot = self.slots.at(id);
+        if slot.simulator.expire(workspace).is_err() {
             return;
         }
-        if expires && self.expire(structure, workspace).is_err() {
-            return;
+        match (&mut workspace.outputs.0[..], slot.outlets) {
+            ([], _) => finish_without_mail(id, &mut slot.simulator, &mut self.schedule, workspace),
+            ([message], Outlets::Wire(Wire { output, receiver, input })) if message.port == output => {
+                message.port = input;
+                std::mem::swap(&mut workspace.outputs.0, &mut self.tray.0);
+                slot.simulator.postmark(0, output, &self.tray[0].value, workspace);
+                finish_without_mail(id, &mut slot.simulator, &mut self.schedule, workspace);
+                let receiving = &mut self.slots.at(receiver).simulator;
+                finish_with_mail(receiver, receiving, &mut self.tray, &mut self.schedule, workspace);
+            }
+            _ => self.finish_expiry_of(id, structure, workspace),
         }
-        self.deliver(workspace);
-        self.schedule.tidy(&self.slots);
+    }
+
+    /// The rest of a cycle in which only `id` has expired.
+    #[inline(never)]
+    fn finish_expiry_of(&mut self, id: Id, structure: &Structure, workspace: &mut Workspace) {
+        workspace.outcome.cycle_messages = 0;
+        self.imminent.push(id);
+        if self.route_outputs(id, structure, workspace).is_ok() {
+            self.deliver(workspace);
+        }
     }
 
     fn take_inputs(
@@ -147,36 +128,25 @@ impl Flat {
     }
 
     /// The first half. Senders go in the order of their ids, so every bag fills in its final order.
-    #[inline]
+    #[inline(always)]
     fn expire(&mut self, structure: &Structure, workspace: &mut Workspace) -> Result<(), Failed> {
-        self.schedule.take_imminent(&self.slots, &mut self.imminent);
+        self.schedule.take_imminent(&mut self.imminent);
         for position in 0..self.imminent.len() {
             let id = self.imminent[position];
-            let slot = self.slots.at(id);
-            slot.is_imminent = true;
-            slot.simulator.expire(workspace)?;
-            match workspace.outputs.0.pop() {
-                None => {}
-                Some(only) if workspace.outputs.0.is_empty() => self.route(id, 0, only, structure, workspace)?,
-                Some(last) => self.route_several(id, last, structure, workspace)?,
-            }
+            self.slots.at(id).simulator.expire(workspace)?;
+            self.route_outputs(id, structure, workspace)?;
         }
         Ok(())
     }
 
-    fn route_several(
-        &mut self,
-        sender: Id,
-        last: Message,
-        structure: &Structure,
-        workspace: &mut Workspace,
-    ) -> Result<(), Failed> {
-        let mut outputs = std::mem::take(&mut self.outputs);
-        outputs.append(&mut workspace.outputs.0);
-        for (message, number) in outputs.drain(..).chain([last]).zip(0..) {
+    #[inline(always)]
+    fn route_outputs(&mut self, sender: Id, structure: &Structure, workspace: &mut Workspace) -> Result<(), Failed> {
+        workspace.outputs.0.reverse();
+        let mut number = 0;
+        while let Some(message) = workspace.outputs.0.pop() {
             self.route(sender, number, message, structure, workspace)?;
+            number += 1;
         }
-        self.outputs = outputs;
         Ok(())
     }
 
@@ -185,19 +155,26 @@ impl Flat {
         &mut self,
         sender: Id,
         number: u32,
-        message: Message,
+        Message { port, value }: Message,
         structure: &Structure,
         workspace: &mut Workspace,
     ) -> Result<(), Failed> {
         let slot = self.slots.at(sender);
-        let postmark = slot.simulator.postmark(number, &message, workspace);
-        if slot.routes == Span::UNRESOLVED {
-            slot.routes = self.routes.resolve_outputs(sender, structure, workspace)?;
+        let postmark = slot.simulator.postmark(number, port, &value, workspace);
+        if let Outlets::Unresolved = slot.outlets {
+            slot.outlets = self.routes.resolve_outputs(sender, structure, workspace)?;
             self.routed.push(sender);
         }
-        match self.routes.of_output(slot.routes, message.port) {
-            Some(hops) => self.send(hops, postmark, message.value, structure, workspace),
-            None => admit(sender, Direction::Output, message.port, &message.value, postmark, structure, workspace),
+        match slot.outlets {
+            Outlets::Wire(Wire { output, receiver, input }) if port == output => {
+                self.mail.post(receiver, self.slots.at(receiver), Message { port: input, value });
+                workspace.outcome.cycle_messages += 1;
+                if workspace.is_flooded(0) { Err(Failed) } else { Ok(()) }
+            }
+            Outlets::Several(outputs) if let Some(hops) = self.routes.of_output(outputs, port) => {
+                self.send(hops, postmark, value, structure, workspace)
+            }
+            _ => admit(sender, Direction::Output, port, &value, postmark, structure, workspace),
         }
     }
 
@@ -221,7 +198,7 @@ impl Flat {
                 }
                 Hop::LeaveRoot(port) => {
                     let position = Position::Output { postmark, leaves_root: true };
-                    workspace.note_output(position, &Path::ROOT, &Message { port, value: value.clone() });
+                    workspace.note_output(position, &Path::ROOT, port, &value);
                 }
                 Hop::Check(model, direction, port) => {
                     admit(model, direction, port, &value, postmark, structure, workspace)?;
@@ -232,40 +209,46 @@ impl Flat {
     }
 
     /// The second half. Its order shows nowhere, since records and failures are sorted afterwards.
-    #[inline]
+    #[inline(always)]
     fn deliver(&mut self, workspace: &mut Workspace) {
-        let now = workspace.moment.now;
         for &id in &self.imminent {
             let slot = self.slots.at(id);
-            if slot.bag == NO_BAG {
-                slot.is_imminent = false;
-                if slot.simulator.owes_transition()
-                    && (workspace.outcome.is_moot(id) || slot.simulator.finish_internal(workspace).is_err())
-                {
-                    continue;
-                }
-                self.schedule.add(id, slot.simulator.due(), now);
+            if !slot.has_mail() {
+                finish_without_mail(id, &mut slot.simulator, &mut self.schedule, workspace);
             }
         }
-        for (&id, bag) in self.mail.receivers.iter().zip(&mut self.mail.bags) {
-            let slot = self.slots.at(id);
-            slot.bag = NO_BAG;
-            let scheduled = if std::mem::take(&mut slot.is_imminent) { Due::NEVER } else { slot.simulator.due() };
-            if workspace.outcome.is_moot(id) || slot.simulator.deliver(bag, workspace).is_err() {
-                continue;
-            }
-            if slot.simulator.due() != scheduled {
-                self.schedule.add(id, slot.simulator.due(), now);
-            }
-        }
-        self.mail.receivers.clear();
+        self.imminent.clear();
+        let schedule = &mut self.schedule;
+        self.mail
+            .hand_out(&mut self.slots, |id, simulator, bag| finish_with_mail(id, simulator, bag, schedule, workspace));
     }
 
     fn forget_routes(&mut self) {
         for id in self.routed.drain(..) {
-            self.slots.at(id).routes = Span::UNRESOLVED;
+            self.slots.at(id).outlets = Outlets::Unresolved;
         }
         self.routes = Routes::default();
+    }
+}
+
+#[inline(always)]
+fn finish_without_mail(id: Id, simulator: &mut Simulator, schedule: &mut Schedule, workspace: &mut Workspace) {
+    if !simulator.owes_transition() || (!workspace.outcome.is_moot(id) && simulator.finish_internal(workspace).is_ok())
+    {
+        schedule.set(id, simulator.due(), workspace.moment.now);
+    }
+}
+
+#[inline(always)]
+fn finish_with_mail(
+    id: Id,
+    simulator: &mut Simulator,
+    bag: &mut Bag,
+    schedule: &mut Schedule,
+    workspace: &mut Workspace,
+) {
+    if !workspace.outcome.is_moot(id) && simulator.deliver(bag, workspace).is_ok() {
+        schedule.set(id, simulator.due(), workspace.moment.now);
     }
 }
 

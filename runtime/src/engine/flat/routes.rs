@@ -1,20 +1,19 @@
 //! Couplings resolved to routes from atomic to atomic. An atomic's routes are resolved when it first sends.
 
+use smallvec::SmallVec;
+
 use crate::engine::simulator::Failed;
-use crate::engine::structure::Link;
-use crate::engine::{Id, Structure, Workspace};
+use crate::engine::{Hop, Id, Link, Structure, Workspace};
 use crate::{Direction, Name, NameMap, name};
 
 /// A stretch of one of the tables of [`Routes`].
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 pub(super) struct Span {
     start: u32,
     end: u32,
 }
 
 impl Span {
-    pub(super) const UNRESOLVED: Span = Span { start: u32::MAX, end: 0 };
-
     fn from_to(start: usize, end: usize) -> Span {
         Span { start: start as u32, end: end as u32 }
     }
@@ -25,13 +24,21 @@ impl Span {
     }
 }
 
-/// One thing that happens to a message on its way.
+/// An atomic's only route, if that leads to one other atomic and no further. Most atomics have no other.
 #[derive(Clone, Copy)]
-pub(super) enum Hop {
-    Deliver(Id, Name),
-    LeaveRoot(Name),
-    /// It crosses a typed port.
-    Check(Id, Direction, Name),
+pub(super) struct Wire {
+    pub(super) output: Name,
+    pub(super) receiver: Id,
+    pub(super) input: Name,
+}
+
+/// Where an atomic's outputs go.
+#[derive(Clone, Copy)]
+pub(super) enum Outlets {
+    Unresolved,
+    Wire(Wire),
+    /// A stretch of [`Routes::outputs`].
+    Several(Span),
 }
 
 #[derive(Default)]
@@ -40,7 +47,6 @@ pub(super) struct Routes {
     outputs: Vec<(Name, Span)>,
     inputs: NameMap<Span>,
     hops: Vec<Hop>,
-    waiting: Vec<(Link, Direction)>,
 }
 
 impl Routes {
@@ -76,9 +82,9 @@ impl Routes {
         atomic: Id,
         structure: &Structure,
         workspace: &mut Workspace,
-    ) -> Result<Span, Failed> {
+    ) -> Result<Outlets, Failed> {
         let interface = structure.node(atomic).model.interface();
-        let mut ports: Vec<Name> = interface.ports(Direction::Output).iter().map(|port| port.name).collect();
+        let mut ports: SmallVec<[Name; 4]> = interface.ports(Direction::Output).iter().map(|port| port.name).collect();
         if interface.is_open() {
             ports.extend(structure.network_around(atomic).into_iter().flat_map(|around| around.coupled_ports(atomic)));
         }
@@ -89,10 +95,17 @@ impl Routes {
             let hops = self.resolve(Link { model: atomic, port }, Direction::Output, structure, workspace)?;
             self.outputs.push((port, hops));
         }
-        Ok(Span::from_to(first, self.outputs.len()))
+        if let [(output, hops)] = self.outputs[first..]
+            && let [Hop::Deliver(receiver, input)] = *self.hops(hops)
+            && receiver != atomic
+        {
+            self.outputs.pop();
+            self.hops.pop();
+            return Ok(Outlets::Wire(Wire { output, receiver, input }));
+        }
+        Ok(Outlets::Several(Span::from_to(first, self.outputs.len())))
     }
 
-    /// Follows the couplings from a port, depth first.
     fn resolve(
         &mut self,
         from: Link,
@@ -100,33 +113,10 @@ impl Routes {
         structure: &Structure,
         workspace: &mut Workspace,
     ) -> Result<Span, Failed> {
-        let (first, mut relays) = (self.hops.len(), 0);
-        self.waiting.push((from, direction));
-        while let Some((link @ Link { model, port }, direction)) = self.waiting.pop() {
-            relays += 1;
-            if workspace.is_flooded(relays) {
-                return Err(Failed);
-            }
-            let node = structure.node(model);
-            if node.model.interface().is_typed(direction, port) {
-                self.hops.push(Hop::Check(model, direction, port));
-            }
-            let network = match direction {
-                Direction::Input => node.network.as_ref(),
-                Direction::Output => structure.network_around(model),
-            };
-            match network {
-                Some(network) => {
-                    let direction =
-                        |to: Link| if to.model == network.id { Direction::Output } else { Direction::Input };
-                    let before = self.waiting.len();
-                    self.waiting.extend(network.links(link).map(|to| (to, direction(to))));
-                    self.waiting[before..].reverse();
-                }
-                None if direction == Direction::Input => self.hops.push(Hop::Deliver(model, port)),
-                None if node.network.is_some() => self.hops.push(Hop::LeaveRoot(port)),
-                None => {}
-            }
+        let (first, limit) = (self.hops.len(), workspace.settings.limits.messages);
+        if !structure.follow(from, direction, limit, |hop| self.hops.push(hop)) {
+            workspace.outcome.fail_flooded(limit);
+            return Err(Failed);
         }
         Ok(Span::from_to(first, self.hops.len()))
     }

@@ -1,111 +1,144 @@
 //! Which atomics are due next.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::hint::select_unpredictable;
 
-use super::Slots;
 use crate::Time;
 use crate::engine::Id;
 use crate::time::Due;
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy)]
 struct Entry {
     due: Due,
-    /// Classic DEVS takes the lowest of those that are due.
-    rank: u32,
     id: Id,
 }
 
-/// An atomic whose deadline changes is added again. Its old entry stays, and is skipped when it comes up.
+const VACANT: Entry = Entry { due: Due::NEVER, id: 0 };
+
+/// A tournament tree: each atomic's deadline is a leaf, and every other node holds the earlier of its two children.
+///
+/// Unlike a heap it has no stale entries and no branch that depends on a deadline, which a processor cannot predict.
 pub(super) struct Schedule {
-    heap: BinaryHeap<Reverse<Entry>>,
-    /// Atomics that are due in the very next cycle, which bypass the heap.
+    /// Node `n` has the children `2n` and `2n + 1`. The root is node 1, and the leaves are the second half.
+    tree: Vec<Entry>,
+    /// Atomics that are due in the very next cycle, which bypass the tree, and when that is.
     soon: Vec<Id>,
-    next: Due,
-    /// Each model's rank under Classic DEVS; empty under Parallel DEVS.
+    soon_due: Due,
+    /// Under Classic DEVS, the position of each model among the leaves. Under Parallel DEVS that is its id.
     ranks: Vec<u32>,
 }
 
 impl Default for Schedule {
     fn default() -> Schedule {
-        Schedule { heap: BinaryHeap::new(), soon: Vec::new(), next: Due::NEVER, ranks: Vec::new() }
+        Schedule { tree: vec![VACANT; 2], soon: Vec::new(), soon_due: Due::NEVER, ranks: Vec::new() }
     }
 }
 
 impl Schedule {
-    /// Makes atomics imminent one at a time, in the order of `ids`, which are all below `count`.
-    pub(super) fn prefer(&mut self, ids: &[Id], count: Id) {
-        self.ranks.resize(count as usize, 0);
-        for (&id, rank) in ids.iter().zip(0..) {
-            self.ranks[id as usize] = rank;
-        }
-        let ranked =
-            self.heap.drain().map(|Reverse(entry)| Reverse(Entry { rank: self.ranks[entry.id as usize], ..entry }));
-        self.heap = ranked.collect();
-    }
-
-    #[inline]
-    pub(super) fn add(&mut self, id: Id, due: Due, now: Time) {
-        if due == Due::at(now) && self.ranks.is_empty() {
-            self.soon.push(id);
-        } else if due != Due::NEVER {
-            self.heap.push(Reverse(Entry { due, rank: self.ranks.get(id as usize).copied().unwrap_or(id), id }));
-        }
-    }
-
-    #[inline]
-    pub(super) fn next_due(&self) -> Due {
-        self.next
-    }
-
-    /// Moves the atomics that are due next to `imminent`, in the order of their ids.
-    #[inline]
-    pub(super) fn take_imminent(&mut self, slots: &Slots, imminent: &mut Vec<Id>) {
-        std::mem::swap(&mut self.soon, imminent);
-        while let Some(&Reverse(entry)) = self.heap.peek().filter(|top| top.0.due == self.next) {
-            self.heap.pop();
-            if slots.due(entry.id) == entry.due {
-                imminent.push(entry.id);
-                if !self.ranks.is_empty() {
-                    return;
-                }
-            }
-        }
-        if imminent.len() > 1 {
-            // The stable sort is the one that profits from the sorted runs that these arrive in.
-            imminent.sort();
-            imminent.dedup();
-        }
-    }
-
-    /// Works out when the next atomic is due, once the deadlines have changed.
-    #[inline]
-    pub(super) fn tidy(&mut self, slots: &Slots) {
-        if self.heap.len() > 2 * slots.0.len() + 64 {
-            self.compact(slots);
-        }
-        if let Some(&id) = self.soon.first() {
-            self.next = slots.due(id);
+    /// Makes room for `count` models. With a `preference`, atomics become imminent one at a time, in that order.
+    pub(super) fn grow(&mut self, count: Id, preference: Option<&[Id]>) {
+        if preference.is_none() && count as usize <= self.leaves() {
             return;
         }
-        while self.heap.peek().is_some_and(|top| slots.due(top.0.id) != top.0.due) {
-            self.heap.pop();
+        if let Some(preference) = preference {
+            self.ranks.resize(count as usize, 0);
+            for (&id, rank) in preference.iter().zip(0..) {
+                self.ranks[id as usize] = rank;
+            }
         }
-        self.next = self.heap.peek().map_or(Due::NEVER, |top| top.0.due);
+        let before = std::mem::replace(&mut self.tree, vec![VACANT; 2 * (count as usize).next_power_of_two()]);
+        for entry in before[before.len() / 2..].iter().filter(|entry| entry.due != Due::NEVER) {
+            self.enter(self.leaf(entry.id), *entry);
+        }
     }
 
-    pub(super) fn drop_departed(&mut self, slots: &Slots) {
-        self.soon.retain(|&id| slots.due(id) != Due::NEVER);
-        self.tidy(slots);
+    #[inline(always)]
+    fn leaves(&self) -> usize {
+        self.tree.len() / 2
     }
 
-    /// Drops the old entries, which a timer that is forever put off would otherwise pile up.
-    #[cold]
-    fn compact(&mut self, slots: &Slots) {
-        let mut entries = std::mem::take(&mut self.heap).into_vec();
-        entries.retain(|entry| slots.due(entry.0.id) == entry.0.due);
-        entries.sort_unstable();
-        entries.dedup();
-        self.heap = entries.into();
+    #[inline(always)]
+    fn leaf(&self, id: Id) -> usize {
+        self.leaves() + self.ranks.get(id as usize).copied().unwrap_or(id) as usize
+    }
+
+    /// Sets an atomic's deadline. It may be set only once in a cycle.
+    #[inline(always)]
+    pub(super) fn set(&mut self, id: Id, mut due: Due, now: Time) {
+        if due == Due::at(now) && self.ranks.is_empty() {
+            self.soon.push(id);
+            self.soon_due = std::mem::replace(&mut due, Due::NEVER);
+        }
+        let leaf = self.leaf(id);
+        if self.tree[leaf].due != due {
+            self.enter(leaf, Entry { due, id });
+        }
+    }
+
+    #[inline(always)]
+    fn enter(&mut self, mut node: usize, mut winner: Entry) {
+        let tree = &mut self.tree[..];
+        while node > 1 {
+            tree[node] = winner;
+            let rival = tree[node ^ 1];
+            let loses = rival.due < winner.due;
+            winner.due = select_unpredictable(loses, rival.due, winner.due);
+            winner.id = select_unpredictable(loses, rival.id, winner.id);
+            node /= 2;
+        }
+        tree[1] = winner;
+    }
+
+    /// Forgets the atomics that have left, given by their ids in order.
+    pub(super) fn remove(&mut self, ids: &[Id]) {
+        ids.iter().for_each(|&id| self.enter(self.leaf(id), VACANT));
+        self.soon.retain(|id| ids.binary_search(id).is_err());
+        if self.soon.is_empty() {
+            self.soon_due = Due::NEVER;
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn next_due(&self) -> Due {
+        self.tree[1].due.min(self.soon_due)
+    }
+
+    /// The atomic that is due next, if no other is due with it. Its deadline must be set anew.
+    #[inline(always)]
+    pub(super) fn take_only_imminent(&mut self) -> Option<Id> {
+        let first = self.tree[1];
+        if self.soon_due != Due::NEVER {
+            let is_alone = self.soon.len() == 1 && first.due != self.soon_due;
+            return if is_alone { self.soon.pop().inspect(|_| self.soon_due = Due::NEVER) } else { None };
+        }
+        let mut node = self.leaf(first.id);
+        while node > 1 {
+            if self.tree[node ^ 1].due == first.due {
+                return None;
+            }
+            node /= 2;
+        }
+        Some(first.id)
+    }
+
+    /// Puts the atomics that are due next in `imminent`, in the order of their ids. Their deadlines must be set anew.
+    pub(super) fn take_imminent(&mut self, imminent: &mut Vec<Id>) {
+        let due = self.next_due();
+        std::mem::swap(&mut self.soon, imminent);
+        self.soon_due = Due::NEVER;
+        self.gather(1, due, imminent);
+        // The stable sort is the one that profits from the sorted runs that these arrive in.
+        imminent.sort();
+    }
+
+    fn gather(&self, node: usize, due: Due, imminent: &mut Vec<Id>) {
+        let is_chosen = !self.ranks.is_empty() && !imminent.is_empty();
+        if self.tree[node].due != due || is_chosen {
+            return;
+        }
+        if node >= self.leaves() {
+            return imminent.push(self.tree[node].id);
+        }
+        self.gather(2 * node, due, imminent);
+        self.gather(2 * node + 1, due, imminent);
     }
 }

@@ -50,7 +50,7 @@ impl AtomicSimulator {
         self.simulator.expire(workspace)?;
         let outputs: Vec<Message> = workspace.outputs.0.drain(..).collect();
         for (message, number) in outputs.into_iter().zip(0..) {
-            let postmark = self.simulator.postmark(number, &message, workspace);
+            let postmark = self.simulator.postmark(number, message.port, &message.value, workspace);
             outbox.send(self.parent, Signal::Msg(Letter { message, postmark, route: Route::default() }));
         }
         Ok(())

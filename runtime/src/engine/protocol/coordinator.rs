@@ -56,6 +56,7 @@ impl Coordinator {
         structure: &Structure,
         workspace: &mut Workspace,
     ) {
+        workspace.outcome.cycle_messages = 0;
         self.is_active = !inputs.is_empty();
         for (message, number) in inputs.drain(..).zip(0..) {
             let postmark = Postmark { origin: Origin::OUTSIDE, number };
@@ -94,7 +95,12 @@ impl Coordinator {
         }
         self.departed.sort_by(Letter::bag_order);
         for Letter { message, postmark, .. } in self.departed.drain(..) {
-            workspace.note_output(Position::Output { postmark, leaves_root: true }, &Path::ROOT, &message);
+            workspace.note_output(
+                Position::Output { postmark, leaves_root: true },
+                &Path::ROOT,
+                message.port,
+                &message.value,
+            );
         }
     }
 
