@@ -1,7 +1,33 @@
-//! Coupled, formal and activity documents.
+//! Coupled, formal and activity documents, and the built-in library.
+//!
+//! A [`Loader`] turns a document of any kind, with all that it names, into a [`Model`](evtick_runtime::Model).
+//!
+//! ```
+//! use evtick_models::Loader;
+//! use evtick_runtime::{Settings, Simulation, name};
+//! use evtick_xml::Files;
+//!
+//! let line = r#"
+//!     <activity xmlns="urn:evtick:1" name="Line">
+//!       <param name="minutes" value="1"/>
+//!       <initial name="start"/>
+//!       <action name="work" time="60 * minutes"/>
+//!       <flow from="start" to="work"/>
+//!     </activity>"#;
+//! let loader = Loader::new(Files::in_memory([("line.xml", line)]));
+//! let model = loader.load("line.xml", &[(name!("minutes"), 3.into())]).map_err(|mut errors| errors.remove(0))?;
+//! let summary = Simulation::new(&model, Settings::default())?.run(drop)?;
+//! assert_eq!(summary.last, 180.0);
+//! # Ok::<(), evtick_runtime::Diagnostic>(())
+//! ```
 
 pub mod activity;
 pub mod check;
+mod coupled;
 pub mod export;
 pub mod formal;
+mod loader;
 mod xml_devs;
+
+pub use coupled::CoupledDocument;
+pub use loader::Loader;

@@ -1,0 +1,148 @@
+//! A coupled or activity document as it was read, before it has arguments.
+
+use std::sync::Arc;
+
+use evtick_runtime::{Formalism, Interface, Name, Place, ValueType};
+use evtick_script::{Expression, Program, Variable};
+
+use super::CoupledDocument;
+use crate::activity::{FlowDefinition, NodeDefinition, TokenCode};
+use crate::loader::{Origin, Role};
+
+/// A compiled expression.
+#[derive(Clone, Debug)]
+pub(crate) struct Code {
+    pub(crate) expression: Expression,
+    pub(crate) text: String,
+    pub(crate) place: Place,
+    /// Whether it has one value for a whole run: it reads no token, clock or random number.
+    pub(crate) is_fixed: bool,
+    pub(crate) reads_index: bool,
+}
+
+pub(crate) struct Parameter {
+    pub(super) name: Name,
+    pub(super) variable: Variable,
+    pub(super) default: Option<Code>,
+    /// Whether it has a default that could not be read.
+    pub(super) is_faulty: bool,
+    pub(super) value_type: Option<ValueType>,
+    pub(super) place: Place,
+}
+
+pub(crate) enum Statement {
+    /// A position in [`Blueprint::members`].
+    Member(usize),
+    /// A position in [`Blueprint::connects`].
+    Connect(usize),
+    /// `counter` is a position in [`Blueprint::counters`].
+    For {
+        counter: usize,
+        from: Option<Code>,
+        below: Code,
+        body: Vec<Statement>,
+    },
+    If {
+        condition: Code,
+        body: Vec<Statement>,
+    },
+}
+
+/// A `<part>`, or a node of an activity.
+pub(crate) struct Member {
+    pub(crate) name: Name,
+    /// For `name="cpu[i]"`.
+    pub(super) index: Option<Code>,
+    pub(super) count: Option<Code>,
+    pub(crate) place: Place,
+    pub(crate) kind: MemberKind,
+}
+
+pub(crate) enum MemberKind {
+    Part(PartDefinition),
+    Node(Arc<NodeDefinition>),
+    /// Its declaration has errors, so nothing that refers to it is checked.
+    Faulty,
+}
+
+pub(crate) struct PartDefinition {
+    pub(crate) origin: Origin,
+    pub(crate) arguments: Vec<With>,
+}
+
+pub(crate) struct With {
+    pub(crate) name: Name,
+    pub(super) value: Code,
+    pub(crate) place: Place,
+}
+
+/// One end of a `<connect>` or `<flow>`: `port`, `part.port` or `node`, the last two perhaps with an index.
+pub(crate) struct EndPattern {
+    pub(crate) member: Option<Name>,
+    pub(super) index: Option<Code>,
+    pub(crate) port: Option<Name>,
+    pub(crate) place: Place,
+}
+
+/// A `<connect>` or `<flow>`.
+pub(crate) struct Connect {
+    pub(crate) from: EndPattern,
+    pub(crate) to: EndPattern,
+    pub(crate) place: Place,
+    pub(crate) flow: Option<Arc<FlowDefinition>>,
+}
+
+pub(crate) struct Blueprint {
+    pub(crate) interface: Arc<Interface>,
+    pub(crate) place: Place,
+    pub(super) parameters: Vec<Parameter>,
+    pub(super) parameter_names: Vec<Name>,
+    pub(super) statements: Vec<Statement>,
+    pub(crate) members: Vec<Member>,
+    pub(crate) connects: Vec<Connect>,
+    /// The expressions that shape the model.
+    pub(super) program: Arc<Program>,
+    /// The loop variables, one for each name.
+    pub(super) counters: Vec<Variable>,
+    pub(super) index: Variable,
+    pub(super) is_wired_by_name: bool,
+    pub(super) formalism: Formalism,
+    /// Parts, or members of arrays.
+    pub(super) select: Vec<EndPattern>,
+    /// An activity's expressions about tokens.
+    pub(crate) tokens: Option<Arc<TokenCode>>,
+}
+
+impl Blueprint {
+    pub(crate) fn parameter_names(&self) -> &[Name] {
+        &self.parameter_names
+    }
+
+    /// The definition of a member that a plan has made a request for.
+    pub(crate) fn part(&self, member: usize) -> &PartDefinition {
+        match &self.members[member].kind {
+            MemberKind::Part(part) => part,
+            MemberKind::Node(_) | MemberKind::Faulty => unreachable!("only parts are requested"),
+        }
+    }
+
+    /// The role of its parts when it has the role `own`.
+    pub(crate) fn role_of_parts(&self, own: Role) -> Role {
+        match &self.tokens {
+            Some(tokens) if own == Role::Discardable || (own == Role::Part && tokens.has_final) => Role::Discardable,
+            _ => Role::Part,
+        }
+    }
+}
+
+impl CoupledDocument {
+    pub(super) fn new(place: &Place, types: &[ValueType], members: &[Member], connects: &[Connect]) -> CoupledDocument {
+        let ends = |connect: &Connect| [&connect.from, &connect.to].map(|end| (end.member, end.port));
+        CoupledDocument {
+            place: place.clone(),
+            types: types.to_vec(),
+            parts: members.iter().map(|member| (member.name, member.place.clone())).collect(),
+            connects: connects.iter().map(|connect| (ends(connect), connect.place.clone())).collect(),
+        }
+    }
+}

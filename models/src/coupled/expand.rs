@@ -1,0 +1,309 @@
+//! Runs a blueprint's loops and conditions for one set of arguments.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use evtick_runtime::{Context, Diagnostic, Model, Name, Place, Resolution, Result, Time, Value};
+use evtick_script::{Host, Machine};
+
+use super::blueprint::{Parameter, PartDefinition, Statement};
+use super::{Blueprint, Code, MemberKind};
+use crate::loader::{Argument, Problems};
+
+/// The work that loading one model may take, in parts, links and turns of loops.
+pub(crate) struct Budget(Option<usize>);
+
+impl Default for Budget {
+    fn default() -> Budget {
+        Budget(Some(Budget::LIMIT))
+    }
+}
+
+impl Budget {
+    const LIMIT: usize = Model::MAX_SIZE;
+    /// The cost of expanding one composite.
+    pub(crate) const INSTANCE: usize = 8;
+
+    /// Returns false, and the first time reports it, if there is not that much left.
+    pub(crate) fn spend(&mut self, work: usize, place: Option<&Place>, problems: &mut Problems) -> bool {
+        if self.0.is_some_and(|left| left < work) {
+            let message =
+                format!("the model is too large: it takes over {} parts, couplings and turns of loops", Budget::LIMIT);
+            problems.add(Diagnostic::error(message).at(place));
+        }
+        self.0 = self.0.and_then(|left| left.checked_sub(work));
+        !self.is_spent()
+    }
+
+    pub(crate) fn is_spent(&self) -> bool {
+        self.0.is_none()
+    }
+}
+
+/// A part to be made.
+pub(crate) struct Request {
+    /// Its position in the blueprint's members.
+    pub(crate) statement: usize,
+    /// `None` if no model is needed, as for an empty array, though the part's document must still be sound.
+    pub(crate) arguments: Option<Vec<Argument>>,
+}
+
+/// What one execution of a member's statement declared.
+pub(crate) struct Group {
+    pub(crate) statement: usize,
+    /// `None` for a member that is no array.
+    pub(crate) indices: Option<Range<u32>>,
+    /// A part's requests: one for each index, or one for all.
+    requests: Range<usize>,
+    pub(crate) counters: u32,
+}
+
+impl Group {
+    /// The index of each member.
+    pub(crate) fn members(&self) -> impl Iterator<Item = Option<u32>> {
+        self.indices.clone().unwrap_or(0..1).map(|index| self.indices.as_ref().map(|_| index))
+    }
+
+    /// The model of the `position`th member, unless that is a node or could not be made.
+    pub(crate) fn model<'a>(&self, position: usize, parts: &'a [Option<Model>]) -> Option<&'a Model> {
+        let models = &parts[self.requests.clone()];
+        models.get(position).or(models.first())?.as_ref()
+    }
+}
+
+/// What one execution of a `<connect>` or `<flow>` declared.
+#[derive(Clone, Copy)]
+pub(crate) struct Link {
+    pub(crate) statement: u32,
+    pub(crate) from: Option<u32>,
+    pub(crate) to: Option<u32>,
+    pub(crate) counters: u32,
+}
+
+pub(crate) struct Plan {
+    blueprint: Arc<Blueprint>,
+    pub(crate) parameters: Vec<(Name, Value)>,
+    pub(crate) groups: Vec<Group>,
+    pub(crate) links: Vec<Link>,
+    /// The index in each entry of the blueprint's `select`.
+    pub(super) select: Vec<Option<u32>>,
+    /// Whether an expression failed, so that parts may be missing.
+    pub(super) is_incomplete: bool,
+    requests: Vec<Request>,
+    /// In an activity, the loop variables as they were at each group and link, one after the other.
+    counters: Vec<f64>,
+}
+
+impl Plan {
+    /// `None` if the parameters have errors or the budget is spent. `given_at` is where the arguments were given.
+    pub(crate) fn expand(
+        blueprint: &Arc<Blueprint>,
+        arguments: &[Argument],
+        given_at: Option<&Place>,
+        budget: &mut Budget,
+        problems: &mut Problems,
+    ) -> Option<Plan> {
+        let (parameters, groups, links, select, requests, counters, is_incomplete) = Default::default();
+        let plan = Plan {
+            blueprint: Arc::clone(blueprint),
+            parameters,
+            groups,
+            links,
+            select,
+            requests,
+            counters,
+            is_incomplete,
+        };
+        Context::detached(Resolution::default(), Time::ZERO, |context| {
+            let (machine, counters) = (Machine::new(&blueprint.program), vec![0.0; blueprint.counters.len()]);
+            let mut expansion =
+                Expansion { blueprint, plan, machine, host: Host::new(context), counters, budget, problems };
+            for parameter in blueprint.parameters.iter() {
+                expansion.bind(parameter, arguments, given_at)?;
+            }
+            expansion.execute(&blueprint.statements);
+            for choice in &blueprint.select {
+                let index = expansion.optional_index(&choice.index);
+                expansion.plan.select.push(expansion.problems.keep(index).flatten());
+            }
+            (!expansion.budget.is_spent()).then_some(expansion.plan)
+        })
+    }
+
+    pub(crate) fn blueprint(&self) -> &Arc<Blueprint> {
+        &self.blueprint
+    }
+
+    /// The request at `position`, if there are that many. Each can be taken once.
+    pub(crate) fn take_request(&mut self, position: usize) -> Option<Request> {
+        self.requests.get_mut(position).map(|request| Request { arguments: request.arguments.take(), ..*request })
+    }
+
+    /// The values of an activity's loop variables, from a group's or link's `counters`.
+    pub(crate) fn counters(&self, first: u32) -> &[f64] {
+        &self.counters[first as usize..][..self.blueprint.counters.len()]
+    }
+}
+
+struct Expansion<'a, 'c> {
+    blueprint: &'a Blueprint,
+    plan: Plan,
+    machine: Machine,
+    host: Host<'a, 'c>,
+    counters: Vec<f64>,
+    budget: &'a mut Budget,
+    problems: &'a mut Problems,
+}
+
+impl Expansion<'_, '_> {
+    fn bind(&mut self, parameter: &Parameter, arguments: &[Argument], given_at: Option<&Place>) -> Option<()> {
+        let Parameter { name, default, value_type, place, .. } = parameter;
+        let (value, value_place) = match (arguments.iter().rfind(|given| given.name == *name), default) {
+            (Some(given), _) => (Ok(given.value.clone()), given.place.as_ref()),
+            (None, Some(default)) => (self.value(default), Some(&default.place)),
+            (None, None) if parameter.is_faulty => return None,
+            (None, None) => {
+                let error = Diagnostic::error(format!("the parameter `{name}` has no default, so it needs a value"));
+                (Err(error.at(given_at).at(place).with_help("give it one with <with> or --set")), None)
+            }
+        };
+        let value = self.problems.keep(value)?;
+        if let Some(value_type) = value_type.as_ref().filter(|value_type| !value_type.contains(&value)) {
+            let message =
+                format!("the value {} is not in `{value_type}`, the type of parameter `{name}`", value.brief());
+            return self.problems.keep(Err(Diagnostic::error(message).at(value_place).at(place)));
+        }
+        self.machine.set(parameter.variable, value.clone());
+        self.plan.parameters.push((*name, value));
+        Some(())
+    }
+
+    fn execute(&mut self, statements: &[Statement]) {
+        for statement in statements {
+            if let Err(error) = self.execute_one(statement) {
+                self.plan.is_incomplete = true;
+                self.problems.add(error);
+            }
+        }
+    }
+
+    fn execute_one(&mut self, statement: &Statement) -> Result<()> {
+        match statement {
+            Statement::Member(member) => self.declare_member(*member)?,
+            Statement::Connect(position) => {
+                let connect = &self.blueprint.connects[*position];
+                let (from, to) = (self.optional_index(&connect.from.index)?, self.optional_index(&connect.to.index)?);
+                if self.budget.spend(1, Some(&connect.place), self.problems) {
+                    let counters = self.save_counters();
+                    self.plan.links.push(Link { statement: *position as u32, from, to, counters });
+                }
+            }
+            Statement::If { condition, body } => {
+                if self.machine.truth(condition.expression, &mut self.host)? {
+                    self.execute(body);
+                }
+            }
+            Statement::For { counter, from, below, body } => {
+                let first = from.as_ref().map_or(Ok(0.0), |from| self.whole_number(from, "`from`"))?;
+                let turns = (self.whole_number(below, "`below`")? - first) as usize;
+                self.budget.spend(turns, Some(&below.place), self.problems);
+                let errors_before = self.problems.errors();
+                for turn in 0..turns {
+                    if self.budget.is_spent() || self.problems.errors() > errors_before {
+                        break;
+                    }
+                    self.counters[*counter] = first + turn as f64;
+                    self.machine.set(self.blueprint.counters[*counter], Value::Number(self.counters[*counter]));
+                    self.execute(body);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn declare_member(&mut self, statement: usize) -> Result<()> {
+        let member = &self.blueprint.members[statement];
+        let indices = match (self.optional_index(&member.index)?, &member.count) {
+            (Some(index), _) => Some(index..index + 1),
+            (None, Some(count)) => Some(0..self.natural_number(count, "`count`")?),
+            (None, None) => None,
+        };
+        if !self.budget.spend(indices.as_ref().map_or(1, Range::len), Some(&member.place), self.problems) {
+            return Ok(());
+        }
+        let first_request = self.plan.requests.len();
+        if let MemberKind::Part(part) = &member.kind {
+            self.request(statement, part, indices.clone())?;
+        }
+        let (requests, counters) = (first_request..self.plan.requests.len(), self.save_counters());
+        self.plan.groups.push(Group { statement, indices, requests, counters });
+        Ok(())
+    }
+
+    fn request(&mut self, statement: usize, part: &PartDefinition, indices: Option<Range<u32>>) -> Result<()> {
+        let is_empty = indices.as_ref().is_some_and(Range::is_empty);
+        let varying = indices.filter(|_| !is_empty && part.arguments.iter().any(|with| with.value.reads_index));
+        let Some(indices) = varying else {
+            let arguments = if is_empty { None } else { Some(self.arguments(part)?) };
+            self.plan.requests.push(Request { statement, arguments });
+            return Ok(());
+        };
+        // A parameter or loop variable may be called `index` too.
+        let hidden = self.machine.get(self.blueprint.index)?;
+        for index in indices {
+            self.machine.set(self.blueprint.index, Value::from(index));
+            let arguments = Some(self.arguments(part)?);
+            self.plan.requests.push(Request { statement, arguments });
+        }
+        self.machine.set(self.blueprint.index, hidden);
+        Ok(())
+    }
+
+    fn arguments(&mut self, part: &PartDefinition) -> Result<Vec<Argument>> {
+        let mut arguments = Vec::with_capacity(part.arguments.len());
+        for with in &part.arguments {
+            arguments.push(Argument {
+                name: with.name,
+                value: self.value(&with.value)?,
+                place: Some(with.place.clone()),
+            });
+        }
+        Ok(arguments)
+    }
+
+    fn save_counters(&mut self) -> u32 {
+        let first = self.plan.counters.len();
+        if self.blueprint.tokens.is_some() {
+            self.plan.counters.extend(&self.counters);
+        }
+        first as u32
+    }
+
+    fn value(&mut self, code: &Code) -> Result<Value> {
+        Ok(self.machine.value(code.expression, &mut self.host)?)
+    }
+
+    fn optional_index(&mut self, index: &Option<Code>) -> Result<Option<u32>> {
+        index.as_ref().map(|index| self.natural_number(index, "an index")).transpose()
+    }
+
+    fn natural_number(&mut self, code: &Code, what: &str) -> Result<u32> {
+        let number = self.whole_number(code, what)?;
+        if !(0.0..Model::MAX_SIZE as f64).contains(&number) {
+            let (number, limit) = (Value::Number(number), Model::MAX_SIZE);
+            let message = format!("{what} must be 0 or more and below {limit}, but `{}` is {number}", code.text);
+            return Err(Diagnostic::error(message).at(&code.place));
+        }
+        Ok(number as u32)
+    }
+
+    fn whole_number(&mut self, code: &Code, what: &str) -> Result<f64> {
+        match self.value(code)? {
+            Value::Number(number) if number as i64 as f64 == number => Ok(number),
+            other => {
+                let message = format!("{what} must be a whole number, but `{}` is {}", code.text, other.brief());
+                Err(Diagnostic::error(message).at(&code.place))
+            }
+        }
+    }
+}

@@ -1,0 +1,162 @@
+//! Instantiates a template and all its parts, depth first but without recursion.
+
+use std::sync::Arc;
+
+use evtick_runtime::{Diagnostic, Model, Name, Value};
+use rustc_hash::FxHashMap;
+
+use super::template::{Template, Templates};
+use super::{Argument, Origin, Problems};
+use crate::coupled::{Blueprint, Budget, Plan, Request};
+
+/// What is around a model, which decides what an activity's `<final>` does.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Role {
+    Root,
+    Part,
+    /// A part of an activity that can end, and must then discard the tokens in here too.
+    Discardable,
+}
+
+/// A composite with its arguments. Equal ones give equal models.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Instance {
+    blueprint: *const Blueprint,
+    arguments: String,
+    role: Role,
+}
+
+/// A composite whose parts are being made.
+struct Frame {
+    instance: Instance,
+    plan: Plan,
+    /// One for each of the plan's requests so far; `None` where that failed.
+    parts: Vec<Option<Model>>,
+    /// The template of the latest request, which the members of an array share.
+    latest: Option<(usize, Option<Template>)>,
+}
+
+enum Progress {
+    Made(Option<Model>),
+    /// It has become the top frame.
+    Begun,
+    /// Nothing more can be learnt by going on.
+    Hopeless,
+}
+
+struct Assembly<'a> {
+    templates: &'a mut Templates,
+    problems: Problems,
+    frames: Vec<Frame>,
+    /// `None` while the instance is among the frames.
+    instances: FxHashMap<Instance, Option<Option<Model>>>,
+    budget: Budget,
+}
+
+pub(super) fn assemble(
+    templates: &mut Templates,
+    origin: &Origin,
+    arguments: Vec<Argument>,
+    role: Role,
+) -> Result<Model, Vec<Diagnostic>> {
+    let (problems, frames, instances, budget) = Default::default();
+    let mut assembly = Assembly { templates, problems, frames, instances, budget };
+    let model = assembly.run(origin, &arguments, role);
+    let (errors, warnings): (Vec<_>, Vec<_>) = assembly.problems.list().iter().cloned().partition(Diagnostic::is_error);
+    assembly.templates.warnings.extend(warnings);
+    model.filter(|_| errors.is_empty()).ok_or(errors)
+}
+
+impl Assembly<'_> {
+    fn run(&mut self, origin: &Origin, arguments: &[Argument], role: Role) -> Option<Model> {
+        let template = self.templates.get(origin, &mut self.problems)?;
+        template.check_arguments(arguments.iter().map(|given| (given.name, given.place.as_ref())), &mut self.problems);
+        let mut progress = self.begin(&template, origin, arguments, role);
+        loop {
+            match (progress, self.frames.last_mut()) {
+                (Progress::Made(model), None) => return model,
+                (Progress::Made(model), Some(frame)) => frame.parts.push(model),
+                (Progress::Begun, _) => {}
+                (Progress::Hopeless, _) => return None,
+            }
+            progress = self.advance()?;
+        }
+    }
+
+    /// Begins the top frame's next part, or finishes that frame.
+    fn advance(&mut self) -> Option<Progress> {
+        let frame = self.frames.last_mut()?;
+        let blueprint = Arc::clone(frame.plan.blueprint());
+        let Some(Request { statement, arguments }) = frame.plan.take_request(frame.parts.len()) else {
+            let Frame { instance, plan, parts, .. } = self.frames.pop()?;
+            let model = plan.build(&parts, instance.role, &mut self.problems);
+            self.instances.insert(instance, Some(model.clone()));
+            return Some(Progress::Made(model));
+        };
+        let part = blueprint.part(statement);
+        if frame.latest.as_ref().is_none_or(|latest| latest.0 != statement) {
+            let template = self.templates.get(&part.origin, &mut self.problems);
+            if let Some(template) = &template {
+                template.check_arguments(
+                    part.arguments.iter().map(|with| (with.name, Some(&with.place))),
+                    &mut self.problems,
+                );
+            }
+            frame.latest = Some((statement, template));
+        }
+        let role = blueprint.role_of_parts(frame.instance.role);
+        Some(match (frame.latest.as_ref().and_then(|latest| latest.1.clone()), arguments) {
+            (Some(template), Some(arguments)) => self.begin(&template, &part.origin, &arguments, role),
+            _ => Progress::Made(None),
+        })
+    }
+
+    fn begin(&mut self, template: &Template, origin: &Origin, arguments: &[Argument], role: Role) -> Progress {
+        let known = arguments.iter().filter(|given| template.parameters().contains(&given.name));
+        let known: Vec<(Name, Value)> = known.map(|given| (given.name, given.value.clone())).collect();
+        let made = match template {
+            Template::Formal(atomic) => atomic.model(&known),
+            Template::XmlDevs(root) => {
+                let mut warnings = Vec::new();
+                let model = crate::xml_devs::load(self.templates.files(), root, &known, &mut warnings);
+                self.problems.extend(warnings);
+                return Progress::Made(model.map_err(|errors| self.problems.extend(errors)).ok());
+            }
+            Template::Composite(blueprint) => return self.begin_composite(blueprint, origin, arguments, role),
+        };
+        Progress::Made(self.problems.keep(made.map_err(|error| error.at(origin.place()))))
+    }
+
+    fn begin_composite(
+        &mut self,
+        blueprint: &Arc<Blueprint>,
+        origin: &Origin,
+        arguments: &[Argument],
+        role: Role,
+    ) -> Progress {
+        let text = Value::object(arguments.iter().map(|given| (given.name, given.value.clone()))).to_string();
+        let has_room = self.budget.spend(Budget::INSTANCE + text.len() / 16, origin.place(), &mut self.problems);
+        let instance = Instance { blueprint: Arc::as_ptr(blueprint), arguments: text, role };
+        let problem = match self.instances.get(&instance) {
+            _ if !has_room => return Progress::Hopeless,
+            Some(Some(made)) => return Progress::Made(made.clone()),
+            Some(None) => "this part contains itself without end".to_owned(),
+            None if self.frames.len() == Model::MAX_DEPTH => {
+                format!("models may nest at most {} deep", Model::MAX_DEPTH)
+            }
+            None => {
+                let Some(plan) =
+                    Plan::expand(blueprint, arguments, origin.place(), &mut self.budget, &mut self.problems)
+                else {
+                    return if self.budget.is_spent() { Progress::Hopeless } else { Progress::Made(None) };
+                };
+                self.instances.insert(instance.clone(), None);
+                self.frames.push(Frame { instance, plan, parts: Vec::new(), latest: None });
+                return Progress::Begun;
+            }
+        };
+        let help = "end a recursion with an <if cond> on a parameter that changes at each level";
+        self.problems.add(Diagnostic::error(problem).at(origin.place()).with_help(help));
+        Progress::Hopeless
+    }
+}

@@ -1,0 +1,69 @@
+//! From files to a model.
+
+mod assemble;
+mod library;
+mod problems;
+mod template;
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use evtick_runtime::{Diagnostic, Model, Name, Value};
+use evtick_xml::Files;
+
+pub(crate) use assemble::Role;
+pub(crate) use problems::Problems;
+use template::Templates;
+pub(crate) use template::{Argument, Origin};
+
+/// Loads models. Each document is read and compiled once, and clones share what has been compiled.
+#[derive(Clone)]
+pub struct Loader {
+    files: Files,
+    templates: Arc<Mutex<Templates>>,
+}
+
+impl Loader {
+    /// A loader that reads `files`.
+    pub fn new(files: Files) -> Loader {
+        Loader::with_options(files, false)
+    }
+
+    /// A loader of the same files that runs all code on QuickJS, even what could be compiled natively.
+    #[must_use]
+    pub fn with_quickjs(self) -> Loader {
+        Loader::with_options(self.files, true)
+    }
+
+    fn with_options(files: Files, force_quickjs: bool) -> Loader {
+        Loader { templates: Arc::new(Mutex::new(Templates::new(files.clone(), force_quickjs))), files }
+    }
+
+    /// The files that it reads.
+    pub fn files(&self) -> &Files {
+        &self.files
+    }
+
+    /// The model in the file `name`, with `arguments` for its parameters; or every error found in it.
+    ///
+    /// `name` may also be `lib:NAME` for the built-in library, or `FILE#BEHAVIOUR` for one behaviour of a UML file.
+    pub fn load(&self, name: &str, arguments: &[(Name, Value)]) -> Result<Model, Vec<Diagnostic>> {
+        let arguments =
+            arguments.iter().map(|(name, value)| Argument { name: *name, value: value.clone(), place: None });
+        assemble::assemble(&mut self.templates(), &Origin::root(name), arguments.collect(), Role::Root)
+    }
+
+    /// The warnings about the documents loaded so far, each once.
+    pub fn warnings(&self) -> Vec<Diagnostic> {
+        self.templates().warnings.list().to_vec()
+    }
+
+    fn templates(&self) -> MutexGuard<'_, Templates> {
+        self.templates.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl std::fmt::Debug for Loader {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Loader").finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,212 @@
+//! Documents, compiled once and waiting for arguments.
+
+use std::sync::{Arc, LazyLock};
+
+use evtick_runtime::{Diagnostic, Name, Place, Result, Value};
+use evtick_xml::{Document, EVTICK_NAMESPACE, Element, Files, SCXML_NAMESPACE};
+use rustc_hash::FxHashMap;
+
+use super::{Problems, library};
+use crate::coupled::Blueprint;
+use crate::formal::FormalAtomic;
+use crate::xml_devs;
+
+const ROOTS: [&str; 4] = ["scxml", "coupled", "atomic", "activity"];
+
+/// A value for a parameter, with the place of the `<with>` that gave it.
+#[derive(Clone, PartialEq)]
+pub(crate) struct Argument {
+    pub(crate) name: Name,
+    pub(crate) value: Value,
+    pub(crate) place: Option<Place>,
+}
+
+/// Where a model is written.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) enum Origin {
+    /// In the file that `reference` names; that is relative to the file of `place`, if there is one.
+    File {
+        reference: String,
+        place: Option<Place>,
+    },
+    Inline(Element),
+}
+
+impl Origin {
+    pub(super) fn root(name: &str) -> Origin {
+        Origin::File { reference: name.to_owned(), place: None }
+    }
+
+    /// The model of a `<part>` or an `<ev:join>`.
+    pub(crate) fn of_part(part: &Element) -> Result<Origin> {
+        let is_ours = |child: &Element| matches!(child.namespace(), "" | EVTICK_NAMESPACE | SCXML_NAMESPACE);
+        let mut inline = part.children().filter(|child| is_ours(child) && child.name() != "with");
+        let error = |message: &str| Diagnostic::error(format!("<{}> {message}", part.qualified_name()));
+        match (part.attribute("src"), inline.next(), inline.next()) {
+            (_, Some(child), _) | (_, _, Some(child)) if !ROOTS.contains(&child.name()) => {
+                let known = ROOTS.into_iter().chain(["with"]);
+                Err(error(&format!("cannot hold <{}>", child.name())).at(child.place()).suggest(child.name(), known))
+            }
+            (Some(src), None, _) => {
+                Ok(Origin::File { reference: src.value().to_owned(), place: Some(src.place().clone()) })
+            }
+            (None, Some(model), None) => Ok(Origin::Inline(model)),
+            (None, None, _) => Err(error("needs a `src`, or a model inside it").at(part.place())),
+            _ => Err(error("takes one model: either a `src` or one inside it").at(part.place())),
+        }
+    }
+
+    pub(super) fn place(&self) -> Option<&Place> {
+        match self {
+            Origin::File { place, .. } => place.as_ref(),
+            Origin::Inline(element) => Some(element.place()),
+        }
+    }
+}
+
+#[derive(Clone)]
+pub(super) enum Template {
+    Formal(Arc<FormalAtomic>),
+    /// A coupled model or an activity.
+    Composite(Arc<Blueprint>),
+    /// The root of an XML-DEVS document, which is read together with the initialisation file that it is given.
+    XmlDevs(Element),
+}
+
+impl Template {
+    pub(super) fn parameters(&self) -> &[Name] {
+        static OF_XML_DEVS: LazyLock<Vec<Name>> =
+            LazyLock::new(|| xml_devs::PARAMETERS.iter().copied().map(Name::new).collect());
+        match self {
+            Template::Formal(atomic) => atomic.parameters(),
+            Template::Composite(blueprint) => blueprint.parameter_names(),
+            Template::XmlDevs(_) => &OF_XML_DEVS,
+        }
+    }
+
+    /// An error for each of `names` that is no parameter.
+    pub(super) fn check_arguments<'a>(
+        &self,
+        names: impl Iterator<Item = (Name, Option<&'a Place>)>,
+        problems: &mut Problems,
+    ) {
+        let parameters = self.parameters();
+        for (name, place) in names.filter(|(name, _)| !parameters.contains(name)) {
+            let owner = if place.is_some() { "part" } else { "model" };
+            let error = Diagnostic::error(format!("the {owner} has no parameter `{name}`")).at(place);
+            problems.add(error.with_help("it has no parameters at all").suggest(&name, parameters));
+        }
+    }
+}
+
+/// A document as far as it could be compiled, and its errors.
+#[derive(Clone)]
+struct Compiled {
+    template: Option<Template>,
+    errors: Arc<[Diagnostic]>,
+}
+
+struct Environment {
+    files: Files,
+    force_quickjs: bool,
+}
+
+pub(super) struct Templates {
+    environment: Environment,
+    /// By the resolved name of the file, or by the inline element.
+    compiled: FxHashMap<Origin, Compiled>,
+    pub(super) warnings: Problems,
+}
+
+impl Templates {
+    pub(super) fn new(files: Files, force_quickjs: bool) -> Templates {
+        let environment = Environment { files, force_quickjs };
+        Templates { environment, compiled: FxHashMap::default(), warnings: Problems::default() }
+    }
+
+    pub(super) fn files(&self) -> &Files {
+        &self.environment.files
+    }
+
+    /// The template at `origin`. A composite is given even if it has errors, so that its other ones are found too.
+    pub(super) fn get(&mut self, origin: &Origin, problems: &mut Problems) -> Option<Template> {
+        let key = problems.keep(self.resolve(origin).map_err(|error| error.at(origin.place())))?;
+        if !self.compiled.contains_key(&key) {
+            let mut diagnostics = Vec::new();
+            let template = match &key {
+                Origin::File { reference, .. } => self.compile_file(reference, &mut diagnostics),
+                Origin::Inline(root) => self.compile(root, &mut diagnostics),
+            };
+            let (errors, warnings): (Vec<_>, Vec<_>) = diagnostics.into_iter().partition(Diagnostic::is_error);
+            self.warnings.extend(warnings);
+            self.compiled.insert(key.clone(), Compiled { template, errors: errors.into() });
+        }
+        let Compiled { template, errors } = self.compiled[&key].clone();
+        problems.extend(errors.iter().map(|error| error.clone().at(origin.place())));
+        template
+    }
+
+    fn resolve(&self, origin: &Origin) -> Result<Origin> {
+        let Origin::File { reference, place } = origin else { return Ok(origin.clone()) };
+        let files = &self.environment.files;
+        if reference.starts_with(library::PREFIX) {
+            library::provide(files, reference)?;
+            return Ok(Origin::root(reference));
+        }
+        match place {
+            Some(place) => Ok(Origin::root(&files.resolve(place.source().name(), reference)?)),
+            None => Ok(origin.clone()),
+        }
+    }
+
+    fn compile_file(&self, name: &str, diagnostics: &mut Vec<Diagnostic>) -> Option<Template> {
+        let document = self.read(name).map_err(|errors| diagnostics.extend(errors)).ok()?;
+        diagnostics.extend_from_slice(document.warnings());
+        self.compile(document.root(), diagnostics)
+    }
+
+    fn read(&self, name: &str) -> Result<Document, Vec<Diagnostic>> {
+        let files = &self.environment.files;
+        let (name, behaviour) = match name.rsplit_once('#') {
+            Some((file, behaviour)) if files.bytes(name).is_err() => (file, Some(behaviour)),
+            _ => (name, None),
+        };
+        files.bytes(name).map_err(|error| vec![error])?;
+        match (None, behaviour) {
+            (Some(translated), _) => Ok(translated),
+            (None, None) => files.document(name).map_err(|error| vec![error]),
+            (None, Some(behaviour)) => Err(vec![Diagnostic::error(format!(
+                "`#{behaviour}` picks a behaviour of a UML file, which `{name}` is not"
+            ))]),
+        }
+    }
+
+    fn compile(&self, root: &Element, diagnostics: &mut Vec<Diagnostic>) -> Option<Template> {
+        let force_quickjs = self.environment.force_quickjs;
+        match root.name() {
+            "atomic" | "coupled" | "activity" if !is_in_our_namespace(root, diagnostics) => None,
+            "atomic" => FormalAtomic::compile(root, force_quickjs, diagnostics).map(Template::Formal),
+            "coupled" | "activity" => Some(Template::Composite(Blueprint::read(root, force_quickjs, diagnostics))),
+            _ if xml_devs::takes(root) => Some(Template::XmlDevs(root.clone())),
+            other => {
+                let error = Diagnostic::error(format!("<{other}> is not a model")).at(root.place());
+                diagnostics.push(error.suggest(other, ROOTS));
+                None
+            }
+        }
+    }
+}
+
+/// A missing namespace leaves no doubt, but another one may be a later version of the format.
+fn is_in_our_namespace(root: &Element, diagnostics: &mut Vec<Diagnostic>) -> bool {
+    let problem = match root.namespace() {
+        EVTICK_NAMESPACE => return true,
+        "" | SCXML_NAMESPACE => {
+            Diagnostic::warning("missing-namespace", format!("<{}> lacks its namespace", root.name()))
+        }
+        other => Diagnostic::error(format!("this evtick does not know the namespace `{other}`")),
+    };
+    let is_usable = !problem.is_error();
+    diagnostics.push(problem.at(root.place()).with_help(format!("write xmlns=\"{EVTICK_NAMESPACE}\"")));
+    is_usable
+}
