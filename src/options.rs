@@ -62,7 +62,7 @@ enum EngineName {
 }
 
 #[derive(clap::Args)]
-struct Machinery {
+pub(crate) struct Machinery {
     /// The engine; both give the same records [default: flat]
     #[arg(long, value_enum, help_heading = "Engine")]
     engine: Option<EngineName>,
@@ -151,7 +151,7 @@ impl Options {
 }
 
 impl Machinery {
-    fn apply(&self, setup: &mut Setup) -> Outcome {
+    pub(crate) fn apply(&self, setup: &mut Setup) -> Outcome {
         if let Some(resolution) = self.resolution {
             setup.set_resolution(resolution)?;
         }
@@ -242,7 +242,7 @@ fn inputs(name: &str) -> Result<Vec<TimedInput>, Vec<Diagnostic>> {
     Err(vec![Diagnostic::error(format!("cannot read `{name}`: {fault}"))])
 }
 
-fn argument(text: &str) -> Result<(Name, Value), Diagnostic> {
+pub(crate) fn argument(text: &str) -> Result<(Name, Value), Diagnostic> {
     let Some((name, code)) = text.split_once('=').filter(|(name, code)| !name.trim().is_empty() && !code.is_empty())
     else {
         return Err(Diagnostic::error(format!("--set takes NAME=EXPR, not `{text}`")).with_help("as in --set time=10"));
