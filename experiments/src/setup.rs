@@ -1,5 +1,6 @@
 //! All that it takes to repeat one run.
 
+use evtick_models::Loader;
 use evtick_runtime::{Diagnostic, Model, Name, Place, Resolution, Result, Settings, Simulation, Value};
 use evtick_xml::Files;
 
@@ -67,7 +68,19 @@ impl Setup {
 
     /// Reads and compiles the model.
     pub fn load(&self) -> Result<Model, Vec<Diagnostic>> {
-        Err(vec![self.origins.locate(Diagnostic::error("this build cannot load models"))])
+        self.load_with(&self.loader())
+    }
+
+    /// A loader of these files.
+    pub fn loader(&self) -> Loader {
+        let loader = Loader::new(self.files.clone());
+        if self.force_quickjs { loader.with_quickjs() } else { loader }
+    }
+
+    /// As [`load`](Setup::load), through a [`loader`](Setup::loader), which keeps compiled documents and warnings.
+    pub fn load_with(&self, loader: &Loader) -> Result<Model, Vec<Diagnostic>> {
+        let loaded = loader.load(&self.model, &self.arguments);
+        loaded.map_err(|errors| errors.into_iter().map(|error| self.origins.locate(error)).collect())
     }
 
     /// A run that has its inputs and has not started.
