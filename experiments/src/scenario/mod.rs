@@ -28,6 +28,8 @@ pub struct Scenario {
     pub warmup: f64,
     /// The seed, resolution, engine and limits. Its `until` and `replication` are set for each run.
     pub settings: Settings,
+    /// Whether every script runs on QuickJS, even one that could be compiled.
+    pub force_quickjs: bool,
     /// The number of runs at each point; with a [`Precision`], the least number.
     pub replications: u64,
     /// The messages from outside.
@@ -115,6 +117,16 @@ impl Scenario {
         self.precision.as_ref().map_or(0, |precision| precision.max_replications).max(self.replications)
     }
 
+    pub(crate) fn require_bounded(&self) -> Result<()> {
+        if (self.points() as u64).saturating_mul(self.most_replications()) > Scenario::MAX_RUNS {
+            return Err(Diagnostic::error(format!(
+                "this sweep has more than the limit of {} runs",
+                Scenario::MAX_RUNS
+            )));
+        }
+        Ok(())
+    }
+
     /// Gives a parameter one value at every point, in place of any value or sweep that it had.
     pub fn set(&mut self, name: impl Into<Name>, value: impl Into<Value>) {
         let name = name.into();
@@ -135,6 +147,7 @@ impl Scenario {
         setup.settings = self.settings;
         setup.settings.until = self.until.map(|until| self.settings.resolution.time(until)).transpose()?;
         setup.settings.replication = replication;
+        setup.force_quickjs = self.force_quickjs;
         setup.inputs = self.inputs.clone();
         setup.origins = self.origins.clone();
         Ok(setup)

@@ -90,6 +90,7 @@ fn scenario(files: &Files, top: Table) -> Scenario {
         until,
         warmup: warmup.unwrap_or(0.0),
         settings,
+        force_quickjs: false,
         replications: replications.unwrap_or(first),
         inputs: inputs(files, top),
         sweep: entries(top, "sweep", |item| swept(item, &arguments)),
@@ -102,10 +103,8 @@ fn scenario(files: &Files, top: Table) -> Scenario {
             arguments: parameters.map(|item| (Name::new(item.key), item.key_place)).collect(),
         },
     };
-    if (scenario.points() as u64).saturating_mul(scenario.most_replications()) > Scenario::MAX_RUNS {
-        let error = Diagnostic::error(format!("this sweep has more than the limit of {} runs", Scenario::MAX_RUNS));
-        top.reader.report(error.at(&top.item("sweep").map(|item| item.key_place)));
-    }
+    top.reader
+        .keep(scenario.require_bounded().map_err(|error| error.at(&top.item("sweep").map(|item| item.key_place))));
     scenario
 }
 

@@ -1,0 +1,152 @@
+//! The functions of scenario expressions.
+
+use evtick_runtime::{Diagnostic, Direction, Model, Name, Path, Result, Value};
+
+use super::names::View;
+use super::owner;
+use crate::Distribution;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Function {
+    In,
+    Stat,
+    Percentile,
+    Share,
+    Sent,
+    Received,
+    Part,
+}
+
+/// Each with its name and how it is called. A path may be left out for the root.
+pub(super) const FUNCTIONS: [(Function, &str, &str); 7] = [
+    (Function::In, "In", "In('cpu[0]', 'busy')"),
+    (Function::Stat, "stat", "stat('cpu[0]', 'wait')"),
+    (Function::Percentile, "percentile", "percentile('cpu[0]', 'wait', 99.9)"),
+    (Function::Share, "share", "share('cpu[0]', 'busy')"),
+    (Function::Sent, "sent", "sent('cpu[0]', 'done')"),
+    (Function::Received, "received", "received('cpu[0]', 'job')"),
+    (Function::Part, "part", "part('cpu[0]')"),
+];
+
+pub(super) const MOMENTS: [&str; 6] = ["count", "sum", "mean", "sd", "min", "max"];
+pub(super) const PERCENTILES: [(&str, f64); 10] = [
+    ("p1", 1.0),
+    ("p5", 5.0),
+    ("p10", 10.0),
+    ("p25", 25.0),
+    ("p50", 50.0),
+    ("median", 50.0),
+    ("p75", 75.0),
+    ("p90", 90.0),
+    ("p95", 95.0),
+    ("p99", 99.0),
+];
+
+/// Fails if all the models declare their states, and none of them `state`.
+fn require_state<'a>(path: &str, state: &str, models: impl Iterator<Item = &'a Model>) -> Result<()> {
+    let mut known = std::collections::BTreeSet::new();
+    for states in models.map(|model| model.interface().states()) {
+        if states.is_empty() || states.iter().any(|known| *known == state) {
+            return Ok(());
+        }
+        known.extend(states);
+    }
+    Err(Diagnostic::error(format!("{} has no state `{state}`", owner(path))).suggest(state, known))
+}
+
+impl View<'_> {
+    pub(super) fn call(&mut self, function: Function, arguments: &[Value]) -> Result<Value> {
+        let misuse = || {
+            let usage = FUNCTIONS.iter().find(|entry| entry.0 == function).map_or("", |entry| entry.2);
+            Diagnostic::error(format!("these arguments do not fit a call such as {usage}"))
+        };
+        let (texts, percentage) = match (function, arguments) {
+            (Function::Percentile, [texts @ .., Value::Number(number)]) if (0.0..=100.0).contains(number) => {
+                (texts, *number)
+            }
+            (Function::Percentile, _) => return Err(misuse()),
+            _ => (arguments, 0.0),
+        };
+        let (path, name): (&str, &str) = match (function, texts) {
+            (Function::Part, [Value::Text(path)]) => (path, ""),
+            (Function::Part, _) => return Err(misuse()),
+            (_, [Value::Text(name)]) => ("", name),
+            (_, [Value::Text(path), Value::Text(name)]) => (path, name),
+            _ => return Err(misuse()),
+        };
+        self.observer.involve(path);
+        Ok(match function {
+            Function::In => self.is_in(path, name)?.into(),
+            Function::Stat => figures(&self.distribution(path, name)?),
+            Function::Percentile => self.distribution(path, name)?.percentiles(&[percentage])[0].into(),
+            Function::Share => self.share(path, name)?.into(),
+            Function::Sent => self.messages(path, Direction::Output, name)?.into(),
+            Function::Received => self.messages(path, Direction::Input, name)?.into(),
+            Function::Part => self.whole_model(&self.find(path)?.0, 0)?,
+        })
+    }
+
+    fn find(&self, text: &str) -> Result<(Path, &Model)> {
+        let path = self.simulation.find(text).map_err(|error| match self.simulation.find(&format!("{text}[0]")) {
+            Ok(first) => error.with_help(format!("it is an array; pick a member, such as `{first}`")),
+            Err(_) => error,
+        })?;
+        let model = self.simulation.model_at(&path).unwrap_or(self.simulation.model());
+        Ok((path, model))
+    }
+
+    fn is_in(&self, text: &str, state: &str) -> Result<bool> {
+        let (path, model) = self.find(text)?;
+        let Some(leaves) = self.simulation.states(&path) else {
+            let error = Diagnostic::error(format!("{} is a coupled model, and only atomics have states", owner(text)));
+            return Err(error.with_help("give the path of an atomic first, as in In('cpu[0]', 'busy')"));
+        };
+        let mut active = leaves.iter().flat_map(|&leaf| model.interface().enclosing_states(leaf));
+        Ok(active.any(|active| active == state) || require_state(text, state, [model].into_iter()).map(|()| false)?)
+    }
+
+    /// Fails unless `path` names a model or an array, or once did.
+    fn require_pool(&self, path: &str) -> Result<()> {
+        let is_array = || self.simulation.find(&format!("{path}[0]")).is_ok();
+        if self.observer.statistics.paths(path).next().is_some() || is_array() {
+            return Ok(());
+        }
+        self.simulation.find(path).map(drop)
+    }
+
+    fn distribution(&mut self, path: &str, name: &str) -> Result<Distribution> {
+        let statistics = &self.observer.statistics;
+        if let Some(distribution) = statistics.distribution(path, name, self.now)? {
+            return Ok(distribution);
+        }
+        self.require_pool(path)?;
+        if !self.observer.doubts.iter().any(|doubt| doubt.0 == path && doubt.1 == name) {
+            self.observer.doubts.push((path.to_owned(), name.to_owned(), self.place.clone()));
+        }
+        Ok(Distribution::new(false, false))
+    }
+
+    fn share(&self, path: &str, state: &str) -> Result<f64> {
+        self.require_pool(path)?;
+        let statistics = &self.observer.statistics;
+        require_state(path, state, statistics.paths(path).filter_map(|path| self.simulation.model_at(path)))?;
+        Ok(statistics.share(path, state, self.now))
+    }
+
+    fn messages(&self, text: &str, direction: Direction, port: &str) -> Result<usize> {
+        let ((path, model), port) = (self.find(text)?, Name::new(port));
+        if !path.is_root() && self.simulation.states(&path).is_none() {
+            let error = Diagnostic::error(format!("`{text}` is a coupled model"));
+            return Err(error.with_help("messages are counted at atomics and at the root"));
+        }
+        model.interface().require_port(direction, port)?;
+        let messages = self.observer.messages.iter().filter(|&&message| message == (path.id(), direction, port));
+        Ok(if self.observer.instant == self.now { messages.count() } else { 0 })
+    }
+}
+
+fn figures(of: &Distribution) -> Value {
+    let moments = MOMENTS.into_iter().zip([of.count() as f64, of.sum(), of.mean(), of.sd(), of.min(), of.max()]);
+    let percentiles = of.percentiles(&PERCENTILES.map(|percentile| percentile.1));
+    Value::object(moments.chain(PERCENTILES.map(|percentile| percentile.0).into_iter().zip(percentiles)))
+}

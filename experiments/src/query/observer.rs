@@ -1,0 +1,182 @@
+//! What expressions know of a run beyond its present state.
+
+use evtick_runtime::{Diagnostic, Direction, Event, Name, Path, Place, Record, Result, Simulation, Time};
+use rustc_hash::FxHashMap;
+
+use crate::Statistics;
+
+/// How many steps are made between two looks at whether to go on.
+const STEPS_AT_A_TIME: u64 = 64;
+
+/// Follows the records of one run, for [`Query`](crate::Query) to ask about.
+#[derive(Debug)]
+pub struct Observer {
+    pub(crate) statistics: Statistics,
+    /// Made when it is first needed, and again after parts have joined or left.
+    directory: Option<Directory>,
+    /// The messages at `instant`: the id of the model, and its port.
+    pub(super) messages: Vec<(usize, Direction, Name)>,
+    pub(super) instant: Time,
+    pub(crate) counts_messages: bool,
+    /// The models that evaluations have looked at, while that is of interest.
+    pub(super) involved: Option<Vec<String>>,
+    /// The path and name of each statistic that was asked for and had not been reported, and where it was asked for.
+    pub(super) doubts: Vec<(String, String, Place)>,
+    unread: Vec<Record>,
+}
+
+/// The parts of each coupled model, by its id.
+#[derive(Debug, Default)]
+pub(super) struct Directory(FxHashMap<usize, Vec<Group>>);
+
+/// A part, or the members of an array.
+#[derive(Debug)]
+pub(super) struct Group {
+    pub(super) name: Name,
+    /// In the order of their indices.
+    pub(super) members: Vec<Path>,
+}
+
+impl Group {
+    pub(super) fn single(&self) -> Option<&Path> {
+        self.members.first().filter(|path| path.index().is_none())
+    }
+
+    pub(super) fn member(&self, index: u32) -> Option<&Path> {
+        let position = self.members.binary_search_by_key(&Some(index), Path::index).ok()?;
+        Some(&self.members[position])
+    }
+
+    pub(super) fn length(&self) -> u32 {
+        self.members.last().and_then(Path::index).map_or(0, |last| last + 1)
+    }
+}
+
+impl Directory {
+    fn new(simulation: &Simulation) -> Directory {
+        let (mut directory, mut positions) = (Directory::default(), FxHashMap::default());
+        for (path, _) in simulation.models() {
+            let (Some(parent), Some(name)) = (path.parent(), path.name()) else { continue };
+            let groups = directory.0.entry(parent.id()).or_default();
+            let position = *positions.entry((parent.id(), name)).or_insert(groups.len());
+            if position == groups.len() {
+                groups.push(Group { name, members: Vec::new() });
+            }
+            groups[position].members.push(path.clone());
+        }
+        directory.0.values_mut().flatten().for_each(|group| group.members.sort_by_key(Path::index));
+        directory
+    }
+
+    pub(super) fn parts(&self, path: &Path) -> &[Group] {
+        self.0.get(&path.id()).map_or(&[], Vec::as_slice)
+    }
+}
+
+impl Observer {
+    /// An observer of `simulation`, whose statistics start at `warmup`. It must be given the records from the first.
+    pub fn new(simulation: &Simulation, warmup: Time) -> Observer {
+        Observer {
+            statistics: Statistics::new(simulation, warmup),
+            directory: None,
+            messages: Vec::new(),
+            instant: Time::ZERO,
+            counts_messages: true,
+            involved: None,
+            doubts: Vec::new(),
+            unread: Vec::new(),
+        }
+    }
+
+    /// The statistics so far.
+    pub fn statistics(&self) -> &Statistics {
+        &self.statistics
+    }
+
+    /// Takes in the next record. The simulation may have gone on since it made the record.
+    pub fn read(&mut self, record: &Record, simulation: &Simulation) {
+        self.statistics.read(record, simulation);
+        if record.instant != self.instant {
+            self.instant = record.instant;
+            self.messages.clear();
+        }
+        let id = record.model.id();
+        match &record.event {
+            Event::Joined | Event::Left => self.directory = None,
+            Event::Output(message) if self.counts_messages => self.messages.push((id, Direction::Output, message.port)),
+            Event::Transition(transition) if self.counts_messages => {
+                self.messages.extend(transition.inputs.iter().map(|message| (id, Direction::Input, message.port)));
+            }
+            _ => {}
+        }
+    }
+
+    /// Notes that an input on `port` reaches a coupled root at this instant, which no record tells.
+    pub(crate) fn note_input(&mut self, port: Name, instant: Time) {
+        if instant != std::mem::replace(&mut self.instant, instant) {
+            self.messages.clear();
+        }
+        self.messages.push((0, Direction::Input, port));
+    }
+
+    /// Calls `work` as if the messages of the latest instant were over.
+    pub(crate) fn between_instants<T>(&mut self, work: impl FnOnce(&mut Observer) -> T) -> T {
+        let messages = std::mem::take(&mut self.messages);
+        let result = work(self);
+        self.messages = messages;
+        result
+    }
+
+    /// Runs all that happens up to `until`, and shows `also` each record. False if `should_stop` ended it early.
+    pub(crate) fn follow(
+        &mut self,
+        simulation: &mut Simulation,
+        until: Time,
+        should_stop: &dyn Fn() -> bool,
+        mut also: impl FnMut(&Record, &Simulation),
+    ) -> Result<bool> {
+        while !should_stop() {
+            let mut records = std::mem::take(&mut self.unread);
+            let has_more = simulation.advance(until, STEPS_AT_A_TIME, |record| records.push(record));
+            for record in records.drain(..) {
+                self.read(&record, simulation);
+                also(&record, simulation);
+            }
+            self.unread = records;
+            if !has_more? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// A warning for each statistic that was asked for and has still not been reported.
+    ///
+    /// Whether the name is misspelt or there has been no occasion for it cannot be told from one run.
+    pub(crate) fn lasting_doubts(&self) -> impl Iterator<Item = Diagnostic> {
+        self.doubts.iter().filter_map(|(path, name, place)| {
+            let known =
+                Some(self.statistics.names(path)).filter(|known| known.iter().all(|known| *known != &**name))?;
+            let message = format!("{} has reported no sample or level `{name}`", super::owner(path));
+            Some(Diagnostic::warning("empty-statistic", message).at(place).suggest(name, known))
+        })
+    }
+
+    /// Lends the directory to `work`, which may then change the rest.
+    pub(super) fn with_directory<T>(
+        &mut self,
+        simulation: &Simulation,
+        work: impl FnOnce(&mut Observer, &Directory) -> T,
+    ) -> T {
+        let directory = self.directory.take().unwrap_or_else(|| Directory::new(simulation));
+        let result = work(self, &directory);
+        self.directory = Some(directory);
+        result
+    }
+
+    pub(super) fn involve(&mut self, path: impl ToString) {
+        if let Some(involved) = &mut self.involved {
+            involved.push(path.to_string());
+        }
+    }
+}
