@@ -185,7 +185,10 @@ impl Machinery {
 
 /// Reads and compiles the model, and prints its warnings.
 pub(crate) fn load(setup: &Setup) -> Outcome<Model> {
-    Ok(setup.load()?)
+    let loader = setup.loader();
+    let model = setup.load_with(&loader)?;
+    diagnostics::print(&loader.warnings());
+    Ok(model)
 }
 
 /// Something worth knowing about how the command was understood.

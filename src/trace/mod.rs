@@ -1,5 +1,6 @@
 //! Printing a run: as a trace for people, or as JSON Lines.
 
+mod activities;
 mod selection;
 mod summary;
 mod table;
@@ -9,11 +10,12 @@ mod words;
 use std::io::{self, BufWriter, Write};
 
 use anstream::{AutoStream, ColorChoice};
+use evtick_models::activity;
 use evtick_runtime::{Event, JsonLines, Record, Recording, Simulation, Time};
 
 pub(crate) use selection::Selection;
 use text::Trace;
-pub(crate) use words::describe;
+pub(crate) use words::{describe, harmless, message};
 
 use crate::diagnostics;
 
@@ -148,10 +150,15 @@ impl Printer {
             atomics.retain(|(path, _)| self.selection.covers(path));
         }
         match &mut self.lines {
-            Lines::Text(trace) => trace.write_summary(&summary)?,
+            Lines::Text(trace) => {
+                trace.write_summary(&summary)?;
+                trace.write_activities(&activity::statistics(simulation), &mut self.selection)?;
+            }
             Lines::Json(lines) => lines.write_summary(&summary)?,
         }
-        self.flush_lines()
+        self.flush_lines()?;
+        diagnostics::print(&activity::stuck_tokens(simulation));
+        Ok(())
     }
 
     /// Sends out what led up to a record, without splitting the rows of its cycle.

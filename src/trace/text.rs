@@ -4,13 +4,14 @@ use std::collections::BTreeMap;
 use std::io;
 use std::rc::Rc;
 
+use evtick_models::activity::ActivityStatistics;
 use evtick_runtime::{
     Event, Name, Path, Record, Signal, Simulation, States, Summary, Time, Transition, TransitionKind, Value, Variables,
 };
 
 use super::table::{Details, FAINT, PLAIN, Row, Table, Verb};
-use super::words::{brief, harmless, literal, message, slot};
-use super::{Output, summary};
+use super::words::{brief, literal, slot};
+use super::{Output, Selection, activities, harmless, message, summary};
 
 /// What the trace remembers of a model, so that it can show what changes.
 #[derive(Default)]
@@ -88,6 +89,16 @@ impl Trace {
         let atomics = summary.variables.iter().flatten();
         let atomics: Vec<_> = atomics.map(|(path, variables)| (self.name(path), variables)).collect();
         summary::write(&mut self.table, summary, &atomics)
+    }
+
+    pub(super) fn write_activities(&mut self, all: &[ActivityStatistics], selection: &mut Selection) -> io::Result<()> {
+        let nodes = all.iter().flat_map(|activity| &activity.nodes).filter(|node| selection.covers(&node.path));
+        let nodes: Vec<_> = nodes.map(|node| (self.name(&node.path).to_string(), node)).collect();
+        activities::write_nodes(&mut self.table, &nodes)?;
+        let chosen = all.iter().filter(|activity| selection.covers(&activity.path));
+        let times: Vec<_> =
+            chosen.map(|one| (self.name(&one.path).to_string(), one.processing_time, one.control_time)).collect();
+        activities::write_times(&mut self.table, &times)
     }
 
     fn name(&mut self, path: &Path) -> Rc<str> {

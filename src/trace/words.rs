@@ -17,7 +17,7 @@ pub(super) fn slot<'a, T: Default>(table: &'a mut Vec<T>, path: &Path) -> &'a mu
 }
 
 /// Writes as escapes the characters that would move the cursor, change the terminal or reverse the text.
-pub(super) fn harmless(text: &str) -> Cow<'_, str> {
+pub(crate) fn harmless(text: &str) -> Cow<'_, str> {
     let is_harmful = |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
     if !text.contains(is_harmful) {
         return text.into();
@@ -41,7 +41,7 @@ pub(super) fn brief(value: &Value) -> String {
     text
 }
 
-pub(super) fn message(Message { port, value }: &Message) -> String {
+pub(crate) fn message(Message { port, value }: &Message) -> String {
     if *value == Value::Null { port.to_string() } else { format!("{port} {}", brief(value)) }
 }
 
