@@ -1,0 +1,40 @@
+//! Test results as JUnit XML.
+
+use std::io::{self, Write};
+
+use evtick_xml::escape;
+
+use super::cases::{Status, Suite, number_of};
+
+fn totals(suites: &[Suite]) -> String {
+    let tests: usize = suites.iter().map(|suite| suite.cases.len()).sum();
+    let [failures, errors, skipped] =
+        [Status::Failed, Status::Invalid, Status::Skipped].map(|status| number_of(suites, status));
+    format!(r#"tests="{tests}" failures="{failures}" errors="{errors}" skipped="{skipped}""#)
+}
+
+pub(super) fn write(out: &mut dyn Write, suites: &[Suite]) -> io::Result<()> {
+    writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
+    writeln!(out, r#"<testsuites name="evtick" {}>"#, totals(suites))?;
+    for suite in suites {
+        let name = escape(&suite.name);
+        writeln!(out, r#"  <testsuite name="{name}" {}>"#, totals(std::slice::from_ref(suite)))?;
+        for case in &suite.cases {
+            write!(out, r#"    <testcase classname="{name}" name="{}""#, escape(&case.title))?;
+            let element = match case.status {
+                Status::Passed => {
+                    writeln!(out, "/>")?;
+                    continue;
+                }
+                Status::Failed => "failure",
+                Status::Skipped => "skipped",
+                Status::Invalid => "error",
+            };
+            let lines: Vec<_> = case.details.iter().map(|line| escape(line)).collect();
+            let (message, text) = (lines.first().cloned().unwrap_or_default(), lines.join("\n"));
+            writeln!(out, ">\n      <{element} message=\"{message}\">{text}</{element}>\n    </testcase>")?;
+        }
+        writeln!(out, "  </testsuite>")?;
+    }
+    writeln!(out, "</testsuites>")
+}
