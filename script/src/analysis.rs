@@ -100,7 +100,7 @@ impl Analysis {
         let is_fixed = |used: &Reference| {
             used.is_standard() && !matches!(&*used.name, "sim" | "In" | "Date" | "globalThis" | "eval" | "Function")
         };
-        let is_expression = matches!(self.code.role, Role::Expression);
+        let is_expression = matches!(self.code.role, Role::Expression) && !self.facts.uses_this;
         let is_constant =
             is_expression && !self.has_side_effects() && !self.is_random() && self.references().iter().all(is_fixed);
         is_constant.then(|| crate::evaluate(&self.code.text, &self.code.place).ok())?

@@ -67,7 +67,7 @@ pub struct ProgramBuilder {
     pub(crate) positions: FxHashMap<&'static str, Variable>,
     pub(crate) codes: Vec<Code>,
     pub(crate) loops: Vec<LoopHead>,
-    pub(crate) states: FxHashMap<String, usize>,
+    pub(crate) states: Arc<FxHashMap<String, usize>>,
     pub(crate) functions: Vec<String>,
     pub(crate) has_system_variables: bool,
     pub(crate) force_quickjs: bool,
@@ -109,7 +109,7 @@ impl ProgramBuilder {
 
     /// Tells `In()` which bit of [`Host::with_states`](crate::Host::with_states) stands for the state `id`.
     pub fn state(&mut self, id: &str, bit: usize) {
-        self.states.insert(id.to_owned(), bit);
+        Arc::make_mut(&mut self.states).insert(id.to_owned(), bit);
     }
 
     /// Declares a function that [`Host::with_functions`](crate::Host::with_functions) answers.
@@ -145,7 +145,7 @@ impl ProgramBuilder {
 
     /// Adds a script that evaluates `value` and stores it, not a copy of it, in `location`.
     pub fn assignment(&mut self, location: Location, value: Expression) -> Script {
-        let place = self.codes[location.0 as usize].place.clone();
+        let place = self.codes[value.0 as usize].place.clone();
         Script(self.add(Role::Assignment(location, value), "", &place))
     }
 

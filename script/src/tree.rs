@@ -17,6 +17,8 @@ pub enum Tree {
     Name(String),
     /// `[a, b]`.
     List(Vec<Tree>),
+    /// `...list`, among the items of a list or the arguments of a call.
+    Spread(Box<Tree>),
     /// `{key: value}`.
     Object(Vec<(String, Tree)>),
     /// `object.key`.
@@ -62,10 +64,15 @@ fn lower(expression: &Js, code: &str) -> Box<Tree> {
 
 fn lower_other(expression: &Js, code: &str) -> Option<Tree> {
     let part = |part: Option<&Js>| part.map(|part| *lower(part, code));
+    let spread = |it: &ast::SpreadElement| Some(Tree::Spread(lower(&it.argument, code)));
     Some(match expression {
         Js::Identifier(it) => Tree::Name(it.name.to_string()),
         Js::ArrayExpression(it) => {
-            Tree::List(it.elements.iter().map(|item| part(item.as_expression())).collect::<Option<_>>()?)
+            let item = |item: &ast::ArrayExpressionElement| match item {
+                ast::ArrayExpressionElement::SpreadElement(it) => spread(it),
+                other => part(other.as_expression()),
+            };
+            Tree::List(it.elements.iter().map(item).collect::<Option<_>>()?)
         }
         Js::ObjectExpression(it) => {
             let field = |field| syntax::plain_field(field).map(|(key, value)| (key, *lower(value, code)));
@@ -73,7 +80,10 @@ fn lower_other(expression: &Js, code: &str) -> Option<Tree> {
         }
         Js::ComputedMemberExpression(it) => Tree::Index(lower(&it.object, code), lower(&it.expression, code)),
         Js::CallExpression(it) => {
-            let arguments = it.arguments.iter().map(|argument| part(argument.as_expression()));
+            let arguments = it.arguments.iter().map(|argument| match argument {
+                ast::Argument::SpreadElement(it) => spread(it),
+                other => part(other.as_expression()),
+            });
             Tree::Call(lower(&it.callee, code), arguments.collect::<Option<_>>()?)
         }
         Js::ConditionalExpression(it) => {

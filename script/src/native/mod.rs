@@ -1,57 +1,83 @@
-//! The native back end, whose subset is still empty.
-#![allow(dead_code)]
+//! The back end for the ECMAScript that models mostly use, compiled to a tree of closures over numbered slots.
+//!
+//! The compiler refuses whatever it cannot match exactly, and the whole program then goes to QuickJS. Functions are no
+//! values here: they can only be called or given as callbacks, so no closure outlives its frame.
 
-use evtick_runtime::{Name, Source, Text, Value, ValueType};
+mod access;
+mod builtins;
+mod coerce;
+mod compile;
+mod env;
+mod fields;
+mod heap;
+mod node;
+mod routine;
+mod state;
+mod transfer;
+mod value;
 
-use crate::error::Outcome;
-use crate::program::Unit;
-use crate::{Construct, Data, Event, Held, Host, ProgramBuilder, Reads, Variable};
+pub(crate) use compile::compile;
+pub(crate) use state::State;
+pub(crate) use value::Val;
 
-pub(crate) struct Program(std::convert::Infallible);
-pub(crate) struct State(std::convert::Infallible);
-pub(crate) struct Val(std::convert::Infallible);
+use evtick_runtime::Name;
 
-pub(crate) fn compile(_: &ProgramBuilder, units: &[Unit], _: &[Name]) -> Result<(Program, Reads), Construct> {
-    let place = units.first().map_or_else(|| Source::new("", "").place(0..0), |unit| unit.code.place.clone());
-    Err(Construct { description: "code".into(), place })
+use crate::ScriptError;
+use node::Node;
+use routine::Routine;
+
+/// What a slot holds.
+#[derive(Clone, Copy, PartialEq)]
+enum Slot {
+    /// A declared variable, which always exists.
+    Declared,
+    /// A variable that exists once code has declared it or assigned to it.
+    Global(Name),
+    /// True once the script that declares this function has run.
+    Function(Name),
+    /// A field of `_event`.
+    Event(&'static str),
+    /// `_sessionid` or `_name`.
+    Session,
 }
 
-macro_rules! unreachable_methods {
-    ($($name:ident($($argument:ty),*) -> $result:ty;)*) => {$(
-        pub(crate) fn $name(&self, $(_: $argument),*) -> $result {
-            match self.0 {}
-        }
-    )*};
+/// One piece of code, ready to run.
+enum Entry {
+    Node(Node),
+    /// An assignment to a declared variable.
+    Store(usize, Node),
 }
 
-impl Val {
-    unreachable_methods! {
-        as_number() -> Option<f64>;
-        is_of_type(&ValueType) -> bool;
-    }
+#[derive(Default)]
+pub(crate) struct Program {
+    entries: Vec<Entry>,
+    routines: Vec<Routine>,
+    slots: Vec<Slot>,
+    event_data: Option<usize>,
+    /// The fields of `_event` that are read: their positions in `Event::FIELDS`, and their slots.
+    event_fields: Vec<(usize, usize)>,
+    /// The slots of `_sessionid` and `_name`.
+    session: [Option<usize>; 2],
 }
 
-impl State {
-    pub(crate) fn new(program: &Program) -> State {
-        State(program.0)
-    }
+#[cold]
+fn type_error(message: impl std::fmt::Display) -> ScriptError {
+    ScriptError::of_class("TypeError", message)
+}
 
-    unreachable_methods! {
-        truth(&Program, usize, &mut Host) -> Outcome<bool>;
-        number(&Program, usize, &mut Host) -> Outcome<f64>;
-        text(&Program, usize, &mut Host) -> Outcome<Text>;
-        value(&Program, usize, &mut Host) -> Outcome<Value>;
-        data(&Program, usize, &mut Host) -> Outcome<Data>;
-        run(&Program, usize, &mut Host) -> Outcome<()>;
-        assign(&Program, usize, Data, &mut Host) -> Outcome<()>;
-        hold(&Program, usize, &mut Host) -> Outcome<Held>;
-        items(&Program, usize, &mut Host) -> Outcome<Vec<Held>>;
-        store(usize, Val) -> ();
-        set(&Program, usize, Data) -> ();
-        get(&Program, usize) -> Outcome<Option<Value>>;
-        slot(Variable) -> &Val;
-        set_session(&Program, &str, Option<&str>) -> ();
-        set_event(&Program, &Event, Data) -> ();
-        clear_event(&Program) -> ();
-    }
+#[cold]
+fn range_error(message: impl std::fmt::Display) -> ScriptError {
+    ScriptError::of_class("RangeError", message)
+}
+
+#[cold]
+fn not_defined(name: &str) -> ScriptError {
+    ScriptError::of_class("ReferenceError", format_args!("{name} is not defined"))
+}
+
+/// For the few things that are outside the subset and show only when the code runs.
+#[cold]
+fn unsupported(what: impl std::fmt::Display) -> ScriptError {
+    let help = "if this is meant, put 'use quickjs' at the start of a script, or write ('use quickjs', EXPRESSION)";
+    ScriptError::fatal(format!("natively compiled code cannot {what}"), help)
 }

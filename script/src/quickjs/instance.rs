@@ -247,6 +247,7 @@ impl<'js> Entered<'_, 'js> {
         Ok(match (&compiled(self.program).sources[code], &self.program.source.codes[code].role) {
             (_, Role::Data(data)) => self.converter.import(data)?,
             (Source::Declaring(text), _) => self.converter.tool("eval")?.call((text.as_str(),))?,
+            (Source::StrictlyDeclaring(text), _) => self.converter.ctx.eval(text.as_str())?,
             _ => self.function(code)?.call(())?,
         })
     }
@@ -259,7 +260,7 @@ impl<'js> Entered<'_, 'js> {
         let function: Function = match &compiled(self.program).sources[code] {
             Source::Function(text) => self.converter.tool("eval")?.call((text.as_str(),))?,
             Source::Invalid(error) => return Err(ScriptError::thrown(error.clone()).into()),
-            Source::Declaring(_) | Source::Textless => unreachable!("this code is no function"),
+            _ => unreachable!("this code is no function"),
         };
         self.realm.functions.borrow_mut()[code] = Some(Persistent::save(ctx, function.clone()));
         Ok(function)

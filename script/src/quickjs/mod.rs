@@ -22,6 +22,8 @@ enum Source {
     Function(String),
     /// A script that declares variables, which only `eval` can do.
     Declaring(String),
+    /// A strict script that declares variables, which `eval` would keep to itself.
+    StrictlyDeclaring(String),
     Invalid(Diagnostic),
     /// Data or an assignment.
     Textless,
@@ -88,6 +90,8 @@ fn source(unit: &Unit) -> Source {
             let code = rewrite::script(program, &unit.facts, text);
             if unit.facts.declared.is_empty() {
                 Source::Function(format!("() => {{{code}\n}}"))
+            } else if program.has_use_strict_directive() {
+                Source::StrictlyDeclaring(code)
             } else {
                 Source::Declaring(code)
             }

@@ -13,7 +13,11 @@
   hide("rand", natives.rand);
   hide("In", natives.isIn);
   hide("__power", power);
-  hide("__raise", (object, key, base = object[key]) => (exponent) => (object[key] = power(base, exponent)));
+  hide("__raise", (object, key, base = object[key]) => (exponent) => {
+    const result = power(base, exponent);
+    Reflect.set(Object(object), key, result);
+    return result;
+  });
   delete globals.SharedArrayBuffer;
   delete globals.Atomics;
   for (const name of systemNames) {

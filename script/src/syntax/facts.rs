@@ -17,7 +17,9 @@ const CHANGING_METHODS: &str = "push pop shift unshift splice sort reverse fill 
 const HARMLESS_METHODS: &str = "at charAt charCodeAt concat endsWith entries every filter find findIndex findLast \
     findLastIndex flat flatMap forEach get has hasOwnProperty includes indexOf join keys lastIndexOf map match padEnd \
     padStart reduce reduceRight repeat replace replaceAll search slice some split startsWith substr substring test \
-    toFixed toLowerCase toPrecision toReversed toSorted toString toUpperCase trim trimEnd trimStart values";
+    toFixed toLowerCase toPrecision toReversed toSorted toString toUpperCase trim trimEnd trimStart values \
+    fromEntries hasOwn is localeCompare toSpliced with";
+const COPYING_METHODS: &str = "concat entries filter flat flatMap from keys map slice split toReversed toSorted values";
 const HARMLESS_FUNCTIONS: &str = "Array Boolean Date Error In Map Number Set String isFinite isNaN parseFloat parseInt";
 const HARMLESS_OBJECTS: &str = "Array Date JSON Math Number String rand";
 
@@ -31,7 +33,9 @@ pub(crate) struct Facts {
     /// Whether those declare variables of the model, as `var` does.
     pub(crate) shares_lexical: bool,
     pub(crate) has_side_effects: bool,
-    declares_functions: bool,
+    pub(crate) uses_this: bool,
+    /// Whether its top-level names have to outlive it: it declares functions, or it is strict.
+    is_library: bool,
 }
 
 impl Facts {
@@ -42,16 +46,19 @@ impl Facts {
             Syntax::Nothing => {}
             Syntax::Expression(expression) if matches!(code.role, Role::Location) => finder.change(expression),
             Syntax::Expression(expression) => finder.visit_expression(expression),
-            Syntax::Script(program) => program.body.iter().for_each(|statement| finder.top_level(statement)),
+            Syntax::Script(program) => {
+                program.body.iter().for_each(|statement| finder.top_level(statement));
+                finder.facts.is_library |= program.has_use_strict_directive();
+            }
         }
         let Finder { mut scopes, mut facts, .. } = finder;
         facts.references = scopes.pop().map(Scope::unresolved).unwrap_or_default();
         facts
     }
 
-    /// Shares the top-level lexical names if other code wants one of them, or if the script declares functions.
+    /// Shares the top-level lexical names if other code wants one of them, or if the script is a library.
     pub(crate) fn share(&mut self, is_wanted: impl Fn(&str) -> bool) {
-        self.shares_lexical = self.declares_functions || self.lexical.iter().any(|name| is_wanted(name));
+        self.shares_lexical = self.is_library || self.lexical.iter().any(|name| is_wanted(name));
         if self.shares_lexical {
             self.declared.append(&mut self.lexical);
         }
@@ -92,7 +99,12 @@ impl Finder<'_> {
             _ => Vec::new(),
         };
         self.facts.lexical.extend(identifiers.iter().map(|identifier| identifier.name.to_string()));
-        self.facts.declares_functions |= matches!(statement, Statement::FunctionDeclaration(_));
+        self.facts.is_library |= match statement {
+            Statement::VariableDeclaration(declaration) => {
+                declaration.declarations.iter().flat_map(|declarator| &declarator.init).any(Expression::is_function)
+            }
+            other => matches!(other, Statement::FunctionDeclaration(_)),
+        };
         self.visit_statement(statement);
     }
 
@@ -182,16 +194,33 @@ impl Finder<'_> {
     }
 }
 
-fn is_harmless(callee: &Expression) -> bool {
-    let is_named =
-        |named: &Expression, names| named.get_identifier_reference().is_some_and(|id| is_among(&id.name, names));
-    match callee.without_parentheses().as_member_expression() {
-        Some(member) => {
-            is_named(member.object(), HARMLESS_OBJECTS)
-                || member.static_property_name().is_some_and(|method| is_among(method, HARMLESS_METHODS))
+fn is_named(expression: &Expression, names: &str) -> bool {
+    expression.get_identifier_reference().is_some_and(|identifier| is_among(&identifier.name, names))
+}
+
+/// Whether an expression makes a new array or object, which can be changed without anyone noticing.
+fn is_fresh(expression: &Expression) -> bool {
+    match expression.without_parentheses() {
+        Expression::ArrayExpression(_) | Expression::ObjectExpression(_) => true,
+        Expression::NewExpression(new) => is_named(&new.callee, "Array Map Set"),
+        Expression::CallExpression(call) => {
+            let method = call.callee.as_member_expression().and_then(ast::MemberExpression::static_property_name);
+            is_named(&call.callee, "Array") || method.is_some_and(|method| is_among(method, COPYING_METHODS))
         }
-        None => is_named(callee, HARMLESS_FUNCTIONS) || callee.without_parentheses().is_function(),
+        _ => false,
     }
+}
+
+fn is_harmless(callee: &Expression, arguments: &[ast::Argument]) -> bool {
+    let Some(member) = callee.without_parentheses().as_member_expression() else {
+        return is_named(callee, HARMLESS_FUNCTIONS) || callee.without_parentheses().is_function();
+    };
+    let (object, method) = (member.object(), member.static_property_name().unwrap_or_default());
+    let first = arguments.first().and_then(ast::Argument::as_expression);
+    is_named(object, HARMLESS_OBJECTS)
+        || is_among(method, HARMLESS_METHODS)
+        || (is_among(method, CHANGING_METHODS) && is_fresh(object))
+        || (is_named(object, "Object") && method == "assign" && first.is_some_and(is_fresh))
 }
 
 impl<'a> Visit<'a> for Finder<'_> {
@@ -233,6 +262,11 @@ impl<'a> Visit<'a> for Finder<'_> {
         self.refer(identifier);
     }
 
+    /// Outside a function, `this` is the object that holds the variables.
+    fn visit_this_expression(&mut self, _: &ast::ThisExpression) {
+        self.facts.uses_this = true;
+    }
+
     fn visit_member_expression(&mut self, member: &ast::MemberExpression<'a>) {
         self.member(member);
     }
@@ -260,7 +294,7 @@ impl<'a> Visit<'a> for Finder<'_> {
     }
 
     fn visit_call_expression(&mut self, call: &ast::CallExpression<'a>) {
-        self.facts.has_side_effects |= !is_harmless(&call.callee);
+        self.facts.has_side_effects |= !is_harmless(&call.callee, &call.arguments);
         self.chain_end = self.chain_end.max(call.span.end);
         let position = self.chain(&call.callee);
         if let Some(reference) = self.reference(position) {
@@ -273,7 +307,7 @@ impl<'a> Visit<'a> for Finder<'_> {
     }
 
     fn visit_new_expression(&mut self, new: &ast::NewExpression<'a>) {
-        self.facts.has_side_effects |= !is_harmless(&new.callee);
+        self.facts.has_side_effects |= !is_harmless(&new.callee, &new.arguments);
         walk::walk_new_expression(self, new);
     }
 }

@@ -114,16 +114,18 @@ pub(crate) fn literal(expression: &Expression) -> Option<Value> {
     }
 }
 
+/// The key that a literal stands for.
+pub(crate) fn key_text(literal: Value) -> String {
+    literal.as_str().map_or_else(|| literal.to_string(), str::to_owned)
+}
+
 /// The key and value of `key: value` in an object literal.
 pub(crate) fn plain_field<'s, 'a>(field: &'s ast::ObjectPropertyKind<'a>) -> Option<(String, &'s Expression<'a>)> {
     let ast::ObjectPropertyKind::ObjectProperty(field) = field else { return None };
     let key = match &field.key {
         _ if field.kind != ast::PropertyKind::Init => return None,
         ast::PropertyKey::StaticIdentifier(key) => key.name.to_string(),
-        other => match literal(other.as_expression()?)? {
-            Value::Text(text) => text.to_string(),
-            value => value.to_string(),
-        },
+        other => key_text(literal(other.as_expression()?)?),
     };
     Some((key, &field.value))
 }
