@@ -126,6 +126,11 @@ fn scripts_are_sloppy_and_may_run_again() {
 }
 
 #[test]
+fn a_strict_script_declares_variables_too() {
+    assert_gives("'use strict'; const base = 1; function next() { return base + 1; }", "next()", "2");
+}
+
+#[test]
 fn an_unknown_name_gets_a_suggestion() {
     for error in failures("var queue = []", "qeuue.length") {
         assert_eq!(error.to_string(), "code:1:1: ReferenceError: qeuue is not defined; did you mean `queue`?");

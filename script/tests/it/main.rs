@@ -1,4 +1,11 @@
 //! The crate through its public interface. Most tests run on both back ends.
 
+mod analysis;
 mod data_model;
+mod differential;
+mod generator;
+mod host;
+mod language;
+mod limits;
 mod support;
+mod types;
