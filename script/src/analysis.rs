@@ -28,16 +28,14 @@ pub struct Reference {
     pub is_written: bool,
     /// Whether it is only the operand of `typeof`, which needs no variable to exist.
     pub is_probe: bool,
+    /// Whether it is assigned to without being read, which makes a variable that does not exist.
+    pub(crate) creates: bool,
 }
 
 impl Reference {
     /// Whether all code knows the name, as it does `Math`, `Infinity`, `sim`, `rand` and `In`.
     pub fn is_standard(&self) -> bool {
         is_standard_name(&self.name)
-    }
-
-    pub(crate) fn is_whole(&self) -> bool {
-        self.members.is_empty() && !self.has_computed_member
     }
 }
 

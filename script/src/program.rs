@@ -213,7 +213,7 @@ fn globals(units: &[Unit], source: &ProgramBuilder, loop_problems: &[Option<Diag
     let mut names: Vec<&str> = Vec::new();
     for unit in units.iter().filter(|unit| !matches!(unit.code.role, Role::Location)) {
         names.extend(unit.facts.declared.iter().map(String::as_str));
-        let assigned = unit.facts.references.iter().filter(|used| used.is_written && used.is_whole());
+        let assigned = unit.facts.references.iter().filter(|used| used.creates);
         names.extend(assigned.filter(|used| !used.is_standard()).map(|used| used.name.as_str()));
     }
     let legal_loops = source.loops.iter().zip(loop_problems).filter(|(_, problem)| problem.is_none());

@@ -127,6 +127,24 @@ impl Val {
 }
 
 impl Env<'_, '_, '_> {
+    /// Counts the quick look at a string that it takes to find its length or a position in it.
+    #[inline]
+    pub(super) fn glance(&mut self, value: &Val) -> Outcome<()> {
+        value.as_text().map_or(Ok(()), |text| self.scan(text.len() / 8))
+    }
+
+    /// `object[key]`, for any key.
+    #[inline]
+    pub(super) fn get(&mut self, object: &Val, key: &Key) -> Outcome<Val> {
+        self.glance(object).and_then(|()| object.get(key, true))
+    }
+
+    /// `object.length`.
+    pub(super) fn length(&mut self, object: &Val) -> Outcome<Val> {
+        self.glance(object)?;
+        object.length().map_or_else(|| object.get(&Key::Name("length".into()), false), |length| Ok(length.into()))
+    }
+
     /// `object[key] = value`. Only strict code is told that a primitive takes no properties.
     #[inline]
     pub(super) fn put(&mut self, object: &Val, key: &Key, value: Val, is_strict: bool) -> Outcome<()> {

@@ -1,5 +1,7 @@
 //! One evaluation: the variables that it sees, and its budgets.
 
+use std::cell::Cell;
+
 use evtick_runtime::Text;
 
 use super::heap::{self, HEAP_BYTES, VALUE_BYTES};
@@ -9,6 +11,11 @@ use crate::{Host, ScriptError};
 
 /// A built-in function takes one step for each this many bytes that it goes through.
 const BYTES_PER_STEP: u64 = 1024;
+
+thread_local! {
+    /// Room for local variables, kept from one evaluation to the next.
+    static SPARE_LOCALS: Cell<Vec<Val>> = const { Cell::new(Vec::new()) };
+}
 
 pub(super) struct Env<'e, 'a, 'c> {
     pub(super) slots: &'e mut [Val],
@@ -30,6 +37,26 @@ impl Env<'_, '_, '_> {
     #[inline]
     pub(super) fn local(&mut self, index: usize) -> &mut Val {
         &mut self.locals[self.base + index]
+    }
+
+    /// Makes the locals this many. New ones are `undefined`.
+    #[inline]
+    pub(super) fn grow_locals(&mut self, length: usize) {
+        if self.locals.capacity() == 0 {
+            self.locals = SPARE_LOCALS.take();
+        }
+        self.locals.resize(length, Val::Undefined);
+    }
+
+    /// Ends the evaluation.
+    #[inline]
+    pub(super) fn finish(self) {
+        #[inline(never)]
+        fn keep(mut locals: Vec<Val>) {
+            locals.clear();
+            SPARE_LOCALS.set(locals);
+        }
+        if self.locals.capacity() == 0 { std::mem::forget(self.locals) } else { keep(self.locals) }
     }
 
     /// Counts a loop turn or a call.

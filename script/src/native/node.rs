@@ -4,7 +4,6 @@ use evtick_runtime::{Text, Value};
 
 use super::Val;
 use super::env::Env;
-use super::fields::Key;
 use super::value::{intern, is_true};
 use crate::error::Outcome;
 
@@ -109,7 +108,7 @@ impl Node {
             Node::Literal(text) => Ok(Val::Literal(text)),
             Node::Slot(slot) => env.slots[slot].clone().present().ok_or_else(|| env.unset(slot)),
             Node::Local(index) => Ok(env.local(index).clone()),
-            Node::Length(slot) => Node::Slot(slot).leaf_value(env)?.get(&Key::Name("length".into()), false),
+            Node::Length(slot) => Node::Slot(slot).leaf_value(env).and_then(|object| env.length(&object)),
             Node::Op(ref op) => op.value(env),
         }
     }

@@ -92,7 +92,7 @@ impl Routine {
         } else if env.calls >= MAX_CALLS || env.stack_start.abs_diff(here) > MAX_STACK_BYTES {
             return Err(ScriptError::out_of_stack());
         }
-        env.locals.resize(frame + self.locals.end, Val::Undefined);
+        env.grow_locals(frame + self.locals.end);
         (env.base, env.calls) = (frame, env.calls + 1);
         let result = self.run(env, arguments);
         (env.base, env.calls) = (base, env.calls - 1);

@@ -30,20 +30,11 @@ impl State {
     ) -> R {
         let (Entry::Node(node) | Entry::Store(_, node)) = &program.entries[code];
         let State { slots, allocated } = self;
-        work(
-            node,
-            &mut Env {
-                slots,
-                host,
-                program,
-                allocated,
-                locals: Vec::new(),
-                base: 0,
-                calls: 0,
-                stack_start: 0,
-                work: 0,
-            },
-        )
+        let mut env =
+            Env { slots, host, program, allocated, locals: Vec::new(), base: 0, calls: 0, stack_start: 0, work: 0 };
+        let result = work(node, &mut env);
+        env.finish();
+        result
     }
 
     #[inline]
@@ -83,7 +74,8 @@ impl State {
     /// A location finds the value to store in its first local.
     pub(crate) fn assign(&mut self, program: &Program, code: usize, data: Data, host: &mut Host) -> Outcome<()> {
         self.enter(program, code, host, |node, env| {
-            env.locals.push(Val::import_data(data));
+            env.grow_locals(1);
+            env.local(0).set(Val::import_data(data));
             node.run(env)
         })
     }

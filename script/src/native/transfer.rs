@@ -1,7 +1,6 @@
 //! Between the values of native code and those of messages.
 
-use evtick_runtime::{Object, TypeKind, Value, ValueType};
-use smallvec::SmallVec;
+use evtick_runtime::{Keys, Object, TypeKind, Value, ValueType};
 
 use super::Val;
 use super::fields::{Fields, Key};
@@ -96,27 +95,24 @@ fn export_heap(heap: &Heap, depth: usize, allowance: &mut Allowance) -> Outcome<
             let items = array.items.iter().map(|item| item.export(depth + 1, allowance));
             Ok(Value::List(items.collect::<Outcome<Vec<_>>>()?.into()))
         }
-        Content::Object(Fields::Shaped(keys, values)) => {
-            export_fields(values, depth, allowance).map(|values| Value::Object(Object::new(keys.clone(), values)))
-        }
+        Content::Object(Fields::Shaped(keys, values)) => export_object(keys.clone(), values, depth, allowance),
         Content::Object(table) => {
             let (keys, values): (Vec<_>, Vec<_>) =
                 table.entries().into_iter().map(|(key, value)| (key.into_text(), value)).unzip();
             keys.iter().try_for_each(|key| allowance.text(key))?;
-            let values = export_fields(&values, depth, allowance)?;
-            Ok(Value::Object(Object::new(evtick_runtime::Keys::new(keys), values)))
+            export_object(Keys::new(keys), &values, depth, allowance)
         }
     }
 }
 
 #[inline]
-pub(super) fn export_fields(values: &[Val], depth: usize, allowance: &mut Allowance) -> Outcome<SmallVec<[Value; 4]>> {
+pub(super) fn export_object(keys: Keys, values: &[Val], depth: usize, allowance: &mut Allowance) -> Outcome<Value> {
     allowance.container(depth, values.len())?;
-    let mut exported = SmallVec::new();
-    for value in values {
-        exported.push(value.export(depth + 1, allowance)?);
-    }
-    Ok(exported)
+    let mut failure = None;
+    let values =
+        values.iter().map_while(|value| value.export(depth + 1, allowance).map_err(|error| failure = Some(error)).ok());
+    let object = Object::new(keys, values.fuse());
+    failure.map_or(Ok(Value::Object(object)), Err)
 }
 
 /// A message that is wrapped in another gets deeper and larger, however often that has happened before.

@@ -8,20 +8,11 @@ use oxc_span::{GetSpan, Span};
 use oxc_syntax::scope::{ScopeFlags, ScopeId};
 use rustc_hash::FxHashSet;
 
+use super::effects::{CHANGING_METHODS, is_harmless};
 use super::{Syntax, literal, place_of};
 use crate::Reference;
 use crate::builder::{Code, Role};
 use crate::library::is_among;
-
-const CHANGING_METHODS: &str = "push pop shift unshift splice sort reverse fill copyWithin set add delete clear";
-const HARMLESS_METHODS: &str = "at charAt charCodeAt concat endsWith entries every filter find findIndex findLast \
-    findLastIndex flat flatMap forEach get has hasOwnProperty includes indexOf join keys lastIndexOf map match padEnd \
-    padStart reduce reduceRight repeat replace replaceAll search slice some split startsWith substr substring test \
-    toFixed toLowerCase toPrecision toReversed toSorted toString toUpperCase trim trimEnd trimStart values \
-    fromEntries hasOwn is localeCompare toSpliced with";
-const COPYING_METHODS: &str = "concat entries filter flat flatMap from keys map slice split toReversed toSorted values";
-const HARMLESS_FUNCTIONS: &str = "Array Boolean Date Error In Map Number Set String isFinite isNaN parseFloat parseInt";
-const HARMLESS_OBJECTS: &str = "Array Date JSON Math Number String rand";
 
 #[derive(Debug, Default)]
 pub(crate) struct Facts {
@@ -129,6 +120,7 @@ impl Finder<'_> {
             text: Span::new(identifier.span.start, end).source_text(&self.code.text).to_owned(),
             is_written: false,
             is_probe: false,
+            creates: false,
         };
         self.scopes.last_mut().expect("the top level is never left").references.push_mut(reference)
     }
@@ -186,41 +178,26 @@ impl Finder<'_> {
         self.note_change(position);
     }
 
+    fn write(&mut self, target: &ast::SimpleAssignmentTarget, creates: bool) {
+        if let ast::SimpleAssignmentTarget::AssignmentTargetIdentifier(identifier) = target {
+            return self.write_variable(identifier, creates);
+        }
+        let position = target.as_member_expression().and_then(|member| self.member(member));
+        self.note_change(position);
+    }
+
+    fn write_variable(&mut self, identifier: &ast::IdentifierReference, creates: bool) {
+        self.facts.has_side_effects = true;
+        let reference = self.refer(identifier);
+        (reference.is_written, reference.creates) = (true, creates);
+    }
+
     fn note_change(&mut self, position: Option<usize>) {
         self.facts.has_side_effects = true;
         if let Some(reference) = self.reference(position) {
             reference.is_written = true;
         }
     }
-}
-
-fn is_named(expression: &Expression, names: &str) -> bool {
-    expression.get_identifier_reference().is_some_and(|identifier| is_among(&identifier.name, names))
-}
-
-/// Whether an expression makes a new array or object, which can be changed without anyone noticing.
-fn is_fresh(expression: &Expression) -> bool {
-    match expression.without_parentheses() {
-        Expression::ArrayExpression(_) | Expression::ObjectExpression(_) => true,
-        Expression::NewExpression(new) => is_named(&new.callee, "Array Map Set"),
-        Expression::CallExpression(call) => {
-            let method = call.callee.as_member_expression().and_then(ast::MemberExpression::static_property_name);
-            is_named(&call.callee, "Array") || method.is_some_and(|method| is_among(method, COPYING_METHODS))
-        }
-        _ => false,
-    }
-}
-
-fn is_harmless(callee: &Expression, arguments: &[ast::Argument]) -> bool {
-    let Some(member) = callee.without_parentheses().as_member_expression() else {
-        return is_named(callee, HARMLESS_FUNCTIONS) || callee.without_parentheses().is_function();
-    };
-    let (object, method) = (member.object(), member.static_property_name().unwrap_or_default());
-    let first = arguments.first().and_then(ast::Argument::as_expression);
-    is_named(object, HARMLESS_OBJECTS)
-        || is_among(method, HARMLESS_METHODS)
-        || (is_among(method, CHANGING_METHODS) && is_fresh(object))
-        || (is_named(object, "Object") && method == "assign" && first.is_some_and(is_fresh))
 }
 
 impl<'a> Visit<'a> for Finder<'_> {
@@ -272,16 +249,23 @@ impl<'a> Visit<'a> for Finder<'_> {
     }
 
     fn visit_simple_assignment_target(&mut self, target: &ast::SimpleAssignmentTarget<'a>) {
-        if let ast::SimpleAssignmentTarget::AssignmentTargetIdentifier(identifier) = target {
-            self.refer(identifier).is_written = true;
+        self.write(target, true);
+    }
+
+    fn visit_update_expression(&mut self, update: &ast::UpdateExpression<'a>) {
+        self.write(&update.argument, false);
+    }
+
+    fn visit_assignment_expression(&mut self, assignment: &ast::AssignmentExpression<'a>) {
+        match assignment.left.as_simple_assignment_target() {
+            Some(target) => self.write(target, assignment.operator.is_assign()),
+            None => self.visit_assignment_target(&assignment.left),
         }
-        let position = target.as_member_expression().and_then(|member| self.member(member));
-        self.note_change(position);
+        self.visit_expression(&assignment.right);
     }
 
     fn visit_assignment_target_property_identifier(&mut self, target: &ast::AssignmentTargetPropertyIdentifier<'a>) {
-        self.refer(&target.binding).is_written = true;
-        self.note_change(None);
+        self.write_variable(&target.binding, true);
         target.init.iter().for_each(|value| self.visit_expression(value));
     }
 

@@ -1,5 +1,6 @@
 //! Parsing, and small questions about what was parsed.
 
+mod effects;
 mod facts;
 mod nesting;
 

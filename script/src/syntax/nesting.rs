@@ -56,6 +56,10 @@ fn is_word(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'$')
 }
 
+fn is_line_end(rest: &[u8]) -> bool {
+    matches!(rest, [] | [b'\n' | b'\r', ..] | [0xe2, 0x80, 0xa8 | 0xa9, ..])
+}
+
 impl Scanner<'_> {
     fn depth(&self) -> usize {
         self.level.base + self.level.statements + self.level.operators
@@ -68,7 +72,7 @@ impl Scanner<'_> {
     fn token(&mut self) {
         let length_while = |holds: fn(u8) -> bool| self.rest.iter().take_while(|&&byte| holds(byte)).count();
         match self.rest {
-            [b'/', b'/', ..] => self.skip(length_while(|byte| !matches!(byte, b'\n' | b'\r' | 0xe2))),
+            [b'/', b'/', ..] => self.skip((0..).take_while(|&at| !is_line_end(&self.rest[at..])).count()),
             [b'/', b'*', inside @ ..] => {
                 self.skip(inside.windows(2).position(|pair| pair == b"*/").unwrap_or(inside.len()) + 4);
             }
@@ -91,12 +95,12 @@ impl Scanner<'_> {
 
     fn word(&mut self, word: &str) {
         let ends_loop = word == "while" && self.level.open_loops > 0;
-        let carries_on = ends_loop || is_among(word, "else catch finally in instanceof");
+        let carries_on = ends_loop || is_among(word, "else catch finally in instanceof extends");
         if std::mem::take(&mut self.may_end) && !carries_on {
             (self.level.statements, self.level.operators) = (0, 0);
         }
         self.level.open_loops = self.level.open_loops + usize::from(word == "do") - usize::from(ends_loop);
-        self.after_header_word = is_among(word, "if for while with");
+        self.after_header_word = is_among(word, "if for while with") || (self.after_header_word && word == "await");
         let is_operator = is_among(word, "typeof void delete new in instanceof await yield extends");
         if self.after_header_word || word == "do" {
             self.level.statements += 1;
@@ -155,6 +159,9 @@ impl Scanner<'_> {
         while let Some(&byte) = self.rest.get(at).filter(|&&byte| byte != b'\n') {
             at += 1 + usize::from(byte == b'\\');
             if byte == quote && !in_class {
+                // What looks like a regular expression may be code between two divisions, so its signs count too.
+                let signs = self.rest[..at].iter().filter(|&&byte| quote == b'/' && !is_word(byte));
+                self.level.operators += signs.count();
                 self.after_operand = true;
                 return self.skip(at);
             }

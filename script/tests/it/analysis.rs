@@ -63,6 +63,17 @@ fn an_undefined_variable_is_placed_despite_entities() {
 }
 
 #[test]
+fn only_a_plain_assignment_defines_a_variable() {
+    let mut builder = ProgramBuilder::new();
+    builder.script("made = 1; made += 1; added += 1; counted++", &place(""));
+    let warnings = builder.build().undefined_variables();
+    assert_eq!(
+        warnings.iter().map(|warning| warning.message()).collect::<Vec<_>>(),
+        ["`added` is not defined", "`counted` is not defined"]
+    );
+}
+
+#[test]
 fn a_tree_has_the_structure_without_the_brackets() {
     let name = |name: &str| Box::new(Tree::Name(name.into()));
     let list = Tree::List(vec![Tree::Spread(name("queue")), Tree::Other("/x/".into())]);

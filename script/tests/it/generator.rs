@@ -20,7 +20,7 @@ pub(crate) const FUNCTIONS: &str = "function twice(x) { return x + x; }
 /// The choices of each rule, separated by ` ¦ `.
 const RULES: &[(char, &str)] = &[
     ('v', "n ¦ s ¦ list ¦ other ¦ object ¦ any"),
-    ('w', "n ¦ s ¦ any ¦ any ¦ made ¦ list ¦ object"),
+    ('w', "n ¦ s ¦ any ¦ any ¦ made ¦ loose ¦ list ¦ object"),
     ('n', "0 ¦ 1 ¦ 2 ¦ 3 ¦ (-1) ¦ (-2) ¦ (-0) ¦ 0.5 ¦ (-2.5) ¦ 1.005 ¦ 0.125 ¦ 7 ¦ 33 ¦ NaN"),
     (
         'N',

@@ -124,6 +124,11 @@ fn powers_go_through_libm_wherever_they_are_written() {
 }
 
 #[test]
+fn promises_settle_before_an_evaluation_ends() {
+    assert_gives("var got; (async () => { got = await 2; })()", "got", "2");
+}
+
+#[test]
 fn values_that_json_lacks_become_the_nearest_message() {
     let script = "class Job { n = 1; run = () => 0 }";
     assert_gives(

@@ -48,6 +48,7 @@ fn an_endless_script_runs_out_of_steps() {
     assert_stops("while (true) {}", 1.0, "--max-script-steps");
     assert_stops("for (;;) try { for (;;); } catch (error) {}", 1.0, "--max-script-steps");
     assert_stops("function f(n) { return n && f(n - 1) + f(n - 1); } f(40)", 1.0, "--max-script-steps");
+    assert_stops("(function again() { Promise.resolve().then(again); })()", 1.0, "--max-script-steps");
     assert_stops("/(a+)+b/.test('a'.repeat(60))", 1.0, "--max-script-steps");
 }
 
@@ -134,6 +135,17 @@ fn code_at_any_depth_is_run_or_refused() {
         for depth in [45, deepest] {
             assert_gives(&code(depth), "1", "1");
         }
+    }
+}
+
+#[test]
+fn nesting_cannot_hide() {
+    for code in [
+        "é / ".to_owned() + &"(".repeat(20_000) + "/ 1",
+        "x = class\nextends ".repeat(20_000),
+        "// — `\n".to_owned() + &"[".repeat(20_000),
+    ] {
+        assert!(Analysis::of_script(&code, &place("")).unwrap_err().to_string().contains("nests more than"));
     }
 }
 

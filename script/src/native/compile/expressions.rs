@@ -117,6 +117,9 @@ impl Compiler<'_> {
         let object = self.owner(member)?;
         Ok(match (object, self.selector(member)?) {
             (Node::Slot(slot), Selector::Fixed(key)) if key.is("length") => Node::Length(slot),
+            (object, Selector::Fixed(key)) if key.is("length") => {
+                Node::new(move |env| object.value(env).and_then(|object| env.length(&object)))
+            }
             (object, Selector::Fixed(key)) => {
                 let may_inherit = access::is_built_in_member(&key.to_string());
                 Node::new(move |env| match object.borrow(env) {
@@ -126,7 +129,7 @@ impl Compiler<'_> {
             }
             (object, Selector::Computed(key)) => Node::new(move |env| {
                 let (object, key) = (object.value(env)?, key.value(env)?);
-                object.get(&env.key(&key)?, true)
+                env.key(&key).and_then(|key| env.get(&object, &key))
             }),
         })
     }

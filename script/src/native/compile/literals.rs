@@ -1,6 +1,6 @@
 //! Arrays, objects and template strings that are written out, and lists of arguments.
 
-use evtick_runtime::{Keys, Object, Value};
+use evtick_runtime::{Keys, Value};
 use oxc_ast::ast::{self, Expression, ObjectPropertyKind};
 use smallvec::SmallVec;
 
@@ -11,7 +11,7 @@ use crate::native::builtins::arrays::filled;
 use crate::native::env::Env;
 use crate::native::fields::{self, Fields, Key};
 use crate::native::node::{Node, Op};
-use crate::native::transfer::export_fields;
+use crate::native::transfer::export_object;
 use crate::native::value::intern;
 use crate::syntax;
 
@@ -60,8 +60,7 @@ impl Op for Shaped {
     }
 
     fn message(&self, env: &mut Env) -> Outcome<Value> {
-        let values = export_fields(&self.1.values(env)?, 0, &mut Allowance::default())?;
-        Ok(Value::Object(Object::new(self.0.clone(), values)))
+        export_object(self.0.clone(), &self.1.values(env)?, 0, &mut Allowance::default())
     }
 }
 

@@ -145,8 +145,7 @@ fn by_kind(
         receiver.call(arguments, move |env, this, arguments| {
             match (this.as_array().zip(of_arrays), this.as_text().zip(of_strings)) {
                 (Some((array, method)), _) => method(env, this, array, arguments),
-                // Finding a position in ASCII takes one quick look at the text.
-                (_, Some((text, method))) => env.scan(text.len() / 8).and_then(|()| method(env, text, arguments)),
+                (_, Some((text, method))) => env.glance(this).and_then(|()| method(env, text, arguments)),
                 _ => Err(not_a_function()),
             }
         })

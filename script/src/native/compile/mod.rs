@@ -130,7 +130,7 @@ impl Compiler<'_> {
             return node;
         }
         Node::new(move |env| {
-            env.locals.resize(frame, Val::Undefined);
+            env.grow_locals(frame);
             node.value(env)
         })
     }

@@ -129,7 +129,8 @@ impl Compiler<'_> {
                 Target::Existing(slot)
             }
             Meaning::Slot(slot) => Target::Slot(slot),
-            Meaning::Unknown if self.is_strict => Target::Failing(not_defined(name)),
+            // Every name that code can make by assigning to it has a slot.
+            Meaning::Unknown => Target::Failing(not_defined(name)),
             _ => return refuse(format!("an assignment to `{name}`"), &at),
         })
     }
