@@ -6,7 +6,7 @@ use evtick_script::{Backend, Event, Machine, ProgramBuilder, ScriptError};
 use crate::generator::{FUNCTIONS, Generator, VARIABLES};
 use crate::support::{builders, place, with_host};
 
-/// What each step gave and left, up to the first that must stop a run. Unlike printing, `Debug` tells -0 from 0.
+/// What each step gave and left, up to a limit of native code. Unlike printing, `Debug` tells -0 from 0.
 fn trace(mut builder: ProgramBuilder, steps: &[(String, String)], is_native: bool) -> Vec<String> {
     builder.system_variables();
     let start = VARIABLES.map(|(name, code)| (builder.variable(name), builder.expression(code, &place(code))));
@@ -36,16 +36,18 @@ fn trace(mut builder: ProgramBuilder, steps: &[(String, String)], is_native: boo
                 machine.set_event(&Event::new("go", "external"), Value::object(data));
             }
             let outcomes = [machine.run(script, host).map(|()| Value::Null), machine.value(value, host)];
-            if outcomes
-                .iter()
-                .any(|outcome| outcome.as_ref().is_err_and(|error| error.to_string().contains("natively")))
-            {
+            if outcomes.iter().any(|outcome| outcome.as_ref().is_err_and(is_native_limit)) {
                 return;
             }
             trace.push(format!("{:?} {:?}", outcomes.map(|outcome| outcome.map_err(class)), machine.variables()));
         }
     });
     trace
+}
+
+/// Native code refuses half a surrogate pair, and needs memory for the holes of an array.
+fn is_native_limit(error: &ScriptError) -> bool {
+    ["natively", "--max-script-memory"].iter().any(|words| error.to_string().contains(words))
 }
 
 fn class(error: ScriptError) -> (bool, String) {
