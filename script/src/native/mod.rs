@@ -78,6 +78,6 @@ fn not_defined(name: &str) -> ScriptError {
 /// For the few things that are outside the subset and show only when the code runs.
 #[cold]
 fn unsupported(what: impl std::fmt::Display) -> ScriptError {
-    let help = "if this is meant, put 'use quickjs' at the start of a script, or write ('use quickjs', EXPRESSION)";
+    let help = "if this is meant, run with --quickjs, or put 'use quickjs' at the start of a script";
     ScriptError::fatal(format!("natively compiled code cannot {what}"), help)
 }
