@@ -56,7 +56,7 @@ pub trait Atomic {
 
     /// A number that stands for [`states`](Atomic::states) in a log's digests. Override it only to be faster.
     fn state_digest(&self) -> u64 {
-        self.states().iter().fold(0, |hash, state| mix(hash, state.digest()))
+        self.states().digest()
     }
 
     /// The variables, for records and debuggers to show.
@@ -165,6 +165,13 @@ impl Outputs {
 /// The names of an atomic's active leaf states.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct States(SmallVec<[Name; 2]>);
+
+impl States {
+    /// A hash of the names, which is the same on every platform.
+    pub fn digest(&self) -> u64 {
+        self.iter().fold(0, |hash, state| mix(hash, state.digest()))
+    }
+}
 
 impl Deref for States {
     type Target = [Name];

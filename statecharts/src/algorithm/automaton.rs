@@ -1,0 +1,188 @@
+//! What a chart has been found to do, so that the algorithm runs once for each situation and not for each event.
+//!
+//! For a configuration and a class of events there is a tree of guards, with a step at each leaf. The trees grow as
+//! a run explores them, and all instances of a chart on one thread share them.
+
+use std::cell::{Cell, Ref, RefCell};
+use std::rc::{Rc, Weak};
+use std::sync::Arc;
+
+use evtick_runtime::States;
+use rustc_hash::FxHashMap;
+
+use super::{Histories, Step, candidates};
+use crate::content::Handle;
+use crate::events::Class;
+use crate::{Chart, StateKind};
+
+/// When the trees hold about this many words they are forgotten: a chart can have more configurations than fit.
+const MOST_WORDS: usize = 1 << 22;
+
+/// A set of active states.
+pub(crate) struct Configuration {
+    pub(crate) active: Rc<[usize]>,
+    pub(crate) leaves: States,
+    pub(crate) digest: u64,
+    pub(crate) has_eventless: bool,
+    /// The top-level final state, if that is where the chart is.
+    pub(crate) end: Option<usize>,
+    /// For each class of events, the root of its tree. 0 is a tree that nothing is known of.
+    reactions: Box<[Cell<u32>]>,
+}
+
+impl Configuration {
+    #[inline(always)]
+    pub(crate) fn reaction(&self, class: Class) -> usize {
+        self.reactions[class.0 as usize].get() as usize
+    }
+}
+
+/// A node of a tree.
+pub(crate) enum Decision {
+    Unexplored,
+    /// Evaluate a guard. The node for false is at this position, and that for true follows it.
+    Guard(Handle, usize),
+    /// No transition is enabled.
+    Stay,
+    Take(Step, Rc<Configuration>),
+    /// These transitions go through a history, so their step has to be planned each time.
+    Plan(Vec<usize>),
+}
+
+#[derive(Default)]
+struct Trees {
+    decisions: Vec<Decision>,
+    /// For each node below a guard: that guard's node, and its answer.
+    parents: Vec<Option<(usize, bool)>>,
+    configurations: FxHashMap<Rc<[usize]>, Rc<Configuration>>,
+    words: usize,
+    /// The words that instances kept alive when the trees were last forgotten.
+    kept: usize,
+}
+
+pub(crate) struct Automaton {
+    pub(crate) chart: Arc<Chart>,
+    trees: RefCell<Trees>,
+    /// The step that starts an instance, and the configurations before and after it.
+    pub(crate) start: (Rc<Configuration>, Step, Rc<Configuration>),
+}
+
+thread_local! {
+    static AUTOMATA: RefCell<FxHashMap<*const Chart, Weak<Automaton>>> = RefCell::default();
+}
+
+impl Automaton {
+    /// This thread's automaton for `chart`.
+    pub(crate) fn of(chart: &Arc<Chart>) -> Rc<Automaton> {
+        AUTOMATA.with_borrow_mut(|automata| {
+            automata.get(&Arc::as_ptr(chart)).and_then(Weak::upgrade).unwrap_or_else(|| {
+                if automata.len() == automata.capacity() {
+                    automata.retain(|_, automaton| automaton.strong_count() > 0);
+                }
+                let automaton = Rc::new(Automaton::new(chart));
+                automata.insert(Arc::as_ptr(chart), Rc::downgrade(&automaton));
+                automaton
+            })
+        })
+    }
+
+    fn new(chart: &Arc<Chart>) -> Automaton {
+        let mut trees = Trees::default();
+        trees.add(None);
+        let (step, first) = Step::plan(chart, &[], Vec::new(), &Histories::new());
+        let start = (trees.intern(chart, &[]), step, trees.intern(chart, &first));
+        Automaton { chart: Arc::clone(chart), trees: RefCell::new(trees), start }
+    }
+
+    #[inline(always)]
+    pub(crate) fn decisions(&self) -> Ref<'_, [Decision]> {
+        Ref::map(self.trees.borrow(), |trees| &trees.decisions[..])
+    }
+
+    /// The answers of the guards that lead to a node.
+    pub(crate) fn answers_before(&self, node: usize) -> Vec<bool> {
+        let parents = &self.trees.borrow().parents;
+        let mut answers: Vec<bool> =
+            std::iter::successors(parents[node], |above| parents[above.0]).map(|above| above.1).collect();
+        answers.reverse();
+        answers
+    }
+
+    /// Plans a step, and gives the configuration that it leads to.
+    pub(crate) fn plan(
+        &self,
+        from: &Configuration,
+        transitions: Vec<usize>,
+        histories: &Histories,
+    ) -> (Step, Rc<Configuration>) {
+        let (step, next) = Step::plan(&self.chart, &from.active, transitions, histories);
+        let mut trees = self.trees.borrow_mut();
+        trees.forget_if_full(self.chart.classes.len());
+        (step, trees.intern(&self.chart, &next))
+    }
+
+    /// Adds what a selection found: the `guards` that it evaluated, with their answers, and the `outcome`.
+    pub(crate) fn learn(&self, from: &Configuration, class: Class, guards: &[(Handle, bool)], outcome: Decision) {
+        let mut trees = self.trees.borrow_mut();
+        trees.forget_if_full(self.chart.classes.len());
+        if from.reaction(class) == 0 {
+            from.reactions[class.0 as usize].set(trees.add(None) as u32);
+        }
+        let mut node = from.reaction(class);
+        for &(guard, answer) in guards {
+            if !matches!(trees.decisions[node], Decision::Guard(..)) {
+                trees.decisions[node] = Decision::Guard(guard, trees.add(Some((node, false))));
+                trees.add(Some((node, true)));
+            }
+            if let Decision::Guard(_, branches) = trees.decisions[node] {
+                node = branches + usize::from(answer);
+            }
+        }
+        trees.words += match &outcome {
+            Decision::Take(step, _) => 4 * step.operations.len() + step.entered.len() + step.transitions.len(),
+            Decision::Plan(transitions) => transitions.len(),
+            _ => 0,
+        };
+        trees.decisions[node] = outcome;
+    }
+}
+
+impl Trees {
+    fn add(&mut self, parent: Option<(usize, bool)>) -> usize {
+        self.decisions.push(Decision::Unexplored);
+        self.parents.push(parent);
+        self.words += 16;
+        self.decisions.len() - 1
+    }
+
+    fn intern(&mut self, chart: &Chart, active: &[usize]) -> Rc<Configuration> {
+        if let Some(known) = self.configurations.get(active) {
+            return Rc::clone(known);
+        }
+        let leaves = active.iter().map(|&state| &chart.states[state]).filter(|state| state.kind.is_leaf());
+        let leaves: States = leaves.map(|state| state.id).collect();
+        let configuration = Rc::new(Configuration {
+            active: active.into(),
+            digest: leaves.digest(),
+            leaves,
+            has_eventless: candidates(chart, active, Class::NONE).next().is_some(),
+            end: active.get(1).copied().filter(|&top| chart.states[top].kind == StateKind::Final),
+            reactions: vec![Cell::new(0); chart.classes.len()].into(),
+        });
+        self.words += 2 * active.len() + chart.classes.len();
+        self.configurations.insert(Rc::clone(&configuration.active), Rc::clone(&configuration));
+        configuration
+    }
+
+    fn forget_if_full(&mut self, classes: usize) {
+        if self.words < MOST_WORDS + 2 * self.kept {
+            return;
+        }
+        self.decisions.truncate(1);
+        self.parents.truncate(1);
+        self.configurations.retain(|_, configuration| Rc::strong_count(configuration) > 1);
+        self.configurations.values().flat_map(|configuration| &configuration.reactions).for_each(|root| root.set(0));
+        self.kept = self.configurations.keys().map(|active| 2 * active.len() + classes).sum();
+        self.words = self.kept;
+    }
+}

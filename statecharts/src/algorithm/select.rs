@@ -1,0 +1,60 @@
+//! Which transitions an event takes.
+
+use evtick_runtime::Result;
+
+use crate::Chart;
+use crate::events::Class;
+
+fn transitions_from(chart: &Chart, state: usize, class: Class) -> impl Iterator<Item = usize> {
+    let takes = move |&transition: &usize| chart.classes.is_within(class, &chart.transitions[transition].triggers);
+    chart.states[state].transitions.iter().copied().filter(takes)
+}
+
+/// The transitions of the active states that wait for an event of `class`, whatever their guards say.
+pub(crate) fn candidates<'a>(chart: &'a Chart, active: &'a [usize], class: Class) -> impl Iterator<Item = usize> + 'a {
+    active.iter().flat_map(move |&state| transitions_from(chart, state, class))
+}
+
+/// The standard's `selectTransitions`, and for [`Class::NONE`] its `selectEventlessTransitions`.
+///
+/// `condition_match` evaluates the guard of a transition that has one.
+pub(crate) fn select_transitions(
+    chart: &Chart,
+    active: &[usize],
+    class: Class,
+    mut condition_match: impl FnMut(usize) -> Result<bool>,
+) -> Result<Vec<usize>> {
+    let mut enabled = Vec::new();
+    for &leaf in active.iter().filter(|&&state| chart.states[state].kind.is_leaf()) {
+        for transition in chart.lineage(leaf).flat_map(|state| transitions_from(chart, state, class)) {
+            if chart.transitions[transition].cond.is_none() || condition_match(transition)? {
+                if !enabled.contains(&transition) {
+                    enabled.push(transition);
+                }
+                break;
+            }
+        }
+    }
+    Ok(remove_conflicting_transitions(chart, enabled))
+}
+
+fn remove_conflicting_transitions(chart: &Chart, enabled: Vec<usize>) -> Vec<usize> {
+    // An exit set is all that is active inside a domain, so two meet just when one domain is in the other.
+    let conflict =
+        |first: usize, second: usize| match (chart.transitions[first].domain, chart.transitions[second].domain) {
+            (Some(a), Some(b)) => a == b || chart.encloses(a, b) || chart.encloses(b, a),
+            _ => false,
+        };
+    let mut filtered: Vec<usize> = Vec::new();
+    for transition in enabled {
+        let source = chart.transitions[transition].source;
+        let preempts = |&earlier: &usize| {
+            conflict(earlier, transition) && !chart.encloses(chart.transitions[earlier].source, source)
+        };
+        if !filtered.iter().any(preempts) {
+            filtered.retain(|&earlier| !conflict(earlier, transition));
+            filtered.push(transition);
+        }
+    }
+    filtered
+}

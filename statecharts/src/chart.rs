@@ -1,0 +1,178 @@
+//! A compiled chart.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use evtick_runtime::{Diagnostic, Direction, Interface, Model, Name, Place, Port, Result, Value, ValueType};
+use evtick_script::{Data, Program};
+use evtick_xml::Element;
+use rustc_hash::FxHashMap;
+
+use crate::events::Classes;
+use crate::read::{Invoked, compile};
+use crate::run::{Arguments, Instance};
+use crate::{Action, Block, Environment, State, Transition};
+
+/// What happens when a timer is due just as mail comes: `ev:confluent`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Confluence {
+    /// The timer fires first.
+    InternalFirst,
+    /// The timer waits one cycle.
+    ExternalFirst,
+    /// The timer waits until nothing else is due at this instant.
+    ExternalDrain,
+}
+
+/// How a bag becomes events: `ev:delivery`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Delivery {
+    /// One event for each message, named after its port.
+    Each,
+    /// One `evMsg` for the whole bag.
+    Bag,
+}
+
+/// A statechart, read and compiled. A model made from it has it attached to its interface.
+#[derive(Debug)]
+pub struct Chart {
+    pub(crate) name: Option<Name>,
+    pub(crate) states: Vec<State>,
+    pub(crate) transitions: Vec<Transition>,
+    pub(crate) scripts: Vec<Block>,
+    pub(crate) parameters: Vec<Name>,
+    pub(crate) types: Vec<ValueType>,
+    pub(crate) ports: [Vec<Port>; 2],
+    pub(crate) declares_ports: bool,
+    pub(crate) confluence: Confluence,
+    pub(crate) delivery: Delivery,
+    pub(crate) binds_late: bool,
+    pub(crate) program: Arc<Program>,
+    pub(crate) classes: Classes,
+    pub(crate) defers: bool,
+    /// Whether an event needs no more than its transitions: nothing defers or forwards it, and `_event` is read only
+    /// by code that names it.
+    pub(crate) is_plain: bool,
+    pub(crate) environment: Environment,
+    /// The charts that `<invoke>` has come to name during runs.
+    pub(crate) invoked: Mutex<FxHashMap<Invoked, Result<Arc<Chart>>>>,
+    /// The interface of its models. That holds the chart, so the chart may not hold it in turn.
+    pub(crate) interface: Mutex<std::sync::Weak<Interface>>,
+}
+
+impl Chart {
+    /// Compiles an `<scxml>` element. All its errors and warnings go to `diagnostics`, and with errors it gives `None`.
+    pub fn compile(root: &Element, environment: &Environment, diagnostics: &mut Vec<Diagnostic>) -> Option<Arc<Chart>> {
+        compile(root, environment, &mut Default::default(), diagnostics)
+    }
+
+    /// A model of the chart, with `arguments` in place of the first values of its top-level `<data>`.
+    pub fn model(self: &Arc<Self>, arguments: &[(Name, Value)]) -> Result<Model> {
+        if let Some((name, _)) = arguments.iter().find(|(name, _)| !self.parameters.contains(name)) {
+            return Err(
+                Diagnostic::error(format!("the chart has no parameter `{name}`")).suggest(name, &self.parameters)
+            );
+        }
+        let arguments: Arguments =
+            Arc::new(arguments.iter().map(|(name, value)| (*name, Data::Value(value.clone()))).collect());
+        let chart = Arc::clone(self);
+        Ok(Model::atomic(self.interface(), move || Instance::new(&chart, &arguments)))
+    }
+
+    fn interface(self: &Arc<Self>) -> Arc<Interface> {
+        let mut shared = self.interface.lock().unwrap_or_else(PoisonError::into_inner);
+        shared.upgrade().unwrap_or_else(|| {
+            let mut interface = Interface::new(self.name()).with_document(Arc::clone(self) as _);
+            for direction in [Direction::Input, Direction::Output] {
+                interface =
+                    self.ports(direction).iter().fold(interface, |all, port| all.with_port(direction, port.clone()));
+            }
+            for state in self.states[1..].iter().filter(|state| !state.kind.is_history()) {
+                interface = interface.with_state(state.id, state.parent.map(|parent| self.states[parent].id));
+            }
+            let interface = Arc::new(if self.declares_ports { interface } else { interface.open() });
+            *shared = Arc::downgrade(&interface);
+            interface
+        })
+    }
+
+    /// Its `name`, or else that of its file.
+    pub fn name(&self) -> Name {
+        self.name.unwrap_or_else(|| {
+            let file = std::path::Path::new(self.place().source().name()).file_stem();
+            Name::new(&file.unwrap_or_default().to_string_lossy())
+        })
+    }
+
+    /// The place of the root element.
+    pub fn place(&self) -> &Place {
+        &self.states[0].place
+    }
+
+    /// The root, and then all states and histories in document order.
+    pub fn states(&self) -> &[State] {
+        &self.states
+    }
+
+    /// All transitions but initial and default ones, in document order.
+    pub fn transitions(&self) -> &[Transition] {
+        &self.transitions
+    }
+
+    /// The ids of its top-level `<data>`.
+    pub fn parameters(&self) -> &[Name] {
+        &self.parameters
+    }
+
+    /// The types that it declares.
+    pub fn types(&self) -> &[ValueType] {
+        &self.types
+    }
+
+    /// The ports that it declares; or if it declares none, the event names that it handles or sends out.
+    pub fn ports(&self, direction: Direction) -> &[Port] {
+        &self.ports[direction as usize]
+    }
+
+    /// Whether it has `<ev:in>` or `<ev:out>`. If not, any name is a port.
+    pub fn declares_ports(&self) -> bool {
+        self.declares_ports
+    }
+
+    /// Its `ev:confluent`.
+    pub fn confluence(&self) -> Confluence {
+        self.confluence
+    }
+
+    /// Its `ev:delivery`.
+    pub fn delivery(&self) -> Delivery {
+        self.delivery
+    }
+
+    /// Its compiled code, which tells what runs it and which names it uses.
+    pub fn program(&self) -> &Program {
+        &self.program
+    }
+
+    /// Every action in it, also those nested in others.
+    pub fn actions(&self) -> impl Iterator<Item = &Action> {
+        let of_states = self.states.iter().flat_map(|state| {
+            let finalizers = state.invokes.iter().map(|invoke| &invoke.finalize);
+            state.on_entry.iter().chain(&state.on_exit).chain([&state.initial_content]).chain(finalizers)
+        });
+        let of_transitions = self.transitions.iter().map(|transition| &transition.content);
+        self.scripts.iter().chain(of_states).chain(of_transitions).flat_map(Action::all_in)
+    }
+
+    /// `state` and the states around it, from the inside out. The last is the root.
+    pub fn lineage(&self, state: usize) -> impl Iterator<Item = usize> {
+        std::iter::successors(Some(state), |&state| self.states[state].parent)
+    }
+
+    /// Whether `inner` is inside `outer`, however deep.
+    #[inline]
+    pub fn encloses(&self, outer: usize, inner: usize) -> bool {
+        self.states[outer].descendants.contains(&inner)
+    }
+}

@@ -1,0 +1,118 @@
+//! Attributes and content that hold code or data.
+
+use evtick_runtime::{Diagnostic, Name, Place};
+use evtick_script::{Analysis, Data};
+use evtick_xml::{Content, Element};
+
+use super::Reader;
+use crate::content::Handle;
+use crate::{Attribute, Code};
+
+/// W3C has code that does not parse raise `error.execution` when it runs, so the chart still loads.
+pub(super) fn as_warning(problem: &Diagnostic) -> Diagnostic {
+    let warning = Diagnostic::warning("syntax-error", problem.message()).at(problem.place());
+    warning.with_help(problem.help().unwrap_or("running it raises error.execution"))
+}
+
+impl Reader<'_> {
+    /// An attribute, unless it is blank, as editors write one that was left empty.
+    pub(super) fn given<'e>(&mut self, element: &'e Element, name: &str) -> Option<&'e evtick_xml::Attribute> {
+        let attribute = element.attribute(name)?;
+        let is_blank = attribute.value().trim().is_empty();
+        if is_blank {
+            self.tolerate(attribute.name_place(), format!("`{name}` is empty"), "it is taken to be absent");
+        }
+        (!is_blank).then_some(attribute)
+    }
+
+    /// An attribute that must be one word.
+    pub(super) fn word(&mut self, element: &Element, name: &str) -> Option<Name> {
+        let attribute = self.keep(element.require(name))?;
+        let word = attribute.value().trim();
+        if word.is_empty() || word.contains(char::is_whitespace) {
+            self.error(attribute.place(), format!("`{name}` must be one word"));
+            return None;
+        }
+        Some(Name::new(word))
+    }
+
+    /// Whether the code names `_event`.
+    pub(super) fn reads_event(&mut self, text: &str) -> bool {
+        let reads = text.contains("_event") || text.contains("\\u");
+        self.hides_event |= reads && (text.contains("function") || text.contains("=>"));
+        reads
+    }
+
+    pub(super) fn code(&mut self, text: &str, place: &Place) -> Code {
+        let handle = Handle { expression: self.builder.expression(text, place), reads_event: self.reads_event(text) };
+        Code { text: text.to_owned(), place: place.clone(), handle }
+    }
+
+    pub(super) fn optional_code(&mut self, element: &Element, name: &str) -> Option<Code> {
+        self.given(element, name).map(|attribute| self.code(attribute.value(), attribute.place()))
+    }
+
+    /// The code of an extension, whose failure would stop the run, and which must therefore parse.
+    pub(super) fn sound_code(&mut self, attribute: &evtick_xml::Attribute) -> Option<Code> {
+        if attribute.value().trim().is_empty() {
+            self.error(attribute.name_place(), format!("`{}` is empty", attribute.qualified_name()));
+            return None;
+        }
+        let analysis = Analysis::of_expression(attribute.value(), attribute.place());
+        let with_unit = |error: Diagnostic| match super::parse_delay(attribute.value()) {
+            Some(seconds) => error.with_help(format!("this is an expression, in seconds: write {seconds}")),
+            None => error,
+        };
+        self.keep(analysis.map_err(with_unit))?;
+        Some(self.code(attribute.value(), attribute.place()))
+    }
+
+    /// `name` or `nameexpr`.
+    pub(super) fn either(&mut self, element: &Element, name: &str) -> Option<Attribute> {
+        match (self.given(element, name), self.optional_code(element, &format!("{name}expr"))) {
+            (Some(_), Some(computed)) => {
+                self.error(
+                    element.place(),
+                    format!("<{}> takes `{name}` or `{name}expr`, not both", element.qualified_name()),
+                );
+                Some(Attribute::Computed(computed))
+            }
+            (Some(literal), None) => Some(Attribute::Literal(literal.value().trim().into())),
+            (None, computed) => computed.map(Attribute::Computed),
+        }
+    }
+
+    pub(super) fn constant(&mut self, text: &str, place: &Place) -> Code {
+        let handle = Handle { expression: self.builder.data(Data::from_content(text), place), reads_event: false };
+        Code { text: text.to_owned(), place: place.clone(), handle }
+    }
+
+    /// The `expr` of an element, or else what it holds, as JSON, XML or text.
+    pub(super) fn value_of(&mut self, element: &Element) -> Option<Code> {
+        let has_elements = element.children().next().is_some();
+        if let Some(code) = self.optional_code(element, "expr") {
+            if let Some(text) = element.text_place() {
+                self.tolerate(
+                    text,
+                    format!("<{}> has both `expr` and content", element.qualified_name()),
+                    "the content is ignored",
+                );
+            }
+            return Some(code);
+        }
+        let as_written = |content| match content {
+            Content::Element(child) => child.to_xml(),
+            Content::Text(text, _) if has_elements => evtick_xml::escape(text.trim()).into_owned(),
+            Content::Text(text, _) => text.to_owned(),
+        };
+        let text: String = element.content().map(as_written).collect();
+        (!text.trim().is_empty()).then(|| self.constant(&text, element.place()))
+    }
+
+    /// The text of the file that a `src` names.
+    pub(super) fn file(&mut self, src: &evtick_xml::Attribute) -> evtick_runtime::Result<Place> {
+        let files = &self.environment.files;
+        let source = files.resolve(src.place().source().name(), src.value()).and_then(|name| files.text(&name));
+        source.map(|source| source.place(0..source.text().len())).map_err(|error| error.at(src.place()))
+    }
+}

@@ -1,0 +1,67 @@
+//! An event that waits in a queue or a timer.
+
+use evtick_runtime::{Context, Diagnostic, Keys, Name, Object, Text, Value, name};
+use evtick_script::Data;
+
+use super::session::SessionId;
+
+/// `_event.type`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Kind {
+    External,
+    Internal,
+    Platform,
+}
+
+#[derive(Clone)]
+pub(super) enum EventName {
+    /// It is written in the chart, or is a port.
+    Fixed(Name),
+    Computed(Text),
+    /// The timer of this `ev:after` transition has expired.
+    After(usize),
+}
+
+#[derive(Clone)]
+pub(super) struct Event {
+    pub(super) name: EventName,
+    pub(super) kind: Kind,
+    pub(super) data: Data,
+    pub(super) send_id: Option<Text>,
+    /// The session that sent it.
+    pub(super) origin: Option<SessionId>,
+    pub(super) invoke_id: Option<Text>,
+    /// What went wrong, for an error event.
+    pub(super) failure: Option<Diagnostic>,
+}
+
+impl Event {
+    pub(super) fn new(name: EventName, kind: Kind, data: Data) -> Event {
+        Event { name, kind, data, send_id: None, origin: None, invoke_id: None, failure: None }
+    }
+
+    pub(super) fn external(name: Name, value: Value) -> Event {
+        Event::new(EventName::Fixed(name), Kind::External, value.into())
+    }
+
+    pub(super) fn error(name: Name, failure: Diagnostic) -> Event {
+        let data = Value::from(failure.message()).into();
+        Event { failure: Some(failure), ..Event::new(EventName::Fixed(name), Kind::Platform, data) }
+    }
+
+    pub(super) fn tick(context: &Context) -> Event {
+        thread_local!(static KEYS: Keys = Keys::new(["n", "sleepExpired"]));
+        Event::external(
+            name!("evTick"),
+            Value::Object(Object::new(KEYS.with(Keys::clone), [context.elapsed().into(), true.into()])),
+        )
+    }
+
+    pub(super) fn name(&self) -> &str {
+        match &self.name {
+            EventName::Fixed(name) => name,
+            EventName::Computed(name) => name,
+            EventName::After(_) => "ev:after",
+        }
+    }
+}

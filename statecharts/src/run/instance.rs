@@ -1,0 +1,186 @@
+//! The DEVS side of a chart: bags become events, timers become the time advance, and output waits for an expiry.
+
+use std::sync::Arc;
+
+use evtick_runtime::{Advance, Atomic, Bag, Context, Expiry, Name, Result, States, Time, Value, Variables, name};
+use evtick_script::Data;
+
+use super::event::{Event, EventName, Kind};
+use super::session::{Session, SessionId, Shared};
+use super::timers::{Tag, Timer};
+use super::turn::{Occasion, Turn};
+use crate::{Chart, Confluence, Delivery};
+
+/// Values in place of those of the top-level `<data>`.
+pub(crate) type Arguments = Arc<Vec<(Name, Data)>>;
+
+pub(crate) struct Instance {
+    root: Session,
+    shared: Shared,
+    /// Until it starts.
+    arguments: Option<Arguments>,
+}
+
+impl Instance {
+    pub(crate) fn new(chart: &Arc<Chart>, arguments: &Arguments) -> Instance {
+        let shared = Shared { sleep: Time::NEVER, extras: None };
+        Instance { root: Session::new(chart), shared, arguments: Some(Arc::clone(arguments)) }
+    }
+
+    /// Gives a session a turn, unless it has ended.
+    fn with_session(
+        &mut self,
+        id: SessionId,
+        occasion: &mut Occasion,
+        work: impl FnOnce(&mut Turn) -> Result<()>,
+    ) -> Result<()> {
+        if id != 0 {
+            return Turn::of_invoked(id, &mut self.shared, occasion, work);
+        }
+        let has_ended = self.root.state.configuration.end.is_some();
+        if has_ended { Ok(()) } else { work(&mut Turn::new(&mut self.root, &mut self.shared, occasion)) }
+    }
+
+    /// Handles the events that sessions have sent without a delay, and sees to a departure.
+    #[inline(always)]
+    fn settle(&mut self, occasion: &mut Occasion) -> Result<()> {
+        if self.shared.extras.is_none() { Ok(()) } else { self.settle_extras(occasion) }
+    }
+
+    #[inline(never)]
+    fn settle_extras(&mut self, occasion: &mut Occasion) -> Result<()> {
+        while let Some((session, event)) = self.shared.extras().external_queue.pop_front() {
+            self.with_session(session, occasion, |turn| turn.receive(event))?;
+        }
+        let extras = self.shared.extras();
+        match extras.leaving.take_if(|_| extras.held.is_empty()) {
+            Some((levels, place)) => occasion.context.leave(levels).map_err(|error| error.at(&place)),
+            None => Ok(()),
+        }
+    }
+
+    /// An expiry with more to it than the outermost chart's sleep.
+    #[inline(never)]
+    fn expire_extras(&mut self, occasion: &mut Occasion) -> Result<Expiry> {
+        let (now, confluence) = (occasion.context.time(), self.root.automaton.chart.confluence);
+        let extras = self.shared.extras();
+        let mut has_acted = !extras.held.is_empty();
+        extras.held.drain(..).for_each(|message| occasion.context.outputs().send(message.port, message.value));
+        if has_acted && (confluence == Confluence::ExternalDrain || self.earliest_timer() > now) {
+            return self.settle(occasion).map(|()| Expiry::Transitioned);
+        }
+        let bound = self.shared.timers().bound(now, confluence == Confluence::ExternalFirst);
+        while let Some(timer) = self.shared.timers().take_before(bound) {
+            has_acted = true;
+            occasion.restart_count();
+            self.with_session(timer.session, occasion, |turn| turn.fire(timer))?;
+            self.settle(occasion)?;
+        }
+        self.settle(occasion)?;
+        Ok(if has_acted { Expiry::Transitioned } else { Expiry::Waits })
+    }
+
+    fn earliest_timer(&self) -> Time {
+        self.shared.sleep.min(self.shared.extras.as_ref().map_or(Time::NEVER, |extras| extras.timers.earliest()))
+    }
+}
+
+impl Turn<'_, '_, '_> {
+    fn fire(&mut self, timer: Timer) -> Result<()> {
+        match (timer.letter, timer.tag) {
+            (Some(letter), _) => self.dispatch_late(letter.0, letter.1),
+            (None, Some(Tag::After(transition))) => {
+                self.receive(Event::new(EventName::After(transition), Kind::Platform, Data::Undefined))
+            }
+            (None, _) => self.receive_tick(),
+        }
+    }
+}
+
+impl Atomic for Instance {
+    fn start(&mut self, context: &mut Context) -> Result<()> {
+        let (arguments, occasion) =
+            (self.arguments.take().unwrap_or_default(), &mut Occasion::new(context, None, false));
+        if self.root.automaton.chart.confluence != Confluence::InternalFirst {
+            self.shared.extras();
+        }
+        Turn::new(&mut self.root, &mut self.shared, occasion).start(&arguments)?;
+        self.settle(occasion)
+    }
+
+    #[inline(always)]
+    fn time_advance(&self) -> Advance {
+        match &self.shared.extras {
+            None => Advance::At(self.shared.sleep),
+            Some(extras) if !extras.held.is_empty() => Advance::At(extras.held_at),
+            Some(_) if self.root.automaton.chart.confluence == Confluence::ExternalDrain => {
+                Advance::LastAt(self.earliest_timer())
+            }
+            Some(_) => Advance::At(self.earliest_timer()),
+        }
+    }
+
+    #[inline(always)]
+    fn expire(&mut self, context: &mut Context) -> Result<Expiry> {
+        let occasion = &mut Occasion::new(context, None, true);
+        if self.shared.extras.is_some() {
+            return self.expire_extras(occasion);
+        }
+        self.shared.sleep = Time::NEVER;
+        Turn::new(&mut self.root, &mut self.shared, occasion).receive_tick()?;
+        self.settle(occasion).map(|()| Expiry::Transitioned)
+    }
+
+    #[inline(always)]
+    fn external(&mut self, bag: &mut Bag, context: &mut Context) -> Result<()> {
+        let (count, delivery) = (bag.len(), self.root.automaton.chart.delivery);
+        let occasion = &mut Occasion::new(context, Some(bag), false);
+        let turn = &mut Turn::new(&mut self.root, &mut self.shared, occasion);
+        for position in 0..if delivery == Delivery::Bag { 1 } else { count } {
+            if turn.session.configuration.end.is_some() {
+                break;
+            }
+            turn.occasion.restart_count();
+            if delivery == Delivery::Bag { receive_bag(turn) } else { turn.receive_mail(position) }?;
+        }
+        self.settle(occasion)
+    }
+
+    fn states(&self) -> States {
+        self.root.state.configuration.leaves.clone()
+    }
+
+    #[inline(always)]
+    fn state_digest(&self) -> u64 {
+        self.root.state.configuration.digest
+    }
+
+    fn variables(&self) -> Variables {
+        self.root.state.machine.variables()
+    }
+
+    fn variable(&self, name: Name) -> Option<Value> {
+        self.root.state.machine.variable(name)
+    }
+
+    fn timers(&self) -> Vec<evtick_runtime::Timer> {
+        let label = |timer: &Timer| match (&timer.letter, &timer.tag) {
+            (Some(letter), _) => letter.1.name().to_owned(),
+            (None, Some(Tag::After(_))) => "ev:after".to_owned(),
+            (None, _) => "evTick".to_owned(),
+        };
+        let others =
+            self.shared.extras.iter().flat_map(|extras| extras.timers.iter()).map(|(at, timer)| (label(timer), at));
+        let sleep = (self.shared.sleep != Time::NEVER).then(|| ("evTick".to_owned(), self.shared.sleep));
+        sleep.into_iter().chain(others).map(|(label, at)| evtick_runtime::Timer { label, at }).collect()
+    }
+}
+
+#[inline(never)]
+fn receive_bag(turn: &mut Turn) -> Result<()> {
+    let entry = |message: &evtick_runtime::Message| {
+        Value::object([("port", message.port.as_str().into()), ("value", message.value.clone())])
+    };
+    let event = Event::external(name!("evMsg"), Value::list(turn.occasion.bag().iter().map(entry)));
+    turn.receive(event)
+}

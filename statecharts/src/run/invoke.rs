@@ -1,0 +1,162 @@
+//! Invoked sessions, and the end of a session.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use evtick_runtime::{Diagnostic, Name, Result, Text, Time, Value};
+use evtick_script::Data;
+
+use super::event::{Event, EventName, Kind};
+use super::send::Fault;
+use super::session::{Invocation, Invoker, Session, SessionId, Shared};
+use super::turn::{Occasion, Turn};
+use crate::algorithm::Step;
+use crate::read::{Invoked, is_scxml_type};
+use crate::{Chart, Invoke};
+
+/// How deep sessions may invoke each other, and how many one atomic may run at once.
+const MAX_DEPTH: usize = 32;
+const MAX_SESSIONS: usize = 10_000;
+
+impl Turn<'_, '_, '_> {
+    /// Gives an invoked session a turn, unless it has ended.
+    pub(super) fn of_invoked(
+        id: SessionId,
+        shared: &mut Shared,
+        occasion: &mut Occasion,
+        work: impl FnOnce(&mut Turn) -> Result<()>,
+    ) -> Result<()> {
+        let Some(mut session) = shared.extras().sessions.get_mut(&id).and_then(Option::take) else { return Ok(()) };
+        let done = work(&mut Turn::new(&mut session, shared, occasion));
+        if let Some(slot) = shared.extras().sessions.get_mut(&id) {
+            *slot = Some(session);
+        }
+        done
+    }
+
+    /// Starts the `<invoke>`s of the states that this macrostep entered and did not leave. Says whether there were any.
+    pub(super) fn start_invocations(&mut self) -> Result<bool> {
+        let states = std::mem::take(&mut self.session.extras().states_to_invoke);
+        for &state in &states {
+            for (position, invoke) in self.chart.states[state].invokes.iter().enumerate() {
+                if let Err(fault) = self.invoke(invoke, state, position) {
+                    self.report(fault, None, &invoke.place)?;
+                }
+            }
+        }
+        Ok(!states.is_empty())
+    }
+
+    fn invoke(&mut self, invoke: &Invoke, state: usize, position: usize) -> Result<(), Fault> {
+        let number = self.shared.next_number();
+        let id: Text = invoke.id.clone().unwrap_or_else(|| format!("{}.{number}", self.chart.states[state].id)).into();
+        if let Some(location) = invoke.id_location {
+            self.store(location, id.clone().into())?;
+        }
+        if let Some(kind) = self.optional_text(&invoke.kind)?.filter(|kind| !is_scxml_type(kind)) {
+            return Err(Fault::execution(Diagnostic::error(format!("only a chart can be invoked, not `{kind}`"))));
+        }
+        let chart = self.chart_of(invoke)?;
+        let arguments = invoke.payload.fields.iter().map(|(name, value)| Ok((Name::new(name), self.data(value)?)));
+        let arguments = arguments.collect::<Result<Vec<_>, Fault>>()?;
+        let depth = self.session.invoker().map_or(1, |invoker| invoker.depth + 1);
+        if depth > MAX_DEPTH || self.shared.extras().sessions.len() == MAX_SESSIONS {
+            let message = format!("a chart may have at most {MAX_SESSIONS} invoked sessions, {MAX_DEPTH} deep");
+            return Err(Fault::StopsTheRun(Diagnostic::error(message)));
+        }
+
+        let mut child = Session::new(&chart);
+        let extras = child.state.extras();
+        extras.id = number;
+        extras.invoker = Some(Invoker { session: self.session.id(), invoke_id: id.clone(), depth, is_listening: true });
+        self.session.extras().invocations.push(Invocation { state, position, id, session: number });
+        self.shared.extras().sessions.insert(number, Some(child));
+        Turn::of_invoked(number, self.shared, self.occasion, |child| child.start(&arguments))
+            .map_err(Fault::StopsTheRun)
+    }
+
+    fn chart_of(&mut self, invoke: &Invoke) -> Result<Arc<Chart>, Fault> {
+        if let Some(chart) = &invoke.chart {
+            return Ok(Arc::clone(chart));
+        }
+        let base = invoke.place.source().name();
+        let content = invoke.payload.content.as_ref().map(|content| self.data(content)).transpose()?;
+        let invoked = match (self.optional_text(&invoke.source)?, content.map(Data::into_value)) {
+            (Some(reference), _) => self.chart.environment.files.resolve(base, &reference).map(Invoked::File),
+            (None, Some(Value::Text(markup))) => Ok(Invoked::Markup(markup, base.to_owned())),
+            _ => Err(Diagnostic::error("<invoke> needs a `src`, or a chart as its <content>")),
+        };
+        invoked.and_then(|invoked| self.chart.invoked(invoked)).map_err(Fault::execution)
+    }
+
+    /// What the standard's `mainEventLoop` does with an external event before it selects transitions.
+    pub(super) fn finalize_and_forward(&mut self, event: &Event) -> Result<()> {
+        let Some(extras) = &self.session.extras else { return Ok(()) };
+        for invocation in extras.invocations.clone() {
+            let invoke = &self.chart.states[invocation.state].invokes[invocation.position];
+            if event.invoke_id.is_some() && event.origin == Some(invocation.session) {
+                self.run_block(&invoke.finalize)?;
+                self.store_returns(invoke, event)?;
+            }
+            if invoke.autoforward && !matches!(event.name, EventName::After(_)) && event.name() != "evTick" {
+                self.shared.extras().external_queue.push_back((invocation.session, event.clone()));
+            }
+        }
+        Ok(())
+    }
+
+    fn store_returns(&mut self, invoke: &Invoke, event: &Event) -> Result<()> {
+        let Data::Value(data) = &event.data else { return Ok(()) };
+        for (value, location) in invoke.returns.iter().filter_map(|(name, location)| Some((data.get(name)?, *location)))
+        {
+            self.store(location, value.clone()).or_else(|error| self.raise_script_error(error))?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn cancel_invocations(&mut self, state: usize) -> Result<()> {
+        let extras = self.session.extras();
+        extras.states_to_invoke.remove(&state);
+        let cancelled: Vec<Invocation> =
+            extras.invocations.extract_if(.., |invocation| invocation.state == state).collect();
+        for invocation in cancelled {
+            Turn::of_invoked(invocation.session, self.shared, self.occasion, |child| {
+                child.session.extras().invoker.iter_mut().for_each(|invoker| invoker.is_listening = false);
+                child.exit_interpreter()
+            })?;
+        }
+        Ok(())
+    }
+
+    /// Ends the session: it has reached a top-level final state, or has been cancelled.
+    #[cold]
+    pub(super) fn exit_interpreter(&mut self) -> Result<()> {
+        let (id, configuration) = (self.session.id(), Rc::clone(&self.session.configuration));
+        self.perform(&Step::plan_exit(self.chart, &configuration.active))?;
+        let invoker = self
+            .session
+            .invoker()
+            .filter(|invoker| invoker.is_listening)
+            .map(|invoker| (invoker.session, invoker.invoke_id.clone()));
+        if let Some(((parent, invoke_id), last)) = invoker.zip(configuration.end) {
+            let name = EventName::Computed(format!("done.invoke.{invoke_id}").into());
+            let done = Event {
+                origin: Some(id),
+                invoke_id: Some(invoke_id),
+                ..Event::new(name, Kind::External, self.done_data(last)?)
+            };
+            self.shared.extras().external_queue.push_back((parent, done));
+        }
+        for unhandled in self.session.extras.take().into_iter().flat_map(|extras| extras.internal_queue) {
+            self.warn_if_error(&unhandled);
+        }
+        if id == 0 {
+            self.shared.sleep = Time::NEVER;
+        }
+        if let Some(extras) = &mut self.shared.extras {
+            extras.timers.cancel_all(id);
+            extras.sessions.remove(&id);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,17 @@
+//! A chart as an atomic model.
+//!
+//! An [`Instance`] is one atomic: the outermost [`Session`](session::Session), those that it has invoked, and their
+//! timers. A [`Turn`](turn::Turn) is one session at work during one DEVS transition.
+
+mod actions;
+mod defer;
+mod event;
+mod explain;
+mod instance;
+mod invoke;
+mod send;
+mod session;
+mod timers;
+mod turn;
+
+pub(crate) use instance::{Arguments, Instance};

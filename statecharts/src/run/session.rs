@@ -1,0 +1,126 @@
+//! The state of one running chart.
+
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::rc::Rc;
+use std::sync::Arc;
+
+use evtick_runtime::{Message, Place, Text, Time};
+use evtick_script::Machine;
+
+use super::defer::Deferred;
+use super::event::Event;
+use super::timers::Timers;
+use crate::Chart;
+use crate::algorithm::{Automaton, Configuration, Histories};
+
+/// The outermost session is 0, and invoked ones are numbered as they start.
+pub(super) type SessionId = u64;
+
+pub(super) struct Session {
+    pub(super) automaton: Rc<Automaton>,
+    pub(super) state: SessionState,
+}
+
+pub(super) struct SessionState {
+    pub(super) configuration: Rc<Configuration>,
+    pub(super) machine: Machine,
+    pub(super) extras: Option<Box<SessionExtras>>,
+}
+
+/// What many charts never need, and so what an instance does without until it does.
+#[derive(Default)]
+pub(super) struct SessionExtras {
+    pub(super) id: SessionId,
+    pub(super) invoker: Option<Invoker>,
+    pub(super) internal_queue: VecDeque<Event>,
+    pub(super) histories: Histories,
+    /// The active states as `In()` sees them, which changes in the middle of a step.
+    pub(super) marks: Vec<u64>,
+    /// The states whose data has been bound late.
+    pub(super) bound: BTreeSet<usize>,
+    pub(super) states_to_invoke: BTreeSet<usize>,
+    pub(super) invocations: Vec<Invocation>,
+    pub(super) deferred: Deferred,
+}
+
+/// The session that invoked another, and the id that it knows it by.
+pub(super) struct Invoker {
+    pub(super) session: SessionId,
+    pub(super) invoke_id: Text,
+    pub(super) depth: usize,
+    /// A cancelled session still runs its exit handlers, but its parent no longer hears it.
+    pub(super) is_listening: bool,
+}
+
+/// An `<invoke>` of an active state. It outlasts its session, whose last events still pass through `<finalize>`.
+#[derive(Clone)]
+pub(super) struct Invocation {
+    pub(super) state: usize,
+    pub(super) position: usize,
+    pub(super) id: Text,
+    pub(super) session: SessionId,
+}
+
+impl Session {
+    pub(super) fn new(chart: &Arc<Chart>) -> Session {
+        let automaton = Automaton::of(chart);
+        let (configuration, machine) = (Rc::clone(&automaton.start.0), Machine::new(&chart.program));
+        Session { automaton, state: SessionState { configuration, machine, extras: None } }
+    }
+}
+
+impl SessionState {
+    pub(super) fn extras(&mut self) -> &mut SessionExtras {
+        self.extras.get_or_insert_default()
+    }
+
+    #[inline(always)]
+    pub(super) fn id(&self) -> SessionId {
+        self.extras.as_ref().map_or(0, |extras| extras.id)
+    }
+
+    pub(super) fn invoker(&self) -> Option<&Invoker> {
+        self.extras.as_ref()?.invoker.as_ref()
+    }
+}
+
+/// What the sessions of one atomic have in common.
+pub(super) struct Shared {
+    /// When the outermost chart's sleep ends, unless that is kept among the other timers.
+    pub(super) sleep: Time,
+    pub(super) extras: Option<Box<SharedExtras>>,
+}
+
+#[derive(Default)]
+pub(super) struct SharedExtras {
+    pub(super) timers: Timers,
+    /// Output that leaves in the next cycle, and the present instant.
+    pub(super) held: Vec<Message>,
+    pub(super) held_at: Time,
+    /// One queue for all sessions, so that events are handled in the order sent.
+    pub(super) external_queue: VecDeque<(SessionId, Event)>,
+    /// The invoked sessions that are running. One that is taking its turn is `None`.
+    pub(super) sessions: BTreeMap<SessionId, Option<Session>>,
+    /// The last number used for a session or a generated id.
+    pub(super) last_number: u64,
+    /// The `levels` and place of an `<ev:leave>` that waits for held output.
+    pub(super) leaving: Option<(usize, Place)>,
+}
+
+impl Shared {
+    /// Once there are other timers the sleep is kept among them, which settles the order that they fire in.
+    pub(super) fn timers(&mut self) -> &mut Timers {
+        let timers = &mut self.extras.get_or_insert_default().timers;
+        timers.take_over_sleep(std::mem::replace(&mut self.sleep, Time::NEVER));
+        timers
+    }
+
+    pub(super) fn extras(&mut self) -> &mut SharedExtras {
+        self.extras.get_or_insert_default()
+    }
+
+    pub(super) fn next_number(&mut self) -> u64 {
+        self.extras().last_number += 1;
+        self.extras().last_number
+    }
+}
