@@ -37,7 +37,8 @@ impl Done {
 
 pub(crate) fn evtick_in(folder: &Path, args: &[&str]) -> Done {
     let mut command = assert_cmd::Command::new(env!("CARGO_BIN_EXE_evtick"));
-    let output = command.current_dir(folder).args(args).timeout(Duration::from_secs(300)).output().expect("evtick starts");
+    let output =
+        command.current_dir(folder).args(args).timeout(Duration::from_secs(300)).output().expect("evtick starts");
     let text = |bytes| String::from_utf8(bytes).expect("UTF-8 output");
     Done { status: output.status.code().unwrap_or(-1), stdout: text(output.stdout), stderr: text(output.stderr) }
 }

@@ -115,6 +115,7 @@ impl Assembly<'_> {
         let known = arguments.iter().filter(|given| template.parameters().contains(&given.name));
         let known: Vec<(Name, Value)> = known.map(|given| (given.name, given.value.clone())).collect();
         let made = match template {
+            Template::Chart(chart) => chart.model(&known),
             Template::Formal(atomic) => atomic.model(&known),
             Template::XmlDevs(root) => {
                 let mut warnings = Vec::new();

@@ -1,6 +1,7 @@
 //! From files to a model.
 
 mod assemble;
+mod joins;
 mod library;
 mod problems;
 mod template;

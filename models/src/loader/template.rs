@@ -3,9 +3,11 @@
 use std::sync::{Arc, LazyLock};
 
 use evtick_runtime::{Diagnostic, Name, Place, Result, Value};
+use evtick_statecharts::{Chart, Environment};
 use evtick_xml::{Document, EVTICK_NAMESPACE, Element, Files, SCXML_NAMESPACE};
 use rustc_hash::FxHashMap;
 
+use super::joins::Joins;
 use super::{Problems, library};
 use crate::coupled::Blueprint;
 use crate::formal::FormalAtomic;
@@ -66,6 +68,7 @@ impl Origin {
 
 #[derive(Clone)]
 pub(super) enum Template {
+    Chart(Arc<Chart>),
     Formal(Arc<FormalAtomic>),
     /// A coupled model or an activity.
     Composite(Arc<Blueprint>),
@@ -78,6 +81,7 @@ impl Template {
         static OF_XML_DEVS: LazyLock<Vec<Name>> =
             LazyLock::new(|| xml_devs::PARAMETERS.iter().copied().map(Name::new).collect());
         match self {
+            Template::Chart(chart) => chart.parameters(),
             Template::Formal(atomic) => atomic.parameters(),
             Template::Composite(blueprint) => blueprint.parameter_names(),
             Template::XmlDevs(_) => &OF_XML_DEVS,
@@ -106,11 +110,6 @@ struct Compiled {
     errors: Arc<[Diagnostic]>,
 }
 
-struct Environment {
-    files: Files,
-    force_quickjs: bool,
-}
-
 pub(super) struct Templates {
     environment: Environment,
     /// By the resolved name of the file, or by the inline element.
@@ -120,7 +119,9 @@ pub(super) struct Templates {
 
 impl Templates {
     pub(super) fn new(files: Files, force_quickjs: bool) -> Templates {
-        let environment = Environment { files, force_quickjs };
+        let mut environment = Environment::new(files.clone());
+        environment.force_quickjs = force_quickjs;
+        environment.parts = Some(Arc::new(Joins::new(files, force_quickjs)));
         Templates { environment, compiled: FxHashMap::default(), warnings: Problems::default() }
     }
 
@@ -184,6 +185,7 @@ impl Templates {
     fn compile(&self, root: &Element, diagnostics: &mut Vec<Diagnostic>) -> Option<Template> {
         let force_quickjs = self.environment.force_quickjs;
         match root.name() {
+            "scxml" => Chart::compile(root, &self.environment, diagnostics).map(Template::Chart),
             "atomic" | "coupled" | "activity" if !is_in_our_namespace(root, diagnostics) => None,
             "atomic" => FormalAtomic::compile(root, force_quickjs, diagnostics).map(Template::Formal),
             "coupled" | "activity" => Some(Template::Composite(Blueprint::read(root, force_quickjs, diagnostics))),
