@@ -22,6 +22,8 @@
 //! ```
 
 mod algorithm;
+#[doc(hidden)]
+pub mod behaviour;
 mod chart;
 mod content;
 mod document;
