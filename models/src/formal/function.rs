@@ -3,6 +3,7 @@
 use evtick_runtime::{Diagnostic, Name, Place, Result, Value, ValueType};
 use evtick_script::{Expression, Reference, Tree, Variable};
 
+use super::activity::{self, Action, Body};
 use super::knowledge::{self, Bindings};
 
 /// An expression of the document.
@@ -25,7 +26,7 @@ impl Formula {
         self.references.iter().any(|used| used.name == name)
     }
 
-    pub(super) fn constant(&self) -> Option<Value> {
+    pub(crate) fn constant(&self) -> Option<Value> {
         knowledge::evaluate(&self.tree, &Bindings::default())
     }
 }
@@ -85,7 +86,7 @@ impl FunctionKind {
     }
 
     /// The names that it is applied with, beside the state.
-    pub(super) fn arguments(self) -> &'static [&'static str] {
+    pub(crate) fn arguments(self) -> &'static [&'static str] {
         match self {
             Self::External => &["e", "bag", "port", "value"],
             Self::Confluent => &["e", "bag"],
@@ -106,21 +107,35 @@ pub struct Function {
     pub kind: FunctionKind,
     /// Where it is written.
     pub place: Place,
-    /// Its cases. The first whose condition holds applies.
+    /// Its cases. The first whose condition holds applies. An activity counts as one empty case that always does.
     pub cases: Vec<Case>,
+    pub(crate) body: Option<Body>,
 }
 
 impl Function {
-    pub(crate) fn formulas(&self) -> impl Iterator<Item = &Formula> {
-        self.cases.iter().flat_map(Case::formulas)
+    /// Whether it is written as an activity.
+    pub fn is_activity(&self) -> bool {
+        self.body.is_some()
     }
 
-    pub(super) fn assignments(&self) -> impl Iterator<Item = &Next> {
-        self.cases.iter().flat_map(|case| &case.next)
+    pub(crate) fn formulas(&self) -> impl Iterator<Item = &Formula> {
+        let nodes = self.body.iter().flat_map(Body::nodes);
+        self.cases.iter().flat_map(Case::formulas).chain(nodes.flat_map(|(node, _)| activity::formulas(node)))
+    }
+
+    pub(super) fn actions(&self) -> impl Iterator<Item = &Action> {
+        self.body.iter().flat_map(Body::actions)
+    }
+
+    pub(crate) fn assignments(&self) -> impl Iterator<Item = &Next> {
+        let actions = self.actions().filter(|_| self.kind.is_transition());
+        self.cases.iter().flat_map(|case| &case.next).chain(actions.filter_map(Action::assignment))
     }
 
     pub(super) fn advances(&self) -> impl Iterator<Item = &Formula> {
-        self.cases.iter().filter_map(|case| case.advance.as_ref())
+        let actions =
+            self.actions().filter(|action| self.kind == FunctionKind::Advance && matches!(action, Action::SetSigma(_)));
+        self.cases.iter().filter_map(|case| case.advance.as_ref()).chain(actions.filter_map(Action::formula))
     }
 }
 

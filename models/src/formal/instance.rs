@@ -10,6 +10,7 @@ use evtick_script::{Held, Host, Machine, Program, ProgramBuilder, Variable};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::activity::{Action, Body};
 use super::function::outside;
 use super::{Case, Definition, FormalAtomic, Function, FunctionKind, Next, PHASE, SIGMA, phase_name};
 
@@ -119,12 +120,12 @@ impl Atomic for Instance {
 
     #[inline]
     fn internal(&mut self, context: &mut Context) -> Result<()> {
-        self.state.transition(&self.document, FunctionKind::Internal, &mut Host::new(context))
+        self.state.transition(&self.document, FunctionKind::Internal, &[], &mut Host::new(context))
     }
 
     fn confluent(&mut self, bag: &mut Bag, context: &mut Context) -> Result<()> {
         self.state.receive(&self.document.machinery, bag, context);
-        self.state.transition(&self.document, FunctionKind::Confluent, &mut Host::new(context).with_bag(bag))
+        self.state.transition(&self.document, FunctionKind::Confluent, bag, &mut Host::new(context).with_bag(bag))
     }
 
     #[inline]
@@ -136,6 +137,11 @@ impl Atomic for Instance {
         };
         let machinery = &document.machinery;
         state.receive(machinery, bag, context);
+        if function.is_activity() {
+            let mut host = Host::new(context).with_bag(bag);
+            let cause = state.apply(document, function, bag, &mut host)?;
+            return cause.map_or(Ok(()), |place| state.settle(document, place, &mut host));
+        }
         let mut latest = None;
         for index in 0..bag.len() {
             if let Some(slot) = machinery.port {
@@ -148,7 +154,7 @@ impl Atomic for Instance {
             if let Some(slot) = machinery.elapsed.filter(|_| latest.is_some()) {
                 state.machine.set(slot, Value::Number(0.0));
             }
-            match state.apply(document, function, &mut Host::new(context).with_bag(bag))? {
+            match state.apply(document, function, &[], &mut Host::new(context).with_bag(bag))? {
                 Some(case) => latest = Some(case),
                 None => explain(&function.cases, &bag[index], context),
             }
@@ -208,7 +214,33 @@ impl State {
         for emit in self.choose(function, host)?.map_or(&[][..], |case| &case.emit) {
             self.send(emit, host)?;
         }
-        Ok(())
+        function.body.as_ref().map_or(Ok(()), |body| self.perform(body, FunctionKind::Output, &[], host).map(drop))
+    }
+
+    /// Walks an activity. If it sets anything, gives the time advance's result and the place to blame for a bad one.
+    fn perform<'a>(
+        &mut self,
+        body: &'a Body,
+        kind: FunctionKind,
+        bag: &[Message],
+        host: &mut Host,
+    ) -> Result<Option<(f64, &'a Place)>> {
+        let mut token = body.graph.start(body.activity, bag, &mut self.machine);
+        let mut latest = None;
+        while let Some(action) = token.next_effect(&mut self.machine, host)? {
+            match (action, action.assignment(), action.formula()) {
+                (Action::MakeContent(emit), ..) => self.send(emit, host)?,
+                (_, Some(next), _) if kind != FunctionKind::Advance => {
+                    let value = self.machine.hold(next.value.code, host)?;
+                    self.store(next, value)?;
+                    let is_sigma = matches!(action, Action::SetSigma(_));
+                    latest = latest.filter(|_| !is_sigma).or(Some((f64::INFINITY, &next.value.place)));
+                }
+                (.., Some(value)) => latest = Some((self.machine.number(value.code, host)?, &value.place)),
+                _ => {}
+            }
+        }
+        Ok(latest)
     }
 
     #[inline]
@@ -220,8 +252,14 @@ impl State {
 
     /// δint or δcon. If no case applies the state stays, and its time advance starts again.
     #[inline]
-    fn transition(&mut self, document: &FormalAtomic, kind: FunctionKind, host: &mut Host) -> Result<()> {
-        let cause = document.function(kind).map_or(Ok(None), |function| self.apply(document, function, host))?;
+    fn transition(
+        &mut self,
+        document: &FormalAtomic,
+        kind: FunctionKind,
+        bag: &[Message],
+        host: &mut Host,
+    ) -> Result<()> {
+        let cause = document.function(kind).map_or(Ok(None), |function| self.apply(document, function, bag, host))?;
         self.settle(document, cause.unwrap_or(document.place()), host)
     }
 
@@ -231,11 +269,17 @@ impl State {
         &mut self,
         document: &FormalAtomic,
         function: &'a Function,
+        bag: &[Message],
         host: &mut Host,
     ) -> Result<Option<&'a Place>> {
         let Some(case) = self.choose(function, host)? else {
             return Ok(None);
         };
+        if let Some(body) = &function.body {
+            let cause = self.perform(body, function.kind, bag, host)?;
+            self.note_phase(document, host);
+            return Ok(cause.map(|(_, place)| place));
+        }
         let mut waiting: SmallVec<[(&Next, Held); 4]> = SmallVec::new();
         for next in &case.next {
             let value = self.machine.hold(next.value.code, host)?;
@@ -272,7 +316,11 @@ impl State {
         let (delay, place) = match (document.function(FunctionKind::Advance), document.machinery.sigma) {
             (Some(function), _) => match self.choose(function, host)?.and_then(|case| case.advance.as_ref()) {
                 Some(value) => (self.machine.number(value.code, host)?, &value.place),
-                None => (f64::INFINITY, cause),
+                None => {
+                    let result =
+                        function.body.as_ref().map_or(Ok(None), |body| self.perform(body, function.kind, &[], host));
+                    result?.unwrap_or((f64::INFINITY, cause))
+                }
             },
             (None, Some(sigma)) => (self.machine.get_number(sigma).ok_or_else(|| self.no_number(sigma, cause))?, cause),
             (None, None) => (f64::INFINITY, cause),

@@ -1,8 +1,10 @@
 //! Which cases can apply in which states, and the warnings that follow from that.
 
 use evtick_runtime::{Diagnostic, Direction, Name, Value};
+use evtick_statecharts::behaviour::Step;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::activity::{self, Body};
 use super::knowledge::{self, Bindings};
 use super::{Case, Definition, Formula, Function, FunctionKind, PHASE, SIGMA, phase_name, rules};
 
@@ -42,7 +44,7 @@ fn distinct(values: impl IntoIterator<Item = Value>) -> Vec<Value> {
 }
 
 /// All the values that a name can have in a condition, if they are few.
-fn domain(definition: &Definition, name: &str, function: FunctionKind) -> Option<Vec<Value>> {
+pub(super) fn domain(definition: &Definition, name: &str, function: FunctionKind) -> Option<Vec<Value>> {
     let ports = definition.interface.ports(Direction::Input);
     match (function, name) {
         (FunctionKind::External, "port") => Some(ports.iter().map(|port| port.name.as_str().into()).collect()),
@@ -94,16 +96,34 @@ pub(super) fn phase_changes<'a>(definition: &'a Definition, phases: &[Name]) -> 
                 continue;
             }
             for case in candidates(function, &bindings) {
-                let targets = match case.next_of(PHASE).map(|next| results(next, &bindings).into_iter().collect()) {
-                    None => vec![from],
-                    Some(None) => phases.to_vec(),
-                    Some(Some::<Vec<Value>>(values)) => distinct(values).iter().map(phase_name).collect(),
+                let mut formulas = function.body.as_ref().map(|body| phases_set(body, &bindings)).unwrap_or_default();
+                formulas.extend(case.next_of(PHASE));
+                let values: Option<Vec<Value>> = formulas.iter().flat_map(|next| results(next, &bindings)).collect();
+                let targets = match values {
+                    None => phases.to_vec(),
+                    Some(values) if values.is_empty() => vec![from],
+                    Some(values) => distinct(values).iter().map(phase_name).collect(),
                 };
                 changes.extend(targets.into_iter().map(|to| PhaseChange { from, to, case }));
             }
         }
     }
     changes
+}
+
+/// What an activity may set the phase to, if its guards see the phase that `bindings` give.
+fn phases_set<'a>(body: &'a Body, bindings: &Bindings) -> Vec<&'a Formula> {
+    let mut bindings = bindings.clone();
+    for (node, _) in body.nodes() {
+        if let Step::ReadState(pin, variable) = &node.step
+            && let Some(value) = knowledge::evaluate(&variable.tree, &bindings)
+        {
+            bindings.insert(pin.name.as_str(), value);
+        }
+    }
+    let reached = body.graph.reach(body.activity, |guard| knowledge::truth(&guard.tree, &bindings));
+    let assignments = reached.into_iter().filter_map(|(at, _)| activity::action(&body.graph.nodes()[at])?.assignment());
+    assignments.filter(|next| next.variable == PHASE).map(|next| &next.value).collect()
 }
 
 /// Whether the time advance is known to be infinite in the phase that `bindings` give.
@@ -124,7 +144,8 @@ fn is_passive(definition: &Definition, bindings: &Bindings) -> bool {
     let mut entries = transitions().flat_map(|it| &it.cases).filter(|case| case.next_of(PHASE).is_some_and(may_be_it));
     let mut stays =
         transitions().filter(|it| it.kind == FunctionKind::External).flat_map(|it| candidates(it, bindings));
-    (!initial(PHASE).is_some_and(may_be_it) || is_infinite(initial(SIGMA)))
+    !transitions().any(Function::is_activity)
+        && (!initial(PHASE).is_some_and(may_be_it) || is_infinite(initial(SIGMA)))
         && entries.all(|case| is_infinite(case.next_of(SIGMA)))
         && stays.all(|case| case.next_of(PHASE).is_some() || case.next_of(SIGMA).is_none_or(|it| it.reads(SIGMA)))
 }
@@ -142,9 +163,10 @@ pub(super) fn lints(definition: &Definition) -> Vec<Diagnostic> {
         for (position, case) in function.cases.iter().enumerate() {
             if !live.contains(&case.number) || repeats_a_condition(case, &function.cases[..position]) {
                 lints.push(never_applies(definition, case, &function.cases[..position]));
-            } else if restarts_timer(definition, case) {
-                let message = "this case leaves `sigma` alone, so the whole time advance starts again";
-                let help = "to keep the deadline, add <next var=\"sigma\" value=\"sigma - e\"/>; to restart, set it to `sigma`";
+            } else if restarts_timer(definition, function, case) {
+                let what = if function.is_activity() { "activity" } else { "case" };
+                let message = format!("this {what} leaves `sigma` alone, so the whole time advance starts again");
+                let help = "set `sigma` to `sigma - e` to keep the deadline, or to `sigma` if the restart is meant";
                 lints.push(Diagnostic::warning("sigma-left-alone", message).at(&case.place).with_help(help));
             }
         }
@@ -159,7 +181,8 @@ pub(super) fn lints(definition: &Definition) -> Vec<Diagnostic> {
         let warning = Diagnostic::warning("no-inputs", "there is no input port, so <external> is never applied");
         lints.push(warning.at(&external.place));
     }
-    lints.sort_by_key(|lint| lint.place().map(|place| place.bytes().start));
+    let unused = |place| Diagnostic::warning("unused-activity", "no function uses this activity").at(place);
+    lints.extend(activity::unused(definition).into_iter().map(unused));
     lints
 }
 
@@ -208,10 +231,11 @@ fn never_applies(definition: &Definition, case: &Case, earlier: &[Case]) -> Diag
 }
 
 /// Whether an external case starts a finite time advance again without saying so.
-fn restarts_timer(definition: &Definition, case: &Case) -> bool {
+fn restarts_timer(definition: &Definition, function: &Function, case: &Case) -> bool {
     let can_be_finite = || sources(definition, SIGMA).any(|source| source.constant() != Some(f64::INFINITY.into()));
     case.function == FunctionKind::External
         && case.next_of(SIGMA).is_none()
+        && !(function.is_activity() && function.assignments().any(|next| next.variable == SIGMA))
         && definition.sigma_is_advance()
         && can_be_finite()
 }

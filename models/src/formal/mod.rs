@@ -17,6 +17,7 @@
 //! # Ok::<(), evtick_runtime::Diagnostic>(())
 //! ```
 
+pub(crate) mod activity;
 mod function;
 mod instance;
 mod knowledge;
@@ -59,6 +60,7 @@ struct Definition {
     variables: Vec<Declaration>,
     /// By [`FunctionKind`].
     functions: [Option<Function>; 5],
+    activities: Option<Arc<activity::Activities>>,
 }
 
 impl Definition {
@@ -91,7 +93,8 @@ impl FormalAtomic {
         let first = diagnostics.len();
         let (definition, mut builder) = read::read(root, diagnostics);
         rules::check(&definition, diagnostics);
-        diagnostics[first..].sort_by_key(|diagnostic| diagnostic.place().map(|place| place.bytes().start));
+        let found = in_order(diagnostics.split_off(first));
+        diagnostics.extend(found);
         if diagnostics[first..].iter().any(Diagnostic::is_error) {
             return None;
         }
@@ -160,6 +163,19 @@ impl FormalAtomic {
         &self.definition.parameters
     }
 
+    /// The values of `phase`, if it can have no others.
+    pub(crate) fn all_phases(&self) -> Option<Vec<Value>> {
+        lints::domain(&self.definition, PHASE, FunctionKind::Internal)
+    }
+
+    pub(crate) fn sigma_is_advance(&self) -> bool {
+        self.definition.sigma_is_advance()
+    }
+
+    pub(crate) fn activities(&self) -> Option<&activity::Activities> {
+        self.definition.activities.as_deref()
+    }
+
     /// Its state variables.
     pub fn variables(&self) -> &[Declaration] {
         &self.definition.variables
@@ -192,7 +208,7 @@ impl FormalAtomic {
 
     /// What `check` reports beyond the errors of compiling: warnings, and errors that the parameters' defaults cause.
     pub fn lints(&self) -> Vec<Diagnostic> {
-        lints::lints(&self.definition)
+        in_order(lints::lints(&self.definition))
     }
 
     /// What runs its expressions.
@@ -205,6 +221,13 @@ impl fmt::Debug for FormalAtomic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple("FormalAtomic").field(&self.name()).finish()
     }
+}
+
+/// By place, and each once: an activity is checked for every function that comes to it.
+fn in_order(mut diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    diagnostics.sort_by_key(|diagnostic| diagnostic.place().map(|place| place.bytes().start));
+    diagnostics.dedup_by(|one, other| one.place() == other.place() && one.message() == other.message());
+    diagnostics
 }
 
 fn phase_name(value: &Value) -> Name {

@@ -1,14 +1,17 @@
 //! Reading an `<atomic>` element.
 
+use std::sync::Arc;
+
 use evtick_runtime::{Diagnostic, Direction, Interface, Name, Port, Result, TypeKind, ValueType};
 use evtick_script::{Analysis, ProgramBuilder, Tree, Types};
 use evtick_xml::{Attribute, Element};
 use rustc_hash::FxHashMap;
 
+use super::activity::{Activities, Body};
 use super::{Case, Declaration, Definition, Emit, Formula, Function, FunctionKind, Next, PHASE};
 
 const CHILDREN: &[&str] =
-    &["param", "type", "in", "out", "var", "external", "internal", "confluent", "output", "advance"];
+    &["param", "type", "in", "out", "var", "external", "internal", "confluent", "output", "advance", "activity"];
 
 /// The definition holds whatever could be read, so that the rules can report further errors in the same go.
 pub(super) fn read(root: &Element, diagnostics: &mut Vec<Diagnostic>) -> (Definition, ProgramBuilder) {
@@ -20,6 +23,7 @@ pub(super) fn read(root: &Element, diagnostics: &mut Vec<Diagnostic>) -> (Defini
         parameters: Vec::new(),
         variables: Vec::new(),
         functions: Default::default(),
+        activities: None,
     };
     let (builder, types, declared) = Default::default();
     let mut reader = Reader { definition, builder, types, declared, cases: 0, diagnostics };
@@ -32,8 +36,8 @@ pub(super) struct Reader<'a> {
     pub(super) builder: ProgramBuilder,
     types: Types,
     /// The position of each variable, and `None` for each parameter.
-    declared: FxHashMap<Name, Option<usize>>,
-    pub(super) cases: u32,
+    pub(super) declared: FxHashMap<Name, Option<usize>>,
+    cases: u32,
     pub(super) diagnostics: &'a mut Vec<Diagnostic>,
 }
 
@@ -51,11 +55,35 @@ impl Reader<'_> {
                 _ => None,
             };
         }
-        for child in &children {
-            if let Some(kind) = FunctionKind::ALL.into_iter().find(|kind| kind.as_str() == child.name()) {
-                self.function(kind, child);
-            }
+        let kind = |child: &Element| FunctionKind::ALL.into_iter().find(|kind| kind.as_str() == child.name());
+        let functions: Vec<_> = children.iter().filter_map(|child| Some((kind(child)?, child))).collect();
+        let inline =
+            functions.iter().flat_map(|(_, function)| function.children()).filter(|child| child.name() == "activity");
+        let activities: Vec<Element> = called("activity").cloned().chain(inline).collect();
+        self.diagnostics.extend(called("activity").filter_map(|activity| activity.require("name").err()));
+        let inputs: Vec<Name> =
+            self.definition.interface.ports(Direction::Input).iter().map(|port| port.name).collect();
+        let graph = Arc::new(Activities::read(&activities, inputs, self));
+        for (kind, element) in functions {
+            let body = self.body(element, &activities, &graph);
+            self.function(kind, element, body);
         }
+        self.definition.activities = Some(graph);
+    }
+
+    /// The activity that a function names or holds.
+    fn body(&mut self, function: &Element, activities: &[Element], graph: &Arc<Activities>) -> Option<Body> {
+        let count = |name| function.children().filter(|child| child.name() == name).count();
+        let named = function.attribute("activity");
+        if count("activity") + count("case").min(1) + usize::from(named.is_some()) > 1 {
+            let error = Diagnostic::error(format!("<{}> is either cases or one activity", function.name()));
+            return self.keep(Err(error.at(function.place())));
+        }
+        let activity = match named {
+            Some(name) => self.keep(graph.find(name)),
+            None => activities.iter().position(|activity| activity.parent().as_ref() == Some(function)),
+        };
+        Some(Body::new(graph, activity?))
     }
 
     pub(super) fn keep<T>(&mut self, result: Result<T>) -> Option<T> {
@@ -110,7 +138,7 @@ impl Reader<'_> {
     }
 
     /// A name that expressions can use, and that no parameter or variable has.
-    pub(super) fn new_name(&self, attribute: &Attribute) -> Result<Name> {
+    fn new_name(&self, attribute: &Attribute) -> Result<Name> {
         let name = Name::new(attribute.value().trim());
         if !evtick_script::is_variable_name(&name) || ["Infinity", "NaN", "undefined"].contains(&name.as_str()) {
             let error = Diagnostic::error(format!("`{name}` cannot be the name of a variable")).at(attribute.place());
@@ -146,17 +174,29 @@ impl Reader<'_> {
         }
     }
 
-    fn function(&mut self, kind: FunctionKind, element: &Element) {
+    fn function(&mut self, kind: FunctionKind, element: &Element, body: Option<Body>) {
         if let Some(first) = self.definition.function(kind) {
             let error = Diagnostic::error(format!("there is a second <{}>", kind.as_str())).at(element.place());
             self.diagnostics.push(error.with_related(&first.place, "the first").with_help("put the cases in one"));
         }
-        let cases = self.children(element, &[], &["case"]).iter().map(|case| self.case(kind, case)).collect();
+        let children = self.children(element, &["activity"], &["case", "activity"]);
+        let written = children.iter().filter(|child| child.name() == "case");
+        let mut cases: Vec<Case> = written.map(|case| self.case(kind, case)).collect();
+        if body.is_some() {
+            cases.push(self.empty_case(kind, element));
+        }
         self.definition.functions[kind as usize].get_or_insert(Function {
             kind,
             place: element.place().clone(),
             cases,
+            body,
         });
+    }
+
+    fn empty_case(&mut self, function: FunctionKind, element: &Element) -> Case {
+        let (number, place) = (self.cases, element.place().clone());
+        self.cases += 1;
+        Case { number, function, place, when: None, next: Vec::new(), emit: Vec::new(), advance: None }
     }
 
     fn case(&mut self, function: FunctionKind, element: &Element) -> Case {
@@ -168,9 +208,7 @@ impl Reader<'_> {
         let children = self.children(element, attributes, results);
         let when =
             element.attribute("when").filter(|when| when.value().trim() != "else").map(|when| self.formula(when));
-        let (number, place) = (self.cases, element.place().clone());
-        let mut case = Case { number, function, place, when, next: Vec::new(), emit: Vec::new(), advance: None };
-        self.cases += 1;
+        let mut case = Case { when, ..self.empty_case(function, element) };
         for child in &children {
             if function == FunctionKind::Output {
                 self.children(child, &["port", "value"], &[]);

@@ -4,12 +4,14 @@ use evtick_runtime::{Diagnostic, Direction, Name, Place, Port, TypeKind, Value, 
 use evtick_script::{Reference, Tree};
 use rustc_hash::FxHashSet;
 
+use super::activity::{self, Action};
 use super::knowledge::{self, Bindings, Knowledge};
-use super::{Definition, Formula, FunctionKind, SIGMA};
+use super::{Case, Definition, Formula, FunctionKind, SIGMA};
 
 pub(super) fn check(definition: &Definition, diagnostics: &mut Vec<Diagnostic>) {
     check_names(definition, diagnostics);
     check_time_advance_exists(definition, diagnostics);
+    definition.functions().for_each(|function| activity::check_actions(function, diagnostics));
     check_sets(definition, Bindings::default(), diagnostics);
 }
 
@@ -27,8 +29,18 @@ fn check_names(definition: &Definition, diagnostics: &mut Vec<Diagnostic>) {
         }
     }
     for function in definition.functions() {
-        for formula in function.formulas() {
-            check_formula(formula, &scope, function.kind.arguments(), Some(function.kind), definition, diagnostics);
+        let (kind, arguments) = (Some(function.kind), function.kind.arguments());
+        for formula in function.cases.iter().flat_map(Case::formulas) {
+            check_formula(formula, &scope, arguments, kind, definition, diagnostics);
+        }
+        let Some(body) = &function.body else { continue };
+        let mut scope = scope.clone();
+        scope.extend(body.nodes().filter_map(|(node, _)| node.step.pin()).map(|pin| pin.name.as_str()));
+        for (node, in_region) in body.nodes() {
+            // An activity is applied to the whole bag, and only a region to one message.
+            let arguments =
+                if in_region { FunctionKind::External.arguments() } else { &arguments[..arguments.len().min(2)] };
+            activity::formulas(node).for_each(|it| check_formula(it, &scope, arguments, kind, definition, diagnostics));
         }
     }
 }
@@ -76,7 +88,9 @@ fn undefined(used: &Reference, arguments: &[&str], definition: &Definition) -> D
     }
     match name {
         "e" | "bag" => error.with_help(format!("only <external> and <confluent> have `{name}`")),
-        "port" | "value" => error.with_help(format!("`{name}` exists only where <external> handles one message")),
+        "port" | "value" => {
+            error.with_help(format!("`{name}` exists only in a case of <external>, and in an <expansion>"))
+        }
         _ => match evtick_runtime::closest(name, declared().chain(arguments.iter().copied())) {
             Some(right) => error.with_help(format!("did you mean `{right}`?")),
             None => error.with_help(format!("declare it, or write `'{name}'` if it is meant as text")),
@@ -109,6 +123,13 @@ pub(super) fn check_sets<'a>(definition: &'a Definition, bindings: Bindings<'a>,
         sets.variable(declaration.name, declaration.value_type.as_ref(), tree, place);
     }
     for function in definition.functions() {
+        function.assignments().filter(|_| function.is_activity()).for_each(|next| sets.assignment(next));
+        function.advances().filter(|_| function.is_activity()).for_each(|value| sets.delay(&value.tree, &value.place));
+        for action in function.actions() {
+            if let Action::MakeContent(emit) = action {
+                sets.emit(emit);
+            }
+        }
         for case in &function.cases {
             let holds = case.when.as_ref().map_or(Some(true), |when| sets.enter_case(when));
             if holds != Some(false) {
