@@ -1,12 +1,123 @@
 //! `evtick export`.
 
-use evtick_runtime::Diagnostic;
+use std::io::Write;
+use std::path::{Path, PathBuf};
 
-use crate::failure::Outcome;
+use evtick_experiments::Setup;
+use evtick_models::export::{self, Notation, SimulationTree};
+use evtick_runtime::{Diagnostic, Model, Record, Recording, Result, Simulation};
+
+use crate::diagnostics;
+use crate::failure::{Failure, Outcome};
+use crate::options::{self, Options};
+
+/// A run that is given no end is taken to have none after this many steps.
+const MOST_STEPS_WITHOUT_END: u64 = 200_000;
 
 #[derive(clap::Args)]
-pub(crate) struct Args {}
+pub(crate) struct Args {
+    /// The format to write
+    #[arg(long, value_enum, value_name = "FORMAT")]
+    to: Format,
 
-pub(crate) fn execute(_args: Args) -> Outcome {
-    Err(Diagnostic::error("this build has no `export` command").into())
+    /// Write to this file instead of standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+
+    /// The time of the routing map or the simulation tree; the same as --until
+    #[arg(long, value_name = "TIME", value_parser = options::seconds, conflicts_with = "until")]
+    at: Option<f64>,
+
+    #[command(flatten)]
+    options: Options,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    /// The model's definition in set theory, as Markdown
+    #[value(alias = "md")]
+    Markdown,
+    /// The same, as a LaTeX document
+    #[value(alias = "tex")]
+    Latex,
+    /// A Python module for the package xdevs 3.0.0
+    Xdevs,
+    /// The routes from atomic to atomic, as XML-DEVS's flat map
+    #[value(alias = "map")]
+    Routing,
+    /// Each simulator's states so far, as XML-DEVS's simulation tree
+    Tree,
+}
+
+pub(crate) fn execute(args: Args) -> Outcome {
+    let mut setup = args.options.setup()?;
+    setup.settings.until = options::time("--at", args.at, setup.settings.resolution)?.or(setup.settings.until);
+    let model = options::load(&setup)?;
+    if let Some(output) = &args.output {
+        let sources = setup.files.contents().into_keys();
+        refuse_overwriting(output, sources.chain([args.options.file]).chain(args.options.input))?;
+    }
+    let text = match args.to {
+        Format::Markdown => export::specification(&model, Notation::Markdown)?,
+        Format::Latex => export::specification(&model, Notation::Latex)?,
+        Format::Xdevs => xdevs(&setup, &model)?,
+        Format::Routing => routing(setup, &model)?,
+        Format::Tree => tree(setup, &model)?,
+    };
+    match args.output {
+        Some(path) => Ok(evtick_xml::save(&path, |file| file.write_all(text.as_bytes()))?),
+        None => Ok(std::io::stdout().lock().write_all(text.as_bytes())?),
+    }
+}
+
+fn refuse_overwriting(output: &Path, mut sources: impl Iterator<Item = String>) -> Result<()> {
+    let Some(output) = output.canonicalize().ok().filter(|output| output.is_file()) else { return Ok(()) };
+    match sources.find(|source| Path::new(source).canonicalize().is_ok_and(|source| source == output)) {
+        Some(source) => Err(Diagnostic::error(format!("--output would overwrite `{source}`, which the export reads"))),
+        None => Ok(()),
+    }
+}
+
+fn xdevs(setup: &Setup, model: &Model) -> Outcome<String> {
+    // Making the simulation checks the inputs against the model's ports.
+    setup.simulation_of(model)?;
+    let inputs = setup.inputs.iter().map(|input| input.to_input(setup.settings.resolution));
+    Ok(export::xdevs(model, &setup.settings, &inputs.collect::<Result<Vec<_>>>()?)?)
+}
+
+/// Parts can join and leave, so a map for a chosen time needs the run up to it.
+fn routing(mut setup: Setup, model: &Model) -> Outcome<String> {
+    setup.settings.recording = Recording::NOTHING;
+    let mut simulation = setup.simulation_of(model)?;
+    if setup.settings.until.is_some() {
+        run(&mut simulation, |_, _| Ok(()))?;
+    }
+    Ok(export::routing_map(&simulation)?)
+}
+
+fn tree(mut setup: Setup, model: &Model) -> Outcome<String> {
+    setup.settings.recording = SimulationTree::recording();
+    let (mut simulation, mut tree) = (setup.simulation_of(model)?, SimulationTree::default());
+    run(&mut simulation, |record, simulation| tree.read(record, simulation))?;
+    Ok(tree.to_xml(&simulation, simulation.summary().time))
+}
+
+/// Runs to the end, and hands each step's records to `read` while the simulation is as that step left it.
+fn run(simulation: &mut Simulation, mut read: impl FnMut(Record, &Simulation) -> Result<()>) -> Outcome {
+    let mut records = Vec::new();
+    let most = if simulation.settings().until.is_some() { u64::MAX } else { MOST_STEPS_WITHOUT_END };
+    for _ in 0..most {
+        if !simulation.step().map_err(Failure::run)? {
+            return Ok(());
+        }
+        records.extend(simulation.records());
+        for record in records.drain(..) {
+            match record.event {
+                evtick_runtime::Event::Warning(warning) => diagnostics::print(&[warning]),
+                _ => read(record, simulation)?,
+            }
+        }
+    }
+    let error = Diagnostic::error(format!("the run has not ended after {most} cycles, at time {}", simulation.now()));
+    Err(error.with_help("say where the export ends with --until").into())
 }

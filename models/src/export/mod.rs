@@ -1,1 +1,10 @@
-//! Models in other notations.
+//! Models and runs in other notations: set theory, Python for xdevs, and XML-DEVS's routing map and simulation tree.
+
+mod catalogue;
+mod specification;
+mod tree;
+mod xdevs;
+
+pub use specification::{Notation, specification};
+pub use tree::{SimulationTree, routing_map};
+pub use xdevs::xdevs;

@@ -37,7 +37,7 @@ impl Initialisation {
             reader.report(error.at(root.place()));
         }
         let files = reader.files;
-        let is_there = || files.resolve(root.file(), USUAL_FILE).is_ok_and(|name| files.bytes(&name).is_ok());
+        let is_there = || files.resolve(root.file(), USUAL_FILE).is_ok_and(|name| files.exists(&name));
         let file = named.or_else(|| is_there().then_some(USUAL_FILE));
         let mut initialisation =
             Initialisation { may_be_shared: named.is_none() && root.name() == "Atomic", ..Default::default() };
