@@ -1,0 +1,46 @@
+<!-- A light follows its partner on inport1. A click on inport2 turns it green, and one on inport3 red. -->
+<Atomic xmlns="http://www.duniptechnologies.com/binding/Coupled" modelName="TrafficLight">
+  <inports><inport>inport1</inport><inport>inport2</inport><inport>inport3</inport></inports>
+  <states><state>Green</state><state>Red</state><state>Yellow</state></states>
+  <outports><outport>outport1</outport></outports>
+  <deltint>
+    <transition><StartState>Red</StartState><NextState>Green</NextState></transition>
+    <transition><StartState>Green</StartState><NextState>Yellow</NextState></transition>
+    <transition><StartState>Yellow</StartState><NextState>Red</NextState></transition>
+  </deltint>
+  <deltext>
+    <ExternalTransition>
+      <IncomingMessage>Red</IncomingMessage><inport>inport1</inport>
+      <transition><StartState>Red</StartState><NextState>Green</NextState></transition>
+    </ExternalTransition>
+    <ExternalTransition>
+      <IncomingMessage>Green</IncomingMessage><inport>inport1</inport>
+      <transition><StartState>Green</StartState><NextState>Red</NextState></transition>
+    </ExternalTransition>
+    <ExternalTransition>
+      <IncomingMessage>Clicked</IncomingMessage><inport>inport2</inport>
+      <transition><StartState>Green</StartState><NextState>Green</NextState></transition>
+    </ExternalTransition>
+    <ExternalTransition>
+      <IncomingMessage>Clicked</IncomingMessage><inport>inport2</inport>
+      <transition><StartState>Red</StartState><NextState>Green</NextState></transition>
+    </ExternalTransition>
+    <ExternalTransition>
+      <IncomingMessage>Clicked</IncomingMessage><inport>inport3</inport>
+      <transition><StartState>Yellow</StartState><NextState>Red</NextState></transition>
+    </ExternalTransition>
+    <ExternalTransition>
+      <IncomingMessage>Clicked</IncomingMessage><inport>inport3</inport>
+      <transition><StartState>Green</StartState><NextState>Red</NextState></transition>
+    </ExternalTransition>
+  </deltext>
+  <TimeAdvance>
+    <ta><state>Green</state><timeout>10</timeout></ta>
+    <ta><state>Yellow</state><timeout>5</timeout></ta>
+    <ta><state>Red</state><timeout>15</timeout></ta>
+  </TimeAdvance>
+  <lambdas>
+    <lambda><state>Red</state><outport>outport1</outport><message>Red</message></lambda>
+    <lambda><state>Green</state><outport>outport1</outport><message>Green</message></lambda>
+  </lambdas>
+</Atomic>
