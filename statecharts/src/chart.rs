@@ -7,10 +7,11 @@ use evtick_script::{Data, Program};
 use evtick_xml::Element;
 use rustc_hash::FxHashMap;
 
+use crate::behaviour::{Activities, Step};
 use crate::events::Classes;
 use crate::read::{Invoked, compile};
 use crate::run::{Arguments, Instance};
-use crate::{Action, Block, Environment, State, Transition};
+use crate::{Action, Block, Code, Environment, State, Transition};
 
 /// What happens when a timer is due just as mail comes: `ev:confluent`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,6 +42,7 @@ pub struct Chart {
     pub(crate) states: Vec<State>,
     pub(crate) transitions: Vec<Transition>,
     pub(crate) scripts: Vec<Block>,
+    pub(crate) activities: Activities<Code, Action>,
     pub(crate) parameters: Vec<Name>,
     pub(crate) types: Vec<ValueType>,
     pub(crate) ports: [Vec<Port>; 2],
@@ -155,14 +157,19 @@ impl Chart {
         &self.program
     }
 
-    /// Every action in it, also those nested in others.
+    /// Every action in it, also those nested in others and those of its activities.
     pub fn actions(&self) -> impl Iterator<Item = &Action> {
         let of_states = self.states.iter().flat_map(|state| {
             let finalizers = state.invokes.iter().map(|invoke| &invoke.finalize);
             state.on_entry.iter().chain(&state.on_exit).chain([&state.initial_content]).chain(finalizers)
         });
         let of_transitions = self.transitions.iter().map(|transition| &transition.content);
-        self.scripts.iter().chain(of_states).chain(of_transitions).flat_map(Action::all_in)
+        let of_activities = self
+            .activities
+            .nodes()
+            .iter()
+            .filter_map(|node| if let Step::Effect(action) = &node.step { Some(action) } else { None });
+        self.scripts.iter().chain(of_states).chain(of_transitions).flat_map(Action::all_in).chain(of_activities)
     }
 
     /// `state` and the states around it, from the inside out. The last is the root.

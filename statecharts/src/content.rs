@@ -175,6 +175,8 @@ pub enum ActionKind {
     Join(Join),
     /// `<ev:leave>`.
     Leave { levels: usize },
+    /// `<ev:call>`.
+    Call { activity: Name, position: Compiled<usize> },
 }
 
 impl Action {
@@ -224,6 +226,7 @@ impl fmt::Display for Action {
             ActionKind::Level { name, .. } => write!(f, "level {name}"),
             ActionKind::Join(join) => write!(f, "join {}", join.name),
             ActionKind::Leave { .. } => f.write_str("leave"),
+            ActionKind::Call { activity, .. } => write!(f, "call {activity}"),
         }
     }
 }

@@ -160,3 +160,42 @@ fn an_unused_activity_and_a_forgotten_sigma_are_warned_of() {
         ["sigma-left-alone", "unused-activity"]
     );
 }
+
+fn chart(state: &str, activities: &str) -> Result<evtick_runtime::Model, Vec<evtick_runtime::Diagnostic>> {
+    let text = format!(
+        "<scxml xmlns='http://www.w3.org/2005/07/scxml' xmlns:ev='urn:evtick:1' version='1.0' ev:delivery='bag'>\
+         <ev:in name='a'/><ev:in name='b'/><ev:out name='out'/><datamodel><data id='sum' expr='0'/></datamodel>
+         <state id='s'>{state}</state>{activities}</scxml>"
+    );
+    crate::load(&[("chart.scxml", &text)])
+}
+
+#[test]
+fn a_chart_calls_activities_on_entry_on_exit_and_in_a_transition() {
+    let state = "<onentry><ev:call activity='report'/></onentry><onexit><ev:call activity='report'/></onexit>
+        <transition event='evMsg' target='s'><ev:call activity='add'/></transition>
+        <transition event='evTick'><ev:call activity='report'/></transition>";
+    let activities = "<ev:activity name='report'><ev:read-state var='sum' as='old'/>
+          <ev:make-content port='out' value='old'/></ev:activity>
+        <ev:activity name='add'><ev:expansion port='a'><ev:set-state var='sum' value='sum + value'/></ev:expansion>
+          <ev:set-sigma value='_event.data.length'/></ev:activity>";
+    assert_eq!(outputs(&chart(state, activities).unwrap(), &bag()), ["0 out 0", "1 out 0", "1 out 4", "4 out 4"]);
+}
+
+#[test]
+fn mistakes_in_a_charts_activity_are_refused_or_stop_the_run() {
+    let with = |node: &str| {
+        chart("<onentry><ev:call activity='go'/></onentry>", &format!("<ev:activity name='go'>{node}</ev:activity>"))
+    };
+    for (node, words) in [
+        ("<ev:set-state var='sun' value='1'/>", "did you mean `sum`?"),
+        ("<ev:make-content port='a'/>", "no output port `a`"),
+        ("<ev:expansion port='c'/>", "no input port `c`"),
+        ("<ev:set-sigma value='-2'/>", "not negative"),
+    ] {
+        assert_reported(&with(node).unwrap_err(), 2, words);
+    }
+    assert_reported(&chart("<onexit><ev:call activity='go'/></onexit>", "").unwrap_err(), 2, "no activity `go`");
+    let failing = with("<ev:set-state var='sum' value='missing'/>").unwrap();
+    assert_reported(&[try_run(&failing, &[]).unwrap_err()], 2, "missing is not defined");
+}

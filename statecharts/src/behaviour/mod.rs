@@ -70,6 +70,7 @@ pub struct Activities<F, E> {
     by_name: FxHashMap<String, usize>,
     nodes: Vec<Node<F, E>>,
     pins: Vec<Pin>,
+    reads_bag: bool,
     /// The slots of `port` and `value`, if there is an expansion region.
     message: Option<(Variable, Variable)>,
     /// The names of ports as values, so that a region need not make one for each message.
@@ -158,6 +159,11 @@ impl<F, E> Activities<F, E> {
     /// The nodes of all the activities.
     pub fn nodes(&self) -> &[Node<F, E>] {
         &self.nodes
+    }
+
+    /// Whether any node looks at the bag.
+    pub fn reads_bag(&self) -> bool {
+        self.reads_bag
     }
 
     /// The number of the activity that `attribute` names.

@@ -29,7 +29,7 @@ impl<F, E> Activities<F, E> {
     {
         let port_texts = inputs.into_iter().map(|port| (port, port.as_str().into())).collect();
         let (activities, by_name, nodes, pins) = Default::default();
-        let graph = Activities { activities, by_name, nodes, pins, message: None, port_texts };
+        let graph = Activities { activities, by_name, nodes, pins, reads_bag: false, message: None, port_texts };
         let mut reader = Reader { graph, dialect, calls: Vec::new() };
         elements.iter().for_each(|element| reader.declare(element));
         for (position, element) in elements.iter().enumerate() {
@@ -131,6 +131,7 @@ impl<D: Dialect> Reader<'_, D> {
     }
 
     fn input(&mut self, element: &Element) -> Option<Name> {
+        self.graph.reads_bag = true;
         let attribute = element.attribute("port")?;
         let port = Name::new(attribute.value().trim());
         self.keep(self.dialect.require_input(port).map_err(|error| error.at(attribute.place())));
@@ -195,7 +196,7 @@ impl<D: Dialect> Reader<'_, D> {
     }
 }
 
-/// The children, without the annotations of other namespaces. In a chart, a node that lacks its prefix counts too.
+/// The children, without the annotations of other namespaces. In a chart, the prefix may be left out.
 fn own_children(element: &Element) -> impl Iterator<Item = Element> {
     element
         .children()

@@ -12,7 +12,7 @@ use crate::{Action, ActionKind, Block, Branch, Code};
 /// How deep `<if>` and `<foreach>` may nest.
 const MAX_NESTING: usize = 100;
 
-const ACTIONS: [&str; 16] = [
+const ACTIONS: [&str; 17] = [
     "raise",
     "send",
     "cancel",
@@ -29,6 +29,7 @@ const ACTIONS: [&str; 16] = [
     "ev:level",
     "ev:join",
     "ev:leave",
+    "ev:call",
 ];
 
 impl Reader<'_> {

@@ -15,8 +15,7 @@ impl Reader<'_> {
             }
             "ev:emit" => {
                 self.allow_leaf(element, &["port", "value"]);
-                let value = self.given(element, "value").and_then(|value| self.sound_code(value));
-                Some(ActionKind::Emit { port: self.word(element, "port")?, value })
+                self.emit(element)
             }
             "ev:assert" => {
                 self.allow_leaf(element, &["cond", "message"]);
@@ -27,6 +26,7 @@ impl Reader<'_> {
             "ev:level" => self.named_value(element).map(|(name, value)| ActionKind::Level { name, value }),
             "ev:join" => self.join(element).map(ActionKind::Join),
             "ev:leave" => self.leave(element),
+            "ev:call" => self.call(element),
             _ => {
                 self.allow_leaf(element, &[]);
                 Some(ActionKind::Stop)
@@ -34,7 +34,12 @@ impl Reader<'_> {
         }
     }
 
-    fn needed_code(&mut self, element: &Element, name: &str) -> Option<Code> {
+    pub(super) fn emit(&mut self, element: &Element) -> Option<ActionKind> {
+        let value = self.given(element, "value").and_then(|value| self.sound_code(value));
+        Some(ActionKind::Emit { port: self.word(element, "port")?, value })
+    }
+
+    pub(super) fn needed_code(&mut self, element: &Element, name: &str) -> Option<Code> {
         self.keep(element.require(name)).and_then(|attribute| self.sound_code(attribute))
     }
 

@@ -1,5 +1,6 @@
 //! From an `<scxml>` element to a [`Chart`].
 
+mod activities;
 mod code;
 mod content;
 mod extensions;
@@ -21,8 +22,10 @@ use crate::events::{Classes, prefix_of};
 use crate::{ActionKind, Block, Chart, Confluence, Delivery, Environment, State, Transition};
 
 /// The names of the extension elements. None is a name of SCXML's.
-const EXTENSIONS: [&str; 12] =
-    ["in", "out", "type", "sleep", "emit", "assert", "stop", "observe", "level", "join", "with", "leave"];
+const EXTENSIONS: [&str; 14] = [
+    "in", "out", "type", "sleep", "emit", "assert", "stop", "observe", "level", "join", "with", "leave", "activity",
+    "call",
+];
 
 struct Reader<'a> {
     environment: &'a Environment,
@@ -38,6 +41,8 @@ struct Reader<'a> {
     scripts: Vec<Block>,
     /// `<ev:in>`, `<ev:out>` and `<ev:type>`.
     declarations: Vec<Element>,
+    /// The `<ev:activity>` elements.
+    activities: Vec<Element>,
     /// Whether a function may read `_event` for code that does not name it.
     hides_event: bool,
 }
@@ -63,6 +68,7 @@ pub(crate) fn compile(
         references,
         scripts,
         declarations,
+        activities: Vec::new(),
         hides_event,
     };
     if !reader.is_usable_root(root) {
@@ -70,6 +76,8 @@ pub(crate) fn compile(
     }
     reader.builder.force_quickjs(environment.force_quickjs);
     reader.builder.system_variables();
+    let activities = reader.children(root).into_iter().filter(|(name, _)| name == "ev:activity");
+    reader.activities = activities.map(|(_, element)| element).collect();
     reader.read_states(root);
     reader.link();
     let chart = reader.finish(root);
@@ -190,6 +198,7 @@ impl Reader<'_> {
     }
 
     fn finish(mut self, root: &Element) -> Chart {
+        let activities = self.read_activities();
         let extension = |name| root.attribute_in(EVTICK_NAMESPACE, name);
         let confluence = self.choice(extension("confluent"), &["internal-first", "external-first", "external-drain"]);
         let delivery = [Delivery::Each, Delivery::Bag][self.choice(extension("delivery"), &["each", "bag"])];
@@ -219,6 +228,7 @@ impl Reader<'_> {
             states: self.states,
             transitions: self.transitions,
             scripts: self.scripts,
+            activities,
             classes: self.classes,
             environment: self.environment.clone(),
             invoked: Default::default(),

@@ -11,7 +11,8 @@ use crate::{DataItem, Payload, State, StateKind, Transition};
 const STATES: [&str; 4] = ["state", "parallel", "final", "history"];
 const IN_STATE: [&str; 10] =
     ["state", "parallel", "final", "history", "initial", "transition", "onentry", "onexit", "datamodel", "invoke"];
-const IN_ROOT: [&str; 8] = ["state", "parallel", "final", "datamodel", "script", "ev:in", "ev:out", "ev:type"];
+const IN_ROOT: [&str; 9] =
+    ["state", "parallel", "final", "datamodel", "script", "ev:in", "ev:out", "ev:type", "ev:activity"];
 const IN_FINAL: [&str; 3] = ["onentry", "onexit", "donedata"];
 
 /// How many files one chart may bring in with `<state src>`.
@@ -203,6 +204,7 @@ impl Reader<'_> {
                 let script = self.action(name, element, 0);
                 self.scripts.push(script.into_iter().collect());
             }
+            "ev:activity" => {}
             _ => self.declarations.push(element.clone()),
         }
     }

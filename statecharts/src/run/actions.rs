@@ -127,6 +127,20 @@ impl Turn<'_, '_, '_> {
             ActionKind::If(branches) => return self.choose(branches),
             ActionKind::Foreach { array, content, head, .. } => return self.foreach(head.0, array, content),
             ActionKind::Assert { cond, message } => self.assert(cond, message.as_deref())?,
+            ActionKind::Call { position, .. } => {
+                let activities = &self.chart.activities;
+                let bag = if activities.reads_bag() { self.occasion.bag().to_vec() } else { Vec::new() };
+                let mut token = activities.start(position.0, &bag, &mut self.session.machine);
+                while let Some(effect) = self.evaluate(true, |machine, host| token.next_effect(machine, host))? {
+                    match &effect.kind {
+                        // Unlike that of an <assign>, its failure stops the run.
+                        ActionKind::Assign { script, .. } => {
+                            self.evaluate(true, |machine, host| machine.run(script.0.0, host))?
+                        }
+                        _ => drop(self.act(effect)?),
+                    }
+                }
+            }
             ActionKind::Stop => self.occasion.context.stop(),
             ActionKind::Observe { name, value } => {
                 self.measure(value).map(|value| self.occasion.context.observe(*name, value))?

@@ -6,6 +6,7 @@ mod expression;
 mod python;
 
 use evtick_runtime::{Coupled, Diagnostic, Direction, End, Formalism, Input, Model, Name, Settings, Value};
+use evtick_statecharts::Chart;
 use rustc_hash::FxHashSet;
 
 use super::catalogue::{Catalogue, Entry, Member};
@@ -89,7 +90,7 @@ impl Module<'_> {
             let arguments: Vec<_> = members.filter(|it| it.entry == position).flat_map(|it| &it.arguments).collect();
             atomic::write(entry, formal, &arguments, &mut self.lines, &mut self.errors);
         } else {
-            let is_chart = entry.model.interface().is_open();
+            let is_chart = entry.model.interface().document::<Chart>().is_some();
             let (kind, name) = (if is_chart { "statechart" } else { "model" }, entry.model.interface().name());
             let part = if entry.path.is_root() { String::new() } else { format!(", the part `{}`,", entry.path) };
             let error = refusal(&format!("the {kind} `{name}`{part}"));
