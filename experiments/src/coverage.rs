@@ -2,6 +2,7 @@
 
 use evtick_models::formal::FormalAtomic;
 use evtick_runtime::{Event, Model, Name, Path, Place, Record, Simulation};
+use evtick_statecharts::{Chart, Transition};
 use rustc_hash::FxHashMap;
 
 /// How often each state and transition of each chart and formal atomic was exercised, over all their instances.
@@ -50,7 +51,30 @@ impl<Id> Covered<Id> {
 
 fn place_of(model: &Model) -> Option<&Place> {
     let interface = model.interface();
-    interface.document::<FormalAtomic>().map(FormalAtomic::place)
+    interface.document().map(Chart::place).or_else(|| interface.document().map(FormalAtomic::place))
+}
+
+/// Such as `idle → busy on job [free]`.
+fn transition_label(chart: &Chart, transition: &Transition) -> String {
+    let id = |&state: &usize| chart.states()[state].id.as_str();
+    let targets: Vec<&str> = transition.targets.iter().map(id).collect();
+    let pieces = [
+        Some(id(&transition.source).to_owned()),
+        (!targets.is_empty()).then(|| format!(" → {}", targets.join(" "))),
+        (!transition.events.is_empty()).then(|| format!(" on {}", transition.events.join(" "))),
+        transition.after.as_ref().map(|after| format!(" after {}", after.text)),
+        transition.cond.as_ref().map(|cond| format!(" [{}]", cond.text)),
+    ];
+    pieces.into_iter().flatten().collect()
+}
+
+fn chart_items(chart: &Chart) -> (Vec<Covered<Name>>, Vec<Covered<u32>>) {
+    // Neither the root nor a history is ever entered.
+    let states = chart.states().iter().filter(|state| state.parent.is_some() && !state.kind.is_history());
+    let transitions = (0..)
+        .zip(chart.transitions())
+        .map(|(number, transition)| Covered::new(number, transition_label(chart, transition), &transition.place));
+    (states.map(|state| Covered::new(state.id, state.id, &state.place)).collect(), transitions.collect())
 }
 
 fn formal_items(formal: &FormalAtomic) -> (Vec<Covered<Name>>, Vec<Covered<u32>>) {
@@ -64,7 +88,8 @@ fn formal_items(formal: &FormalAtomic) -> (Vec<Covered<Name>>, Vec<Covered<u32>>
 impl DocumentCoverage {
     fn new(model: &Model, place: &Place) -> DocumentCoverage {
         let interface = model.interface();
-        let (states, mut transitions) = interface.document().map(formal_items).unwrap_or_default();
+        let items = interface.document().map(chart_items).or_else(|| interface.document().map(formal_items));
+        let (states, mut transitions) = items.unwrap_or_default();
         transitions.sort_by_key(|transition| transition.id);
         let state_positions = states.iter().enumerate().map(|(position, state)| (state.id, position)).collect();
         DocumentCoverage { name: interface.name(), place: place.clone(), states, transitions, state_positions }

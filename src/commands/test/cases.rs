@@ -1,6 +1,6 @@
 //! The outcome of a scenario, in words.
 
-use evtick_experiments::{Failure, Scenario, TestReport, Verdict};
+use evtick_experiments::{Check, Failure, Scenario, TestReport, Verdict};
 use evtick_runtime::{Diagnostic, Event, Record, Value};
 
 use crate::commands::experiment::common::{Overrides, describe_run};
@@ -57,7 +57,8 @@ impl Suite {
         };
         let mut cases = vec![case("the model runs without an error", &report.running, None)];
         cases.extend(scenario.expectations.iter().zip(&report.expectations).map(|(expectation, verdict)| {
-            case(&expectation.to_string(), verdict, expectation.name.as_ref().map(|_| expectation.check.to_string()))
+            let is_hidden = expectation.name.is_some() && !matches!(expectation.check, Check::Outputs { .. });
+            case(&expectation.to_string(), verdict, is_hidden.then(|| expectation.check.to_string()))
         }));
         cases.extend(
             report.shuffling.iter().map(|verdict| case("the order within bags does not matter", verdict, None)),
