@@ -1,6 +1,10 @@
 //! What makes two experiments the same one, wherever their files are kept.
 
+use std::collections::BTreeSet;
+
+use evtick_models::Loader;
 use evtick_runtime::Value;
+use evtick_xml::{EVTICK_NAMESPACE, Files};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value as Json, json};
 
@@ -28,9 +32,29 @@ fn base_name(name: &str) -> &str {
     name.rsplit(['/', '\\']).next().unwrap_or(name)
 }
 
+/// Reads the models that `<ev:join>` names, which a run would read only when they join.
+fn read_joining_parts(files: &Files) {
+    let (loader, mut seen) = (Loader::new(files.clone()), BTreeSet::new());
+    loop {
+        let fresh: Vec<String> = files.contents().into_keys().filter(|name| seen.insert(name.clone())).collect();
+        if fresh.is_empty() {
+            return;
+        }
+        for document in fresh.iter().filter_map(|name| files.document(name).ok()) {
+            let joins =
+                document.root().descendants().filter(|tag| (tag.namespace(), tag.name()) == (EVTICK_NAMESPACE, "join"));
+            for (src, join) in joins.filter_map(|join| Some((join.value("src")?.to_owned(), join))) {
+                // A part that cannot be loaded fails the runs in which it joins.
+                let _ = loader.load(&files.resolve(join.file(), &src).unwrap_or(src), &[]);
+            }
+        }
+    }
+}
+
 impl Identity {
     /// The scenario's model must have been loaded, so that its files are known.
     pub(super) fn of(scenario: &Scenario) -> Identity {
+        read_joining_parts(&scenario.files);
         let (settings, number) = (&scenario.settings, Value::Number);
         let inputs = scenario.inputs.iter().map(|input| (number(input.seconds), input.port.as_str(), &input.value));
         let sweep = scenario.sweep.iter().map(|(name, values)| (name.as_str(), values));
