@@ -35,12 +35,11 @@ pub fn parse_input_line(line: &str) -> Result<Option<LiveInput>> {
     let has_time = first.starts_with(|c: char| c.is_ascii_digit() || c == '-' || c == '.') && !rest.is_empty();
     let (seconds, (port, value)) =
         if has_time { (Some(parse_time(first)?), split_word(rest)) } else { (None, (first, rest)) };
-    let value = match json_or_text(value)? {
-        // A cell of CSV, with its quotes doubled.
-        Value::Text(text) if *text == *value && value.len() > 1 && value.starts_with('"') && value.ends_with('"') => {
-            json_or_text(&value[1..value.len() - 1].replace("\"\"", "\""))?
-        }
-        value => value,
+    // After a comma, quotes are those of a CSV cell; after a space, those of a JSON string.
+    let is_cell = line[..line.len() - value.len()].trim_end().ends_with([',', ';']);
+    let value = match value.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).filter(|_| is_cell) {
+        Some(cell) => json_or_text(&cell.replace("\"\"", "\""))?,
+        None => json_or_text(value)?,
     };
     Ok(Some(LiveInput { seconds, port: port_name(port)?, value }))
 }

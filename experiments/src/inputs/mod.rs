@@ -114,17 +114,13 @@ const FIELDS: [&str; 3] = ["time", "port", "value"];
 
 /// Fails if a column that is not read may have been meant as the value. `kind` is the word for a column.
 fn allow_extra(name: &str, has_value: bool, kind: &str) -> Result<()> {
-    const REMARKS: [&str; 11] =
-        ["", "#", "comment", "comments", "description", "id", "index", "note", "notes", "remark", "row"];
+    const VALUE_WORDS: [&str; 9] = ["value", "val", "data", "payload", "message", "msg", "content", "body", "argument"];
     let lowercase = name.to_lowercase();
-    if has_value || REMARKS.contains(&lowercase.as_str()) {
+    let is_like_value = VALUE_WORDS.contains(&lowercase.as_str()) || lowercase.starts_with("value");
+    if has_value || !(is_like_value || closest(&lowercase, ["value"]).is_some()) {
         return Ok(());
     }
-    let error = Diagnostic::error(format!("the {kind} `{name}` would not be read"));
-    Err(match closest(&lowercase, FIELDS) {
-        Some(field) => error.with_help(format!("did you mean `{field}`?")),
-        None => error.with_help("call it `value` if the messages carry it, or `note` if it is for people"),
-    })
+    Err(Diagnostic::error(format!("the {kind} `{name}` would not be read")).with_help("did you mean `value`?"))
 }
 
 fn port_name(text: &str) -> Result<Name> {

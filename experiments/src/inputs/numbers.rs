@@ -74,7 +74,8 @@ impl Notation {
             None => Ok(None),
             Some(Spelling::Unclear(_, mark)) if Some(mark) != decimal_mark => {
                 let message = format!("`{cell}` is ambiguous: `{mark}` may be a decimal mark or a thousands separator");
-                Err(Diagnostic::error(message).with_help(format!("write {} or {cell}0", cell.replace(mark, ""))))
+                Err(Diagnostic::error(message)
+                    .with_help(format!("write {} for thousands, or {cell}0 for a fraction", cell.replace(mark, ""))))
             }
             Some(Spelling::Clear(number, _) | Spelling::Unclear(number, _)) => Ok(Some(number)),
         }

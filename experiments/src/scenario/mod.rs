@@ -44,6 +44,8 @@ pub struct Scenario {
     pub precision: Option<Precision>,
     /// What a test checks.
     pub expectations: Vec<Expectation>,
+    /// What is doubtful in the file.
+    pub warnings: Vec<Diagnostic>,
     origins: Origins,
 }
 

@@ -83,6 +83,7 @@ fn scenario(files: &Files, top: Table) -> Scenario {
     let first = precision.as_ref().map_or(1, |precision| precision.max_replications.min(FIRST_REPLICATIONS));
     let arguments = entries(top, "set", |item| Ok((Name::new(item.key), item.value()?)));
     let parameters = ["set", "sweep"].into_iter().filter_map(|key| top.item(key)?.table().ok()).flat_map(Table::items);
+    let parameters: Vec<Item> = parameters.collect();
     let scenario = Scenario {
         files: files.clone(),
         name: source.name().to_owned(),
@@ -98,9 +99,10 @@ fn scenario(files: &Files, top: Table) -> Scenario {
         measures,
         precision,
         expectations: tables(top, "expect", |item| Expectation::read(item, until)),
+        warnings: parameters.iter().flat_map(Item::one_or_more).filter_map(number_as_text).collect(),
         origins: Origins {
             model: top.item("model").map(|item| item.place()),
-            arguments: parameters.map(|item| (Name::new(item.key), item.key_place)).collect(),
+            arguments: parameters.into_iter().map(|item| (Name::new(item.key), item.key_place)).collect(),
         },
     };
     top.reader
@@ -170,6 +172,14 @@ fn inputs(files: &Files, top: Table) -> Vec<TimedInput> {
         Some(TimedInput::new(at?, port?, value).at(table.item("port")?.place()))
     }));
     inputs
+}
+
+fn number_as_text(item: Item) -> Option<Diagnostic> {
+    let text = item.text().ok()?;
+    let number =
+        text.parse().ok().or_else(|| crate::parse_time(text).ok()).filter(|number: &f64| number.is_finite())?;
+    let warning = Diagnostic::warning("number-as-text", format!("`{}` is given text, not a number", item.key));
+    Some(warning.at(&item.place()).with_help(format!("for a number, write {} without quotes", Value::Number(number))))
 }
 
 fn swept(item: &Item, arguments: &[(Name, Value)]) -> Result<(Name, Vec<Value>)> {

@@ -54,6 +54,7 @@ impl Overrides {
                 .into());
         }
         let mut scenario = Scenario::read(&files, file)?;
+        diagnostics::print(&scenario.warnings);
         for text in &self.set {
             let (name, value) = options::argument(text)?;
             scenario.set(name, value);
