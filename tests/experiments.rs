@@ -1,0 +1,118 @@
+//! `evtick new`, `test` and `experiment`, and the tutorial.
+
+mod common;
+
+use common::Scratch;
+use serde_json::Value;
+
+fn starter() -> Scratch {
+    let scratch = Scratch::with(&[]);
+    scratch.evtick(&["new", "."]).exits(0);
+    scratch
+}
+
+fn read(scratch: &Scratch, name: &str) -> String {
+    std::fs::read_to_string(scratch.path().join(name)).unwrap()
+}
+
+#[track_caller]
+fn assert_mentions(text: &str, words: &[&str]) {
+    assert!(words.iter().all(|word| text.contains(word)), "not all of {words:?} are in:\n{text}");
+}
+
+/// The arguments of the command that a failure offers.
+fn reproduction(text: &str) -> Vec<&str> {
+    text.split_once("repeat it with: evtick ").unwrap().1.lines().next().unwrap().split(' ').collect()
+}
+
+#[test]
+fn the_starter_passes_its_tests_with_full_coverage_and_is_never_overwritten() {
+    let scratch = starter();
+    scratch.write("Cargo.toml", "[package]\nname = 'other'");
+    let done = scratch.evtick(&["test", ".", "--shuffle", "4"]).exits(0);
+    assert_mentions(&done.stdout, &["7 passed, 0 failed, 1 skipped", "2 of 2 states"]);
+    assert!(!done.stdout.contains("never") && done.stderr.is_empty(), "{done:?}");
+    scratch.write("system.xml", "mine");
+    scratch.evtick(&["new", "."]).exits(2).complains_of(&["already exists"]);
+    assert_eq!(read(&scratch, "system.xml"), "mine");
+}
+
+#[test]
+fn failures_invalid_files_and_coverage_are_reported_and_written_as_junit() {
+    let scratch = starter();
+    scratch.write("t/bad.toml", "model = '../system.xml'\nuntil = 4\n[[expect]]\nthat = 'client.asked < 1 && true'");
+    let done = scratch.evtick(&["test", "t"]).exits(1);
+    let words =
+        ["t/bad.toml:4", "client.asked = 1", "on reply", "never entered: down", "never taken: up → down on crash"];
+    assert_mentions(&done.stdout, &words);
+    scratch.write("t/worse.toml", "model = '../system.xml'\nuntill = 4");
+    scratch.evtick(&["test", "t", "--junit", "out.xml"]).exits(2).complains_of(&["worse.toml:2", "`until`"]);
+    let junit = evtick_xml::Files::in_memory([("out.xml", read(&scratch, "out.xml"))]).document("out.xml").unwrap();
+    assert_eq!(["tests", "failures", "errors"].map(|name| junit.root().value(name).unwrap()), ["3", "1", "1"]);
+    let failed = junit.root().children().next().unwrap().children().nth(1).unwrap();
+    assert_eq!(failed.value("name"), Some("at the end: client.asked < 1 && true"));
+    scratch.evtick(&["test", "system.xml"]).exits(2).complains_of(&["not a scenario"]);
+}
+
+#[test]
+fn a_failing_run_is_repeated_by_the_command_that_is_offered() {
+    let scratch = starter();
+    let check = r#"<ev:assert cond="3.5 > sim.now % 5 || sim.now > 5" message="late"/><ev:emit port="reply""#;
+    scratch.write("server.scxml", read(&scratch, "server.scxml").replace(r#"<ev:emit port="reply""#, check));
+    let done =
+        scratch.evtick(&["experiment", "sweep.toml", "--until", "60", "--seed", "5", "--format", "json"]).exits(1);
+    let points = &serde_json::from_str::<Value>(&done.stdout).unwrap()["points"];
+    let failures = points[2]["failures"].as_array().unwrap().len() as u64;
+    assert_eq!(points[2]["measures"]["load"]["n"], 10 - failures);
+    assert!(failures < 10);
+    scratch.evtick(&reproduction(&done.stderr)).exits(1).complains_of(&["late"]);
+    let tested = scratch.evtick(&["test", "sweep.toml", "--until", "60", "--seed", "5"]).exits(1);
+    assert_eq!(reproduction(&tested.stdout), reproduction(&done.stderr));
+}
+
+#[test]
+fn shards_merge_and_a_folder_resumes() {
+    let scratch = starter();
+    let run = |more: &[&str]| {
+        scratch.evtick(&[&["experiment", "sweep.toml", "--until", "80", "--format", "csv"], more].concat())
+    };
+    let whole = run(&[]).exits(0).stdout;
+    run(&["--shard", "1/2", "--out", "a"]).exits(0).complains_of(&["only some"]);
+    run(&["--shard", "2/2", "--out", "b"]).exits(0);
+    assert_eq!(run(&["--merge", "a", "b"]).exits(0).complains_of(&["30 finished runs"]).stdout, whole);
+    assert_eq!(run(&["--out", "a"]).exits(0).complains_of(&["15 finished runs"]).stdout, whole);
+    assert_eq!([read(&scratch, "a/summary.csv"), read(&scratch, "a/runs.csv")], [whole, run(&["--runs"]).stdout]);
+    run(&["--out", "a", "--seed", "1"]).exits(2).complains_of(&["different scenario"]);
+    run(&["--shard", "0/2"]).exits(2);
+}
+
+#[test]
+fn a_misspelt_statistic_fails_with_a_suggestion() {
+    let scratch = starter();
+    scratch.write("s.toml", "model = 'system.xml'\nuntil = 9\nmeasures.r = \"stat('client', 'respons').mean\"");
+    scratch.evtick(&["experiment", "s.toml"]).exits(1).complains_of(&["did you mean `response`", "NaN in every run"]);
+}
+
+/// Saves each file of the tutorial, runs each command, and compares what it prints with what the page shows.
+#[test]
+fn the_tutorial_does_what_it_says() {
+    let page = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/tutorial.md")).unwrap();
+    let (page, scratch) = (page.replace('\r', ""), Scratch::with(&[]));
+    let pieces: Vec<&str> = page.split("```").collect();
+    let mut commands = 0;
+    for pair in pieces.chunks_exact(2) {
+        let (language, block) = pair[1].split_once('\n').unwrap();
+        if language != "console" {
+            scratch.write(pair[0].rsplit('`').nth(1).unwrap(), block);
+            continue;
+        }
+        let (line, shown) = block.strip_prefix("$ evtick ").unwrap().split_once('\n').unwrap();
+        let (command, status) = line.split_once("# exit status ").unwrap_or((line, "0"));
+        let done = scratch.evtick(&command.split_whitespace().collect::<Vec<_>>()).exits(status.parse().unwrap());
+        // The spacing of columns may change, and an ellipsis stands for lines that are left out.
+        let words = |text: &str| text.split_whitespace().collect::<Vec<_>>().join(" ");
+        shown.split('…').for_each(|part| assert_mentions(&words(&done.stdout), &[&words(part)]));
+        commands += 1;
+    }
+    assert_eq!(commands, 7);
+}
