@@ -1,1 +1,86 @@
-//! Models as diagrams.
+//! Models as diagrams in UML notation.
+//!
+//! Every notation becomes one kind of graph, which is then laid out and drawn, or written for another tool.
+//! In the SVG, a state carries `data-state` with its id, a transition `data-transition` with its number in coverage
+//! records, a part `data-part` with its name (and `data-count` for a whole array), and a port `data-port`.
+
+mod dot;
+mod from_chart;
+mod from_coupled;
+mod from_formal;
+mod graph;
+mod layout;
+mod state_text;
+mod structure_text;
+mod svg;
+mod text;
+
+use evtick_models::activity::Activity;
+use evtick_models::formal::FormalAtomic;
+use evtick_runtime::{Diagnostic, Model, Result};
+use evtick_statecharts::Chart;
+
+use graph::{Graph, Notation};
+use state_text::Dialect;
+
+/// The colours of diagrams in light and dark, for a page that shows [`Diagram::svg_for_page`].
+pub const STYLE: &str = include_str!("diagram.css");
+
+/// The diagram of one model. Its parts have diagrams of their own.
+#[derive(Debug)]
+pub struct Diagram(Graph);
+
+impl Diagram {
+    /// The diagram that suits the model's notation. An atomic written in Rust is a box with ports.
+    pub fn of(model: &Model) -> Diagram {
+        let interface = model.interface();
+        Diagram(match (model.as_coupled(), interface.document::<Chart>(), interface.document::<FormalAtomic>()) {
+            (Some(coupled), ..) => from_coupled::graph(interface, coupled, interface.document::<Activity>()),
+            (None, Some(chart), _) => from_chart::graph(chart),
+            (None, None, Some(atomic)) if !atomic.phases().is_empty() => from_formal::graph(atomic),
+            _ => from_coupled::lone_atomic(model),
+        })
+    }
+
+    /// The diagram of the part at `path`, such as `line.cpu[2]`. An array without an index means its first member.
+    pub fn of_part(root: &Model, path: &str) -> Result<Diagram> {
+        let part = path.split('.').filter(|_| !path.is_empty()).try_fold(root, |model, step| {
+            let parts = model.as_coupled().map_or(&[][..], |coupled| coupled.parts());
+            let found = parts.iter().find(|part| part.name == step || part.to_string() == step).map(|part| &part.model);
+            let known = parts.iter().take(1000).map(ToString::to_string);
+            found.ok_or_else(|| Diagnostic::error(format!("`{}` has no part `{step}`", model.interface().name())).suggest(step, known))
+        });
+        part.map(Diagram::of)
+    }
+
+    /// An SVG file, which follows its reader's preference for light or dark.
+    pub fn svg(&self) -> String {
+        svg::draw(&self.0, &layout::lay_out(&self.0), Some(STYLE))
+    }
+
+    /// An `<svg>` element without styles or ids, so that any number can share a page that has [`STYLE`].
+    pub fn svg_for_page(&self) -> String {
+        svg::draw(&self.0, &layout::lay_out(&self.0), None)
+    }
+
+    /// PlantUML text.
+    pub fn plantuml(&self) -> String {
+        match self.0.notation {
+            Notation::States => state_text::write(&self.0, Dialect::PlantUml),
+            _ => structure_text::plantuml(&self.0),
+        }
+    }
+
+    /// Mermaid text.
+    pub fn mermaid(&self) -> String {
+        match self.0.notation {
+            Notation::States => state_text::write(&self.0, Dialect::Mermaid),
+            _ => structure_text::mermaid(&self.0),
+        }
+    }
+
+    /// Graphviz text.
+    pub fn dot(&self) -> String {
+        dot::write(&self.0)
+    }
+}

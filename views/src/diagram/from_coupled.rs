@@ -1,0 +1,121 @@
+//! A coupled model or an activity as a graph.
+
+use std::collections::{HashMap, HashSet};
+
+use evtick_models::activity::{self, Activity, Flow, NodeKind};
+use evtick_runtime::{Coupled, Direction, End, Interface, Model, Name, Part};
+
+use super::graph::{Anchor, Graph, Node, Notation, Port, Shape, label};
+
+/// An array with more members than this is drawn once, with its count.
+const MOST_MEMBERS: usize = 4;
+
+struct Builder {
+    graph: Graph,
+    /// The node of each part.
+    parts: Vec<usize>,
+    own_ports: HashMap<(Direction, Name), usize>,
+    drawn: HashSet<(Anchor, Anchor, String)>,
+}
+
+pub(super) fn graph(interface: &Interface, coupled: &Coupled, activity: Option<&Activity>) -> Graph {
+    let graph = Graph::new(if activity.is_some() { Notation::Activity } else { Notation::Parts }, interface.name());
+    let mut builder = Builder { graph, parts: Vec::new(), own_ports: HashMap::new(), drawn: HashSet::new() };
+    builder.add_own_ports(interface, Direction::Input);
+    builder.add_parts(coupled.parts(), activity.map_or(&[], Activity::nodes));
+    builder.add_own_ports(interface, Direction::Output);
+    match activity {
+        Some(activity) => activity.flows().iter().for_each(|flow| builder.connect(flow.from(), flow.to(), label_of(flow))),
+        None => coupled.couplings().iter().for_each(|coupling| builder.connect(coupling.from, coupling.to, String::new())),
+    }
+    builder.graph
+}
+
+pub(super) fn lone_atomic(model: &Model) -> Graph {
+    let mut graph = Graph::new(Notation::Parts, model.interface().name());
+    graph.add(None, part_node(model.interface().name().to_string(), model));
+    graph
+}
+
+/// The ports that users write. Those of evtick's own making are left out.
+fn ports(interface: &Interface, direction: Direction) -> impl Iterator<Item = Name> {
+    interface.ports(direction).iter().map(|port| port.name).filter(|name| !name.starts_with("ev:"))
+}
+
+fn part_node(title: String, model: &Model) -> Node {
+    let side = |direction| ports(model.interface(), direction).map(move |name| Port { name: name.to_string(), is_input: direction == Direction::Input });
+    Node { ports: side(Direction::Input).chain(side(Direction::Output)).collect(), ..Node::new(Shape::Part, title) }
+}
+
+fn activity_node(title: String, node: &activity::Node) -> Node {
+    let shape = match node.kind() {
+        NodeKind::Fork | NodeKind::Join => Shape::Bar,
+        NodeKind::Decision | NodeKind::Merge => Shape::Diamond,
+        NodeKind::Initial => Shape::Initial,
+        NodeKind::Final => Shape::Final,
+        NodeKind::FlowFinal => Shape::FlowFinal,
+        _ => Shape::Rounded,
+    };
+    let attributes = [("time", node.time()), ("queue", node.queue()), ("key", node.key()), ("pick", node.picks_free().then_some("free"))];
+    let notes = attributes.into_iter().filter_map(|(name, text)| Some((format!("{name}: {}", text?), Vec::new())));
+    Node { notes: notes.collect(), ..Node::new(shape, title) }
+}
+
+fn label_of(flow: &Flow) -> String {
+    let notes = [("chance", flow.chance()), ("frees", flow.frees())].into_iter().filter_map(|(name, text)| Some(format!("{name} {}", text?)));
+    label(&notes.collect::<Vec<_>>().join(", "), flow.when(), flow.value().unwrap_or_default())
+}
+
+impl Builder {
+    fn add_own_ports(&mut self, interface: &Interface, direction: Direction) {
+        let shape = if direction == Direction::Input { Shape::Input } else { Shape::Output };
+        for name in ports(interface, direction) {
+            self.own_ports.insert((direction, name), self.graph.add(None, Node::new(shape, name.as_str()).tagged("port", name)));
+        }
+    }
+
+    fn add_parts(&mut self, parts: &[Part], nodes: &[activity::Node]) {
+        let nodes: HashMap<usize, &activity::Node> = nodes.iter().map(|node| (node.part().index(), node)).collect();
+        let (mut counts, mut stacks) = (HashMap::<Name, usize>::new(), HashMap::new());
+        parts.iter().for_each(|part| *counts.entry(part.name).or_default() += 1);
+        for (position, part) in parts.iter().enumerate() {
+            let (count, is_stack) = (counts[&part.name], counts[&part.name] > MOST_MEMBERS);
+            let index = stacks.get(&part.name).copied().unwrap_or_else(|| {
+                let title = if is_stack { format!("{} ×{count}", part.name) } else { part.to_string() };
+                let node = match nodes.get(&position) {
+                    Some(node) => activity_node(title, node),
+                    None => Node { notes: vec![(format!(": {}", part.model.interface().name()), Vec::new())], ..part_node(title, &part.model) },
+                };
+                let node = if is_stack { node.tagged("part", part.name).tagged("count", count) } else { node.tagged("part", part) };
+                self.graph.add(None, Node { is_stack, ..node })
+            });
+            stacks.extend(is_stack.then_some((part.name, index)));
+            self.parts.push(index);
+        }
+    }
+
+    fn connect(&mut self, from: End, to: End, label: String) {
+        if let Some((from, to)) = self.anchor(from, false).zip(self.anchor(to, true))
+            && self.drawn.insert((from, to, label.clone()))
+        {
+            self.graph.connect(from, to, label, Vec::new());
+        }
+    }
+
+    fn anchor(&mut self, end: End, is_input: bool) -> Option<Anchor> {
+        let Some(part) = end.part() else {
+            let direction = if is_input { Direction::Output } else { Direction::Input };
+            return self.own_ports.get(&(direction, end.port())).map(|&node| node.into());
+        };
+        let node = self.parts[part.index()];
+        let Node { shape, ports, .. } = &mut self.graph.nodes[node];
+        // A chart that declares no ports may be coupled by any name.
+        let port = (*shape == Shape::Part).then(|| {
+            ports.iter().position(|port| port.is_input == is_input && end.port() == &*port.name).unwrap_or_else(|| {
+                ports.push(Port { name: end.port().to_string(), is_input });
+                ports.len() - 1
+            })
+        });
+        Some(Anchor { node, port })
+    }
+}
