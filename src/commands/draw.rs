@@ -10,9 +10,8 @@ use crate::options;
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
-    /// A model, or a scenario or log that has one
-    #[arg(value_name = "MODEL")]
-    file: String,
+    #[command(flatten)]
+    options: options::Options,
 
     /// The SVG file to write [default: standard output]
     #[arg(short, long, value_name = "FILE")]
@@ -21,14 +20,10 @@ pub(crate) struct Args {
     /// Draw this part, such as line.cpu[0], in place of the root
     #[arg(long, value_name = "PATH", default_value = "", hide_default_value = true)]
     part: String,
-
-    /// Give a parameter of the root a value (repeatable)
-    #[arg(long, value_name = "NAME=EXPR")]
-    set: Vec<String>,
 }
 
 pub(crate) fn execute(args: Args) -> Outcome {
-    let model = options::load(&options::model_setup(&args.file, &args.set)?)?;
+    let model = options::load(&args.options.setup()?)?;
     let svg = Diagram::of_part(&model, &args.part)?.svg();
     match args.output {
         Some(path) => Ok(evtick_xml::save(&path, |file| file.write_all(svg.as_bytes()))?),

@@ -4,7 +4,9 @@ use super::graph::{Graph, Node, Notation, Shape, Visit};
 use super::structure_text::label_with_ports;
 
 fn quoted<'a>(lines: impl IntoIterator<Item = &'a String>) -> String {
-    let plain = |line: &String| line.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;").replace(char::is_control, " ");
+    let plain = |line: &String| {
+        line.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;").replace(char::is_control, " ")
+    };
     format!("\"{}\"", lines.into_iter().map(plain).collect::<Vec<_>>().join("\\n"))
 }
 
@@ -21,7 +23,9 @@ fn attributes(node: &Node, notation: Notation) -> String {
         Shape::Final => mark("shape=point, width=0.2, peripheries=2"),
         Shape::FlowFinal => mark("shape=Mcircle, width=0.3"),
         Shape::Diamond => mark("shape=diamond, width=0.4, height=0.4"),
-        Shape::Bar if notation == Notation::States => mark("shape=box, style=filled, color=black, width=0.8, height=0.06"),
+        Shape::Bar if notation == Notation::States => {
+            mark("shape=box, style=filled, color=black, width=0.8, height=0.06")
+        }
         Shape::Bar => mark("shape=box, style=filled, color=black, width=0.06, height=0.8"),
     }
 }
@@ -46,7 +50,11 @@ pub(super) fn write(graph: &Graph) -> String {
     for edge in &graph.edges {
         let (from, to) = (edge.from.node, edge.to.node);
         let clips = |node: usize| is_cluster(node) && from != to && graph.holder(edge) != Some(node);
-        let ends: String = [("ltail", from), ("lhead", to)].iter().filter(|end| clips(end.1)).map(|(end, node)| format!(", {end}=cluster{node}")).collect();
+        let ends: String = [("ltail", from), ("lhead", to)]
+            .iter()
+            .filter(|end| clips(end.1))
+            .map(|(end, node)| format!(", {end}=cluster{node}"))
+            .collect();
         text += &format!("  n{from} -> n{to} [label={}{ends}]\n", quoted([&label_with_ports(graph, edge)]));
     }
     text + "}\n"

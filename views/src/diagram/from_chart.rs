@@ -12,7 +12,11 @@ pub(super) fn graph(chart: &Chart) -> Graph {
     for state in chart.states() {
         let node = state.parent.map(|parent| graph.add(nodes[parent], node_of(state)));
         nodes.push(node);
-        initials.push(if state.kind == StateKind::Compound { Some(graph.add(node, Node::new(Shape::Initial, ""))) } else { node });
+        initials.push(if state.kind == StateKind::Compound {
+            Some(graph.add(node, Node::new(Shape::Initial, "")))
+        } else {
+            node
+        });
     }
     let lead = |graph: &mut Graph, from: usize, targets: &[usize], text: String, tags: Vec<_>| {
         let targets: Vec<usize> = targets.iter().filter_map(|&target| nodes[target]).collect();
@@ -31,7 +35,9 @@ pub(super) fn graph(chart: &Chart) -> Graph {
     let mut any_state = None;
     for (number, transition) in chart.transitions().iter().enumerate() {
         let (text, tags) = (label_of(transition), vec![("transition", number.to_string())]);
-        let source = nodes[transition.source].unwrap_or_else(|| *any_state.get_or_insert_with(|| graph.add(None, Node::new(Shape::Rounded, "any state"))));
+        let source = nodes[transition.source].unwrap_or_else(|| {
+            *any_state.get_or_insert_with(|| graph.add(None, Node::new(Shape::Rounded, "any state")))
+        });
         if transition.targets.is_empty() {
             graph.nodes[source].notes.push((if transition.content.is_empty() { text + " /" } else { text }, tags));
         } else {
@@ -50,11 +56,18 @@ fn node_of(state: &State) -> Node {
     };
     let invoked = |invoke: &evtick_statecharts::Invoke| match (&invoke.source, &invoke.chart) {
         (Some(source), _) => format!("invoke {source}"),
-        (None, chart) => format!("invoke {}", invoke.id.as_deref().or(chart.as_ref().map(|chart| chart.name().as_str())).unwrap_or("a chart")),
+        (None, chart) => format!(
+            "invoke {}",
+            invoke.id.as_deref().or(chart.as_ref().map(|chart| chart.name().as_str())).unwrap_or("a chart")
+        ),
     };
     let activities: Vec<String> = state.invokes.iter().map(invoked).collect();
-    let behaviours = [("entry", effect(&state.on_entry)), ("do", activities.join("; ")), ("exit", effect(&state.on_exit))];
-    let behaviours = behaviours.into_iter().filter(|(_, effect)| !effect.is_empty()).map(|(when, effect)| label(when, None, &effect));
+    let behaviours =
+        [("entry", effect(&state.on_entry)), ("do", activities.join("; ")), ("exit", effect(&state.on_exit))];
+    let behaviours = behaviours
+        .into_iter()
+        .filter(|(_, effect)| !effect.is_empty())
+        .map(|(when, effect)| label(when, None, &effect));
     let deferrals = state.defer.iter().map(|event| label(event, None, "defer"));
     let notes = behaviours.chain(deferrals).map(|note| (note, Vec::new())).collect();
     Node { notes, ..Node::new(shape, state.id.as_str()) }.tagged("state", state.id)
@@ -65,6 +78,9 @@ fn effect<'a>(blocks: impl IntoIterator<Item = &'a Block>) -> String {
 }
 
 fn label_of(transition: &Transition) -> String {
-    let trigger = transition.after.as_ref().map_or_else(|| transition.events.join(", "), |delay| format!("after({})", delay.text.trim()));
+    let trigger = transition
+        .after
+        .as_ref()
+        .map_or_else(|| transition.events.join(", "), |delay| format!("after({})", delay.text.trim()));
     label(&trigger, transition.cond.as_ref().map(|cond| cond.text.as_str()), &effect([&transition.content]))
 }

@@ -25,8 +25,12 @@ pub(super) fn graph(interface: &Interface, coupled: &Coupled, activity: Option<&
     builder.add_parts(coupled.parts(), activity.map_or(&[], Activity::nodes));
     builder.add_own_ports(interface, Direction::Output);
     match activity {
-        Some(activity) => activity.flows().iter().for_each(|flow| builder.connect(flow.from(), flow.to(), label_of(flow))),
-        None => coupled.couplings().iter().for_each(|coupling| builder.connect(coupling.from, coupling.to, String::new())),
+        Some(activity) => {
+            activity.flows().iter().for_each(|flow| builder.connect(flow.from(), flow.to(), label_of(flow)))
+        }
+        None => {
+            coupled.couplings().iter().for_each(|coupling| builder.connect(coupling.from, coupling.to, String::new()))
+        }
     }
     builder.graph
 }
@@ -43,7 +47,10 @@ fn ports(interface: &Interface, direction: Direction) -> impl Iterator<Item = Na
 }
 
 fn part_node(title: String, model: &Model) -> Node {
-    let side = |direction| ports(model.interface(), direction).map(move |name| Port { name: name.to_string(), is_input: direction == Direction::Input });
+    let side = |direction| {
+        ports(model.interface(), direction)
+            .map(move |name| Port { name: name.to_string(), is_input: direction == Direction::Input })
+    };
     Node { ports: side(Direction::Input).chain(side(Direction::Output)).collect(), ..Node::new(Shape::Part, title) }
 }
 
@@ -56,13 +63,20 @@ fn activity_node(title: String, node: &activity::Node) -> Node {
         NodeKind::FlowFinal => Shape::FlowFinal,
         _ => Shape::Rounded,
     };
-    let attributes = [("time", node.time()), ("queue", node.queue()), ("key", node.key()), ("pick", node.picks_free().then_some("free"))];
+    let attributes = [
+        ("time", node.time()),
+        ("queue", node.queue()),
+        ("key", node.key()),
+        ("pick", node.picks_free().then_some("free")),
+    ];
     let notes = attributes.into_iter().filter_map(|(name, text)| Some((format!("{name}: {}", text?), Vec::new())));
     Node { notes: notes.collect(), ..Node::new(shape, title) }
 }
 
 fn label_of(flow: &Flow) -> String {
-    let notes = [("chance", flow.chance()), ("frees", flow.frees())].into_iter().filter_map(|(name, text)| Some(format!("{name} {}", text?)));
+    let notes = [("chance", flow.chance()), ("frees", flow.frees())]
+        .into_iter()
+        .filter_map(|(name, text)| Some(format!("{name} {}", text?)));
     label(&notes.collect::<Vec<_>>().join(", "), flow.when(), flow.value().unwrap_or_default())
 }
 
@@ -70,7 +84,8 @@ impl Builder {
     fn add_own_ports(&mut self, interface: &Interface, direction: Direction) {
         let shape = if direction == Direction::Input { Shape::Input } else { Shape::Output };
         for name in ports(interface, direction) {
-            self.own_ports.insert((direction, name), self.graph.add(None, Node::new(shape, name.as_str()).tagged("port", name)));
+            self.own_ports
+                .insert((direction, name), self.graph.add(None, Node::new(shape, name.as_str()).tagged("port", name)));
         }
     }
 
@@ -84,9 +99,16 @@ impl Builder {
                 let title = if is_stack { format!("{} ×{count}", part.name) } else { part.to_string() };
                 let node = match nodes.get(&position) {
                     Some(node) => activity_node(title, node),
-                    None => Node { notes: vec![(format!(": {}", part.model.interface().name()), Vec::new())], ..part_node(title, &part.model) },
+                    None => Node {
+                        notes: vec![(format!(": {}", part.model.interface().name()), Vec::new())],
+                        ..part_node(title, &part.model)
+                    },
                 };
-                let node = if is_stack { node.tagged("part", part.name).tagged("count", count) } else { node.tagged("part", part) };
+                let node = if is_stack {
+                    node.tagged("part", part.name).tagged("count", count)
+                } else {
+                    node.tagged("part", part)
+                };
                 self.graph.add(None, Node { is_stack, ..node })
             });
             stacks.extend(is_stack.then_some((part.name, index)));

@@ -16,7 +16,9 @@ pub(super) enum Shape {
     Initial,
     Final,
     FlowFinal,
-    History { is_deep: bool },
+    History {
+        is_deep: bool,
+    },
     /// A fork or a join.
     Bar,
     /// A decision or a merge.
@@ -154,7 +156,8 @@ impl Graph {
 
 /// UML's `trigger [guard] / effect`, without the parts that are empty.
 pub(super) fn label(trigger: &str, guard: Option<&str>, effect: &str) -> String {
-    let (guard, effect) = (guard.map(|guard| format!("[{}]", guard.trim())), (!effect.is_empty()).then(|| format!("/ {effect}")));
+    let (guard, effect) =
+        (guard.map(|guard| format!("[{}]", guard.trim())), (!effect.is_empty()).then(|| format!("/ {effect}")));
     let text = [trigger, &guard.unwrap_or_default(), &effect.unwrap_or_default()].join(" ");
     text.split_whitespace().collect::<Vec<_>>().join(" ")
 }

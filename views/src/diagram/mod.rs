@@ -48,7 +48,9 @@ impl Diagram {
             let parts = model.as_coupled().map_or(&[][..], |coupled| coupled.parts());
             let found = parts.iter().find(|part| part.name == step || part.to_string() == step).map(|part| &part.model);
             let known = parts.iter().take(1000).map(ToString::to_string);
-            found.ok_or_else(|| Diagnostic::error(format!("`{}` has no part `{step}`", model.interface().name())).suggest(step, known))
+            found.ok_or_else(|| {
+                Diagnostic::error(format!("`{}` has no part `{step}`", model.interface().name())).suggest(step, known)
+            })
         });
         part.map(Diagram::of)
     }

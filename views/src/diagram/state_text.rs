@@ -18,14 +18,18 @@ impl Dialect {
             match character {
                 '"' | '\\' => true,
                 '<' => next.is_some_and(|next| !matches!(next, ' ' | '=')),
-                '%' | '&' => next.is_some_and(|next| next.is_alphabetic() || next == '#' || (character, next) == ('%', '%')),
+                '%' | '&' => {
+                    next.is_some_and(|next| next.is_alphabetic() || next == '#' || (character, next) == ('%', '%'))
+                }
                 ';' | ':' | '#' | '{' | '}' => self == Dialect::Mermaid,
                 _ => false,
             }
         };
         let write = |(at, character): (usize, char)| match character {
             _ if character.is_control() => " ".to_owned(),
-            _ if starts_markup(at, character) => format!("{}#{};", if self == Dialect::PlantUml { "&" } else { "" }, character as u32),
+            _ if starts_markup(at, character) => {
+                format!("{}#{};", if self == Dialect::PlantUml { "&" } else { "" }, character as u32)
+            }
             _ => character.to_string(),
         };
         text.char_indices().map(write).collect()
@@ -35,21 +39,40 @@ impl Dialect {
 /// For each node, its title if both languages allow that as a name, or else an alias.
 pub(super) fn identifiers(graph: &Graph) -> Vec<String> {
     const RESERVED: [&str; 16] = [
-        "state", "note", "end", "as", "direction", "class", "classDef", "style", "title", "hide", "scale", "default", "click",
-        "graph", "subgraph", "flowchart",
+        "state",
+        "note",
+        "end",
+        "as",
+        "direction",
+        "class",
+        "classDef",
+        "style",
+        "title",
+        "hide",
+        "scale",
+        "default",
+        "click",
+        "graph",
+        "subgraph",
+        "flowchart",
     ];
     let mut taken = HashSet::new();
     let is_plain = |title: &str| {
-        let is_word = title.starts_with(|first: char| first.is_ascii_alphabetic()) && title.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+        let is_word = title.starts_with(|first: char| first.is_ascii_alphabetic())
+            && title.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
         is_word && !RESERVED.iter().any(|reserved| reserved.eq_ignore_ascii_case(title))
     };
-    let identifier = |(index, title): (usize, _)| if is_plain(title) && taken.insert(title) { title.to_owned() } else { format!("_{index}") };
+    let identifier = |(index, title): (usize, _)| {
+        if is_plain(title) && taken.insert(title) { title.to_owned() } else { format!("_{index}") }
+    };
     graph.nodes.iter().map(|node| node.title.as_str()).enumerate().map(identifier).collect()
 }
 
 pub(super) fn write(graph: &Graph, dialect: Dialect) -> String {
     let names = identifiers(graph);
-    let mut lines = vec![if dialect == Dialect::PlantUml { "@startuml\nhide empty description" } else { "stateDiagram-v2" }.to_owned()];
+    let mut lines = vec![
+        if dialect == Dialect::PlantUml { "@startuml\nhide empty description" } else { "stateDiagram-v2" }.to_owned(),
+    ];
     let mut put = |depth: usize, line: String| lines.push("  ".repeat(depth.min(40)) + &line);
     let mut edges: Vec<Vec<String>> = vec![Vec::new(); graph.nodes.len() + 1];
     for edge in &graph.edges {
@@ -57,7 +80,9 @@ pub(super) fn write(graph: &Graph, dialect: Dialect) -> String {
         let is_initial = graph.nodes[edge.from.node].shape == Shape::Initial;
         let holder = if is_initial { graph.nodes[edge.from.node].parent } else { graph.holder(edge) };
         let mut around = holder.into_iter().flat_map(|holder| [holder].into_iter().chain(graph.ancestors(holder)));
-        let block = around.find(|&block| graph.nodes[block].shape != Shape::Orthogonal && block != edge.from.node && block != edge.to.node);
+        let block = around.find(|&block| {
+            graph.nodes[block].shape != Shape::Orthogonal && block != edge.from.node && block != edge.to.node
+        });
         edges[block.unwrap_or(graph.nodes.len())].push(arrow(graph, edge, &names, dialect));
     }
     for (visit, depth) in graph.walk() {
@@ -78,7 +103,9 @@ pub(super) fn write(graph: &Graph, dialect: Dialect) -> String {
                 }
                 // Mermaid refuses a description on a composite state.
                 let comment = if dialect == Dialect::Mermaid && !node.children.is_empty() { "%% " } else { "" };
-                node.notes.iter().for_each(|(note, _)| put(depth, format!("{comment}{} : {}", names[index], dialect.plain(note))));
+                node.notes
+                    .iter()
+                    .for_each(|(note, _)| put(depth, format!("{comment}{} : {}", names[index], dialect.plain(note))));
             }
         }
     }
@@ -89,7 +116,8 @@ pub(super) fn write(graph: &Graph, dialect: Dialect) -> String {
 fn declaration(graph: &Graph, index: usize, name: &str, dialect: Dialect) -> Vec<String> {
     let (node, is_mermaid) = (&graph.nodes[index], dialect == Dialect::Mermaid);
     let aliased = |title: &str| format!("state \"{}\" as {name}", dialect.plain(title));
-    let state = if name == node.title || node.title.is_empty() { format!("state {name}") } else { aliased(&node.title) };
+    let state =
+        if name == node.title || node.title.is_empty() { format!("state {name}") } else { aliased(&node.title) };
     match node.shape {
         Shape::Initial => Vec::new(),
         Shape::Bar => vec![format!("{state} <<fork>>")],

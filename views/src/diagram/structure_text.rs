@@ -32,7 +32,12 @@ pub(super) fn plantuml(graph: &Graph) -> String {
     }
     for edge in &graph.edges {
         let label = Dialect::PlantUml.plain(&label_with_ports(graph, edge));
-        text += &format!("{} --> {}{}{label}\n", names[edge.from.node], names[edge.to.node], if label.is_empty() { "" } else { " : " });
+        text += &format!(
+            "{} --> {}{}{label}\n",
+            names[edge.from.node],
+            names[edge.to.node],
+            if label.is_empty() { "" } else { " : " }
+        );
     }
     text + "@enduml\n"
 }

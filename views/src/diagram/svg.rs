@@ -37,7 +37,8 @@ pub(super) fn draw(graph: &Graph, layout: &Layout, style: Option<&str>) -> Strin
     ));
     if let Some(style) = style {
         canvas.put(format!("<style>\n{style}</style>"));
-        canvas.put(format!(r##"<rect class="paper" fill="#ffffff" y="-{HEADING}" width="{width}" height="{height}"/>"##));
+        canvas
+            .put(format!(r##"<rect class="paper" fill="#ffffff" y="-{HEADING}" width="{width}" height="{height}"/>"##));
     }
     canvas.title((16.0, -4.0), "start", &graph.title);
     (0..graph.nodes.len()).for_each(|node| canvas.node(node));
@@ -60,19 +61,27 @@ impl Canvas<'_> {
 
     fn title(&mut self, (x, y): Point, anchor: &str, title: &str) {
         let title = text::shortened(title);
-        self.put(format!(r#"<text {TITLE} x="{x:.1}" y="{y:.1}" font-size="{TITLE_SIZE}" text-anchor="{anchor}">{}</text>"#, escape(&title)));
+        self.put(format!(
+            r#"<text {TITLE} x="{x:.1}" y="{y:.1}" font-size="{TITLE_SIZE}" text-anchor="{anchor}">{}</text>"#,
+            escape(&title)
+        ));
     }
 
     /// Lines of small text, the first with its top at `y`.
     fn notes(&mut self, (x, y): Point, anchor: &str, lines: &[String]) {
         for (row, line) in lines.iter().enumerate() {
             let baseline = y + NOTE_SIZE + LINE_HEIGHT * row as f64;
-            self.put(format!(r#"<text {NOTE} x="{x:.1}" y="{baseline:.1}" text-anchor="{anchor}">{}</text>"#, escape(line)));
+            self.put(format!(
+                r#"<text {NOTE} x="{x:.1}" y="{baseline:.1}" text-anchor="{anchor}">{}</text>"#,
+                escape(line)
+            ));
         }
     }
 
     fn rectangle(&mut self, paint: &str, Frame { x, y, width, height }: Frame, radius: f64) {
-        self.put(format!(r#"<rect {paint} x="{x:.1}" y="{y:.1}" width="{width:.1}" height="{height:.1}" rx="{radius}"/>"#));
+        self.put(format!(
+            r#"<rect {paint} x="{x:.1}" y="{y:.1}" width="{width:.1}" height="{height:.1}" rx="{radius}"/>"#
+        ));
     }
 
     fn circle(&mut self, paint: &str, (x, y): Point, radius: f64) {
@@ -92,7 +101,11 @@ impl Canvas<'_> {
                 Shape::Rounded | Shape::Orthogonal | Shape::Part => canvas.labelled_box(index),
                 Shape::Input | Shape::Output => {
                     let (left, right, top, bottom) = (frame.x, frame.x + frame.width, frame.y, frame.y + frame.height);
-                    canvas.path(CONTAINER, &[(left, top), (right - 8.0, top), (right, y), (right - 8.0, bottom), (left, bottom)], "Z");
+                    canvas.path(
+                        CONTAINER,
+                        &[(left, top), (right - 8.0, top), (right, y), (right - 8.0, bottom), (left, bottom)],
+                        "Z",
+                    );
                     canvas.title((x - 2.0, y + 4.5), "middle", &node.title);
                 }
                 Shape::Initial => canvas.circle(SOLID, (x, y), 7.0),
@@ -102,7 +115,9 @@ impl Canvas<'_> {
                 }
                 Shape::FlowFinal => {
                     canvas.circle(BODY, (x, y), 12.0);
-                    [-8.5, 8.5].into_iter().for_each(|slant| canvas.path(LINE, &[(x - 8.5, y - slant), (x + 8.5, y + slant)], ""));
+                    [-8.5, 8.5]
+                        .into_iter()
+                        .for_each(|slant| canvas.path(LINE, &[(x - 8.5, y - slant), (x + 8.5, y + slant)], ""));
                 }
                 Shape::History { is_deep } => {
                     canvas.circle(BODY, (x, y), 12.0);
@@ -128,7 +143,8 @@ impl Canvas<'_> {
         let (right, header) = (frame.x + frame.width, frame.y + layout::header_height(node));
         let (is_part, holds_states) = (node.shape == Shape::Part, !node.children.is_empty());
         let is_in_orthogonal = node.parent.is_some_and(|parent| self.graph.nodes[parent].shape == Shape::Orthogonal);
-        let is_divided = is_in_orthogonal && node.parent.is_some_and(|parent| self.graph.nodes.len() < 5000 && self.regions(parent).is_some());
+        let is_divided = is_in_orthogonal
+            && node.parent.is_some_and(|parent| self.graph.nodes.len() < 5000 && self.regions(parent).is_some());
         // A region has no outline of its own, unless a transition needs one to end at.
         let is_bare = is_divided && holds_states && !self.has_edges[index] && node.shape == Shape::Rounded;
         let radius = if is_part { 3.0 } else { 10.0 };
@@ -147,7 +163,10 @@ impl Canvas<'_> {
         }
         if self.graph.notation == Notation::States && !is_bare {
             let rules = [(frame.y + TITLE_HEIGHT, !node.notes.is_empty()), (header, holds_states)];
-            rules.iter().filter(|rule| rule.1).for_each(|&(y, _)| self.path(&format!(r#"{LINE} opacity="0.45""#), &[(frame.x, y), (right, y)], ""));
+            rules
+                .iter()
+                .filter(|rule| rule.1)
+                .for_each(|&(y, _)| self.path(&format!(r#"{LINE} opacity="0.45""#), &[(frame.x, y), (right, y)], ""));
         }
         for pair in self.regions(index).unwrap_or_default().windows(2) {
             let x = (pair[0].x + pair[0].width + pair[1].x) / 2.0;
@@ -173,7 +192,11 @@ impl Canvas<'_> {
         let (port, (right, down)) = (&node.ports[index], layout::port_centre(node, index, frame.width));
         let (x, y) = (frame.x + right, frame.y + down);
         self.group("port", &vec![("port", port.name.clone())], "", |canvas| {
-            canvas.rectangle(CONTAINER, Frame { x: x - PORT_SIZE / 2.0, y: y - PORT_SIZE / 2.0, width: PORT_SIZE, height: PORT_SIZE }, 0.0);
+            canvas.rectangle(
+                CONTAINER,
+                Frame { x: x - PORT_SIZE / 2.0, y: y - PORT_SIZE / 2.0, width: PORT_SIZE, height: PORT_SIZE },
+                0.0,
+            );
             let (x, anchor) = if port.is_input { (x + INSET, "start") } else { (x - INSET, "end") };
             canvas.notes((x, y - 7.5), anchor, &[text::shortened(&port.name)]);
         });
@@ -201,12 +224,18 @@ impl Canvas<'_> {
         let ((centre_x, centre_y), radius) = (self.layout.nodes[node].centre(), self.layout.nodes[node].width / 2.0);
         let reach = |aside: f64| match self.graph.nodes[node].shape {
             Shape::Diamond => Some((radius - aside.abs()).max(0.0)),
-            Shape::Initial | Shape::Final | Shape::FlowFinal | Shape::History { .. } => Some((radius * radius - aside * aside).max(0.0).sqrt()),
+            Shape::Initial | Shape::Final | Shape::FlowFinal | Shape::History { .. } => {
+                Some((radius * radius - aside * aside).max(0.0).sqrt())
+            }
             _ => None,
         };
         match points {
-            [(x, y), (next_x, _), ..] if *x == *next_x => *y = reach(*x - centre_x).map_or(*y, |reach| centre_y + reach.copysign(*y - centre_y)),
-            [(x, y), (_, next_y), ..] if *y == *next_y => *x = reach(*y - centre_y).map_or(*x, |reach| centre_x + reach.copysign(*x - centre_x)),
+            [(x, y), (next_x, _), ..] if *x == *next_x => {
+                *y = reach(*x - centre_x).map_or(*y, |reach| centre_y + reach.copysign(*y - centre_y))
+            }
+            [(x, y), (_, next_y), ..] if *y == *next_y => {
+                *x = reach(*y - centre_y).map_or(*x, |reach| centre_x + reach.copysign(*x - centre_x))
+            }
             _ => {}
         }
     }

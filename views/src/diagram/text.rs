@@ -37,14 +37,15 @@ pub(super) fn shortened(text: &str) -> String {
 
 /// A label in a few short lines. What does not fit is left to its tooltip.
 pub(super) fn wrap(text: &str) -> Vec<String> {
-    let is_long = text.chars().count() > LONGEST_LINE / 2;
+    let is_long = text.chars().count() > LONGEST_LINE;
     let mut lines: Vec<String> = Vec::new();
     let mut has_effect = false;
     for word in text.split_whitespace() {
-        let is_behaviour = lines.last().is_some_and(|line| ["entry", "exit", "do"].contains(&line.as_str()));
-        let starts_effect = word == "/" && !std::mem::replace(&mut has_effect, true) && is_long && !is_behaviour;
+        let starts_effect = word == "/" && !std::mem::replace(&mut has_effect, true) && is_long;
         match lines.last_mut() {
-            Some(line) if !starts_effect && (line.len() < 8 || line.chars().count() + word.chars().count() < LONGEST_LINE) => {
+            Some(line)
+                if !starts_effect && (line.len() < 8 || line.chars().count() + word.chars().count() < LONGEST_LINE) =>
+            {
                 line.extend([" ", word]);
             }
             _ => lines.push(word.to_owned()),

@@ -4,7 +4,9 @@ use std::sync::Once;
 
 use serde_json::{Value, json};
 
-use super::{Frame, Layout, PADDING, PORT_SIZE, Point, Route, caption, header_height, own_size, port_centre, text_size};
+use super::{
+    Frame, Layout, PADDING, PORT_SIZE, Point, Route, caption, header_height, own_size, port_centre, text_size,
+};
 use crate::diagram::graph::{Anchor, Graph, Notation, Shape};
 use crate::diagram::text;
 
@@ -22,7 +24,8 @@ pub(super) fn lay_out(graph: &Graph) -> Option<Layout> {
     }
     let answer = run_contained(request(graph).to_string())?;
     let (nodes, routes) = (vec![Frame::default(); graph.nodes.len()], vec![Route::default(); graph.edges.len()]);
-    let mut layout = Layout { size: (number(&answer, "width"), number(&answer, "height")), captions: nodes.clone(), nodes, routes };
+    let mut layout =
+        Layout { size: (number(&answer, "width"), number(&answer, "height")), captions: nodes.clone(), nodes, routes };
     read(&answer, (0.0, 0.0), &mut layout);
     layout.routes.iter().all(|route| route.points.len() > 1).then_some(layout)
 }
@@ -45,9 +48,11 @@ fn run_contained(request: String) -> Option<Value> {
 fn request(graph: &Graph) -> Value {
     let mut edges = vec![Vec::new(); graph.nodes.len() + 1];
     for (index, edge) in graph.edges.iter().enumerate() {
-        let id = |anchor: Anchor| anchor.port.map_or(format!("n{}", anchor.node), |port| format!("p{}.{port}", anchor.node));
+        let id =
+            |anchor: Anchor| anchor.port.map_or(format!("n{}", anchor.node), |port| format!("p{}.{port}", anchor.node));
         let labels = labels(&text::wrap(&edge.label));
-        let description = json!({"id": format!("e{index}"), "sources": [id(edge.from)], "targets": [id(edge.to)], "labels": labels});
+        let description =
+            json!({"id": format!("e{index}"), "sources": [id(edge.from)], "targets": [id(edge.to)], "labels": labels});
         edges[graph.holder(edge).unwrap_or(graph.nodes.len())].push(description);
     }
     let mut options = spacing(graph, 0.0);
@@ -97,7 +102,8 @@ fn describe(graph: &Graph, index: usize, edges: &mut [Vec<Value>]) -> Value {
         options["elk.nodeSize.minimum"] = format!("({},{})", size.height, size.width).into();
     }
     let port = |port: usize| {
-        let ((x, y), side) = (port_centre(node, port, size.width), if node.ports[port].is_input { "WEST" } else { "EAST" });
+        let ((x, y), side) =
+            (port_centre(node, port, size.width), if node.ports[port].is_input { "WEST" } else { "EAST" });
         let options = json!({"elk.port.side": side, "elk.port.borderOffset": -PORT_SIZE / 2.0});
         let (x, y) = (x - PORT_SIZE / 2.0, y - PORT_SIZE / 2.0);
         json!({"id": format!("p{index}.{port}"), "x": x, "y": y, "width": PORT_SIZE, "height": PORT_SIZE, "layoutOptions": options})
@@ -134,10 +140,13 @@ fn read(holder: &Value, origin: Point, layout: &mut Layout) {
         Frame { x, y, width: number(element, "width"), height: number(element, "height") }
     };
     for (index, edge) in list(holder, "edges").filter_map(|edge| Some((index_of(edge)?, edge))) {
-        let corners = |section| [&edge["sections"][section]].map(|section: &Value| {
-            [&section["startPoint"]].into_iter().chain(list(section, "bendPoints")).chain([&section["endPoint"]])
-        });
-        let points = (0..list(edge, "sections").count()).flat_map(corners).flatten().map(|corner| point(corner, origin));
+        let corners = |section| {
+            [&edge["sections"][section]].map(|section: &Value| {
+                [&section["startPoint"]].into_iter().chain(list(section, "bendPoints")).chain([&section["endPoint"]])
+            })
+        };
+        let points =
+            (0..list(edge, "sections").count()).flat_map(corners).flatten().map(|corner| point(corner, origin));
         layout.routes[index] = Route { points: points.collect(), label: point(&edge["labels"][0], origin) };
     }
     for (index, child) in list(holder, "children").filter_map(|child| Some((index_of(child)?, child))) {

@@ -94,7 +94,8 @@ pub(super) fn port_centre(node: &Node, port: usize, width: f64) -> Point {
 /// The size of a node without any children.
 fn own_size(node: &Node, notation: Notation) -> Frame {
     let side = |is_input: bool| node.ports.iter().filter(move |port| port.is_input == is_input);
-    let side_width = |is_input| side(is_input).map(|port| text::width(&text::shortened(&port.name), NOTE_SIZE)).fold(0.0, f64::max);
+    let side_width =
+        |is_input| side(is_input).map(|port| text::width(&text::shortened(&port.name), NOTE_SIZE)).fold(0.0, f64::max);
     let text_width = text::title_width(&node.title).max(text::widest(&note_lines(node))) + 2.0 * INSET;
     match node.shape {
         Shape::Rounded | Shape::Orthogonal => Frame::sized(text_width.max(64.0) + 4.0, header_height(node).max(34.0)),

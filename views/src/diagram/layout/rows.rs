@@ -15,7 +15,8 @@ pub(super) fn lay_out(graph: &Graph) -> Layout {
     for (index, parent) in graph.nodes.iter().enumerate().filter_map(|(index, node)| Some((index, node.parent?))) {
         (nodes[index].x, nodes[index].y) = (nodes[index].x + nodes[parent].x, nodes[index].y + nodes[parent].y);
     }
-    let below = |(node, frame): (_, &Frame)| Frame { x: frame.x, y: frame.y + frame.height + 2.0, ..text_size(&caption(node)) };
+    let below =
+        |(node, frame): (_, &Frame)| Frame { x: frame.x, y: frame.y + frame.height + 2.0, ..text_size(&caption(node)) };
     let captions = graph.nodes.iter().zip(&nodes).map(below).collect();
     let routes = graph.edges.iter().map(|edge| route(graph, &nodes, edge.from, edge.to)).collect();
     Layout { size: (width + 3.0 * GAP, height + GAP), nodes, captions, routes }
@@ -38,12 +39,18 @@ fn arrange(members: &[usize], top: f64, frames: &mut [Frame]) -> Point {
 fn route(graph: &Graph, frames: &[Frame], from: Anchor, to: Anchor) -> Route {
     let frame = frames[from.node];
     if from == to {
-        let (right, top, bottom) = (frame.x + frame.width, frame.y + frame.height / 3.0, frame.y + frame.height * 2.0 / 3.0);
-        return Route { points: vec![(right, top), (right + 14.0, top), (right + 14.0, bottom), (right, bottom)], label: (right + 16.0, top) };
+        let (right, top, bottom) =
+            (frame.x + frame.width, frame.y + frame.height / 3.0, frame.y + frame.height * 2.0 / 3.0);
+        return Route {
+            points: vec![(right, top), (right + 14.0, top), (right + 14.0, bottom), (right, bottom)],
+            label: (right + 16.0, top),
+        };
     }
     let end = |near: Anchor, far: Anchor| {
-        let (frame, (x, y), (far_x, far_y)) = (frames[near.node], frames[near.node].centre(), frames[far.node].centre());
-        let reach = (frame.width / 2.0 / (far_x - x).abs().max(1e-9)).min(frame.height / 2.0 / (far_y - y).abs().max(1e-9));
+        let (frame, (x, y), (far_x, far_y)) =
+            (frames[near.node], frames[near.node].centre(), frames[far.node].centre());
+        let reach =
+            (frame.width / 2.0 / (far_x - x).abs().max(1e-9)).min(frame.height / 2.0 / (far_y - y).abs().max(1e-9));
         match near.port.map(|port| port_centre(&graph.nodes[near.node], port, frame.width)) {
             Some((right, down)) => (frame.x + right, frame.y + down),
             None => (x + (far_x - x) * reach, y + (far_y - y) * reach),
