@@ -1,6 +1,7 @@
 //! The `evtick` command.
 
 mod commands;
+mod destination;
 mod diagnostics;
 mod failure;
 mod options;

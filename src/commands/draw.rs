@@ -1,10 +1,10 @@
 //! `evtick draw`.
 
-use std::io::Write;
 use std::path::PathBuf;
 
 use evtick_views::diagram::Diagram;
 
+use crate::destination::Destination;
 use crate::failure::Outcome;
 use crate::options;
 
@@ -23,10 +23,7 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn execute(args: Args) -> Outcome {
-    let model = options::load(&args.options.setup()?)?;
-    let svg = Diagram::of_part(&model, &args.part)?.svg();
-    match args.output {
-        Some(path) => Ok(evtick_xml::save(&path, |file| file.write_all(svg.as_bytes()))?),
-        None => Ok(std::io::stdout().write_all(svg.as_bytes())?),
-    }
+    let setup = args.options.setup()?;
+    let svg = Diagram::of_part(&options::load(&setup)?, &args.part)?.svg();
+    Destination::new(args.output, &args.options, &setup)?.write(|out| out.write_all(svg.as_bytes()))
 }

@@ -1,12 +1,13 @@
 //! `evtick export`.
 
-use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use evtick_experiments::Setup;
 use evtick_models::export::{self, Notation, SimulationTree};
 use evtick_runtime::{Diagnostic, Model, Record, Recording, Result, Simulation};
+use evtick_views::diagram::Diagram;
 
+use crate::destination::Destination;
 use crate::diagnostics;
 use crate::failure::{Failure, Outcome};
 use crate::options::{self, Options};
@@ -47,35 +48,30 @@ enum Format {
     Routing,
     /// Each simulator's states so far, as XML-DEVS's simulation tree
     Tree,
+    /// The model's diagram, for PlantUML
+    Plantuml,
+    /// The same, for Mermaid
+    Mermaid,
+    /// The same, for Graphviz
+    Dot,
 }
 
 pub(crate) fn execute(args: Args) -> Outcome {
     let mut setup = args.options.setup()?;
     setup.settings.until = options::time("--at", args.at, setup.settings.resolution)?.or(setup.settings.until);
     let model = options::load(&setup)?;
-    if let Some(output) = &args.output {
-        let sources = setup.files.contents().into_keys();
-        refuse_overwriting(output, sources.chain([args.options.file]).chain(args.options.input))?;
-    }
+    let destination = Destination::new(args.output, &args.options, &setup)?;
     let text = match args.to {
         Format::Markdown => export::specification(&model, Notation::Markdown)?,
         Format::Latex => export::specification(&model, Notation::Latex)?,
         Format::Xdevs => xdevs(&setup, &model)?,
         Format::Routing => routing(setup, &model)?,
         Format::Tree => tree(setup, &model)?,
+        Format::Plantuml => Diagram::of(&model).plantuml(),
+        Format::Mermaid => Diagram::of(&model).mermaid(),
+        Format::Dot => Diagram::of(&model).dot(),
     };
-    match args.output {
-        Some(path) => Ok(evtick_xml::save(&path, |file| file.write_all(text.as_bytes()))?),
-        None => Ok(std::io::stdout().lock().write_all(text.as_bytes())?),
-    }
-}
-
-fn refuse_overwriting(output: &Path, mut sources: impl Iterator<Item = String>) -> Result<()> {
-    let Some(output) = output.canonicalize().ok().filter(|output| output.is_file()) else { return Ok(()) };
-    match sources.find(|source| Path::new(source).canonicalize().is_ok_and(|source| source == output)) {
-        Some(source) => Err(Diagnostic::error(format!("--output would overwrite `{source}`, which the export reads"))),
-        None => Ok(()),
-    }
+    destination.write(|out| out.write_all(text.as_bytes()))
 }
 
 fn xdevs(setup: &Setup, model: &Model) -> Outcome<String> {

@@ -12,7 +12,7 @@ const MOST_LINES: usize = 3;
 pub(super) fn width(text: &str, size: f64) -> f64 {
     let ems = |character: char| match character {
         'i' | 'j' | 'l' | '\'' | '|' => 0.24,
-        ' ' | 'f' | 't' | 'I' | '.' | ',' | ':' | ';' | '!' | '/' | '[' | ']' => 0.29,
+        ' ' | '\u{a0}' | 'f' | 't' | 'I' | '.' | ',' | ':' | ';' | '!' | '/' | '[' | ']' => 0.29,
         'r' | '(' | ')' | '{' | '}' | '-' => 0.34,
         'm' | 'M' | 'W' | '%' | '@' | '…' => 0.95,
         'w' | '&' | 'A'..='Z' => 0.72,
@@ -44,11 +44,14 @@ pub(super) fn wrap(text: &str) -> Vec<String> {
         let starts_effect = word == "/" && !std::mem::replace(&mut has_effect, true) && is_long;
         match lines.last_mut() {
             Some(line)
-                if !starts_effect && (line.len() < 8 || line.chars().count() + word.chars().count() < LONGEST_LINE) =>
+                if line.len() < 12
+                    || (!starts_effect && line.chars().count() + word.chars().count() < LONGEST_LINE) =>
             {
                 line.extend([" ", word]);
             }
-            _ => lines.push(word.to_owned()),
+            // Further lines hang, so that one entry of a state can be told from the next.
+            Some(_) => lines.push(format!("\u{a0}\u{a0}{word}")),
+            None => lines.push(word.to_owned()),
         }
     }
     if lines.len() > MOST_LINES {
