@@ -1,12 +1,162 @@
 //! `evtick check`.
 
-use evtick_runtime::Diagnostic;
+use std::io::Write;
 
-use crate::failure::Outcome;
+use clap::builder::PossibleValuesParser;
+use evtick_experiments::Scenario;
+use evtick_models::Loader;
+use evtick_models::check::{CODES, Findings, Rules, check};
+use evtick_runtime::{Diagnostic, Name, Place, Severity, Value};
+use evtick_xml::Files;
+use serde_json::json;
+
+use crate::failure::{Failure, Outcome};
+use crate::{diagnostics, options};
+
+/// Stands for every code.
+const ALL: &str = "warnings";
 
 #[derive(clap::Args)]
-pub(crate) struct Args {}
+pub(crate) struct Args {
+    /// Models, or scenarios with their models
+    #[arg(value_name = "MODEL", required = true)]
+    files: Vec<String>,
 
-pub(crate) fn execute(_args: Args, _is_verbose: bool) -> Outcome {
-    Err(Diagnostic::error("this build has no `check` command").into())
+    /// Also apply the rules of DEVS-compliant UML, as errors
+    #[arg(long)]
+    strict: bool,
+
+    /// Say nothing of warnings with this code, or with `warnings` of any (repeatable)
+    #[arg(short = 'A', long, value_name = "CODE", value_parser = codes(), value_delimiter = ',', hide_possible_values = true)]
+    allow: Vec<String>,
+
+    /// Make warnings with this code errors, or with `warnings` all of them (repeatable)
+    #[arg(short = 'D', long, value_name = "CODE", value_parser = codes(), value_delimiter = ',', hide_possible_values = true)]
+    deny: Vec<String>,
+
+    /// Give a parameter of the root a value (repeatable)
+    #[arg(long, value_name = "NAME=EXPR")]
+    set: Vec<String>,
+
+    /// How to report
+    #[arg(long, value_enum, default_value = "text")]
+    format: Format,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Format {
+    /// With the source lines, on standard error
+    Text,
+    /// One JSON object, on standard output
+    Json,
+}
+
+fn codes() -> PossibleValuesParser {
+    PossibleValuesParser::new(CODES.iter().map(|code| code.0).chain([ALL]))
+}
+
+impl Args {
+    /// Applies `--allow` and `--deny`. A code that is named beats `warnings`.
+    fn judge(&self, diagnostic: Diagnostic) -> Option<Diagnostic> {
+        let Some(code) = diagnostic.code() else { return Some(diagnostic) };
+        for name in [code, ALL] {
+            if self.deny.iter().any(|denied| denied == name) {
+                return Some(diagnostic.with_severity(Severity::Error));
+            }
+            if self.allow.iter().any(|allowed| allowed == name) && (name == code || !diagnostic.is_error()) {
+                return None;
+            }
+        }
+        Some(diagnostic)
+    }
+
+    fn check_file(&self, file: &str, arguments: &[(Name, Value)]) -> Result<Findings, Vec<Diagnostic>> {
+        let (files, rules) = (Files::on_disk(), if self.strict { Rules::Strict } else { Rules::Usual });
+        if !Scenario::is_named(file) {
+            return Ok(check(&Loader::new(files), file, arguments, rules));
+        }
+        let mut scenario = Scenario::read(&files, file)?;
+        arguments.iter().for_each(|(name, value)| scenario.set(*name, value.clone()));
+        let setup = scenario.setup(0, 0).map_err(|error| vec![error])?;
+        let mut findings = check(&setup.loader(), &setup.model, &setup.arguments, rules);
+        if !findings.diagnostics.iter().any(Diagnostic::is_error) {
+            findings.diagnostics.extend(setup.simulation().err().into_iter().flatten());
+        }
+        findings.diagnostics.extend(scenario.warnings);
+        Ok(findings)
+    }
+}
+
+pub(crate) fn execute(args: Args, is_verbose: bool) -> Outcome {
+    let arguments = args.set.iter().map(|text| options::argument(text)).collect::<Result<Vec<_>, _>>()?;
+    let (mut found, mut backends) = (Vec::new(), Vec::new());
+    for file in &args.files {
+        match args.check_file(file, &arguments) {
+            Ok(findings) => {
+                found.extend(findings.diagnostics);
+                backends.extend(findings.backends);
+            }
+            Err(errors) => found.extend(errors),
+        }
+    }
+    // Models share parts.
+    let (mut seen, mut seen_documents) = (std::collections::HashSet::new(), std::collections::HashSet::new());
+    found.retain(|diagnostic| seen.insert((diagnostic.place().cloned(), diagnostic.message().to_owned())));
+    backends.retain(|(_, place, _)| seen_documents.insert(place.clone()));
+    let found: Vec<Diagnostic> = found.into_iter().filter_map(|diagnostic| args.judge(diagnostic)).collect();
+    let count = |severity| found.iter().filter(|diagnostic| diagnostic.severity() == severity).count();
+    let (errors, warnings) = (count(Severity::Error), count(Severity::Warning));
+
+    let mut lines = Vec::new();
+    if args.format == Format::Json {
+        let diagnostics: Vec<_> = found.iter().map(to_json).collect();
+        lines.push(json!({"errors": errors, "warnings": warnings, "diagnostics": diagnostics}).to_string());
+    } else {
+        diagnostics::print(&found);
+        let line = |(name, place, backend): &(Name, Place, _)| {
+            format!("{}:{}: {name}: {backend}", place.source().name(), place.line())
+        };
+        lines.extend(backends.iter().filter(|_| is_verbose).map(line));
+        let counted = |count, noun| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
+        lines.push(format!(
+            "{} checked: {}, {}",
+            counted(args.files.len(), "model"),
+            counted(errors, "error"),
+            counted(warnings, "warning")
+        ));
+    }
+    let written = writeln!(std::io::stdout(), "{}", lines.join("\n"));
+    if errors > 0 { Err(Failure::Invalid(Vec::new())) } else { Ok(written?) }
+}
+
+fn place_to_json(place: Option<&Place>) -> serde_json::Map<String, serde_json::Value> {
+    let end = place.map(|place| place.source().place(place.bytes().end..place.bytes().end));
+    let fields = [
+        ("file", json!(place.map(|place| place.source().name()))),
+        ("line", json!(place.map(Place::line))),
+        ("column", json!(place.map(Place::column))),
+        ("end_line", json!(end.as_ref().map(Place::line))),
+        ("end_column", json!(end.as_ref().map(Place::column))),
+    ];
+    fields.into_iter().map(|(key, value)| (key.to_owned(), value)).collect()
+}
+
+fn to_json(diagnostic: &Diagnostic) -> serde_json::Value {
+    let severity = match diagnostic.severity() {
+        Severity::Error => "error",
+        Severity::Warning => "warning",
+        _ => "note",
+    };
+    let related = |(place, label): &(Place, String)| {
+        let mut related = place_to_json(Some(place));
+        related.insert("message".into(), json!(label));
+        related
+    };
+    let mut fields = serde_json::Value::Object(place_to_json(diagnostic.place()));
+    fields["severity"] = json!(severity);
+    fields["code"] = json!(diagnostic.code());
+    fields["message"] = json!(diagnostic.message());
+    fields["help"] = json!(diagnostic.help());
+    fields["related"] = json!(diagnostic.related().iter().map(related).collect::<Vec<_>>());
+    fields
 }

@@ -164,12 +164,25 @@ impl Chart {
             state.on_entry.iter().chain(&state.on_exit).chain([&state.initial_content]).chain(finalizers)
         });
         let of_transitions = self.transitions.iter().map(|transition| &transition.content);
-        let of_activities = self
-            .activities
+        self.scripts
+            .iter()
+            .chain(of_states)
+            .chain(of_transitions)
+            .flat_map(Action::all_in)
+            .chain(self.actions_of_activities())
+    }
+
+    /// The actions of its `<ev:activity>` elements.
+    pub fn actions_of_activities(&self) -> impl Iterator<Item = &Action> {
+        self.activities
             .nodes()
             .iter()
-            .filter_map(|node| if let Step::Effect(action) = &node.step { Some(action) } else { None });
-        self.scripts.iter().chain(of_states).chain(of_transitions).flat_map(Action::all_in).chain(of_activities)
+            .filter_map(|node| if let Step::Effect(action) = &node.step { Some(action) } else { None })
+    }
+
+    /// The states that a transition enters, or with `None` that start-up does, while no history remembers anything.
+    pub fn entry_set(&self, transition: Option<usize>) -> Vec<usize> {
+        crate::algorithm::default_entry_set(self, transition)
     }
 
     /// `state` and the states around it, from the inside out. The last is the root.

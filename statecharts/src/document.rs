@@ -97,11 +97,15 @@ pub struct Transition {
     /// Where it is written.
     pub place: Place,
     pub(crate) triggers: Vec<Class>,
-    /// The state whose active descendants it exits; `None` without targets.
     pub(crate) domain: Option<usize>,
 }
 
 impl Transition {
+    /// The state whose active descendants it exits. Without targets it has none.
+    pub fn domain(&self) -> Option<usize> {
+        self.domain
+    }
+
     /// Whether it needs no event and no timer.
     pub fn is_eventless(&self) -> bool {
         self.events.is_empty() && self.after.is_none()

@@ -14,7 +14,7 @@ use evtick_xml::Files;
 pub(crate) use assemble::Role;
 pub(crate) use problems::Problems;
 use template::Templates;
-pub(crate) use template::{Argument, Origin};
+pub(crate) use template::{Argument, Origin, Template};
 
 /// Loads models. Each document is read and compiled once, and clones share what has been compiled.
 #[derive(Clone)]
@@ -56,6 +56,11 @@ impl Loader {
     /// The warnings about the documents loaded so far, each once.
     pub fn warnings(&self) -> Vec<Diagnostic> {
         self.templates().warnings.list().to_vec()
+    }
+
+    /// Every document that has been compiled, in no order.
+    pub(crate) fn compiled(&self) -> Vec<Template> {
+        self.templates().all().collect()
     }
 
     fn templates(&self) -> MutexGuard<'_, Templates> {

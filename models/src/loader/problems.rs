@@ -4,7 +4,7 @@ use evtick_runtime::{Diagnostic, Place, Result};
 use rustc_hash::FxHashMap;
 
 /// A mistake in an array or a loop recurs with other numbers in it, so only the first few at a place are kept.
-const MOST_AT_A_PLACE: usize = 3;
+const MOST_AT_A_PLACE: usize = 8;
 
 #[derive(Default)]
 pub(crate) struct Problems {

@@ -3,9 +3,9 @@
 use std::sync::{Arc, LazyLock};
 
 use evtick_runtime::{Diagnostic, Name, Place, Result, Value};
-use evtick_statecharts::{Chart, Environment};
+use evtick_statecharts::{ActionKind, Chart, Environment};
 use evtick_xml::{Document, EVTICK_NAMESPACE, Element, Files, SCXML_NAMESPACE};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::joins::Joins;
 use super::{Problems, library};
@@ -67,7 +67,7 @@ impl Origin {
 }
 
 #[derive(Clone)]
-pub(super) enum Template {
+pub(crate) enum Template {
     Chart(Arc<Chart>),
     Formal(Arc<FormalAtomic>),
     /// A coupled model or an activity.
@@ -129,8 +129,37 @@ impl Templates {
         &self.environment.files
     }
 
+    pub(super) fn all(&self) -> impl Iterator<Item = Template> {
+        self.compiled.values().filter_map(|compiled| compiled.template.clone())
+    }
+
     /// The template at `origin`. A composite is given even if it has errors, so that its other ones are found too.
+    ///
+    /// The models that a chart can add during a run are compiled with it, so that their mistakes do not wait till then.
     pub(super) fn get(&mut self, origin: &Origin, problems: &mut Problems) -> Option<Template> {
+        let template = self.get_alone(origin, problems)?;
+        let (mut waiting, mut seen) = (vec![template.clone()], FxHashSet::default());
+        while let Some(adder) = waiting.pop() {
+            let Template::Chart(chart) = adder else { continue };
+            let joins = chart
+                .actions()
+                .filter_map(|action| if let ActionKind::Join(join) = &action.kind { Some(join) } else { None });
+            for join in joins.filter(|join| seen.insert(join.element.clone())) {
+                if let Some(added) =
+                    problems.keep(Origin::of_part(&join.element)).and_then(|origin| self.get_alone(&origin, problems))
+                {
+                    added.check_arguments(
+                        join.arguments.iter().map(|(name, value)| (*name, Some(&value.place))),
+                        problems,
+                    );
+                    waiting.push(added);
+                }
+            }
+        }
+        Some(template)
+    }
+
+    fn get_alone(&mut self, origin: &Origin, problems: &mut Problems) -> Option<Template> {
         let key = problems.keep(self.resolve(origin).map_err(|error| error.at(origin.place())))?;
         if !self.compiled.contains_key(&key) {
             let mut diagnostics = Vec::new();

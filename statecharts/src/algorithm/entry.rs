@@ -8,6 +8,15 @@ use crate::{Chart, StateKind};
 /// What each history remembers.
 pub(crate) type Histories = BTreeMap<usize, Rc<[usize]>>;
 
+/// The domain and targets of start-up, which enters the root from outside.
+pub(super) const START: (usize, &[usize]) = (usize::MAX, &[0]);
+
+pub(crate) fn default_entry_set(chart: &Chart, transition: Option<usize>) -> Vec<usize> {
+    let transition = transition.map(|number| &chart.transitions[number]);
+    let only_move = transition.map_or(Some(START), |transition| Some((transition.domain?, &transition.targets[..])));
+    EntrySet::compute(chart, only_move.into_iter(), &|_| None).states.into_iter().collect()
+}
+
 /// The standard's `computeEntrySet`, as a sweep in document order in place of its recursion.
 pub(super) struct EntrySet<'a> {
     chart: &'a Chart,

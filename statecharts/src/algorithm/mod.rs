@@ -10,6 +10,6 @@ mod select;
 mod step;
 
 pub(crate) use automaton::{Automaton, Configuration, Decision};
-pub(crate) use entry::Histories;
+pub(crate) use entry::{Histories, default_entry_set};
 pub(crate) use select::{candidates, select_transitions};
 pub(crate) use step::{Operation, Step};

@@ -4,7 +4,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::Histories;
-use super::entry::EntrySet;
+use super::entry::{EntrySet, START};
 use crate::{Action, Block, Chart, StateKind};
 
 pub(crate) enum Operation {
@@ -61,7 +61,7 @@ impl Step {
         transitions.iter().for_each(|&number| planner.run(&chart.transitions[number].content));
 
         let remembered = |history| recorded.get(&history).or_else(|| histories.get(&history)).cloned();
-        let start = active.is_empty().then_some((usize::MAX, &[0][..]));
+        let start = active.is_empty().then_some(START);
         let entry = EntrySet::compute(chart, moves.chain(start), &remembered);
         let next = planner.enter_states(&entry, stays);
         if chart.defers && !exits.is_empty() {
