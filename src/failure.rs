@@ -1,7 +1,6 @@
 //! How a command ends when it does not succeed.
 
 use std::io;
-use std::process::ExitCode;
 
 use evtick_runtime::Diagnostic;
 
@@ -23,14 +22,15 @@ impl Failure {
         Failure::Run(vec![error])
     }
 
-    pub(crate) fn report(self) -> ExitCode {
+    /// Prints it, and returns the exit status.
+    pub(crate) fn report(self) -> u8 {
         let (status, errors) = match self {
             Failure::Run(errors) => (1, errors),
             Failure::Invalid(errors) => (2, errors),
             Failure::ClosedPipe => (0, Vec::new()),
         };
         diagnostics::print(&errors);
-        ExitCode::from(status)
+        status
     }
 }
 

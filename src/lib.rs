@@ -27,6 +27,22 @@
 //! The default features build the `evtick` command. With `default-features = false` the library needs neither the
 //! command line, nor the debugger's server, nor the layout engine. Diagrams and reports are in `evtick-views`.
 
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+#[cfg(feature = "cli")]
+mod commands;
+#[cfg(feature = "cli")]
+mod destination;
+#[cfg(feature = "cli")]
+mod diagnostics;
+#[cfg(feature = "cli")]
+mod failure;
+#[cfg(feature = "cli")]
+mod options;
+#[cfg(feature = "cli")]
+mod trace;
+
 pub use evtick_experiments as experiments;
 pub use evtick_import as import;
 pub use evtick_models::{self as models, Loader};

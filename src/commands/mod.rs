@@ -1,10 +1,12 @@
 //! One file for each command.
 
 mod check;
+mod completions;
 mod draw;
 mod experiment;
 mod export;
 mod import;
+mod man;
 mod new;
 mod replay;
 mod report;
@@ -38,6 +40,10 @@ pub(crate) enum Command {
     Import(import::Args),
     /// Write a model or a run in another tool's format
     Export(export::Args),
+    /// Print the completions for a shell
+    Completions(completions::Args),
+    /// Print the manual page
+    Man(man::Args),
 }
 
 impl Command {
@@ -54,6 +60,8 @@ impl Command {
             Command::Serve(args) => serve::execute(args),
             Command::Import(args) => import::execute(args),
             Command::Export(args) => export::execute(args),
+            Command::Completions(args) => completions::execute(args),
+            Command::Man(args) => man::execute(args),
         }
     }
 }
