@@ -136,6 +136,7 @@ impl Options {
 
     fn scenario_setup(&self, arguments: &[(Name, Value)]) -> Outcome<Setup> {
         let mut scenario = Scenario::read(&Files::on_disk(), &self.file)?;
+        diagnostics::print(&scenario.warnings);
         arguments.iter().for_each(|(name, value)| scenario.set(*name, value.clone()));
         scenario.until = self.until.or(scenario.until);
         scenario.settings.resolution = self.machinery.resolution.unwrap_or(scenario.settings.resolution);

@@ -11,7 +11,7 @@ use super::run::drive::{Pace, Run, drive};
 use crate::diagnostics;
 use crate::failure::{Failure, Outcome};
 use crate::options;
-use crate::trace::{Printer, Selection, View, describe};
+use crate::trace::{Printer, Selection, Tempo, View, describe};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -51,7 +51,8 @@ pub(crate) fn execute(args: Args) -> Outcome {
     diagnostics::print(&args.view.selection().check(replay.simulation(), &log.setup().files)?);
     let edited = args.model.map(|name| Edited::new(name, &log, &replay, &args.view, from)).transpose()?;
 
-    let mut printer = Printer::new(&args.view, replay.simulation(), from, args.speed.is_some());
+    let tempo = args.speed.map_or(Tempo::FlatOut, |_| Tempo::Paced);
+    let mut printer = Printer::new(&args.view, replay.simulation(), from, tempo);
     let mut run = Rerun { replay, edited };
     let ending = drive(&mut run, &mut printer, from, args.speed.map(|speed| Pace::new(speed, from)));
     let flushed = printer.flush();

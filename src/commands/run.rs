@@ -13,7 +13,7 @@ use self::drive::{Pace, Run, drive};
 use crate::diagnostics;
 use crate::failure::{Failure, Outcome};
 use crate::options::{self, Options, STDIN};
-use crate::trace::{Printer, View};
+use crate::trace::{Printer, Tempo, View};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -34,7 +34,7 @@ pub(crate) struct Args {
 
 pub(crate) fn execute(mut args: Args) -> Outcome {
     refuse_mix_ups(&args)?;
-    let is_live = args.options.input.iter().any(|name| name == STDIN) && (args.speed.is_some() || !live::is_table());
+    let is_live = args.options.input.iter().any(|name| name == STDIN) && !live::is_table(args.speed.is_some());
     args.options.input.retain(|name| !(is_live && name == STDIN));
     let mut setup = args.options.setup()?;
     if args.view.signals {
@@ -50,7 +50,8 @@ pub(crate) fn execute(mut args: Args) -> Outcome {
     if let Some(pace) = pace.as_mut().filter(|_| is_live) {
         pace.backlog = Some(live::listen(pace.remote.inlet(), &simulation)?);
     }
-    let mut printer = Printer::new(&args.view, &simulation, Time::ZERO, pace.is_some());
+    let tempo = if is_live { Tempo::Live } else { args.speed.map_or(Tempo::FlatOut, |_| Tempo::Paced) };
+    let mut printer = Printer::new(&args.view, &simulation, Time::ZERO, tempo);
     let mut run = FirstRun { simulation, recorder, has_failed: false };
     let ending = drive(&mut run, &mut printer, Time::ZERO, pace);
     let outcome = run.conclude(ending, printer);

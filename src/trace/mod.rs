@@ -80,6 +80,15 @@ impl View {
     }
 }
 
+/// How the records come. A trace that is not flat out cannot look ahead to size its columns.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Tempo {
+    FlatOut,
+    Paced,
+    /// Paced, with inputs whose times have every digit that the clock has.
+    Live,
+}
+
 enum Lines {
     Text(Box<Trace>),
     Json(JsonLines<Output>),
@@ -97,14 +106,13 @@ pub(crate) struct Printer {
 }
 
 impl Printer {
-    /// A trace that `is_paced` cannot look ahead to size its columns.
-    pub(crate) fn new(view: &View, simulation: &Simulation, from: Time, is_paced: bool) -> Printer {
+    pub(crate) fn new(view: &View, simulation: &Simulation, from: Time, tempo: Tempo) -> Printer {
         let is_coloured = view.format == Format::Text && AutoStream::choice(&io::stdout()) != ColorChoice::Never;
         let stdout: Box<dyn Write> =
             if is_coloured { Box::new(AutoStream::always(io::stdout())) } else { Box::new(io::stdout()) };
         let output = BufWriter::with_capacity(BUFFER_BYTES, stdout);
         let lines = match view.format {
-            Format::Text => Lines::Text(Box::new(Trace::new(output, simulation, is_coloured, is_paced))),
+            Format::Text => Lines::Text(Box::new(Trace::new(output, simulation, is_coloured, tempo))),
             Format::Jsonl => Lines::Json(JsonLines::new(output)),
         };
         Printer { lines, selection: view.selection(), is_quiet: view.quiet, from, failure: None }

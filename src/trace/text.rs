@@ -11,7 +11,7 @@ use evtick_runtime::{
 
 use super::table::{Details, FAINT, PLAIN, Row, Table, Verb};
 use super::words::{brief, literal, slot};
-use super::{Output, Selection, activities, harmless, message, summary};
+use super::{Output, Selection, Tempo, activities, harmless, message, summary};
 
 /// What the trace remembers of a model, so that it can show what changes.
 #[derive(Default)]
@@ -35,12 +35,14 @@ pub(super) struct Trace {
 }
 
 impl Trace {
-    pub(super) fn new(output: Output, simulation: &Simulation, is_coloured: bool, is_paced: bool) -> Trace {
+    pub(super) fn new(output: Output, simulation: &Simulation, is_coloured: bool, tempo: Tempo) -> Trace {
         let mut table = Table::new(output, is_coloured);
-        if is_paced {
+        if tempo != Tempo::FlatOut {
             let states = simulation.models().take(1000).flat_map(|(_, model)| model.interface().states());
             let state = states.map(|state| state.chars().count()).max().unwrap_or(0);
-            table.reserve([0, 0, " #1".len(), 0, "confluent".len(), 2 * state.min(16) + 3]);
+            let places = (-simulation.settings().resolution.step().log10()).ceil() as usize;
+            let fraction = 1 + if tempo == Tempo::Live { places } else { places.min(3) };
+            table.reserve([0, fraction, " #1".len(), 0, "confluent".len(), 2 * state.min(16) + 3]);
         }
         let (models, moment, pending, receivers) = Default::default();
         Trace { table, root: simulation.model().interface().name(), models, moment, time: 0.0, pending, receivers }
@@ -61,7 +63,8 @@ impl Trace {
             Event::Joined => return self.aside(model, "joins", String::new(), Details::new()),
             Event::Left => return self.aside(model, "leaves", String::new(), Details::new()),
             Event::Signal { to, signal } => {
-                let to = format!("to {}", self.name(to));
+                // The coordinator of an atomic root has no path of its own.
+                let to = if to == model { String::new() } else { format!("to {}", self.name(to)) };
                 return self.aside(model, signal.name(), to, vec![(Verb::None, arguments(signal))]);
             }
             Event::Output(sent) => self.note(model, Verb::Sends, message(sent)),

@@ -10,6 +10,7 @@ use evtick_runtime::{Diagnostic, Direction, Model, Name, Resolution, Result, Sev
 
 use crate::diagnostics;
 use crate::options::note;
+use crate::trace::harmless;
 
 const LONGEST_LINE: usize = 1 << 20;
 /// With this many messages waiting, their sender is made to wait.
@@ -27,21 +28,30 @@ impl Backlog {
 }
 
 /// Whether standard input holds inputs with their times, as a file of inputs does. It consumes nothing.
-pub(super) fn is_table() -> bool {
-    if io::stdin().is_terminal() {
+///
+/// A run that `is_paced` takes a pipe to be live whatever it begins with, since the pipe may never end.
+pub(super) fn is_table(is_paced: bool) -> bool {
+    let is_file = std::path::Path::new("/dev/stdin").is_file();
+    if io::stdin().is_terminal() || (is_paced && !is_file) {
         return false;
     }
     let (sender, answer) = mpsc::channel();
     let peek = move || sender.send(io::stdin().lock().fill_buf().map_or(true, begins_as_table));
-    std::thread::Builder::new().spawn(peek).is_ok() && answer.recv_timeout(GRACE).unwrap_or(false)
+    std::thread::Builder::new().spawn(peek).is_ok()
+        && answer.recv_timeout(if is_file { Duration::MAX } else { GRACE }).unwrap_or(false)
 }
 
 fn begins_as_table(start: &[u8]) -> bool {
     // Without its zero bytes, UTF-16 reads well enough for this.
     let start = String::from_utf8_lossy(start).replace('\0', "").to_lowercase();
     let is_header = |line: &str| line.contains("time") && line.contains("port") && !line.contains('{');
-    let first_input = start.lines().find_map(|line| parse_input_line(line).ok().flatten());
-    start.is_empty() || start.lines().any(is_header) || first_input.is_some_and(|input| input.seconds.is_some())
+    let lines = || start.trim_start_matches(char::REPLACEMENT_CHARACTER).split(['\n', '\r']);
+    let has_time = match lines().find_map(|line| parse_input_line(line).transpose()) {
+        Some(Ok(first)) => first.seconds.is_some(),
+        // JSON that is spread over lines, or holds them all, or has a mistake.
+        _ => start.contains("\"time\""),
+    };
+    start.is_empty() || has_time || lines().any(is_header)
 }
 
 pub(super) fn default_speed() -> Speed {
@@ -90,7 +100,7 @@ impl Listener {
                 Err(error) => return report(Diagnostic::error(format!("cannot read standard input: {error}"))),
             };
             if let Err(error) = taken {
-                let message = format!("<stdin>:{number}: this line is skipped: {}", error.message());
+                let message = format!("<stdin>:{number}: this line is skipped: {}", harmless(error.message()));
                 report(error.with_message(message));
             }
         }
@@ -121,7 +131,7 @@ impl Listener {
         if ports.is_empty() || ports.iter().any(|port| is_prefix(port.name)) {
             return Ok(());
         }
-        let error = Diagnostic::error(format!("the chart does not name the event `{}`", event.escape_debug()));
+        let error = Diagnostic::error(format!("the chart does not name the event `{event}`"));
         let error = error.with_help("to send it all the same, write it as {\"port\": \"NAME\"}");
         Err(error.suggest(&event, ports.iter().map(|port| port.name)))
     }
