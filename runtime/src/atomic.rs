@@ -123,11 +123,10 @@ impl Bag {
 
     #[inline(always)]
     pub(crate) fn clear(&mut self) {
-        while let Some(message) = self.0.pop() {
-            // Most values own nothing by now, and dropping one is a call that is not inlined.
-            if matches!(message.value, Value::Null | Value::Bool(_) | Value::Number(_)) {
-                std::mem::forget(message);
-            }
+        // Most values own nothing by now, and dropping one is a call that is not inlined.
+        match &self.0[..] {
+            [Message { value: Value::Null | Value::Bool(_) | Value::Number(_), .. }] => std::mem::forget(self.0.pop()),
+            _ => self.0.clear(),
         }
     }
 
@@ -137,7 +136,16 @@ impl Bag {
     /// If there is no such message.
     #[inline]
     pub fn take_value(&mut self, index: usize) -> Value {
-        std::mem::take(&mut self.0[index].value)
+        std::mem::take(self.value_mut(index))
+    }
+
+    /// The value of the message at `index`, to take or change.
+    ///
+    /// # Panics
+    /// If there is no such message.
+    #[inline]
+    pub fn value_mut(&mut self, index: usize) -> &mut Value {
+        &mut self.0[index].value
     }
 }
 
@@ -156,9 +164,20 @@ pub struct Outputs(pub(crate) Vec<Message>);
 
 impl Outputs {
     /// Sends `value` on the output `port`.
-    #[inline]
+    #[inline(always)]
     pub fn send(&mut self, port: impl Into<Name>, value: impl Into<Value>) {
-        self.0.push(Message { port: port.into(), value: value.into() });
+        // With the growing kept apart, the message goes from registers straight to its place.
+        if self.0.len() < self.0.capacity() {
+            self.0.push(Message { port: port.into(), value: value.into() });
+        } else {
+            self.grow_and_send(port.into(), value.into());
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn grow_and_send(&mut self, port: Name, value: Value) {
+        self.0.push(Message { port, value });
     }
 }
 

@@ -81,16 +81,17 @@ impl Random {
     }
 
     /// Exponential with this mean.
-    #[inline]
+    #[inline(always)]
     pub fn exponential(&mut self, mean: f64) -> Result<f64> {
-        if !(0.0..f64::INFINITY).contains(&mean) {
+        // One test of the bits finds all that is negative, infinite or no number.
+        if mean.to_bits() >= f64::INFINITY.to_bits() && mean != 0.0 {
             return Err(refusal("exponential", "a finite mean of 0 or more", &[mean]));
         }
         Ok(mean * self.ziggurat_exponential())
     }
 
     /// Marsaglia and Tsang's ziggurat, which needs no logarithm for 98 draws in 100.
-    #[inline]
+    #[inline(always)]
     fn ziggurat_exponential(&mut self) -> f64 {
         let bits = self.0.next_u64();
         let (edges, layer) = (&*ZIGGURAT, bits as u8 as usize);

@@ -135,7 +135,8 @@ impl Resolution {
     #[inline]
     pub fn deadline(&self, now: Time, delay: f64) -> Result<Time> {
         let steps = delay * self.steps_per_second;
-        if (0.0..FAST_STEPS).contains(&steps) {
+        // One test, since the bits of doubles from 0 up are in their order, and those of all others come later.
+        if steps.to_bits() < FAST_STEPS.to_bits() {
             let deadline = now.0 + (steps + 0.5) as i64 as u64;
             if deadline < Time::NEVER.0 {
                 return Ok(Time(deadline));

@@ -8,7 +8,8 @@ use evtick_runtime::{Name, Text, Value, ValueType, Variables};
 use crate::error::Outcome;
 use crate::program::Compiled;
 use crate::{
-    Data, Event, Expression, Foreach, Host, Location, Program, Script, ScriptError, Variable, native, quickjs,
+    Data, Event, Expression, Foreach, Host, Location, Program, Script, ScriptError, Shortcuts, Variable, native,
+    quickjs,
 };
 
 enum State {
@@ -73,16 +74,29 @@ impl Machine {
         &self.program
     }
 
+    /// The variables, for code that has shortcuts. `None` on QuickJS.
+    #[inline(always)]
+    pub fn shortcuts(&mut self) -> Option<Shortcuts<'_>> {
+        let (Compiled::Native(program), State::Native(state)) = (&self.program.compiled, &mut self.state) else {
+            return None;
+        };
+        Some(Shortcuts { code: &program.shortcuts, slots: &mut state.slots })
+    }
+
     /// Evaluates a condition.
     #[inline]
     pub fn truth(&mut self, expression: Expression, host: &mut Host) -> Result<bool, ScriptError> {
-        run!(self.truth(expression.0, host))
+        self.shortcuts()
+            .and_then(|mut short| short.truth(expression, None, host.context))
+            .map_or_else(|| run!(self.truth(expression.0, host)), Ok)
     }
 
     /// Evaluates a number. Any other value, even `'5'` or `null`, is an error that shows the value.
     #[inline]
     pub fn number(&mut self, expression: Expression, host: &mut Host) -> Result<f64, ScriptError> {
-        run!(self.number(expression.0, host))
+        self.shortcuts()
+            .and_then(|mut short| short.number(expression, None, host.context))
+            .map_or_else(|| run!(self.number(expression.0, host)), Ok)
     }
 
     /// Evaluates an expression and converts it as `String()` does.
@@ -93,7 +107,9 @@ impl Machine {
     /// Evaluates a message. `undefined` becomes null, and a value that contains itself is an error.
     #[inline]
     pub fn value(&mut self, expression: Expression, host: &mut Host) -> Result<Value, ScriptError> {
-        run!(self.value(expression.0, host))
+        self.shortcuts()
+            .and_then(|mut short| short.value(expression, None, host.context))
+            .map_or_else(|| run!(self.value(expression.0, host)), Ok)
     }
 
     /// Evaluates the data of an event: as [`value`](Machine::value), but `undefined` and XML stay what they are.
@@ -104,7 +120,9 @@ impl Machine {
     /// Runs a script or an assignment.
     #[inline]
     pub fn run(&mut self, script: Script, host: &mut Host) -> Result<(), ScriptError> {
-        run!(self.run(script.0, host))
+        self.shortcuts()
+            .and_then(|mut short| short.run(script, None, host.context))
+            .map_or_else(|| run!(self.run(script.0, host)), Ok)
     }
 
     /// Stores `data` in a location.
@@ -115,7 +133,10 @@ impl Machine {
     /// Evaluates an expression for [`store`](Machine::store), so that several can read the old state.
     #[inline]
     pub fn hold(&mut self, expression: Expression, host: &mut Host) -> Result<Held, ScriptError> {
-        run!(self.hold(expression.0, host))
+        match self.shortcuts().and_then(|mut short| short.number(expression, None, host.context)) {
+            Some(number) => Ok(native::Val::Number(number).into()),
+            None => run!(self.hold(expression.0, host)),
+        }
     }
 
     /// Sets a variable to a value that this machine evaluated.
@@ -136,6 +157,9 @@ impl Machine {
     /// Sets a variable to the value of an expression.
     #[inline]
     pub fn bind(&mut self, variable: Variable, expression: Expression, host: &mut Host) -> Result<(), ScriptError> {
+        if self.shortcuts().and_then(|mut short| short.update(variable, expression)).is_some() {
+            return Ok(());
+        }
         self.hold(expression, host).map(|held| self.store(variable, held))
     }
 

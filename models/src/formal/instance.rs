@@ -282,11 +282,11 @@ impl State {
         }
         let mut waiting: SmallVec<[(&Next, Held); 4]> = SmallVec::new();
         for next in &case.next {
-            let value = self.machine.hold(next.value.code, host)?;
             if next.waits {
-                waiting.push((next, value));
+                waiting.push((next, self.machine.hold(next.value.code, host)?));
             } else {
-                self.store(next, value)?;
+                self.machine.bind(next.slot, next.value.code, host)?;
+                self.require_type(next)?;
             }
         }
         while let Some((next, value)) = waiting.pop() {
@@ -299,6 +299,11 @@ impl State {
     #[inline]
     fn store(&mut self, next: &Next, value: Held) -> Result<()> {
         self.machine.store(next.slot, value);
+        self.require_type(next)
+    }
+
+    #[inline]
+    fn require_type(&self, next: &Next) -> Result<()> {
         let check = |set| require_member(&self.machine, next.slot, next.variable, set, &next.value.place);
         next.must_be_in.as_ref().map_or(Ok(()), check)
     }

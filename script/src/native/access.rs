@@ -53,7 +53,7 @@ impl Heap {
     pub(super) fn hides(&self, name: &str) -> bool {
         match &*self.0.borrow() {
             Content::Array(array) if array.named.is_none() => return false,
-            Content::Frozen(Value::List(_)) => return false,
+            Content::Frozen(Value::List(_)) | Content::Mail(_) => return false,
             _ => {}
         }
         self.own(&Key::Name(name.into())).is_some()
@@ -120,7 +120,7 @@ impl Val {
             }
             (Content::Array(array), _) => array.named.iter_mut().for_each(|named| named.remove(key)),
             (Content::Object(fields), _) => fields.remove(key),
-            (Content::Frozen(_), _) => {}
+            (Content::Frozen(_) | Content::Mail(_), _) => {}
         }
         Ok(true)
     }
@@ -186,7 +186,7 @@ impl Env<'_, '_, '_> {
                 match &mut *heap.thawed() {
                     Content::Array(array) => array.named.get_or_insert_default().insert(key, value),
                     Content::Object(fields) => fields.insert(key, value),
-                    Content::Frozen(_) => {}
+                    Content::Frozen(_) | Content::Mail(_) => {}
                 }
             }
         }

@@ -16,9 +16,12 @@ pub(super) const VALUE_BYTES: usize = size_of::<Val>();
 
 pub(crate) struct Heap(pub(super) RefCell<Content>);
 
+#[repr(u8)]
 pub(super) enum Content {
     /// A list or object of the runtime, shared with whoever else got it.
     Frozen(Value),
+    /// An array that has only had messages pushed on to it and shifted off it, so that none needed a cell.
+    Mail(VecDeque<Value>),
     Array(Array),
     Object(Fields),
 }
@@ -85,13 +88,17 @@ impl Heap {
 
     #[inline]
     pub(super) fn is_array(&self) -> bool {
-        matches!(*self.0.borrow(), Content::Array(_) | Content::Frozen(Value::List(_)))
+        matches!(*self.0.borrow(), Content::Array(_) | Content::Mail(_) | Content::Frozen(Value::List(_)))
     }
 
     /// The length, if it is an array.
     #[inline]
     pub(super) fn length(&self) -> Option<usize> {
-        match &*self.0.borrow() {
+        let content = self.0.borrow();
+        if let Content::Mail(messages) = &*content {
+            return Some(messages.len());
+        }
+        match &*content {
             Content::Array(array) => Some(array.items.len()),
             Content::Frozen(Value::List(items)) => Some(items.len()),
             _ => None,
@@ -102,8 +109,10 @@ impl Heap {
     #[inline]
     pub(super) fn thawed(&self) -> RefMut<'_, Content> {
         let mut content = self.0.borrow_mut();
-        if let Content::Frozen(value) = &*content {
-            *content = thaw(value);
+        match &mut *content {
+            Content::Frozen(value) => *content = thaw(value),
+            Content::Mail(messages) => *content = thaw_mail(messages),
+            Content::Array(_) | Content::Object(_) => {}
         }
         content
     }
@@ -141,7 +150,7 @@ impl Heap {
             (Content::Array(array), Key::Index(index)) => array.items.get(*index as usize)?.clone().present(),
             (Content::Array(array), _) => array.named.as_ref()?.get(key).cloned(),
             (Content::Object(fields), _) => fields.get(key).cloned(),
-            (Content::Frozen(_), _) => None,
+            (Content::Frozen(_) | Content::Mail(_), _) => None,
         }
     }
 
@@ -156,9 +165,16 @@ impl Heap {
                 items.chain(named.iter().flat_map(|named| named.entries())).collect()
             }
             Content::Object(fields) => fields.entries(),
-            Content::Frozen(_) => Vec::new(),
+            Content::Frozen(_) | Content::Mail(_) => Vec::new(),
         }
     }
+}
+
+#[inline(never)]
+fn thaw_mail(messages: &mut VecDeque<Value>) -> Content {
+    let mut items = VecDeque::with_capacity(messages.capacity());
+    items.extend(messages.drain(..).map(Val::import));
+    Content::Array(Array { items, named: None })
 }
 
 #[inline(never)]
@@ -179,7 +195,7 @@ fn thaw(value: &Value) -> Content {
 impl Content {
     fn for_each_value(&mut self, mut visit: impl FnMut(&mut Val)) {
         match self {
-            Content::Frozen(_) => {}
+            Content::Frozen(_) | Content::Mail(_) => {}
             Content::Array(array) => {
                 array.items.iter_mut().for_each(&mut visit);
                 array.named.iter_mut().for_each(|named| named.for_each_value(&mut visit));
@@ -228,6 +244,7 @@ pub(super) fn measure<'v>(roots: impl Iterator<Item = &'v Val>) -> usize {
         bytes += match &*content {
             Content::Object(fields) => fields.overhead(),
             Content::Array(array) => array.named.as_ref().map_or(0, |named| named.overhead()),
+            Content::Mail(messages) => messages.len() * VALUE_BYTES,
             Content::Frozen(_) => 0,
         };
     }

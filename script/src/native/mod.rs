@@ -12,11 +12,13 @@ mod fields;
 mod heap;
 mod node;
 mod routine;
+mod shortcut;
 mod state;
 mod transfer;
 mod value;
 
 pub(crate) use compile::compile;
+pub(crate) use shortcut::Shortcut;
 pub(crate) use state::State;
 pub(crate) use value::Val;
 
@@ -51,6 +53,8 @@ enum Entry {
 #[derive(Default)]
 pub(crate) struct Program {
     entries: Vec<Entry>,
+    /// One for each entry.
+    pub(crate) shortcuts: Vec<Shortcut>,
     routines: Vec<Routine>,
     slots: Vec<Slot>,
     event_data: Option<usize>,

@@ -9,7 +9,7 @@ use crate::error::Outcome;
 use crate::{Data, Event, Held, Host, ScriptError, Variable};
 
 pub(crate) struct State {
-    slots: Box<[Val]>,
+    pub(crate) slots: Box<[Val]>,
     allocated: u64,
 }
 

@@ -90,6 +90,10 @@ fn export_heap(heap: &Heap, depth: usize, allowance: &mut Allowance) -> Outcome<
     match &*heap.0.borrow() {
         Content::Frozen(value) if depth == 0 => Ok(value.clone()),
         Content::Frozen(value) => check(value, depth, allowance).map(|()| value.clone()),
+        Content::Mail(messages) => {
+            let list = Value::list(messages.iter().cloned());
+            check(&list, depth, allowance).map(|()| list)
+        }
         Content::Array(array) => {
             allowance.container(depth, array.items.len())?;
             let items = array.items.iter().map(|item| item.export(depth + 1, allowance));
@@ -131,6 +135,7 @@ fn check(value: &Value, depth: usize, allowance: &mut Allowance) -> Outcome<()> 
 fn is_heap_of_type(heap: &Heap, value_type: &ValueType) -> bool {
     match (&*heap.0.borrow(), value_type.kind()) {
         (Content::Frozen(value), _) => value_type.contains(value),
+        (Content::Mail(messages), TypeKind::List(item_type)) => messages.iter().all(|item| item_type.contains(item)),
         (Content::Array(array), TypeKind::List(item_type)) => {
             *item_type.kind() == TypeKind::Any || array.items.iter().all(|item| item.is_of_type(item_type))
         }

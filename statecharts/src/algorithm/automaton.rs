@@ -38,6 +38,7 @@ impl Configuration {
 }
 
 /// A node of a tree.
+#[repr(u8)]
 pub(crate) enum Decision {
     Unexplored,
     /// Evaluate a guard. The node for false is at this position, and that for true follows it.

@@ -12,4 +12,4 @@ mod step;
 pub(crate) use automaton::{Automaton, Configuration, Decision};
 pub(crate) use entry::{Histories, default_entry_set};
 pub(crate) use select::{candidates, select_transitions};
-pub(crate) use step::{Operation, Step};
+pub(crate) use step::{Operation, Quick, Step};

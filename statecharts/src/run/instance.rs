@@ -6,9 +6,11 @@ use evtick_runtime::{Advance, Atomic, Bag, Context, Expiry, Name, Result, States
 use evtick_script::Data;
 
 use super::event::{Event, EventName, Kind};
+use super::quick::{self, Detour};
 use super::session::{Session, SessionId, Shared};
 use super::timers::{Tag, Timer};
 use super::turn::{Occasion, Turn};
+use crate::events::Class;
 use crate::{Chart, Confluence, Delivery};
 
 /// Values in place of those of the top-level `<data>`.
@@ -17,6 +19,8 @@ pub(crate) type Arguments = Arc<Vec<(Name, Data)>>;
 pub(crate) struct Instance {
     root: Session,
     shared: Shared,
+    /// Whether the chart, and what the run records, allow the short way.
+    is_quick: bool,
     /// Until it starts.
     arguments: Option<Arguments>,
 }
@@ -24,7 +28,7 @@ pub(crate) struct Instance {
 impl Instance {
     pub(crate) fn new(chart: &Arc<Chart>, arguments: &Arguments) -> Instance {
         let shared = Shared { sleep: Time::NEVER, extras: None };
-        Instance { root: Session::new(chart), shared, arguments: Some(Arc::clone(arguments)) }
+        Instance { root: Session::new(chart), shared, is_quick: false, arguments: Some(Arc::clone(arguments)) }
     }
 
     /// Gives a session a turn, unless it has ended.
@@ -59,9 +63,50 @@ impl Instance {
         }
     }
 
-    /// An expiry with more to it than the outermost chart's sleep.
+    #[inline(always)]
+    fn can_go_quickly(&self) -> bool {
+        self.is_quick && self.shared.extras.is_none()
+    }
+
     #[inline(never)]
-    fn expire_extras(&mut self, occasion: &mut Occasion) -> Result<Expiry> {
+    fn resume_expiry(&mut self, detour: Detour, context: &mut Context) -> Result<Expiry> {
+        let occasion = &mut Occasion::new(context, None, true);
+        Turn::new(&mut self.root, &mut self.shared, occasion).resume(None, detour)?;
+        self.settle(occasion).map(|()| Expiry::Transitioned)
+    }
+
+    /// Handles the bag from its message `first` on. That one may have been begun, and have met a `detour`.
+    #[inline(never)]
+    fn receive_from(
+        &mut self,
+        first: usize,
+        mut detour: Option<Detour>,
+        bag: &mut Bag,
+        context: &mut Context,
+    ) -> Result<()> {
+        let (count, delivery) = (bag.len(), self.root.automaton.chart.delivery);
+        let occasion = &mut Occasion::new(context, Some(bag), false);
+        let turn = &mut Turn::new(&mut self.root, &mut self.shared, occasion);
+        for position in first..if delivery == Delivery::Bag { 1 } else { count } {
+            turn.occasion.restart_count();
+            match detour.take() {
+                _ if turn.session.configuration.end.is_some() => break,
+                Some(detour) => turn.resume(Some(position), detour)?,
+                None if delivery == Delivery::Bag => receive_bag(turn)?,
+                None => turn.receive_input(Some(position))?,
+            }
+        }
+        self.settle(occasion)
+    }
+
+    #[inline(never)]
+    fn expire_in_full(&mut self, context: &mut Context) -> Result<Expiry> {
+        let occasion = &mut Occasion::new(context, None, true);
+        if self.shared.extras.is_none() {
+            self.shared.sleep = Time::NEVER;
+            Turn::new(&mut self.root, &mut self.shared, occasion).receive_input(None)?;
+            return self.settle(occasion).map(|()| Expiry::Transitioned);
+        }
         let (now, confluence) = (occasion.context.time(), self.root.automaton.chart.confluence);
         let extras = self.shared.extras();
         let mut has_acted = !extras.held.is_empty();
@@ -92,7 +137,7 @@ impl Turn<'_, '_, '_> {
             (None, Some(Tag::After(transition))) => {
                 self.receive(Event::new(EventName::After(transition), Kind::Platform, Data::Undefined))
             }
-            (None, _) => self.receive_tick(),
+            (None, _) => self.receive_input(None),
         }
     }
 }
@@ -101,7 +146,10 @@ impl Atomic for Instance {
     fn start(&mut self, context: &mut Context) -> Result<()> {
         let (arguments, occasion) =
             (self.arguments.take().unwrap_or_default(), &mut Occasion::new(context, None, false));
-        if self.root.automaton.chart.confluence != Confluence::InternalFirst {
+        let (chart, recording) = (&self.root.automaton.chart, occasion.context.recording());
+        let is_watched = recording.coverage || recording.explanations;
+        self.is_quick = chart.is_plain && chart.delivery == Delivery::Each && !chart.program.reads().bag && !is_watched;
+        if chart.confluence != Confluence::InternalFirst {
             self.shared.extras();
         }
         Turn::new(&mut self.root, &mut self.shared, occasion).start(&arguments)?;
@@ -122,28 +170,29 @@ impl Atomic for Instance {
 
     #[inline(always)]
     fn expire(&mut self, context: &mut Context) -> Result<Expiry> {
-        let occasion = &mut Occasion::new(context, None, true);
-        if self.shared.extras.is_some() {
-            return self.expire_extras(occasion);
+        if !self.can_go_quickly() {
+            return self.expire_in_full(context);
         }
         self.shared.sleep = Time::NEVER;
-        Turn::new(&mut self.root, &mut self.shared, occasion).receive_tick()?;
-        self.settle(occasion).map(|()| Expiry::Transitioned)
+        match quick::react(&mut self.root, &mut self.shared.sleep, Class::TICK, None, context) {
+            Ok(()) => Ok(Expiry::Transitioned),
+            Err(detour) => self.resume_expiry(detour, context),
+        }
     }
 
     #[inline(always)]
     fn external(&mut self, bag: &mut Bag, context: &mut Context) -> Result<()> {
-        let (count, delivery) = (bag.len(), self.root.automaton.chart.delivery);
-        let occasion = &mut Occasion::new(context, Some(bag), false);
-        let turn = &mut Turn::new(&mut self.root, &mut self.shared, occasion);
-        for position in 0..if delivery == Delivery::Bag { 1 } else { count } {
-            if turn.session.configuration.end.is_some() {
-                break;
-            }
-            turn.occasion.restart_count();
-            if delivery == Delivery::Bag { receive_bag(turn) } else { turn.receive_mail(position) }?;
+        if !self.can_go_quickly() {
+            return self.receive_from(0, None, bag, context);
         }
-        self.settle(occasion)
+        for position in 0..bag.len() {
+            let class = self.root.automaton.chart.classes.of_name(bag[position].port);
+            let mail = Some(bag.value_mut(position));
+            if let Err(detour) = quick::react(&mut self.root, &mut self.shared.sleep, class, mail, context) {
+                return self.receive_from(position, Some(detour), bag, context);
+            }
+        }
+        Ok(())
     }
 
     fn states(&self) -> States {

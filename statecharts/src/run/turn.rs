@@ -6,6 +6,7 @@ use evtick_runtime::{Bag, Context, Diagnostic, Message, Name, Result, Value, nam
 use evtick_script::{Data, Host, Machine, ScriptError};
 
 use super::event::{Event, EventName, Kind};
+use super::quick::Detour;
 use super::session::{Session, SessionState, Shared};
 use crate::Chart;
 use crate::algorithm::{Automaton, Configuration, Decision, Step, select_transitions};
@@ -91,33 +92,37 @@ impl<'t, 'a, 'c> Turn<'t, 'a, 'c> {
         self.finish_macrostep()
     }
 
-    #[inline(always)]
-    fn is_plain(&self) -> bool {
-        self.chart.is_plain && !self.occasion.context.recording().explanations
-    }
-
-    #[inline(always)]
-    pub(super) fn receive_tick(&mut self) -> Result<()> {
-        if !self.is_plain() {
-            return self.receive(Event::tick(self.occasion.context));
-        }
-        self.current = Current::Tick;
-        self.receive_plain(Class::TICK)
-    }
-
-    #[inline(always)]
-    pub(super) fn receive_mail(&mut self, position: usize) -> Result<()> {
-        if !self.is_plain() {
-            let event = self.take_mail(position);
+    /// Handles the message at `position` in the bag, or without one the end of the sleep.
+    pub(super) fn receive_input(&mut self, position: Option<usize>) -> Result<()> {
+        if !self.chart.is_plain || self.occasion.context.recording().explanations {
+            let event = match position {
+                Some(position) => self.take_mail(position),
+                None => Event::tick(self.occasion.context),
+            };
             return self.receive(event);
         }
-        self.current = Current::Mail(position as u32);
-        self.receive_plain(self.chart.classes.of_name(self.occasion.bag()[position].port))
+        let class = self.class_of_input(position);
+        self.resume(position, Detour::at(self.session.configuration.reaction(class)))
     }
 
-    #[inline(always)]
-    fn receive_plain(&mut self, class: Class) -> Result<()> {
-        self.react(class)?;
+    fn class_of_input(&self, position: Option<usize>) -> Class {
+        position.map_or(Class::TICK, |position| self.chart.classes.of_name(self.occasion.bag()[position].port))
+    }
+
+    /// Goes on with an input of a plain chart from where the short way stopped.
+    pub(super) fn resume(&mut self, position: Option<usize>, Detour { node, done, refusal }: Detour) -> Result<()> {
+        self.current = position.map_or(Current::Tick, |position| Current::Mail(position as u32));
+        match done {
+            None => drop(self.react_from(node, self.class_of_input(position))?),
+            Some(done) => {
+                if let Decision::Take(step, _) = &self.automaton.decisions()[node] {
+                    refusal.map_or_else(
+                        || self.perform(&step.operations[done..]),
+                        |error| Err(error.at(step.operations[done].place())),
+                    )?;
+                }
+            }
+        }
         let configuration = &self.session.configuration;
         if configuration.has_eventless || configuration.end.is_some() || self.session.extras.is_some() {
             self.finish_macrostep()?;
@@ -192,10 +197,12 @@ impl<'t, 'a, 'c> Turn<'t, 'a, 'c> {
     }
 
     /// Takes the transitions that an event of `class` enables, and says whether there were any.
-    #[inline(always)]
     pub(super) fn react(&mut self, class: Class) -> Result<bool> {
+        self.react_from(self.session.configuration.reaction(class), class)
+    }
+
+    fn react_from(&mut self, mut node: usize, class: Class) -> Result<bool> {
         let decisions = self.automaton.decisions();
-        let mut node = self.session.configuration.reaction(class);
         loop {
             match &decisions[node] {
                 Decision::Take(step, next) => return self.take(step, next).map(|()| true),

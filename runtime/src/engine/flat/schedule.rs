@@ -76,16 +76,23 @@ impl Schedule {
 
     #[inline(always)]
     fn enter(&mut self, mut node: usize, mut winner: Entry) {
-        let tree = &mut self.tree[..];
+        let (tree, mask) = self.masked();
         while node > 1 {
-            tree[node] = winner;
-            let rival = tree[node ^ 1];
+            tree[node & mask] = winner;
+            let rival = tree[(node ^ 1) & mask];
             let loses = rival.due < winner.due;
             winner.due = select_unpredictable(loses, rival.due, winner.due);
             winner.id = select_unpredictable(loses, rival.id, winner.id);
             node /= 2;
         }
-        tree[1] = winner;
+        tree[1 & mask] = winner;
+    }
+
+    /// The tree, and a mask that changes no node's number but lets the compiler drop the checks of bounds.
+    #[inline(always)]
+    fn masked(&mut self) -> (&mut [Entry], usize) {
+        let mask = self.tree.len().checked_sub(1).expect("the tree has a root");
+        (&mut self.tree, mask)
     }
 
     /// Forgets the atomics that have left, given by their ids in order.
@@ -111,8 +118,9 @@ impl Schedule {
             return if is_alone { self.soon.pop().inspect(|_| self.soon_due = Due::NEVER) } else { None };
         }
         let mut node = self.leaf(first.id);
+        let (tree, mask) = self.masked();
         while node > 1 {
-            if self.tree[node ^ 1].due == first.due {
+            if tree[(node ^ 1) & mask].due == first.due {
                 return None;
             }
             node /= 2;

@@ -8,6 +8,7 @@ mod loops;
 mod methods;
 mod names;
 mod operators;
+mod shortcuts;
 mod statements;
 mod targets;
 
@@ -82,6 +83,11 @@ pub(crate) fn compile(
         let place: Place = unit.map_or_else(|| Source::new("", "").place(0..0), |unit| unit.code.place.clone());
         return Err(Construct { description: format!("a variable called `{name}`"), place });
     }
+    let mut standard = vec!["sim", "rand", "Infinity", "_event"];
+    standard.retain(|name| matches!(compiler.meaning(name), names::Meaning::Standard));
+    let finder = shortcuts::Finder { source, units, standard };
+    compiler.program.shortcuts =
+        units.iter().map(|unit| finder.find(unit.code).unwrap_or(super::Shortcut::None)).collect();
     Ok((compiler.program, compiler.reads))
 }
 

@@ -1,0 +1,103 @@
+//! The short way through a transition, the general one and QuickJS agree on random charts.
+
+use evtick_runtime::{Event, Random, Settings};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use crate::support::{compile, document, simulate};
+
+const GUARDS: [&str; 12] = [
+    "true",
+    "true",
+    "n > 2",
+    "n != m",
+    "flag",
+    "q.length > 1",
+    "q.length == 0",
+    "_event.data >= 2",
+    "m &lt;= sim.now",
+    "n === 0 / 0",
+    "odd &lt; 3",
+    "n % 2 == 0",
+];
+const ACTIONS: [&str; 17] = [
+    "<script>q.push(_event.data)</script>",
+    "<script>q.push(_event.data)</script>",
+    "<ev:emit port='out' value='q.shift()'/>",
+    "<ev:emit port='out' value='({n: n, at: sim.now, rest: q.length})'/>",
+    "<ev:emit port='out'/>",
+    "<ev:sleep for='flag ? rand.exponential(2) : 1.5'/>",
+    "<ev:sleep for='q.length + 1'/>",
+    "<assign location='n' expr='n + 1'/>",
+    "<assign location='m' expr='_event.data * 2 - n / 4'/>",
+    "<assign location='odd' expr='odd + 1'/>",
+    "<assign location='flag' expr='!flag'/>",
+    "<assign location='m' expr='q[0]'/>",
+    "<assign location='alias' expr='q'/>",
+    "<script>n -= 2</script>",
+    "<script>odd++</script>",
+    "<ev:observe name='n' value='n'/>",
+    "<raise event='c'/>",
+];
+
+struct Writer(Random);
+
+impl Writer {
+    fn pick<'a>(&mut self, choices: &[&'a str]) -> &'a str {
+        choices[self.0.integer(0.0, choices.len() as f64 - 1.0).unwrap() as usize]
+    }
+
+    fn actions(&mut self, most: f64) -> String {
+        (0..self.0.integer(0.0, most).unwrap() as usize).map(|_| self.pick(&ACTIONS)).collect()
+    }
+
+    fn state(&mut self, id: &str, targets: &[&str]) -> String {
+        let mut transition = |event| {
+            let target = Some(self.pick(targets))
+                .filter(|id| !id.is_empty())
+                .map(|id| format!("target='{id}'"))
+                .unwrap_or_default();
+            format!(
+                "<transition event='{event}' cond='{}' {target}>{}</transition>",
+                self.pick(&GUARDS),
+                self.actions(2.0)
+            )
+        };
+        let transitions = ["a", "a", "b", "evTick", "evTick"].map(&mut transition).concat();
+        format!("<state id='{id}'><onentry>{}</onentry>{transitions}</state>", self.actions(1.0))
+    }
+
+    fn chart(&mut self) -> String {
+        let variables = [("n", "0"), ("m", "1"), ("flag", "true"), ("q", "[]"), ("odd", "\"1\""), ("alias", "null")];
+        let data = variables.map(|(id, value)| format!("<data id='{id}' expr='{value}'/>")).concat();
+        let left = ["l1", "l2"].map(|id| self.state(id, &["l1", "l2", "", "", "solo"])).concat();
+        let (right, solo) = (self.state("r1", &["r1", ""]), self.state("solo", &["solo", "solo", "", "", "p"]));
+        document(
+            "",
+            &format!(
+                "<datamodel>{data}</datamodel>{solo}<parallel id='p'><state id='l'>{left}</state><state id='r'>{right}</state></parallel>"
+            ),
+        )
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 250, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+
+    #[test]
+    fn every_way_gives_the_same_records(seed: u64) {
+        let mut writer = Writer(Random::new(seed));
+        let text = writer.chart();
+        let inputs: Vec<String> = (0..40).map(|step| format!("{}:{}={}", step / 2, writer.pick(&["a", "a", "b"]), step % 4)).collect();
+        // Recording coverage makes a chart take the general way.
+        let [short, general, quickjs] = [(false, false), (true, false), (false, true)].map(|(coverage, force_quickjs)| {
+            let mut settings = Settings::default();
+            (settings.recording.coverage, settings.recording.variables) = (coverage, true);
+            let run = simulate(&compile(&[("c.scxml", &text)], force_quickjs).0.unwrap(), settings, &inputs.join(" "));
+            let told = run.records.iter().filter(|record| matches!(record.event, Event::Transition(_) | Event::Output(_)));
+            (told.map(|record| format!("{record:?}")).collect::<Vec<_>>(), run.error.is_some())
+        });
+        prop_assert_eq!(&short, &general, "{}", text);
+        prop_assert_eq!(&short, &quickjs, "{}", text);
+    }
+}
