@@ -1,0 +1,94 @@
+// The diagram of the model in focus, with what is active lit up.
+
+import { html, picture } from "../common/dom.js";
+import { request } from "./api.js";
+import { isSet } from "./breakpoints.js";
+import { addressOf, byId, lastStep, link, update } from "./widgets.js";
+
+/** @import { Part, Trigger, View } from "./api.js" */
+
+const canvas = byId("diagram");
+/** The version and path of the model that is drawn. */
+let drawn = "";
+
+/** @param {string} selector */
+const shapes = (selector) => /** @type {NodeListOf<SVGElement>} */ (canvas.querySelectorAll(selector));
+
+export function wireDiagram() {
+  byId("fit").addEventListener("click", () => {
+    byId("fit").setAttribute("aria-pressed", String(canvas.classList.toggle("fitted")));
+  });
+  const open = (/** @type {Event} */ event) => {
+    const part = event.target instanceof Element && event.target.closest("[data-path]");
+    if (part) location.hash = addressOf(part.getAttribute("data-path") ?? "");
+  };
+  canvas.addEventListener("click", open);
+  canvas.addEventListener("keydown", (event) => event.key === "Enter" && open(event));
+}
+
+/** @param {View} view */
+export async function showDiagram(view) {
+  const wanted = `${view.version} ${view.focus.path}`;
+  if (drawn !== wanted) {
+    const { svg } = await (await request("diagram", view.focus.path)).json();
+    canvas.replaceChildren(picture(svg));
+    prepare();
+    drawn = wanted;
+  }
+  showCrumbs(view);
+  lightStates(view);
+  lightParts(view);
+}
+
+function prepare() {
+  const [svg] = shapes("svg");
+  svg.setAttribute("role", "group");
+  for (const side of ["width", "height"]) svg.style.setProperty(`--${side}`, `${svg.getAttribute(side)}px`);
+  for (const part of shapes("[data-part]")) {
+    part.setAttribute("role", "link");
+    part.setAttribute("tabindex", "0");
+  }
+}
+
+/** @param {View} view */
+function showCrumbs({ name, focus }) {
+  const steps = focus.path ? focus.path.split(".") : [];
+  const crumbs = steps.flatMap((step, depth) => [new Text(" › "), link(steps.slice(0, depth + 1).join("."), step)]);
+  const hint = focus.coupled ? "Click a part to look inside" : focus.states.length ? "Click a state to break there" : "";
+  update(byId("crumbs"), [link("", name), ...crumbs, html("span", { class: "hint faint" }, hint)]);
+}
+
+/** @param {View} view */
+function lightStates(view) {
+  const { path, atomic } = view.focus;
+  for (const shape of shapes("[data-state]")) {
+    /** @type {Trigger} */
+    const trigger = { on: "state", path, name: shape.dataset.state ?? "" };
+    shape.classList.toggle("active", atomic?.active.includes(trigger.name) ?? false);
+    shape.classList.toggle("breakpoint", isSet(view, trigger));
+    shape.dataset.command = JSON.stringify({ do: "break", trigger, set: !isSet(view, trigger) });
+  }
+  for (const shape of shapes("[data-transition]")) {
+    shape.classList.toggle("fired", atomic?.fired.includes(Number(shape.dataset.transition)) ?? false);
+  }
+}
+
+/** @param {Element} shape @param {string[]} busyPorts */
+function lightPort(shape, busyPorts) {
+  shape.classList.toggle("fired", busyPorts.includes(shape.getAttribute("data-port") ?? ""));
+}
+
+/** @param {View} view */
+function lightParts({ focus }) {
+  for (const port of shapes(".node[data-port]")) lightPort(port, focus.busyPorts);
+  for (const shape of shapes("[data-part]")) {
+    const { part: name = "", count } = shape.dataset;
+    const isShown = (/** @type {Part} */ part) =>
+      count ? lastStep(part.path).startsWith(`${name}[`) : lastStep(part.path) === name;
+    const members = focus.coupled?.parts.filter(isShown) ?? [];
+    shape.dataset.path = members[0]?.path ?? [focus.path, count ? `${name}[0]` : name].filter(Boolean).join(".");
+    shape.classList.toggle("active", members.filter((part) => part.isBusy).length > 0);
+    const busyPorts = members.flatMap((part) => part.busyPorts);
+    for (const port of shape.querySelectorAll("[data-port]")) lightPort(port, busyPorts);
+  }
+}
