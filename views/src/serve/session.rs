@@ -1,0 +1,252 @@
+//! The debugged run. It reads no clock and does no I/O.
+//!
+//! A run is decided by its setup and its inputs, so going back is starting again and stopping earlier.
+
+use evtick_experiments::Setup;
+use evtick_experiments::log::{Ending, Recorder};
+use evtick_runtime::{Diagnostic, Input, Model, Resolution, Result, Source, Time, Value};
+use serde::Deserialize;
+
+use super::breakpoints::{Breakpoint, Trigger};
+use super::run::Run;
+
+/// How far one step of the user's goes.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Stride {
+    Cycle,
+    Instant,
+}
+
+/// Where the run is heading: until it has taken `steps`, or done all that happens up to `time`.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Goal {
+    steps: u64,
+    time: Time,
+    heeds_breakpoints: bool,
+    /// Whether all of the last instant counts as just done, or only its last cycle.
+    stride: Stride,
+}
+
+impl Goal {
+    pub(super) fn step(steps: u64) -> Goal {
+        Goal { steps, time: Time::NEVER, heeds_breakpoints: false, stride: Stride::Cycle }
+    }
+
+    pub(super) fn time(time: Time) -> Goal {
+        Goal { steps: u64::MAX, time, heeds_breakpoints: false, stride: Stride::Instant }
+    }
+
+    pub(super) fn or_breakpoint(self) -> Goal {
+        Goal { heeds_breakpoints: true, ..self }
+    }
+}
+
+pub(super) struct Session {
+    pub(super) setup: Setup,
+    model: Model,
+    pub(super) run: Run,
+    /// The user's inputs. Each has the cycle that it arrived in, so a new run can be given all of them at its start.
+    pub(super) sent: Vec<Input>,
+    pub(super) breakpoints: Vec<Breakpoint>,
+    /// The time shown, from that of the latest step to just before the next.
+    pub(super) clock: Time,
+    /// The latest time that has been shown.
+    pub(super) reach: Time,
+    /// The breakpoint that the run is paused at.
+    pub(super) hit: Option<String>,
+    /// The warnings of loading the model.
+    pub(super) warnings: Vec<Diagnostic>,
+    goal: Option<Goal>,
+    stride: Stride,
+}
+
+impl Session {
+    pub(super) fn new(mut setup: Setup) -> Result<Session, Vec<Diagnostic>> {
+        setup.settings.digest = true;
+        let loader = setup.loader();
+        let model = setup.load_with(&loader)?;
+        Ok(Session {
+            run: Run::start(&setup, &model, &[])?,
+            setup,
+            model,
+            sent: Vec::new(),
+            breakpoints: Vec::new(),
+            clock: Time::ZERO,
+            reach: Time::ZERO,
+            hit: None,
+            warnings: loader.warnings(),
+            goal: None,
+            stride: Stride::Cycle,
+        })
+    }
+
+    /// Changes to a new version of the model, and heads for the same time. After an error nothing has changed.
+    pub(super) fn reload(&mut self, setup: Setup) -> Result<(), Vec<Diagnostic>> {
+        let mut new = Session::new(setup)?;
+        let (old_resolution, resolution) = (self.resolution(), new.resolution());
+        let convert = |time| resolution.time(old_resolution.seconds(time)).unwrap_or(Time::ZERO);
+        for mut input in self.sent.drain(..) {
+            input.time = convert(input.time);
+            match new.run.simulation.feed(input) {
+                Ok(input) => new.sent.push(input),
+                Err(error) => {
+                    let message = format!("an input that you sent was dropped: {}", error.message());
+                    new.warnings.push(Diagnostic::warning("dropped-input", message));
+                }
+            }
+        }
+        new.breakpoints = std::mem::take(&mut self.breakpoints);
+        new.head_for(Goal::time(convert(self.destination())));
+        *self = new;
+        Ok(())
+    }
+
+    pub(super) fn resolution(&self) -> Resolution {
+        self.setup.settings.resolution
+    }
+
+    pub(super) fn is_moving(&self) -> bool {
+        self.goal.is_some()
+    }
+
+    /// The steps after this one are those that have just been taken.
+    pub(super) fn settled_steps(&self) -> u64 {
+        if self.stride == Stride::Instant { self.run.steps_before_instant } else { self.run.steps - 1 }
+    }
+
+    /// Whether nothing can happen any more, whatever is sent.
+    pub(super) fn is_over(&self) -> bool {
+        let simulation = &self.run.simulation;
+        let is_at_end = simulation.is_stopped() || self.setup.settings.until.is_some_and(|until| self.clock >= until);
+        self.run.error.is_some() || (is_at_end && simulation.next_time().is_none())
+    }
+
+    /// Sets the goal that [`work`](Session::work) moves towards. It may lie in the past.
+    pub(super) fn head_for(&mut self, goal: Goal) {
+        if goal.steps.max(1) < self.run.steps || goal.time < self.run.simulation.time() {
+            self.restart();
+        }
+        if goal.heeds_breakpoints {
+            // A condition that holds already is no reason to pause.
+            self.hit_breakpoint();
+        }
+        (self.goal, self.stride, self.hit) = (Some(goal), goal.stride, None);
+    }
+
+    pub(super) fn halt(&mut self) {
+        self.goal = None;
+    }
+
+    pub(super) fn forward(&mut self, stride: Stride) {
+        let Some(next) = self.run.simulation.next_time() else { return };
+        let goal = if stride == Stride::Cycle { Goal::step(self.run.steps + 1) } else { Goal::time(next) };
+        self.head_for(goal.or_breakpoint());
+    }
+
+    pub(super) fn back(&mut self, stride: Stride) {
+        let steps = match stride {
+            Stride::Cycle => self.run.steps - 1,
+            Stride::Instant => self.run.steps_before_instant,
+        };
+        self.head_for(Goal { stride, ..Goal::step(steps.max(1)) });
+    }
+
+    /// Takes steps towards the goal: one, and then more for as long as `may_go_on`.
+    pub(super) fn work(&mut self, mut may_go_on: impl FnMut() -> bool) {
+        let Some(goal) = self.goal else { return };
+        loop {
+            if self.run.steps >= goal.steps || self.run.simulation.next_time().is_none_or(|next| next > goal.time) {
+                return self.arrive(goal);
+            }
+            self.run.step();
+            self.show(self.run.simulation.time());
+            if goal.heeds_breakpoints
+                && let Some(hit) = self.hit_breakpoint()
+            {
+                (self.goal, self.stride, self.hit) = (None, Stride::Cycle, Some(hit));
+                return;
+            }
+            if !may_go_on() {
+                return;
+            }
+        }
+    }
+
+    /// Sends the value of the expression `code` to an input of the root, at the time shown.
+    pub(super) fn send(&mut self, port: &str, code: &str) -> Result<()> {
+        if self.is_over() {
+            return Err(Diagnostic::error("the run is over").with_help("go back to an earlier time"));
+        }
+        if port.is_empty() {
+            return Err(Diagnostic::error("an input needs a port"));
+        }
+        let place = Source::new("value", code).place(0..code.len());
+        let value = if code.trim().is_empty() { Value::Null } else { evtick_script::evaluate(code, &place)? };
+        self.sent.push(self.run.simulation.feed(Input::new(self.clock, port, value))?);
+        Ok(())
+    }
+
+    /// Takes back one of the user's inputs, and heads for the same time without it.
+    pub(super) fn unsend(&mut self, index: usize) {
+        if index < self.sent.len() {
+            self.sent.remove(index);
+            let time = self.destination();
+            self.restart();
+            self.head_for(Goal::time(time));
+        }
+    }
+
+    /// Sets a breakpoint, or clears it.
+    pub(super) fn set_breakpoint(&mut self, trigger: Trigger, is_set: bool) -> Result<()> {
+        self.breakpoints.retain(|breakpoint| breakpoint.trigger != trigger);
+        if is_set {
+            let mut breakpoint = Breakpoint::new(trigger, &mut self.run)?;
+            breakpoint.hit(&mut self.run);
+            self.breakpoints.push(breakpoint);
+        }
+        Ok(())
+    }
+
+    /// The log of the run up to its latest step.
+    pub(super) fn log(&self) -> Result<Vec<u8>> {
+        let mut recorder = Recorder::new(Vec::new(), "the debugged run", &self.setup)?;
+        self.sent.iter().try_for_each(|input| recorder.input(input))?;
+        let ending = match (&self.run.error, self.run.simulation.next_time()) {
+            (Some(_), _) => Ending::Failed,
+            (None, Some(_)) => Ending::Interrupted,
+            (None, None) => Ending::Finished,
+        };
+        recorder.finish(&self.run.simulation, ending)
+    }
+
+    /// The time that a seek is heading for, or else the time shown.
+    fn destination(&self) -> Time {
+        let seek = self.goal.filter(|goal| !goal.heeds_breakpoints && goal.time != Time::NEVER);
+        seek.map_or(self.clock, |goal| goal.time)
+    }
+
+    fn restart(&mut self) {
+        match Run::start(&self.setup, &self.model, &self.sent) {
+            Ok(run) => (self.run, self.clock) = (run, Time::ZERO),
+            Err(errors) => self.warnings.extend(errors),
+        }
+    }
+
+    fn arrive(&mut self, goal: Goal) {
+        self.goal = None;
+        let has_halted = self.run.error.is_some() || self.run.simulation.is_stopped();
+        let time = if goal.time == Time::NEVER || has_halted { self.run.simulation.time() } else { goal.time };
+        self.show(time.min(self.setup.settings.until.unwrap_or(Time::NEVER)));
+    }
+
+    fn show(&mut self, time: Time) {
+        (self.clock, self.reach) = (time, self.reach.max(time));
+    }
+
+    /// Asks every breakpoint, so that each condition knows its latest verdict.
+    fn hit_breakpoint(&mut self) -> Option<String> {
+        let hits: Vec<String> = self.breakpoints.iter_mut().filter_map(|point| point.hit(&mut self.run)).collect();
+        (!hits.is_empty()).then(|| hits.join("; "))
+    }
+}
