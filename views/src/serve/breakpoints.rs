@@ -24,6 +24,10 @@ pub(super) struct Breakpoint {
     verdict: Option<String>,
 }
 
+fn sentence(path: &str, verb: &str, name: &str) -> String {
+    format!("{} {verb} {name}", if path.is_empty() { "the model" } else { path })
+}
+
 impl Trigger {
     fn check(&self, simulation: &Simulation) -> Result<()> {
         let (Trigger::State { path, name } | Trigger::Port { path, name }) = self else { return Ok(()) };
@@ -64,8 +68,7 @@ impl Trigger {
             }
             _ => return None,
         };
-        let subject = if path.is_empty() { "the model" } else { path };
-        (record.model.to_string() == *path).then(|| format!("{subject} {verb} {name}"))
+        (record.model.to_string() == *path).then(|| sentence(path, verb, name))
     }
 }
 
@@ -83,14 +86,24 @@ impl Breakpoint {
 
     /// Why the run should pause after its latest step, if it should.
     pub(super) fn hit(&mut self, run: &mut Run) -> Option<String> {
-        let (Some(query), Trigger::Condition { code }) = (&mut self.query, &self.trigger) else {
-            return run.records.iter().find_map(|record| self.trigger.matches(record));
-        };
-        let verdict = match query.holds(&run.simulation, &mut run.observer, run.simulation.time()) {
-            Ok(holds) => holds.then(|| format!("{code} became true")),
-            Err(error) => Some(format!("{code} cannot be evaluated: {}", error.message())),
-        };
+        let verdict = self.judge(run);
         let previous = std::mem::replace(&mut self.verdict, verdict.clone());
-        verdict.filter(|verdict| previous.as_ref() != Some(verdict))
+        let recorded = run.records.iter().find_map(|record| self.trigger.matches(record));
+        recorded.or(verdict.filter(|verdict| previous.as_ref() != Some(verdict)))
+    }
+
+    fn judge(&mut self, Run { simulation, observer, .. }: &mut Run) -> Option<String> {
+        match &self.trigger {
+            Trigger::Condition { code } => match self.query.as_mut()?.holds(simulation, observer, simulation.time()) {
+                Ok(holds) => holds.then(|| format!("{code} became true")),
+                Err(error) => Some(format!("{code} cannot be evaluated: {}", error.message())),
+            },
+            // The nodes of an activity and atomics written in Rust make no record of entering a state.
+            Trigger::State { path, name } => {
+                let states = simulation.states(&simulation.find(path).ok()?)?;
+                states.iter().any(|state| *state == name.as_str()).then(|| sentence(path, "entered", name))
+            }
+            Trigger::Port { .. } => None,
+        }
     }
 }

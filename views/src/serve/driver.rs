@@ -155,7 +155,6 @@ impl Driver {
     }
 
     fn play(&mut self) {
-        self.session.halt();
         self.playing = Some(Anchor { wall: Instant::now(), clock: self.session.clock });
     }
 
@@ -185,12 +184,17 @@ impl Driver {
     /// Does one slice of work.
     fn work(&mut self) {
         let began = Instant::now();
-        if let Some(anchor) = self.playing {
+        // After a reload, playing goes on once the run is back at its time.
+        let was_seeking = self.session.is_seeking();
+        if let Some(anchor) = self.playing.filter(|_| !was_seeking) {
             let passed = self.rate().map_or(u64::MAX, |rate| ((began - anchor.wall).as_secs_f64() * rate) as u64);
             let due = Time::from_steps(anchor.clock.steps().saturating_add(passed).min(Time::NEVER.steps()));
             self.session.head_for(Goal::time(due).or_breakpoint());
         }
         self.session.work(|| began.elapsed() < SLICE);
+        if was_seeking && !self.session.is_seeking() {
+            self.keep_playing();
+        }
         if self.session.hit.is_some() || self.has_played_out() {
             self.playing = None;
         }
@@ -221,7 +225,6 @@ impl Driver {
         self.watch.add(&names);
         if self.refusal.is_empty() {
             self.version += 1;
-            self.playing = None;
         } else {
             self.folders.add(names.iter().filter_map(|name| Some(Path::new(name).parent()?.join("."))));
         }

@@ -110,6 +110,11 @@ impl Session {
         self.goal.is_some()
     }
 
+    /// Whether it is on its way to a point that the user chose, so that the step it is at means nothing to them.
+    pub(super) fn is_seeking(&self) -> bool {
+        self.goal.is_some_and(|goal| !goal.heeds_breakpoints)
+    }
+
     /// The steps after this one are those that have just been taken.
     pub(super) fn settled_steps(&self) -> u64 {
         if self.stride == Stride::Instant { self.run.steps_before_instant } else { self.run.steps - 1 }
@@ -139,15 +144,17 @@ impl Session {
     }
 
     pub(super) fn forward(&mut self, stride: Stride) {
-        let Some(next) = self.run.simulation.next_time() else { return };
+        let Some(next) = self.run.simulation.next_time().filter(|_| !self.is_seeking()) else { return };
         let goal = if stride == Stride::Cycle { Goal::step(self.run.steps + 1) } else { Goal::time(next) };
         self.head_for(goal.or_breakpoint());
     }
 
     pub(super) fn back(&mut self, stride: Stride) {
-        let steps = match stride {
-            Stride::Cycle => self.run.steps - 1,
-            Stride::Instant => self.run.steps_before_instant,
+        let steps = match (stride, self.goal.filter(|_| self.is_seeking())) {
+            (Stride::Cycle, None) => self.run.steps - 1,
+            (Stride::Instant, None) => self.run.steps_before_instant,
+            (Stride::Cycle, Some(goal)) if goal.time == Time::NEVER => goal.steps.saturating_sub(1),
+            (_, Some(_)) => return,
         };
         self.head_for(Goal { stride, ..Goal::step(steps.max(1)) });
     }
@@ -177,6 +184,9 @@ impl Session {
     pub(super) fn send(&mut self, port: &str, code: &str) -> Result<()> {
         if self.is_over() {
             return Err(Diagnostic::error("the run is over").with_help("go back to an earlier time"));
+        }
+        if self.is_seeking() {
+            return Err(Diagnostic::error("the run has not got to that time yet").with_help("wait, or pause it"));
         }
         if port.is_empty() {
             return Err(Diagnostic::error("an input needs a port"));

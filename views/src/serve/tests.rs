@@ -81,6 +81,25 @@ fn steps_by_cycle_and_by_instant() {
 }
 
 #[test]
+fn steps_back_add_up_while_the_run_is_still_being_repeated() {
+    let mut session = counter();
+    session.go(at(20));
+    let view = session.after(|session| (0..3).for_each(|_| session.back(Stride::Cycle)));
+    assert_eq!(gist(&view), (18.0, "counting", "8"));
+}
+
+#[test]
+fn a_large_array_does_not_crowd_out_other_parts() {
+    let model = r#"<coupled xmlns="urn:evtick:1" name="Many">
+      <part name="many" src="lib:generator" count="300"/><part name="last" src="lib:generator"/>
+    </coupled>"#;
+    let view = Session::new(setup(model)).unwrap().view("nothing.there");
+    let coupled = &view["focus"]["coupled"];
+    assert_eq!((&coupled["count"], &coupled["parts"][20]["path"]), (&json!(301), &json!("last")));
+    assert_eq!(coupled["busy"][0][0], "last");
+}
+
+#[test]
 fn going_back_repeats_the_run_with_what_was_sent() {
     for engine in [Engine::Flat, Engine::Protocol] {
         let mut setup = setup(COUNTER);
@@ -134,6 +153,23 @@ fn breakpoints_pause_a_run_but_not_a_seek() {
         assert_eq!((gist(&view), view["hit"].is_string()), (expected, true));
         assert!(gist(&session.go(at(21).or_breakpoint())).0 > expected.0, "it goes on from a breakpoint");
     }
+}
+
+#[test]
+fn a_breakpoint_on_a_state_works_in_an_activity() {
+    let activity = r#"<activity xmlns="urn:evtick:1" name="Two">
+      <initial name="start"/><action name="first" time="3"/><action name="second" time="1"/>
+      <flow from="start" to="first"/><flow from="first" to="second"/>
+    </activity>"#;
+    let mut session = Session::new(setup(activity)).unwrap();
+    session.set_breakpoint(Trigger::State { path: "second".into(), name: "busy".into() }, true).unwrap();
+    let view = session.go(at(9).or_breakpoint());
+    assert_eq!((&view["time"], &view["hit"]), (&json!(3.0), &json!("second entered busy")));
+}
+
+#[test]
+fn a_chart_without_ports_offers_its_events() {
+    assert_eq!(counter().view("")["inputs"], json!([{"name": "add", "type": null}, {"name": "spin", "type": null}]));
 }
 
 #[test]

@@ -1,8 +1,9 @@
 //! What the page shows of a session, as JSON. Values are sent as the text that evtick prints for them.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use evtick_runtime::{Diagnostic, Direction, Event, Message, Model, Path, Simulation, Time, Value};
+use evtick_statecharts::Chart;
 use serde_json::{Value as Json, json};
 
 use super::run::Entry;
@@ -10,6 +11,8 @@ use super::session::Session;
 
 /// The most parts, variables, timers or messages in one list.
 const MOST_ITEMS: usize = 200;
+/// The most members of one array in the list of parts.
+const MOST_MEMBERS: usize = 20;
 /// The most characters of one value.
 const MOST_CHARACTERS: usize = 2000;
 
@@ -55,6 +58,18 @@ fn ports(model: &Model, direction: Direction) -> Json {
     list(ports, |port| json!({ "name": port.name.as_str(), "type": port.value_type.as_ref().map(ToString::to_string) }))
 }
 
+/// The input ports, or for a chart that declares none, the events that it listens for.
+fn inputs(model: &Model) -> Json {
+    let Some(chart) = model.interface().document::<Chart>().filter(|_| model.interface().is_open()) else {
+        return ports(model, Direction::Input);
+    };
+    let events = chart.transitions().iter().flat_map(|transition| &transition.events);
+    let is_own = |event: &str| matches!(event.split('.').next(), Some("" | "*" | "evTick" | "done" | "error"));
+    let events: BTreeSet<&str> =
+        events.map(|event| event.trim_end_matches(".*")).filter(|event| !is_own(event)).collect();
+    list(events, |event| json!({ "name": event, "type": null }))
+}
+
 fn trace_line(Entry { step, record }: &Entry) -> Json {
     let (kind, text) = match &record.event {
         Event::Transition(transition) if transition.inputs.is_empty() => {
@@ -84,7 +99,7 @@ impl Session {
         json!({
             "file": self.setup.model,
             "name": simulation.model().interface().name().as_str(),
-            "inputs": ports(simulation.model(), Direction::Input),
+            "inputs": inputs(simulation.model()),
             "takesAnyInput": simulation.model().interface().is_open(),
             "time": self.seconds(self.clock),
             "cycle": simulation.cycles_in_instant().checked_sub(1).filter(|_| self.clock == simulation.time()),
@@ -104,7 +119,7 @@ impl Session {
                 "path": path.to_string(),
                 "name": model.interface().name().as_str(),
                 "states": list(model.interface().states(), |state| state.as_str().into()),
-                "inputs": ports(model, Direction::Input),
+                "inputs": inputs(model),
                 "outputs": ports(model, Direction::Output),
                 "busyPorts": self.busy_ports(&path),
                 "atomic": self.atomic(&path, model),
@@ -164,20 +179,34 @@ impl Session {
 
     fn parts(&self, parent: &Path) -> Json {
         let simulation = &self.run.simulation;
-        let parts = || simulation.models().filter(|(path, _)| path.parent() == Some(parent));
         let settled = self.settled_steps();
         let recent = self.run.trace.iter().filter(|entry| entry.step > settled);
         let around = recent.flat_map(|entry| std::iter::successors(Some(&entry.record.model), |path| path.parent()));
         let busy: BTreeSet<usize> = around.map(Path::id).collect();
-        let part = |(path, model): (&Path, &Model)| {
-            json!({
-                "path": path.to_string(),
-                "model": model.interface().name().as_str(),
-                "states": simulation.states(path).map(|states| states.to_string()),
-                "isBusy": busy.contains(&path.id()) || self.fresh(path).next().is_some(),
-                "busyPorts": self.busy_ports(path),
-            })
-        };
-        json!({ "parts": list(parts(), part), "count": parts().count() })
+        let (mut listed, mut count, mut members) = (Vec::new(), 0, HashMap::new());
+        // By the names that the diagram may have for them: a part's own, and that of its array.
+        let mut lit = BTreeMap::<String, BTreeSet<&str>>::new();
+        for (path, model) in simulation.models().filter(|(path, _)| path.parent() == Some(parent)) {
+            let Some(name) = path.name() else { continue };
+            let position = members.entry(name).and_modify(|position| *position += 1).or_insert(0);
+            let is_listed = *position < MOST_MEMBERS && listed.len() < MOST_ITEMS;
+            let is_busy = busy.contains(&path.id()) || self.fresh(path).next().is_some();
+            if is_busy {
+                let member = path.index().filter(|_| *position < MOST_MEMBERS).map(|index| format!("{name}[{index}]"));
+                for key in member.into_iter().chain([name.to_string()]) {
+                    lit.entry(key).or_default().extend(self.busy_ports(path));
+                }
+            }
+            if is_listed {
+                listed.push(json!({
+                    "path": path.to_string(),
+                    "model": model.interface().name().as_str(),
+                    "states": simulation.states(path).map(|states| states.to_string()),
+                    "isBusy": is_busy,
+                }));
+            }
+            count += 1;
+        }
+        json!({ "parts": listed, "count": count, "busy": Vec::from_iter(lit) })
     }
 }

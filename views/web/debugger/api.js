@@ -5,7 +5,7 @@
  * @typedef {{name: string, type: string | null}} Port
  * @typedef {{on: "state" | "port", path: string, name: string} | {on: "condition", code: string}} Trigger
  * @typedef {{step: number, time: number, cycle: number, path: string, kind: string, text: string}} TraceLine
- * @typedef {{path: string, model: string, states: string | null, isBusy: boolean, busyPorts: string[]}} Part
+ * @typedef {{path: string, model: string, states: string | null, isBusy: boolean}} Part
  * @typedef {{do: string} & Record<string, unknown>} Command
  *
  * @typedef {object} Atomic
@@ -28,7 +28,7 @@
  * @property {Port[]} outputs
  * @property {string[]} busyPorts
  * @property {Atomic | null} atomic
- * @property {{parts: Part[], count: number} | null} coupled
+ * @property {{parts: Part[], count: number, busy: [name: string, ports: string[]][]} | null} coupled
  *
  * @typedef {object} View
  * @property {string} file

@@ -3,21 +3,21 @@
 import { html, picture } from "../common/dom.js";
 import { request } from "./api.js";
 import { isSet } from "./breakpoints.js";
-import { addressOf, byId, lastStep, link, update } from "./widgets.js";
+import { addressOf, byId, link, update } from "./widgets.js";
 
-/** @import { Part, Trigger, View } from "./api.js" */
+/** @import { Trigger, View } from "./api.js" */
 
 const canvas = byId("diagram");
 /** The version and path of the model that is drawn. */
 let drawn = "";
+/** @type {string[]} */
+let followed = [];
 
 /** @param {string} selector */
 const shapes = (selector) => /** @type {NodeListOf<SVGElement>} */ (canvas.querySelectorAll(selector));
 
 export function wireDiagram() {
-  byId("fit").addEventListener("click", () => {
-    byId("fit").setAttribute("aria-pressed", String(canvas.classList.toggle("fitted")));
-  });
+  byId("fit").addEventListener("change", () => canvas.classList.toggle("fitted"));
   const open = (/** @type {Event} */ event) => {
     const part = event.target instanceof Element && event.target.closest("[data-path]");
     if (part) location.hash = addressOf(part.getAttribute("data-path") ?? "");
@@ -34,10 +34,24 @@ export async function showDiagram(view) {
     canvas.replaceChildren(picture(svg));
     prepare();
     drawn = wanted;
+    followed = [];
   }
   showCrumbs(view);
   lightStates(view);
   lightParts(view);
+  follow(view);
+}
+
+/**
+ * Scrolls a large chart to a state that has become active.
+ * @param {View} view
+ */
+function follow({ focus }) {
+  const states = focus.atomic?.states ?? [];
+  const entered = states.find((state) => !followed.includes(state));
+  followed = states;
+  const shape = [...shapes(".active[data-state]")].find((shape) => shape.dataset.state === entered);
+  shape?.scrollIntoView({ block: "nearest", inline: "nearest" });
 }
 
 function prepare() {
@@ -54,7 +68,8 @@ function prepare() {
 function showCrumbs({ name, focus }) {
   const steps = focus.path ? focus.path.split(".") : [];
   const crumbs = steps.flatMap((step, depth) => [new Text(" › "), link(steps.slice(0, depth + 1).join("."), step)]);
-  const hint = focus.coupled ? "Click a part to look inside" : focus.states.length ? "Click a state to break there" : "";
+  const stateHint = canvas.querySelector("[data-state]") ? "Click a state to break there" : "";
+  const hint = focus.coupled ? "Click a part to look inside" : stateHint;
   update(byId("crumbs"), [link("", name), ...crumbs, html("span", { class: "hint faint" }, hint)]);
 }
 
@@ -80,15 +95,13 @@ function lightPort(shape, busyPorts) {
 
 /** @param {View} view */
 function lightParts({ focus }) {
-  for (const port of shapes(".node[data-port]")) lightPort(port, focus.busyPorts);
+  const busy = new Map(focus.coupled?.busy);
+  for (const port of shapes(focus.coupled ? ".node[data-port]" : "[data-port]")) lightPort(port, focus.busyPorts);
   for (const shape of shapes("[data-part]")) {
     const { part: name = "", count } = shape.dataset;
-    const isShown = (/** @type {Part} */ part) =>
-      count ? lastStep(part.path).startsWith(`${name}[`) : lastStep(part.path) === name;
-    const members = focus.coupled?.parts.filter(isShown) ?? [];
-    shape.dataset.path = members[0]?.path ?? [focus.path, count ? `${name}[0]` : name].filter(Boolean).join(".");
-    shape.classList.toggle("active", members.filter((part) => part.isBusy).length > 0);
-    const busyPorts = members.flatMap((part) => part.busyPorts);
+    shape.dataset.path = [focus.path, count ? `${name}[0]` : name].filter(Boolean).join(".");
+    shape.classList.toggle("active", busy.has(name));
+    const busyPorts = busy.get(name) ?? [];
     for (const port of shape.querySelectorAll("[data-port]")) lightPort(port, busyPorts);
   }
 }

@@ -33,7 +33,8 @@ export function wireKeyboard() {
     const { key, target } = event;
     if (event.ctrlKey || event.metaKey || event.altKey || !(target instanceof Element)) return;
     if (key === "Escape" && target instanceof HTMLElement) target.blur();
-    if (target.matches("input:not([type=range]), select") || (key === " " && target.matches("button, summary"))) return;
+    if (target.matches("input:not([type]), select")) return;
+    if (key === " " && target.matches("button, summary, [type=checkbox]")) return;
     const act = KEYS[event.shiftKey && key.length > 1 ? `Shift+${key}` : key.toLowerCase()] ?? KEYS[key];
     if (!act) return;
     event.preventDefault();

@@ -87,7 +87,9 @@ async function saveLog() {
   URL.revokeObjectURL(href);
 }
 
-addEventListener("click", ({ target }) => {
+addEventListener("click", ({ target, detail }) => {
+  // After a click with the mouse, the space bar should play, not press that button again.
+  if (detail > 0 && target instanceof Element) target.closest("button")?.blur();
   const command = target instanceof Element && target.closest("[data-command]")?.getAttribute("data-command");
   if (command) obeyOrComplain(JSON.parse(command));
 });
