@@ -164,6 +164,15 @@ fn reloads_when_a_missing_file_turns_up() {
 }
 
 #[test]
+fn goes_on_playing_after_a_reload() {
+    let (scratch, served) = fuse();
+    served.obey(json!({"do": "seek", "time": 1000}));
+    served.obey(json!({"do": "play"}));
+    scratch.write("fuse.scxml", FUSE.replace("30", "1001").replace("burnt", "spent"));
+    assert_eq!(served.view_once(is_in("spent"))["isPlaying"], true);
+}
+
+#[test]
 fn says_why_it_cannot_start() {
     let (scratch, served) = fuse();
     let port = served.host.split(':').nth(1).unwrap();

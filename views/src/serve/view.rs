@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use evtick_runtime::{Diagnostic, Direction, Event, Message, Model, Path, Simulation, Time, Value};
+use evtick_runtime::{Diagnostic, Direction, Event, Input, Message, Model, Name, Path, Simulation, Time, Value};
 use evtick_statecharts::Chart;
 use serde_json::{Value as Json, json};
 
@@ -26,6 +26,10 @@ fn shortened(text: &str) -> String {
 
 fn message(port: &str, value: &Value) -> String {
     if matches!(value, Value::Null) { port.to_owned() } else { format!("{port} {}", value.brief()) }
+}
+
+fn variable((name, value): &(Name, Value)) -> Json {
+    json!([name.as_str(), shortened(&value.to_string())])
 }
 
 fn messages(bag: &[Message]) -> Vec<String> {
@@ -72,12 +76,10 @@ fn inputs(model: &Model) -> Json {
 
 fn trace_line(Entry { step, record }: &Entry) -> Json {
     let (kind, text) = match &record.event {
-        Event::Transition(transition) if transition.inputs.is_empty() => {
-            (transition.kind.as_str(), format!("→ {}", transition.states))
-        }
         Event::Transition(transition) => {
             let bag = shortened(&messages(&transition.inputs).join(", "));
-            (transition.kind.as_str(), format!("{bag} → {}", transition.states))
+            let arrow = if transition.states.is_empty() { "" } else { "→" };
+            (transition.kind.as_str(), format!("{bag} {arrow} {}", transition.states).trim().to_owned())
         }
         Event::Output(output) => ("output", message(&output.port, &output.value)),
         Event::Log { label, value } => ("log", message(label, value)),
@@ -95,7 +97,7 @@ impl Session {
     pub(super) fn view(&self, path: &str) -> Json {
         let (run, simulation) = (&self.run, &self.run.simulation);
         let (path, model) = find(simulation, path);
-        let input = |input: &evtick_runtime::Input| json!({ "time": self.seconds(input.time), "text": message(&input.port, &input.value) });
+        let input = |Input { time, port, value, .. }: &Input| json!({ "time": self.seconds(*time), "text": message(port, value) });
         json!({
             "file": self.setup.model,
             "name": simulation.model().interface().name().as_str(),
@@ -119,7 +121,7 @@ impl Session {
                 "path": path.to_string(),
                 "name": model.interface().name().as_str(),
                 "states": list(model.interface().states(), |state| state.as_str().into()),
-                "inputs": inputs(model),
+                "inputs": ports(model, Direction::Input),
                 "outputs": ports(model, Direction::Output),
                 "busyPorts": self.busy_ports(&path),
                 "atomic": self.atomic(&path, model),
@@ -167,7 +169,7 @@ impl Session {
             "states": list(&*snapshot.states, |state| state.as_str().into()),
             "active": enclosing.map(|state| state.as_str()).collect::<BTreeSet<_>>(),
             "fired": fired.collect::<BTreeSet<_>>(),
-            "variables": list(&snapshot.variables, |(name, value)| json!([name.as_str(), shortened(&value.to_string())])),
+            "variables": list(&snapshot.variables, variable),
             "timers": list(&snapshot.timers, |timer| json!({ "label": timer.label, "time": self.seconds(timer.at) })),
             "last": self.seconds(snapshot.last),
             "next": self.seconds(snapshot.next),

@@ -1,13 +1,13 @@
 //! Notices that files have been saved.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 /// When a file was written and how long it is, if it exists.
 type Stamp = Option<(SystemTime, u64)>;
 
-fn stamp(path: &PathBuf) -> Stamp {
+fn stamp(path: &Path) -> Stamp {
     let metadata = path.metadata().ok()?;
     Some((metadata.modified().ok()?, metadata.len()))
 }
@@ -21,7 +21,7 @@ pub(super) struct Watch {
 impl Watch {
     pub(super) fn add(&mut self, paths: impl IntoIterator<Item = impl Into<PathBuf>>) {
         for path in paths {
-            self.stamps.entry(path.into()).or_insert_with_key(stamp);
+            self.stamps.entry(path.into()).or_insert_with_key(|path| stamp(path));
         }
     }
 

@@ -1,7 +1,8 @@
 // The server's requests, and the shapes of its answers.
 
 /**
- * @typedef {{isError: boolean, message: string, place?: string, line?: string, occasion?: string, help?: string}} Problem
+ * @typedef {{isError: boolean, message: string, place?: string, line?: string, occasion?: string,
+ *   help?: string}} Problem
  * @typedef {{name: string, type: string | null}} Port
  * @typedef {{on: "state" | "port", path: string, name: string} | {on: "condition", code: string}} Trigger
  * @typedef {{step: number, time: number, cycle: number, path: string, kind: string, text: string}} TraceLine

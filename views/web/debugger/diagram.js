@@ -8,6 +8,7 @@ import { addressOf, byId, link, update } from "./widgets.js";
 /** @import { Trigger, View } from "./api.js" */
 
 const canvas = byId("diagram");
+const zoom = /** @type {HTMLSelectElement} */ (byId("zoom"));
 /** The version and path of the model that is drawn. */
 let drawn = "";
 /** @type {string[]} */
@@ -16,8 +17,13 @@ let followed = [];
 /** @param {string} selector */
 const shapes = (selector) => /** @type {NodeListOf<SVGElement>} */ (canvas.querySelectorAll(selector));
 
+export function changeZoom() {
+  zoom.selectedIndex = (zoom.selectedIndex + 1) % zoom.length;
+  canvas.className = zoom.value;
+}
+
 export function wireDiagram() {
-  byId("fit").addEventListener("change", () => canvas.classList.toggle("fitted"));
+  zoom.addEventListener("change", () => (canvas.className = zoom.value));
   const open = (/** @type {Event} */ event) => {
     const part = event.target instanceof Element && event.target.closest("[data-path]");
     if (part) location.hash = addressOf(part.getAttribute("data-path") ?? "");

@@ -19,40 +19,38 @@ const table = (rows) => html("table", { class: "facts" }, html("tbody", {}, ...r
 const factsIfAny = (title, facts) =>
   facts.length > 0 ? [section(title, table(facts.map(([name, value]) => row(name, value))))] : [];
 
-/** @param {Atomic["explanations"][number]} explanation */
-const explain = ({ event, reasons }) =>
-  section(
-    "Why an event did nothing",
-    html(
-      "div",
-      { class: "problem warning" },
-      html("code", {}, event),
-      ...reasons.map((reason) => html("div", {}, reason)),
-    ),
-  );
+/** @param {Atomic["explanations"]} explanations */
+function explain(explanations) {
+  const distinct = new Map(explanations.map((explanation) => [JSON.stringify(explanation), explanation]));
+  const notes = [...distinct.values()].map(({ event, reasons }) => {
+    const lines = reasons.map((reason) => html("div", {}, reason));
+    return html("div", { class: "problem warning" }, html("code", {}, event), lines);
+  });
+  return notes.length > 0 ? [section("Why an event did nothing", html("div", { class: "explanations" }, notes))] : [];
+}
 
 /** @param {string} name @param {Atomic} atomic */
 function describeAtomic(name, { states, kind, last, next, bag, variables, timers, explanations }) {
   return [
     ...factsIfAny(name, [
-      ["State", states.join(", ")],
+      ["State", states.join(", ") || "unnamed"],
       ["Last transition", `${kind ?? ""} at ${last}`],
       ["Its bag", bag.join("\n") || "empty"],
       ["Next expiry", next === null ? "never" : `at ${next}`],
     ]),
-    ...explanations.map(explain),
     ...factsIfAny("Variables", variables),
     ...factsIfAny(
       "Timers",
       timers.map(({ label, time }) => [label, `at ${time}`]),
     ),
+    ...explain(explanations),
   ];
 }
 
 /** @param {{parts: Part[], count: number}} coupled */
 function describeCoupled({ parts, count }) {
   const rows = parts.map(({ path, states, model, isBusy }) =>
-    row(link(path, lastStep(path)), states ?? `: ${model}`, isBusy ? "fresh" : ""),
+    row(link(path, lastStep(path)), states || `: ${model}`, isBusy ? "fresh" : ""),
   );
   const more = `And ${count - parts.length} more. To see one, put its path after the # of the page's address.`;
   return [section("Parts", table(rows), count > parts.length ? html("p", { class: "faint" }, more) : "")];

@@ -1,5 +1,6 @@
 // The keys that work anywhere outside a text field.
 
+import { changeZoom } from "./diagram.js";
 import { changeSpeed } from "./toolbar.js";
 import { byId } from "./widgets.js";
 
@@ -21,7 +22,7 @@ const KEYS = {
   "=": () => changeSpeed(1),
   "-": () => changeSpeed(-1),
   u: () => [...byId("crumbs").querySelectorAll("a")].at(-2)?.click(),
-  f: press("fit"),
+  z: changeZoom,
   s: press("save"),
   t: focus("time"),
   i: focus("port"),
@@ -33,8 +34,7 @@ export function wireKeyboard() {
     const { key, target } = event;
     if (event.ctrlKey || event.metaKey || event.altKey || !(target instanceof Element)) return;
     if (key === "Escape" && target instanceof HTMLElement) target.blur();
-    if (target.matches("input:not([type]), select")) return;
-    if (key === " " && target.matches("button, summary, [type=checkbox]")) return;
+    if (target.matches("input:not([type])") || (key === " " && target.matches("button, summary, select"))) return;
     const act = KEYS[event.shiftKey && key.length > 1 ? `Shift+${key}` : key.toLowerCase()] ?? KEYS[key];
     if (!act) return;
     event.preventDefault();

@@ -43,6 +43,17 @@ test("the keyboard steps both ways, and the diagram follows", async (context) =>
   assert.deepEqual(problems, []);
 });
 
+test("a diagram too large for the window can be seen whole", async (context) => {
+  const { page, isIn } = await crossing(context);
+  await page.setViewportSize({ width: 900, height: 500 });
+  await page.press('[data-part="main"]', "Enter");
+  await isIn("green");
+  const scrolls = () => page.$eval("#diagram", (canvas) => canvas.scrollHeight > canvas.clientHeight);
+  assert.equal(await scrolls(), true);
+  await page.keyboard.press("z");
+  assert.equal(await scrolls(), false);
+});
+
 test("playing pauses at a breakpoint, and the time axis goes back", async (context) => {
   const { page, problems, sees, isIn } = await crossing(context);
   await page.click('[data-part="side"]');
