@@ -219,7 +219,10 @@ impl fmt::Display for Action {
             ActionKind::Foreach { array, item, .. } => write!(f, "for {item} of {} …", line(&array.text)),
             ActionKind::Sleep { duration } => write!(f, "sleep {}", line(&duration.text)),
             ActionKind::Emit { port, value: None } => write!(f, "emit {port}"),
-            ActionKind::Emit { port, value } => write!(f, "emit {port}({})", optional(value)),
+            ActionKind::Emit { port, value } => match optional(value) {
+                object if object.starts_with("({") && object.ends_with("})") => write!(f, "emit {port}{object}"),
+                value => write!(f, "emit {port}({value})"),
+            },
             ActionKind::Assert { cond, .. } => write!(f, "assert {}", line(&cond.text)),
             ActionKind::Stop => f.write_str("stop"),
             ActionKind::Observe { name, .. } => write!(f, "observe {name}"),

@@ -94,14 +94,9 @@ impl Heap {
     /// The length, if it is an array.
     #[inline]
     pub(super) fn length(&self) -> Option<usize> {
-        let content = self.0.borrow();
-        if let Content::Mail(messages) = &*content {
-            return Some(messages.len());
-        }
-        match &*content {
-            Content::Array(array) => Some(array.items.len()),
-            Content::Frozen(Value::List(items)) => Some(items.len()),
-            _ => None,
+        match &*self.0.borrow() {
+            Content::Mail(messages) => Some(messages.len()),
+            other => other.length(),
         }
     }
 
@@ -193,6 +188,16 @@ fn thaw(value: &Value) -> Content {
 }
 
 impl Content {
+    #[inline(never)]
+    fn length(&self) -> Option<usize> {
+        match self {
+            Content::Array(array) => Some(array.items.len()),
+            Content::Frozen(Value::List(items)) => Some(items.len()),
+            Content::Mail(messages) => Some(messages.len()),
+            _ => None,
+        }
+    }
+
     fn for_each_value(&mut self, mut visit: impl FnMut(&mut Val)) {
         match self {
             Content::Frozen(_) | Content::Mail(_) => {}

@@ -1,6 +1,7 @@
 //! The commonest shapes of code, fused so that they run without an environment or a call.
 //!
 //! The enums have plain tags, because decoding one that is packed into a field costs as much as the work itself.
+//! Rare cases are kept in functions of their own, because a match of four or more becomes a slow indirect jump.
 //!
 //! A shortcut either does exactly what the code means, or gives up having changed nothing. The code then runs as usual.
 
@@ -82,7 +83,6 @@ pub(crate) enum Shortcut {
 impl Term {
     #[inline(always)]
     fn value(&self, slots: &[Val], data: Option<&Value>, context: &Context) -> Option<f64> {
-        // Tests in a row are predicted better than a jump table.
         if let Term::Number(number) = self {
             return Some(*number);
         }
@@ -133,20 +133,27 @@ impl Test {
     #[inline(always)]
     fn holds(&self, slots: &[Val], data: Option<&Value>, context: &Context) -> Option<bool> {
         match *self {
-            Test::Flag(slot) => {
-                if let Val::Bool(truth) = slots.get(slot)? {
-                    Some(*truth)
-                } else {
-                    None
-                }
-            }
             Test::Value(relation, slot, constant) => Some(relation.holds(slots.get(slot)?.as_number()?, constant)),
             Test::Length(relation, slot, constant) => Some(relation.holds(length(slots, slot)?, constant)),
-            Test::Compare(relation, ref left, ref right) => {
-                Some(relation.holds(left.value(slots, data, context)?, right.value(slots, data, context)?))
-            }
+            _ => self.other_holds(slots, data, context),
         }
     }
+
+    #[inline(never)]
+    fn other_holds(&self, slots: &[Val], data: Option<&Value>, context: &Context) -> Option<bool> {
+        match self {
+            Test::Flag(slot) => flag(slots, *slot),
+            Test::Compare(relation, left, right) => {
+                Some(relation.holds(left.value(slots, data, context)?, right.value(slots, data, context)?))
+            }
+            Test::Value(..) | Test::Length(..) => None,
+        }
+    }
+}
+
+#[inline(always)]
+fn flag(slots: &[Val], slot: usize) -> Option<bool> {
+    if let Val::Bool(truth) = slots.get(slot)? { Some(*truth) } else { None }
 }
 
 impl Amount {
@@ -179,7 +186,7 @@ impl Shortcut {
     pub(crate) fn truth(&self, slots: &[Val], data: Option<&Value>, context: &Context) -> Option<bool> {
         match self {
             Shortcut::Test(test) => test.holds(slots, data, context),
-            Shortcut::Amount(Amount::Term(Term::Slot(slot))) => Test::Flag(*slot).holds(slots, data, context),
+            Shortcut::Amount(Amount::Term(Term::Slot(slot))) => flag(slots, *slot),
             _ => None,
         }
     }
@@ -200,9 +207,18 @@ impl Shortcut {
                 }
             }
             Shortcut::Amount(Amount::Term(term)) => term.value(slots, data, context).map(Value::Number),
-            Shortcut::Object(keys, terms) => object(keys, terms, slots, data, context),
-            _ => None,
+            _ => self.object(slots, data, context).map(Value::Object),
         }
+    }
+
+    #[inline(never)]
+    fn object(&self, slots: &[Val], data: Option<&Value>, context: &Context) -> Option<Object> {
+        let Shortcut::Object(keys, terms) = self else { return None };
+        let mut numbers = [0.0; MOST_FIELDS];
+        for (number, term) in numbers.iter_mut().zip(terms) {
+            *number = term.value(slots, data, context)?;
+        }
+        Some(Object::new(keys.clone(), numbers.iter().copied().map(Value::Number)))
     }
 
     #[inline(always)]
@@ -228,7 +244,9 @@ impl Shortcut {
     pub(crate) fn enqueue(&self, slots: &mut [Val], data: &mut Value) -> Option<()> {
         let Shortcut::Enqueue(slot) = self else { return None };
         match unshared(slots, *slot)? {
-            Content::Mail(messages) if messages.len() < messages.capacity() => messages.push_back(std::mem::take(data)),
+            Content::Mail(messages) if messages.len() < messages.capacity() => {
+                messages.push_back(std::mem::take(data));
+            }
             other => return make_room(other, data),
         }
         Some(())
@@ -250,15 +268,6 @@ impl Shortcut {
         }
         Some(())
     }
-}
-
-#[inline(never)]
-fn object(keys: &Keys, terms: &[Term], slots: &[Val], data: Option<&Value>, context: &Context) -> Option<Value> {
-    let mut numbers = [0.0; MOST_FIELDS];
-    for (number, term) in numbers.iter_mut().zip(terms) {
-        *number = term.value(slots, data, context)?;
-    }
-    Some(Value::Object(Object::new(keys.clone(), numbers.into_iter().map(Value::Number))))
 }
 
 #[cold]

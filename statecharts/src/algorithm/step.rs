@@ -43,13 +43,11 @@ impl Operation {
 #[repr(u8)]
 pub(crate) enum Quick {
     Sleep(Expression),
-    Emit(Expression, Name),
-    EmitNull(Name),
-    /// A sample or a level, in a run that does not record it.
+    Emit(Option<Expression>, Name),
+    /// A script, and whether it may take the event's data, being the last code of its step to read it.
+    Run(Script, bool),
+    /// A sample or a level.
     Measure(Expression),
-    Run(Script),
-    /// A script that is the last code of its step to read the event.
-    RunOnEvent(Script),
 }
 
 impl Quick {
@@ -64,17 +62,17 @@ impl Quick {
                     (Quick::Sleep(duration.handle.expression), duration.handle.reads_event)
                 }
                 ActionKind::Emit { port, value: Some(value) } => {
-                    (Quick::Emit(value.handle.expression, *port), value.handle.reads_event)
+                    (Quick::Emit(Some(value.handle.expression), *port), value.handle.reads_event)
                 }
-                ActionKind::Emit { port, value: None } => (Quick::EmitNull(*port), false),
+                ActionKind::Emit { port, value: None } => (Quick::Emit(None, *port), false),
                 ActionKind::Observe { value, .. } | ActionKind::Level { value, .. } if !value.text.contains("rand") => {
                     (Quick::Measure(value.handle.expression), value.handle.reads_event)
                 }
                 ActionKind::Script { script: Compiled((script, true)), .. } if !is_read_later => {
-                    (Quick::RunOnEvent(*script), true)
+                    (Quick::Run(*script, true), true)
                 }
                 ActionKind::Assign { script, .. } | ActionKind::Script { script, .. } => {
-                    (Quick::Run(script.0.0), script.0.1)
+                    (Quick::Run(script.0.0, false), script.0.1)
                 }
                 _ => return None,
             };

@@ -57,33 +57,37 @@ pub(super) fn react(
     };
     for (done, operation) in operations.iter().enumerate() {
         let stopped = |refusal| Detour { node, done: Some(done), refusal };
-        if let Quick::Sleep(duration) = *operation {
-            let seconds = code.number(duration, mail.as_deref(), context).ok_or_else(|| stopped(None))?;
-            *sleep = context.deadline(seconds).map_err(|error| stopped(Some(error)))?;
-        } else {
-            perform(operation, &mut code, mail.as_deref_mut(), context).ok_or_else(|| stopped(None))?;
+        let mut data = mail.as_deref_mut();
+        match *operation {
+            Quick::Sleep(duration) => {
+                let seconds = code.number(duration, data.as_deref(), context).ok_or_else(|| stopped(None))?;
+                *sleep = context.deadline(seconds).map_err(|error| stopped(Some(error)))?;
+            }
+            Quick::Run(script, may_take) => {
+                if !(may_take && data.as_deref_mut().is_some_and(|data| code.enqueue(script, data).is_some())) {
+                    code.run(script, data.as_deref(), context).ok_or_else(|| stopped(None))?;
+                }
+            }
+            // Output on mail has to be held, which takes a turn.
+            Quick::Emit(value, port) if data.is_none() => {
+                let value = match value {
+                    Some(value) => code.value(value, None, context).ok_or_else(|| stopped(None))?,
+                    None => Value::Null,
+                };
+                context.outputs().send(port, value);
+            }
+            _ => measure(operation, &mut code, data.as_deref(), context).ok_or_else(|| stopped(None))?,
         }
     }
     Ok(())
 }
 
-/// `None` if nothing was done. Output on mail has to be held, which takes a turn.
-#[inline(always)]
-fn perform(operation: &Quick, code: &mut Shortcuts, mail: Option<&mut Value>, context: &mut Context) -> Option<()> {
-    match (*operation, mail) {
-        (Quick::Emit(value, port), None) => {
-            code.value(value, None, context).map(|value| context.outputs().send(port, value))
-        }
-        (Quick::RunOnEvent(script), Some(data)) => {
-            code.enqueue(script, data).or_else(|| code.run(script, Some(data), context))
-        }
-        (Quick::Run(script), data) => code.run(script, data.as_deref(), context),
-        (Quick::EmitNull(port), None) => {
-            context.outputs().send(port, Value::Null);
-            Some(())
-        }
-        (Quick::Measure(value), data) if !context.recording().measures => {
-            code.number(value, data.as_deref(), context)?.is_finite().then_some(())
+/// Evaluates a sample that nobody records, only to see that it is sound.
+#[inline(never)]
+fn measure(operation: &Quick, code: &mut Shortcuts, data: Option<&Value>, context: &mut Context) -> Option<()> {
+    match *operation {
+        Quick::Measure(value) if !context.recording().measures => {
+            code.number(value, data, context)?.is_finite().then_some(())
         }
         _ => None,
     }
