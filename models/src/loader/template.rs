@@ -202,7 +202,7 @@ impl Templates {
             _ => (name, None),
         };
         files.bytes(name).map_err(|error| vec![error])?;
-        match (None, behaviour) {
+        match (evtick_import::open(files, name, behaviour)?, behaviour) {
             (Some(translated), _) => Ok(translated),
             (None, None) => files.document(name).map_err(|error| vec![error]),
             (None, Some(behaviour)) => Err(vec![Diagnostic::error(format!(

@@ -1,0 +1,114 @@
+//! The text on a transition: `event [guard] / effect`.
+
+use evtick_runtime::Place;
+
+use crate::uml::{Code, Trigger};
+
+pub(crate) struct Label {
+    pub(crate) triggers: Vec<Trigger>,
+    pub(crate) guard: Option<Code>,
+    pub(crate) effect: Option<Code>,
+}
+
+impl Label {
+    pub(crate) fn parse(text: &str, place: &Place) -> Label {
+        // A slash inside a word, as in `on/off`, might be prose, but UML says otherwise.
+        let slash = outermost(text).find(|&(_, character)| character == '/').map(|(at, _)| at);
+        let (head, effect) = slash.map_or((text, ""), |at| (&text[..at], &text[at + 1..]));
+        let head = head.trim();
+        let bracket = outermost(head).find(|&(_, character)| character == '[').filter(|_| head.ends_with(']'));
+        let (events, guard) = bracket.map_or((head, ""), |(at, _)| (&head[..at], &head[at + 1..head.len() - 1]));
+        let triggers = split(events, &[',']).into_iter().map(|event| trigger(event, place)).collect();
+        Label { triggers, guard: Code::new(guard, place), effect: Code::new(effect, place) }
+    }
+}
+
+/// The characters that are in no brackets and no quotes, with their offsets.
+fn outermost(text: &str) -> impl Iterator<Item = (usize, char)> {
+    let (mut depth, mut quote, mut previous) = (0usize, None, ' ');
+    text.char_indices().filter(move |&(_, character)| {
+        let is_outermost = depth == 0 && quote.is_none();
+        match (quote, character) {
+            (Some(open), _) if open == character && previous != '\\' => quote = None,
+            (Some(_), _) => {}
+            // Not an apostrophe.
+            (None, '"' | '\'') if !previous.is_alphanumeric() => quote = Some(character),
+            (None, '(' | '[' | '{') => depth += 1,
+            (None, ')' | ']' | '}') => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        previous = character;
+        is_outermost
+    })
+}
+
+/// The pieces between the outermost separators that are not blank.
+pub(crate) fn split<'a>(text: &'a str, separators: &[char]) -> Vec<&'a str> {
+    let ends = outermost(text).filter(|(_, character)| separators.contains(character)).map(|(at, _)| at);
+    let mut start = 0;
+    let piece = |end: usize| text[std::mem::replace(&mut start, end + 1)..end].trim();
+    ends.chain([text.len()]).map(piece).filter(|piece| !piece.is_empty()).collect()
+}
+
+pub(crate) fn trigger(text: &str, place: &Place) -> Trigger {
+    let argument = |keyword: &str| {
+        let rest = text.get(..keyword.len()).filter(|start| start.eq_ignore_ascii_case(keyword));
+        let rest = &text[rest?.len()..];
+        let bracketed = rest.trim().strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
+        Code::new(bracketed.or(Some(rest).filter(|rest| rest.starts_with(' ') && seconds(rest).is_some()))?, place)
+    };
+    let timed = argument("after").map(Trigger::After).or_else(|| argument("at").map(Trigger::At));
+    timed.or_else(|| argument("when").map(Trigger::When)).unwrap_or_else(|| match text {
+        "*" => Trigger::Any,
+        _ => Trigger::Event(called(text).unwrap_or(text).to_owned()),
+    })
+}
+
+/// The `name` of `name(anything)`.
+pub(crate) fn called(text: &str) -> Option<&str> {
+    text.split_once('(').map(|(name, _)| name).filter(|name| is_name(name) && text.ends_with(')'))
+}
+
+pub(crate) fn is_name(text: &str) -> bool {
+    text.starts_with(|first: char| first.is_alphabetic() || first == '_')
+        && text.chars().all(|character| character.is_alphanumeric() || character == '_')
+}
+
+/// Whether it is only words.
+pub(crate) fn is_prose(text: &str) -> bool {
+    !is_literal(text) && text.chars().all(|character| character.is_alphanumeric() || " _'?".contains(character))
+}
+
+pub(crate) fn is_literal(text: &str) -> bool {
+    matches!(text, "true" | "false") || text.parse::<f64>().is_ok_and(f64::is_finite)
+}
+
+/// A number with an optional unit, as an expression in seconds.
+pub(crate) fn seconds(text: &str) -> Option<String> {
+    let number = text.trim().trim_end_matches(char::is_alphabetic);
+    let unit = text.trim()[number.len()..].to_lowercase();
+    let number = number.trim().parse::<f64>().ok().filter(|number| number.is_finite())?;
+    let seconds = match unit.as_str() {
+        "ns" => number / 1e9,
+        "us" | "µs" => number / 1e6,
+        "ms" | "msec" | "millisecond" | "milliseconds" => number / 1e3,
+        "" | "s" | "sec" | "secs" | "second" | "seconds" => number,
+        "m" | "min" | "mins" | "minute" | "minutes" => number * 60.0,
+        "h" | "hour" | "hours" => number * 3600.0,
+        "d" | "day" | "days" => number * 86_400.0,
+        _ => return None,
+    };
+    Some(seconds.to_string())
+}
+
+/// The words of `text`, joined by underscores. `kept` are the signs that count as letters.
+pub(crate) fn joined(text: &str, kept: &str) -> String {
+    let words = text.split(|character: char| !(character.is_alphanumeric() || kept.contains(character)));
+    words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join("_")
+}
+
+/// The name by which an event is sent to the chart.
+pub(crate) fn event_name(text: &str) -> String {
+    let name = if text.contains(char::is_whitespace) { joined(text, "_-") } else { text.to_owned() };
+    if name.is_empty() { text.split_whitespace().collect() } else { name }
+}

@@ -1,0 +1,107 @@
+//! State diagrams in PlantUML and Mermaid, which are nearly one language.
+
+mod reader;
+mod syntax;
+
+use std::sync::Arc;
+
+use evtick_runtime::{Diagnostic, Place, Result, Source};
+
+pub(crate) use self::reader::read;
+use crate::file::{Behaviour, BehaviourKind, Content};
+
+/// The first words of Mermaid's other diagrams.
+const OTHER_MERMAID: &str = "flowchart graph sequenceDiagram classDiagram erDiagram journey gantt pie quadrantChart \
+    requirementDiagram gitGraph C4Context C4Container C4Component C4Dynamic C4Deployment mindmap timeline zenuml sankey \
+    xychart block packet kanban architecture radar treemap";
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Dialect {
+    PlantUml,
+    Mermaid,
+}
+
+/// The lines of one diagram, between its first and its last.
+pub(crate) struct Diagram {
+    dialect: Dialect,
+    start: Place,
+    lines: Vec<Place>,
+}
+
+fn text_of(place: &Place) -> &str {
+    &place.source().text()[place.bytes()]
+}
+
+fn is_mermaid_fence(line: &str) -> bool {
+    line.starts_with(['`', '~', ':']) && line.trim_start_matches(['`', '~', ':', ' ', '{']).starts_with("mermaid")
+}
+
+/// The kind of Mermaid diagram that a line starts.
+fn mermaid_kind(line: &str) -> Option<&str> {
+    let word = line.split([' ', '\t', '-', ';']).next()?;
+    (word == "stateDiagram" || OTHER_MERMAID.split(' ').any(|other| other == word)).then_some(word)
+}
+
+pub(crate) fn is_diagram(name: &str, head: &str) -> bool {
+    let extension = name.rsplit_once('.').unwrap_or_default().1.to_ascii_lowercase();
+    let mut lines = head.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with("%%"));
+    let first = lines.clone().next().unwrap_or_default();
+    let starts = |line: &str| line.starts_with("@start") || line.starts_with("stateDiagram") || is_mermaid_fence(line);
+    ["puml", "plantuml", "pu", "iuml", "mmd", "mermaid", "md"].contains(&extension.as_str())
+        || !first.starts_with('<') && (mermaid_kind(first).is_some() || lines.any(starts))
+}
+
+fn lines(source: &Arc<Source>) -> impl Iterator<Item = Place> {
+    let mut end = 0;
+    let place = move |line: &str| {
+        let start = end + line.len() - line.trim_start().len();
+        end += line.len();
+        source.place(start..start + line.trim().len())
+    };
+    source.text().split_inclusive(['\n', '\r']).map(place).filter(|place| !place.bytes().is_empty())
+}
+
+/// The state diagrams in a file, which may be Markdown. If it has only other diagrams, the error names the first.
+pub(crate) fn behaviours(source: &Arc<Source>) -> Result<Vec<Behaviour>> {
+    let (mut found, mut refusal) = (Vec::new(), None);
+    let is_markdown =
+        lines(source).any(|line| is_mermaid_fence(text_of(&line)) || text_of(&line).starts_with("@start"));
+    let mut lines = lines(source);
+    let (mut in_mermaid, mut title) = (!is_markdown, String::new());
+    while let Some(start) = lines.next() {
+        let line = text_of(&start);
+        let (dialect, other) = if let Some(rest) = line.strip_prefix("@start") {
+            let (kind, name) = rest.split_at(rest.find([' ', '\t', '(']).unwrap_or(rest.len()));
+            title = name.trim().trim_start_matches("(id=").trim_matches(['"', ')']).to_owned();
+            (Dialect::PlantUml, (kind != "uml").then(|| format!("PlantUML {kind} diagram")))
+        } else if let Some(kind) = mermaid_kind(line).filter(|_| in_mermaid) {
+            let name = kind.trim_end_matches("Diagram");
+            (Dialect::Mermaid, (name != "state").then(|| format!("Mermaid {name} diagram (`{kind}`)")))
+        } else {
+            if let Some(written) = line.strip_prefix("title:").filter(|_| in_mermaid) {
+                title = written.trim().trim_matches('"').to_owned();
+            }
+            in_mermaid |= is_mermaid_fence(line);
+            continue;
+        };
+        let is_end = |line: &str| match dialect {
+            Dialect::PlantUml => line.starts_with("@end"),
+            Dialect::Mermaid => line.starts_with("```") || line.starts_with("~~~") || line == ":::",
+        };
+        let body: Vec<Place> = lines.by_ref().take_while(|line| !is_end(text_of(line))).collect();
+        let diagram = Diagram { dialect, start: start.clone(), lines: body };
+        let name = std::mem::take(&mut title);
+        in_mermaid = false;
+        if let Some((kind, place)) = other.map(|kind| (kind, start.clone())).or_else(|| syntax::other_kind(&diagram)) {
+            refusal.get_or_insert(Diagnostic::error(format!("this is a {kind}, not a state diagram")).at(&place));
+        } else {
+            let (kind, content) = (BehaviourKind::StateMachine, Content::Text(diagram));
+            found.push(Behaviour { name, kind, place: start, is_subordinate: false, content });
+        }
+    }
+    if found.is_empty() {
+        let missing = Diagnostic::error("there is no state diagram here").at(&source.place(0..0));
+        return Err(refusal.unwrap_or(missing.with_help("one starts with `@startuml` or `stateDiagram-v2`")));
+    }
+    Ok(found)
+}

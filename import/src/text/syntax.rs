@@ -1,0 +1,221 @@
+//! The statements of a state diagram, without its comments, notes and styling.
+
+use evtick_runtime::Place;
+
+use super::{Diagram, Dialect, text_of};
+use crate::report::Report;
+
+/// The first words of lines that only concern the picture.
+const STYLING: &str = "hide show scale skinparam title caption header footer left top direction classDef class style \
+    click accTitle accDescr mainframe !theme !pragma remove restore url note legend set allowmixing";
+
+/// A state as a line names it: `"Long title" as name <<stereotype>>`.
+#[derive(Default)]
+pub(super) struct Mention<'a> {
+    pub(super) name: &'a str,
+    pub(super) title: Option<&'a str>,
+    pub(super) stereotype: Option<&'a str>,
+}
+
+pub(super) enum Statement<'a> {
+    State { state: Mention<'a>, description: &'a str, opens: bool },
+    Arrow { from: Mention<'a>, to: Mention<'a>, label: &'a str },
+    NextRegion,
+    Close,
+}
+
+fn first_word(line: &str) -> &str {
+    line.split([' ', '\t', ':', '{']).next().unwrap_or_default()
+}
+
+/// If PlantUML would draw something else, its name and the line that shows it.
+pub(super) fn other_kind(diagram: &Diagram) -> Option<(String, Place)> {
+    let lines = meaningful(diagram, &mut Report::default());
+    let is_state = |line: &str| first_word(line) == "state" || line.contains("[*]") || line.contains("[H");
+    if diagram.dialect == Dialect::Mermaid || lines.iter().any(|(line, _)| is_state(line)) {
+        return None;
+    }
+    let kind = |line: &str| match first_word(line) {
+        "class" | "interface" | "enum" | "abstract" => Some("class"),
+        _ if ["<|-", "-|>", "*--", "--*", "..|>"].iter().any(|arrow| line.contains(arrow)) => Some("class"),
+        "start" | "if" | "while" | "repeat" | "partition" => Some("activity"),
+        _ if line.starts_with("(*)") || line.starts_with(':') && line.ends_with(';') => Some("activity"),
+        "usecase" => Some("use case"),
+        _ if line.starts_with('(') || line.ends_with(')') && line.contains("> (") => Some("use case"),
+        "component" | "package" => Some("component"),
+        _ if line.starts_with('[') => Some("component"),
+        "node" | "artifact" | "cloud" => Some("deployment"),
+        "object" | "map" => Some("object"),
+        "robust" | "concise" | "clock" => Some("timing"),
+        "participant" | "activate" | "autonumber" => Some("sequence"),
+        _ => None,
+    };
+    let named = diagram.lines.iter().find_map(|line| Some((kind(text_of(line))?, line)));
+    // Arrows alone make a sequence diagram.
+    let (kind, place) = named.or(lines.first().map(|(_, place)| ("sequence", *place)))?;
+    Some((format!("PlantUML {kind} diagram"), place.clone()))
+}
+
+/// The line that ends the block of notes or styling that `line` starts, in lower case and without spaces.
+fn block_end(line: &str) -> Option<&'static str> {
+    match first_word(line).to_ascii_lowercase().as_str() {
+        "note" if !line.replace("::", "").contains([':', '"']) => Some("endnote"),
+        "legend" => Some("endlegend"),
+        "title" if line.len() == 5 => Some("endtitle"),
+        "header" if line.len() == 6 => Some("endheader"),
+        "footer" if line.len() == 6 => Some("endfooter"),
+        "<style>" if !line.ends_with("</style>") => Some("</style>"),
+        "skinparam" | "accdescr" if line.ends_with('{') => Some("}"),
+        _ => None,
+    }
+}
+
+fn meaningful<'a>(diagram: &'a Diagram, report: &mut Report) -> Vec<(&'a str, &'a Place)> {
+    let mut kept = Vec::new();
+    let mut lines = diagram.lines.iter();
+    while let Some(mut place) = lines.next() {
+        let mut line = text_of(place);
+        if diagram.dialect == Dialect::Mermaid {
+            line = line.split("%%").next().unwrap_or_default().trim_end();
+        } else if line.starts_with("/'") {
+            let mut rest = std::iter::once(place).chain(lines.by_ref());
+            let Some(found) = rest.find_map(|it| Some((text_of(it).split_once("'/")?.1.trim(), it))) else {
+                report.error(place, "this comment is never closed");
+                break;
+            };
+            (line, place) = found;
+        } else if let Some((before, _)) = line.split_once("/'").filter(|_| line.ends_with("'/")) {
+            line = before.trim_end();
+        }
+        // A state may be called `Title` or `left`.
+        let rest = line[first_word(line).len()..].trim_start();
+        let is_used = arrow(rest).is_some_and(|(before, ..)| before.is_empty())
+            || rest.starts_with(':') && !line.starts_with("acc");
+        if let Some(end) = block_end(line).filter(|_| !is_used) {
+            if !lines.any(|line| text_of(line).replace(' ', "").eq_ignore_ascii_case(end)) {
+                report.error(place, format!("this `{}` is never closed", first_word(line)));
+            }
+        } else if STYLING.split(' ').any(|word| word.eq_ignore_ascii_case(first_word(line))) && !is_used {
+        } else if line.starts_with('!') {
+            report.omit(place, "PlantUML's preprocessor is not run, so this line is left out");
+        } else if !line.is_empty() && !line.starts_with('\'') && !line.starts_with("<style>") {
+            kept.push((line, place));
+        }
+    }
+    kept
+}
+
+pub(super) fn statements<'a>(diagram: &'a Diagram, report: &mut Report) -> Vec<(Statement<'a>, &'a Place)> {
+    let mut found = Vec::new();
+    for (line, place) in meaningful(diagram, report) {
+        match (statement(line), found.last_mut()) {
+            (_, Some((Statement::State { opens, .. }, _))) if line == "{" => *opens = true,
+            (Some(statement), _) => {
+                found.push((statement, place));
+                if first_word(line) == "state" && line.replace(' ', "").ends_with("{}") {
+                    found.push((Statement::Close, place));
+                }
+            }
+            (None, _) => report.error(place, "this line is not a state, a transition or a description"),
+        }
+    }
+    found
+}
+
+/// The text before and after the first colon that is not in quotes, a style, or Mermaid's `:::`.
+fn split_label(line: &str) -> (&str, &str) {
+    let (mut quoted, mut styled) = (false, false);
+    for (at, character) in line.char_indices() {
+        match character {
+            '"' => quoted = !quoted,
+            '#' => styled = true,
+            ' ' => styled = false,
+            ':' if !quoted && !styled && !line[at..].starts_with("::") && !line[..at].ends_with(':') => {
+                return (line[..at].trim(), line[at + 1..].trim());
+            }
+            _ => {}
+        }
+    }
+    (line, "")
+}
+
+/// The two sides of an arrow such as `-->`, `-left->` or `-[#red]>`, and whether it points backwards.
+fn arrow(text: &str) -> Option<(&str, &str, bool)> {
+    const DIRECTIONS: [&str; 12] = ["left", "right", "up", "down", "le", "ri", "do", "l", "r", "u", "d", ""];
+    let shaft = |start: usize| {
+        let mut rest = text[start..].trim_start_matches('-');
+        for _ in 0..2 {
+            rest = rest.strip_prefix('[').and_then(|style| Some(style.split_once(']')?.1)).unwrap_or(rest);
+            let turns = |word: &&str| rest.strip_prefix(word).filter(|rest| rest.starts_with(['-', '[', '>']));
+            rest = DIRECTIONS.iter().find_map(turns).unwrap_or(rest).trim_start_matches('-');
+        }
+        match text[..start].strip_suffix('<') {
+            Some(before) => Some((before.trim(), rest.trim(), true)),
+            None => Some((text[..start].trim(), rest.strip_prefix('>')?.trim(), false)),
+        }
+    };
+    let unquoted =
+        text.match_indices('-').take(100).filter(|(at, _)| text[..*at].matches('"').count().is_multiple_of(2));
+    unquoted.into_iter().find_map(|(at, _)| shaft(at))
+}
+
+fn mention(text: &str) -> Option<Mention<'_>> {
+    fn word(text: &str) -> Option<(&str, bool, &str)> {
+        if let Some(quoted) = text.strip_prefix('"') {
+            return quoted.split_once('"').map(|(word, rest)| (word, true, rest.trim_start()));
+        }
+        let end = text.find([' ', '\t', '<', '#', ':']).unwrap_or(text.len());
+        let is_name = |name: &str| !name.is_empty() && !name.contains(['{', '}', '>', '"']);
+        Some((&text[..end], false, text[end..].trim_start())).filter(|(name, ..)| is_name(name))
+    }
+    let (first, is_quoted, mut rest) = word(text.trim())?;
+    let mut mention = Mention { name: first, ..Mention::default() };
+    if let Some(alias) = rest.strip_prefix("as ") {
+        let (second, is_title, after) = word(alias.trim_start())?;
+        (mention.name, mention.title) =
+            if is_title && !is_quoted { (first, Some(second)) } else { (second, Some(first)) };
+        rest = after;
+    }
+    let between = |open, close| Some(rest.split_once(open)?.1.split_once(close)?.0.trim());
+    mention.stereotype = between("<<", ">>").or_else(|| between("[[", "]]"));
+    (rest.is_empty() || rest.starts_with(['<', '#', ':', '[', '$'])).then_some(mention)
+}
+
+fn statement(line: &str) -> Option<Statement<'_>> {
+    if line == "}" || line.eq_ignore_ascii_case("end state") {
+        return Some(Statement::Close);
+    }
+    if line.len() > 1 && (line.bytes().all(|byte| byte == b'-') || line.bytes().all(|byte| byte == b'|')) {
+        return Some(Statement::NextRegion);
+    }
+    let (head, label) = split_label(line);
+    let head = head.trim_end_matches(';');
+    if let Some((left, right, is_backwards)) = arrow(head) {
+        let (from, to) = if is_backwards { (right, left) } else { (left, right) };
+        return Some(Statement::Arrow { from: mention(from)?, to: mention(to)?, label });
+    }
+    let declared = head.strip_prefix("state").filter(|rest| rest.starts_with([' ', '\t'])).unwrap_or(head);
+    let opened = declared.trim_end_matches(['}', ' ']).strip_suffix('{').or(declared.strip_suffix(" begin"));
+    Some(Statement::State { state: mention(opened.unwrap_or(declared))?, description: label, opens: opened.is_some() })
+}
+
+/// The lines of a label, with character references replaced.
+pub(super) fn plain(text: &str, dialect: Dialect) -> String {
+    let text = ["\\n", "\\l", "\\r", "<br>", "<br/>", "<br />"]
+        .iter()
+        .fold(text.to_owned(), |text, it| text.replace(it, "\n"));
+    let opening = if dialect == Dialect::Mermaid { "#" } else { "&#" };
+    let mut pieces = text.split(opening);
+    let mut plain = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        let reference = piece.split_once(';').and_then(|(name, rest)| {
+            let named = [("lt", '<'), ("gt", '>'), ("amp", '&'), ("quot", '"')].into_iter().find(|it| it.0 == name);
+            Some((named.map(|it| it.1).or_else(|| char::from_u32(name.parse().ok()?))?, rest))
+        });
+        match reference {
+            Some((character, rest)) => plain.extend([character.to_string().as_str(), rest]),
+            None => plain.extend([opening, piece]),
+        }
+    }
+    plain
+}
