@@ -1,12 +1,92 @@
 //! `evtick import`.
 
-use evtick_runtime::Diagnostic;
+use std::collections::HashSet;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
 
-use crate::failure::Outcome;
+use evtick_import::{Behaviour, BehaviourKind, Translation, UmlFile};
+use evtick_runtime::Diagnostic;
+use evtick_xml::Files;
+
+use crate::diagnostics;
+use crate::failure::{Failure, Outcome};
 
 #[derive(clap::Args)]
-pub(crate) struct Args {}
+pub(crate) struct Args {
+    /// An XMI, .mdzip, PlantUML or Mermaid file; FILE#NAME picks one of its behaviours
+    file: String,
+    /// The folder for the document and its report [default: the document goes to standard output]
+    #[arg(short, long, value_name = "DIR")]
+    output: Option<PathBuf>,
+    /// The behaviour to import, where the file holds several
+    #[arg(long, alias = "behavior", value_name = "NAME")]
+    behaviour: Option<String>,
+    /// Import every behaviour
+    #[arg(long, requires = "output", conflicts_with = "behaviour")]
+    all: bool,
+    /// Only list the behaviours
+    #[arg(long, conflicts_with_all = ["output", "behaviour", "all"])]
+    list: bool,
+    /// Replace documents that are already in the folder
+    #[arg(long, requires = "output")]
+    force: bool,
+}
 
-pub(crate) fn execute(_args: Args) -> Outcome {
-    Err(Diagnostic::error("this build has no `import` command").into())
+pub(crate) fn execute(args: Args) -> Outcome {
+    let files = Files::on_disk();
+    let (name, picked) = match args.file.rsplit_once('#') {
+        Some((name, picked)) if !files.exists(&args.file) => (name, Some(picked)),
+        _ => (args.file.as_str(), None),
+    };
+    let file = UmlFile::read(&files, name)?
+        .ok_or_else(|| Diagnostic::error(format!("`{name}` is not XMI, PlantUML or Mermaid")))?;
+    if args.list {
+        let list = |it: &Behaviour| writeln!(io::stdout(), "{:19}  {}", it.kind(), it.name());
+        return Ok(file.behaviours().iter().try_for_each(list)?);
+    }
+    let behaviours = match args.all {
+        true => file.behaviours().iter().collect(),
+        false => vec![file.pick(args.behaviour.as_deref().or(picked))?],
+    };
+    let (mut errors, mut stems) = (Vec::new(), HashSet::new());
+    for behaviour in behaviours {
+        let Ok(translation) = file.translate(behaviour).map_err(|found| errors.extend(found)) else { continue };
+        diagnostics::print(translation.report());
+        let Some(folder) = &args.output else { return Ok(io::stdout().write_all(translation.xml().as_bytes())?) };
+        let path = folder.join(file_name(behaviour, &mut stems));
+        match save(&translation, &path, args.force) {
+            Ok(written) => written.iter().try_for_each(|path| writeln!(io::stdout(), "{}", path.display()))?,
+            Err(error) => errors.push(error),
+        }
+    }
+    if errors.is_empty() { Ok(()) } else { Err(Failure::Invalid(errors)) }
+}
+
+/// A name that every file system allows, and tells from the others.
+fn file_name(behaviour: &Behaviour, taken: &mut HashSet<String>) -> String {
+    let safe = |character: char| if character.is_alphanumeric() || character == '-' { character } else { '_' };
+    let mut stem: String = behaviour.name().chars().take(50).map(safe).collect();
+    while !taken.insert(stem.to_lowercase()) {
+        stem = format!("{stem}-{}", taken.len());
+    }
+    stem + if behaviour.kind() == BehaviourKind::StateMachine { ".scxml" } else { ".xml" }
+}
+
+/// Writes the document and, if there is anything to say, the report beside it.
+fn save(translation: &Translation, path: &Path, may_replace: bool) -> Result<Vec<PathBuf>, Diagnostic> {
+    let xml = translation.xml();
+    if !may_replace && path.exists() && !std::fs::read(path).is_ok_and(|existing| existing == xml.as_bytes()) {
+        let error = Diagnostic::error(format!("`{}` exists, and may have been edited", path.display()));
+        return Err(error.with_help("--force replaces it"));
+    }
+    let folder = path.parent().unwrap_or(path);
+    std::fs::create_dir_all(folder)
+        .map_err(|error| Diagnostic::error(format!("cannot make the folder `{}`: {error}", folder.display())))?;
+    evtick_xml::save(path, |out| out.write_all(xml.as_bytes()))?;
+    let report = path.with_extension("report.txt");
+    if translation.report().is_empty() && !report.exists() {
+        return Ok(vec![path.to_owned()]);
+    }
+    evtick_xml::save(&report, |out| translation.report().iter().try_for_each(|warning| writeln!(out, "{warning}")))?;
+    Ok(vec![path.to_owned(), report])
 }
