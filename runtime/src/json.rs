@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::Value;
+use crate::{Diagnostic, Place, Severity, Value};
 
 /// How to write a number that JSON lacks.
 #[derive(Clone, Copy, PartialEq)]
@@ -125,4 +125,50 @@ fn from_json(json: serde_json::Value, depth: usize) -> Option<Value> {
             Value::object(fields.collect::<Option<Vec<_>>>()?)
         }
     })
+}
+
+/// For editors and other programs. The fields that it lacks are null.
+impl Serialize for Diagnostic {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let optional = |text: Option<&str>| text.map_or(Value::Null, Value::from);
+        let severity = match self.severity() {
+            Severity::Error => "error",
+            Severity::Warning => "warning",
+            Severity::Note => "note",
+        };
+        let related = self
+            .related()
+            .iter()
+            .map(|(place, label)| Value::object(place_fields(Some(place)).chain([("message", label.as_str().into())])));
+        let occasion = self.occasion().into_iter().flat_map(|occasion| {
+            let states = Value::list(occasion.states.iter().map(|state| state.as_str()));
+            [("model", occasion.path.as_str().into()), ("state", states), ("t", occasion.time.into())]
+        });
+        let words = [
+            ("severity", severity.into()),
+            ("code", optional(self.code())),
+            ("message", self.message().into()),
+            ("help", optional(self.help())),
+        ];
+        let fields = words
+            .into_iter()
+            .chain(place_fields(self.place()))
+            .chain([("related", Value::list(related))])
+            .chain(occasion);
+        Value::object(fields).serialize(serializer)
+    }
+}
+
+fn place_fields(place: Option<&Place>) -> impl Iterator<Item = (&'static str, Value)> {
+    let values = place.map_or_else(Default::default, |place| {
+        let end = place.source().place(place.bytes().end..place.bytes().end);
+        [
+            place.source().name().into(),
+            place.line().into(),
+            place.column().into(),
+            end.line().into(),
+            end.column().into(),
+        ]
+    });
+    ["file", "line", "column", "end_line", "end_column"].into_iter().zip(values)
 }

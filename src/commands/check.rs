@@ -109,8 +109,7 @@ pub(crate) fn execute(args: Args, is_verbose: bool) -> Outcome {
 
     let mut lines = Vec::new();
     if args.format == Format::Json {
-        let diagnostics: Vec<_> = found.iter().map(to_json).collect();
-        lines.push(json!({"errors": errors, "warnings": warnings, "diagnostics": diagnostics}).to_string());
+        lines.push(json!({"errors": errors, "warnings": warnings, "diagnostics": found}).to_string());
     } else {
         diagnostics::print(&found);
         let line = |(name, place, backend): &(Name, Place, _)| {
@@ -127,36 +126,4 @@ pub(crate) fn execute(args: Args, is_verbose: bool) -> Outcome {
     }
     let written = writeln!(std::io::stdout(), "{}", lines.join("\n"));
     if errors > 0 { Err(Failure::Invalid(Vec::new())) } else { Ok(written?) }
-}
-
-fn place_to_json(place: Option<&Place>) -> serde_json::Map<String, serde_json::Value> {
-    let end = place.map(|place| place.source().place(place.bytes().end..place.bytes().end));
-    let fields = [
-        ("file", json!(place.map(|place| place.source().name()))),
-        ("line", json!(place.map(Place::line))),
-        ("column", json!(place.map(Place::column))),
-        ("end_line", json!(end.as_ref().map(Place::line))),
-        ("end_column", json!(end.as_ref().map(Place::column))),
-    ];
-    fields.into_iter().map(|(key, value)| (key.to_owned(), value)).collect()
-}
-
-fn to_json(diagnostic: &Diagnostic) -> serde_json::Value {
-    let severity = match diagnostic.severity() {
-        Severity::Error => "error",
-        Severity::Warning => "warning",
-        _ => "note",
-    };
-    let related = |(place, label): &(Place, String)| {
-        let mut related = place_to_json(Some(place));
-        related.insert("message".into(), json!(label));
-        related
-    };
-    let mut fields = serde_json::Value::Object(place_to_json(diagnostic.place()));
-    fields["severity"] = json!(severity);
-    fields["code"] = json!(diagnostic.code());
-    fields["message"] = json!(diagnostic.message());
-    fields["help"] = json!(diagnostic.help());
-    fields["related"] = json!(diagnostic.related().iter().map(related).collect::<Vec<_>>());
-    fields
 }
