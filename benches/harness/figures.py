@@ -60,7 +60,10 @@ def memory(rounds: int) -> Iterator[Figure]:
 def scaling(rounds: int) -> Iterator[Figure]:
     hi = ("devstone.xml", "--input", "devstone.csv")
     for what, large, small in (
-        ("atomics (ring of 100,000 and 10,000)", *(run("ring.xml", "--until", 30, size=size) for size in (100_000, 10_000))),
+        (
+            "atomics (ring of 100,000 and 10,000)",
+            *(run("ring.xml", "--until", 30, size=size) for size in (100_000, 10_000)),
+        ),
         ("depth (DEVStone HI, 5,000 and 500 deep)", *(run(*hi, width=40, depth=depth) for depth in (5000, 500))),
         ("fan-out (10,000 and 1,000 receivers)", *(run("fan.xml", jobs=2000, fan=fan) for fan in (10_000, 1000))),
     ):
@@ -68,8 +71,12 @@ def scaling(rounds: int) -> Iterator[Figure]:
 
 
 def threads(rounds: int) -> Iterator[Figure]:
+    one: Command
+    two: Command
     one, two = ([evtick(), "experiment", "sweep.toml", "--jobs", jobs] for jobs in (1, 2))
-    yield Figure("An experiment on two cores: speed beside one", f"{time_ratio(one, two, rounds):.2f}×", "at least 1.8×")
+    yield Figure(
+        "An experiment on two cores: speed beside one", f"{time_ratio(one, two, rounds):.2f}×", "at least 1.8×"
+    )
     for what, size, work in (("no work", 60, 0), ("50,000 turns of a loop", 30, 50_000)):
         one, two = ([install.rust_atomics(), "devstone", "HI", size, size, work, count] for count in (1, 2))
         label = f"`--threads 2` on DEVStone HI with {what} in each transition: speed beside one"
@@ -77,7 +84,9 @@ def threads(rounds: int) -> Iterator[Figure]:
     one, two = (run("tandem.xml", "--threads", count, jobs=5000) for count in (1, 2))
     yield Figure("`--threads 2` on the tandem line: speed beside one", f"{time_ratio(one, two, rounds):.2f}×")
     flat, protocol = (run("tandem.xml", "--engine", engine, jobs=100_000) for engine in ("flat", "protocol"))
-    yield Figure("The protocol engine on the tandem line: speed beside flat", f"{time_ratio(flat, protocol, rounds):.2f}×")
+    yield Figure(
+        "The protocol engine on the tandem line: speed beside flat", f"{time_ratio(flat, protocol, rounds):.2f}×"
+    )
 
 
 def output(rounds: int) -> Iterator[Figure]:
@@ -103,7 +112,9 @@ def large_chart(groups: int, size: int) -> str:
         inner = "".join(state(group, at) for at in range(size - 1))
         return f'<state id="g{group}"><transition event="leave" target="g{(group + 1) % groups}"/>{inner}</state>'
 
-    return f'<scxml xmlns="http://www.w3.org/2005/07/scxml" version="1.0">{"".join(map(compound, range(groups)))}</scxml>'
+    return (
+        f'<scxml xmlns="http://www.w3.org/2005/07/scxml" version="1.0">{"".join(map(compound, range(groups)))}</scxml>'
+    )
 
 
 def views(rounds: int) -> Iterator[Figure]:
@@ -112,13 +123,17 @@ def views(rounds: int) -> Iterator[Figure]:
     drawn = interleaved({"": [evtick(), "draw", work / "large.scxml", "-o", work / "large.svg"]}, rounds)[""]
     yield Figure("Drawing a chart of 200 states", f"{drawn.seconds:.2f} s", "under 1 s")
     run_once([evtick(), "report", "tandem.xml", "--set", "jobs=455000", "-o", work / "report.html"])
-    yield Figure("The report of 10 M transitions", f"{(work / 'report.html').stat().st_size / 1e6:.1f} MB", "under 20 MB")
+    yield Figure(
+        "The report of 10 M transitions", f"{(work / 'report.html').stat().st_size / 1e6:.1f} MB", "under 20 MB"
+    )
 
 
 def pacing(_rounds: int) -> Iterator[Figure]:
     late = run_once([install.rust_atomics(), "lateness", 0.001, 10]).report
     measured = f"{late['median'] * 1000:.3f} ms (worst: {late['worst'] * 1000:.1f} ms)"
     yield Figure("Pacing 1,000 ticks a second for 10 s: median lateness", measured, "under 0.2 ms")
-    yield Figure("The same: lateness in the last second less that in the first", f"{late['drift'] * 1000:.3f} ms", "none")
+    yield Figure(
+        "The same: lateness in the last second less that in the first", f"{late['drift'] * 1000:.3f} ms", "none"
+    )
     idle = run_once([install.rust_atomics(), "lateness", 5, 5])
     yield Figure("Pacing an idle model for 5 s: processor time", f"{idle.cpu_seconds:.2f} s", "none")

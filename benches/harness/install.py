@@ -35,7 +35,9 @@ def debian(*packages: str) -> None:
 def cargo(target: str, *arguments: object) -> Path:
     messages = call(["cargo", "build", "--release", "--locked", "--message-format=json-render-diagnostics", *arguments])
     built = (json.loads(line) for line in messages.splitlines())
-    return next(Path(item["executable"]) for item in built if item.get("executable") and item["target"]["name"] == target)
+    return next(
+        Path(item["executable"]) for item in built if item.get("executable") and item["target"]["name"] == target
+    )
 
 
 @cache
@@ -76,7 +78,16 @@ def qt() -> Path:
     flags = call(["pkg-config", "--cflags", "--libs", "Qt6Scxml"]).split()
     includes = [f"-I{PEERS / 'qt'}", "-I."]
     call([tools / "qscxmlc", "toggle.scxml"], work)
-    call([tools / "moc", *(flag for flag in flags if flag.startswith("-I")), PEERS / "qt" / "counters.h", "-o", "moc.cpp"], work)
+    call(
+        [
+            tools / "moc",
+            *(flag for flag in flags if flag.startswith("-I")),
+            PEERS / "qt" / "counters.h",
+            "-o",
+            "moc.cpp",
+        ],
+        work,
+    )
     sources = [PEERS / "qt" / "main.cpp", "toggle.cpp", "moc.cpp"]
     call(["g++", "-O3", "-std=c++17", "-fPIC", *includes, *sources, *flags, "-o", "toggle"], work)
     return work / "toggle"
@@ -87,7 +98,9 @@ def chart_for_qt() -> str:
     chart = (MODELS / "toggle.scxml").read_text().replace("ecmascript", "cplusplus:Counters:counters.h")
     chart = chart[: chart.index("<datamodel>")] + chart[chart.index("<parallel") :]
     for counter in ("leftCount", "rightCount"):
-        chart = chart.replace(f'<assign location="{counter}" expr="{counter} + 1"/>', f"<script>{counter} += 1;</script>")
+        chart = chart.replace(
+            f'<assign location="{counter}" expr="{counter} + 1"/>', f"<script>{counter} += 1;</script>"
+        )
     return chart
 
 
@@ -95,7 +108,9 @@ def chart_for_qt() -> str:
 def scion() -> Command:
     work = folder("scion")
     if not (work / "node_modules").exists():
-        call(["npm", "install", "--prefix", work, "--no-audit", "--no-fund", "--ignore-scripts", "@scion-scxml/scxml@4"])
+        call(
+            ["npm", "install", "--prefix", work, "--no-audit", "--no-fund", "--ignore-scripts", "@scion-scxml/scxml@4"]
+        )
     return ["node", shutil.copy(PEERS / "scion" / "toggle.cjs", work)]
 
 

@@ -20,7 +20,9 @@ def table(*rows: tuple[str, ...]) -> str:
 
 def machine() -> str:
     lines = Path("/proc/cpuinfo").read_text().splitlines()
-    processor = next((line.split(":")[1].strip() for line in lines if line.startswith("model name")), platform.machine())
+    processor = next(
+        (line.split(":")[1].strip() for line in lines if line.startswith("model name")), platform.machine()
+    )
     return f"{processor}, {os.cpu_count()} cores, {platform.system()}"
 
 
@@ -65,7 +67,9 @@ def plot(races: list[Race]) -> str:
         for offset, rate, colour in zip((0, 13), (race.chart_rate, race.rust_rate), colours.values(), strict=True):
             if rate is not None:
                 start, end = sorted((x(1), x(rate / race.peer_rate)))
-                shapes.append(f'<rect x="{start}" y="{y + offset}" width="{end - start:.1f}" height="11" fill="{colour}"/>')
+                shapes.append(
+                    f'<rect x="{start}" y="{y + offset}" width="{end - start:.1f}" height="11" fill="{colour}"/>'
+                )
                 shapes.append(text(end + 4, y + offset + 10, f"{rate / race.peer_rate:.3g}×"))
     shapes.append(text(left + width / 2, bottom + 36, "speed beside the peer", "middle"))
     size = f'width="{left + width + 30}" height="{bottom + 48}"'

@@ -47,7 +47,9 @@ def devstone(rounds: int) -> Iterator[Race]:
         )
         count = devstone_transitions(kind, size, size)
         for side in ("chart", "rust"):
-            require(transitions(samples[side].report) == (count, count), f"{count} transitions of each kind", samples[side])
+            require(
+                transitions(samples[side].report) == (count, count), f"{count} transitions of each kind", samples[side]
+            )
         cycles = samples["rust"].report["cycles"]
         require(samples["peer"].report["cycles"] == cycles, f"{cycles} cycles", samples["peer"])
         yield race(f"DEVStone {kind} {size}×{size}", "xdevs.rs", samples, targets)

@@ -1,0 +1,175 @@
+"""Loading, running and stepping."""
+
+import json
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal
+
+from . import _native
+from ._errors import warn
+from ._frames import frame
+
+if TYPE_CHECKING:
+    import pandas
+
+Record = dict[str, Any]
+File = str | os.PathLike[str]
+Inputs = File | Iterable[Sequence[Any]]
+
+
+@dataclass(frozen=True, repr=False)
+class Run:
+    """What happened in a run: the records of `evtick run --format jsonl`, with the last as `end`."""
+
+    records: list[Record]
+    end: Record
+
+    @property
+    def outputs(self) -> list[Record]:
+        """The records of the messages that left the root."""
+        return [record for record in self.records if record["kind"] == "output" and record["model"] == ""]
+
+    def to_frame(self, kind: str | None = None) -> "pandas.DataFrame":
+        """A row for each record, or for each of one kind."""
+        return frame([record for record in self.records if kind in (None, record["kind"])])
+
+    def __repr__(self) -> str:
+        return f"<evtick.Run: {len(self.records)} records, {self.end['reason']} at {self.end['t']}>"
+
+
+class Simulation:
+    """A run under a program's control. See `Model.simulation`."""
+
+    def __init__(self, native: _native.Simulation) -> None:
+        self._native = native
+
+    @property
+    def now(self) -> float:
+        """The time of the latest step."""
+        return self._native.times()[0]
+
+    @property
+    def next_time(self) -> float | None:
+        """The time of the next step, or None if the run has ended. An input can revive a passive run."""
+        return self._native.times()[1]
+
+    def feed(self, port: str, value: object = None, *, at: float | None = None) -> None:
+        """Sends a message to an input of the root, at the time `at` or else in the next cycle."""
+        self._native.feed([(at, port, value)])
+
+    def step(self) -> list[Record]:
+        """Starts up, or runs one simulation cycle, and returns its records."""
+        self._native.step()
+        return self._take()
+
+    def advance(self, until: float | None = None) -> list[Record]:
+        """Runs all that happens up to `until`, or to the end, and returns its records.
+
+        After an interruption or an error, the records so far come with those of the next call.
+        """
+        self._native.advance(until)
+        return self._take()
+
+    def states(self, path: str = "") -> list[str]:
+        """The active leaf states of an atomic."""
+        return self._native.inspect(path)[0]
+
+    def variables(self, path: str = "") -> dict[str, Any]:
+        """The variables of an atomic."""
+        return dict(json.loads(self._native.inspect(path)[1]))
+
+    def summary(self) -> Record:
+        """The `end` record, as it would be if the run ended now."""
+        return dict(json.loads(self._native.summary()))
+
+    def _take(self) -> list[Record]:
+        lines, warnings = self._native.take_output()
+        warn(warnings)
+        return list(json.loads(b"[" + lines.rstrip().replace(b"\n", b",") + b"]"))
+
+
+class Model:
+    """A loaded model, which any number of runs and threads can share. Jupyter shows its diagram."""
+
+    def __init__(self, native: _native.Model) -> None:
+        self._native = native
+
+    @property
+    def name(self) -> str:
+        """The name that its document gives it."""
+        return self._native.name()
+
+    @property
+    def inputs(self) -> list[str]:
+        """The names of its input ports."""
+        return self._native.ports(True)
+
+    @property
+    def outputs(self) -> list[str]:
+        """The names of its output ports."""
+        return self._native.ports(False)
+
+    def simulation(
+        self,
+        *,
+        until: float | None = None,
+        inputs: Inputs = (),
+        seed: int = 0,
+        replication: int = 0,
+        resolution: float = 1e-9,
+        engine: Literal["flat", "protocol"] = "flat",
+        threads: int = 1,
+        records: bool = True,
+        variables: bool = False,
+        measures: bool = False,
+    ) -> Simulation:
+        """A run that has not started.
+
+        `inputs` is a CSV or JSON Lines file, a DataFrame with such a file's columns, or rows of time, port and perhaps
+        value. `records=False` keeps only the end; `variables` adds the variables, and `measures` samples and levels.
+        """
+        if engine not in ("flat", "protocol"):
+            raise ValueError(f"the engine is 'flat' or 'protocol', not {engine!r}")
+        timing = {"until": until, "resolution": resolution, "seed": seed, "replication": replication}
+        recording = {"records": records, "variables": variables, "measures": measures}
+        machinery = {"protocol": engine == "protocol" or threads > 1, "threads": threads}
+        native = _native.Simulation(self._native, {**timing, **recording, **machinery})
+        if isinstance(inputs, str | os.PathLike):
+            native.feed_file(os.fspath(inputs))
+        else:
+            native.feed([_input(*row) for row in _rows(inputs)])
+        return Simulation(native)
+
+    def run(self, until: float | None = None, **options: Any) -> Run:
+        """Runs it to the end. The options are those of `simulation`."""
+        simulation = self.simulation(until=until, **options)
+        return Run(simulation.advance(), simulation.summary())
+
+    def svg(self, part: str = "") -> str:
+        """Its diagram, or that of the part at a path."""
+        return self._native.svg(part)
+
+    def _repr_svg_(self) -> str:
+        return self.svg()
+
+    def __repr__(self) -> str:
+        return f"<evtick.Model {self.name}>"
+
+
+def _rows(inputs: Any) -> Iterable[Sequence[Any]]:
+    if not hasattr(inputs, "columns"):
+        return list(inputs)
+    table = inputs[[name for name in ("time", "port", "value") if name != "value" or name in inputs.columns]]
+    return list(table.astype(object).where(table.notna(), None).itertuples(index=False))
+
+
+def _input(time: float, port: str, value: object = None) -> tuple[float, str, object]:
+    return float(time), port, value
+
+
+def load(file: File, parameters: Mapping[str, object] | None = None) -> Model:
+    """The model in a file of any kind, or `lib:NAME`, with values for its parameters."""
+    native = _native.Model(os.fspath(file), list((parameters or {}).items()))
+    warn(native.warnings)
+    return Model(native)
