@@ -80,7 +80,7 @@ impl Scope {
     }
 
     /// Whether it is new.
-    fn declare(&mut self, name: &str, default: &str, place: &Place) -> bool {
+    pub(crate) fn declare(&mut self, name: &str, default: &str, place: &Place) -> bool {
         let is_new = self.names.insert(name.to_owned());
         if is_new {
             self.variables.push(Variable { name: name.to_owned(), default: default.to_owned(), place: place.clone() });
@@ -126,6 +126,12 @@ impl Scope {
         // OCL's `a = b` parses too, as an assignment.
         let is_pure = |analysis: &Analysis| analysis.references().iter().all(|used| !used.is_written);
         let analysis = Analysis::of_expression(text, &code.place).ok().filter(is_pure);
+        // Nobody means ECMAScript's comma operator.
+        let analysis = analysis.filter(|_| label::split(text, &[',']).len() == 1);
+        // Nor, by a guard that is only the name `Error`, the standard object.
+        let analysis = analysis.filter(|it| {
+            !(is_name(text) && it.references().iter().any(|used| used.is_standard() && text != "Infinity"))
+        });
         if analysis.is_some_and(|analysis| self.adopt(&analysis, code, default, report)) {
             return text.to_owned().into();
         }
@@ -152,40 +158,67 @@ impl Scope {
         label::seconds(&code.text).map_or_else(|| self.expression(&code.text, code, "1", report), Expression::from)
     }
 
+    /// What an action sends. The text is empty if that is the token that it took.
+    pub(crate) fn result(&mut self, code: &Code, report: &mut Report) -> Expression {
+        let is_known =
+            |used: &Reference| !used.is_written && (used.is_standard() || self.declared.contains(&used.name));
+        if Analysis::of_expression(&code.text, &code.place).is_ok_and(|it| it.references().iter().all(is_known)) {
+            return code.text.clone().into();
+        }
+        Expression { text: String::new(), original: Some(foreign(code, "an action that passes its token on", report)) }
+    }
+
     /// Executable content of SCXML.
     pub(crate) fn effect(&mut self, code: &Code, report: &mut Report) -> Vec<Tag> {
         let place = &code.place;
-        let log = |name: &str| Tag::new("log", place).with("label", name);
-        let simple = |step: &str| {
-            let (verb, rest) = step.strip_prefix('^').map(|rest| ("send", rest)).or(step.split_once(' ')).unzip();
-            match (verb, rest.and_then(bare_name)) {
-                (Some("send" | "emit"), Some(port)) => Some(Tag::new("ev:emit", place).with("port", port)),
-                (Some("log"), Some(name)) => Some(log(name)),
-                (Some("raise"), Some(event)) => Some(Tag::new("raise", place).with("event", event)),
-                _ => bare_name(step).map(log),
-            }
-        };
-        let steps = label::split(&code.text, &[';', ',', '\n']);
-        if let Some(tags) = steps.iter().map(|step| simple(step)).collect() {
+        let names = label::split(&code.text, &[';', ',', '\n']);
+        if let Some(tags) = names.iter().map(|step| simple_action(step, place)).collect() {
             return tags;
         }
-        let mut script = |text: &str| {
-            let analysis = Analysis::of_script(text, place)
-                .ok()
-                .filter(|it| it.has_side_effects() || it.declared().count() > 0)?;
-            self.adopt(&analysis, code, "0", report).then(|| Tag::new("script", place).holding(text))
-        };
-        let statements = label::split(&code.text, &[';']);
-        let tags = match statements.iter().any(|step| simple(step).is_some()) {
-            true => statements.iter().map(|step| simple(step).or_else(|| script(step))).collect(),
-            false => script(&code.text).map(|tag| vec![tag]),
-        };
-        tags.unwrap_or_else(|| vec![foreign(code, "a logged action", report), log(&excerpt(&code.text))])
+        let steps = label::split(&code.text, &[';']);
+        let is_list = steps.iter().any(|step| simple_action(step, place).is_some() || sent(step).is_some());
+        let steps = if is_list { steps } else { vec![code.text.as_str()] };
+        let tags: Option<_> = steps
+            .iter()
+            .map(|step| simple_action(step, place).or_else(|| self.statement(step, code, report)))
+            .collect();
+        tags.unwrap_or_else(|| vec![foreign(code, "a logged action", report), log(&excerpt(&code.text), place)])
+    }
+
+    /// A script, or the sending of a signal with a value.
+    fn statement(&mut self, text: &str, code: &Code, report: &mut Report) -> Option<Tag> {
+        let place = &code.place;
+        if let Some((port, call)) = sent(text).and_then(|call| Some((label::called(call)?, call))) {
+            let value = &call[port.len() + 1..call.len() - 1];
+            let value = if label::split(value, &[',']).len() > 1 { format!("[{value}]") } else { value.to_owned() };
+            let is_sound = self.adopt(&Analysis::of_expression(&value, place).ok()?, code, "0", report);
+            return is_sound.then(|| Tag::new("ev:emit", place).with("port", port).with("value", value));
+        }
+        let analysis = Analysis::of_script(text, place).ok()?;
+        let does_something = analysis.has_side_effects() || analysis.declared().next().is_some();
+        (does_something && self.adopt(&analysis, code, "0", report)).then(|| Tag::new("script", place).holding(text))
     }
 }
 
+fn log(action: &str, place: &Place) -> Tag {
+    Tag::new("log", place).with("label", action)
+}
+
+/// What follows the word for sending a signal.
+fn sent(step: &str) -> Option<&str> {
+    ["^", "send ", "emit "].into_iter().find_map(|verb| step.strip_prefix(verb)).map(str::trim)
+}
+
+/// An action that is only a name, or a verb and a name.
+fn simple_action(step: &str, place: &Place) -> Option<Tag> {
+    let emit = sent(step).and_then(bare_name).map(|port| Tag::new("ev:emit", place).with("port", port));
+    let raise =
+        step.strip_prefix("raise ").and_then(bare_name).map(|event| Tag::new("raise", place).with("event", event));
+    emit.or(raise).or_else(|| Some(log(bare_name(step.strip_prefix("log ").unwrap_or(step))?, place)))
+}
+
 /// Reports code that cannot be run, and gives the comment that keeps it.
-pub(crate) fn foreign(code: &Code, stand_in: &str, report: &mut Report) -> Tag {
+fn foreign(code: &Code, stand_in: &str, report: &mut Report) -> Tag {
     let language = code.language.as_deref().filter(|language| !is_ecmascript(language));
     let why = language.map_or("cannot be run as ECMAScript".to_owned(), |language| format!("is in {language}"));
     report.foreign(&code.place, format!("`{}` {why}; in its place is {stand_in}", excerpt(&code.text)));

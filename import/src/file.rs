@@ -1,11 +1,11 @@
 //! A UML file, the behaviours in it, and their translations.
 
-use std::collections::{HashMap, HashSet};
 use std::fmt;
 
 use evtick_runtime::{Diagnostic, Place, Result};
 use evtick_xml::{Document, Element, Files};
 
+use crate::names::Names;
 use crate::output::Output;
 use crate::report::Report;
 use crate::text::{self, Diagram};
@@ -97,14 +97,10 @@ impl UmlFile {
             return Err(Diagnostic::error(message).at(&start));
         }
         let stem = std::path::Path::new(name).file_stem().and_then(|stem| stem.to_str()).unwrap_or(name);
-        let (mut taken, mut uses) = (HashSet::new(), HashMap::new());
+        let mut names = Names::default();
         for behaviour in &mut behaviours {
-            let written = if behaviour.name.is_empty() { stem } else { &behaviour.name }.replace('#', "_");
-            behaviour.name.clone_from(&written);
-            while !taken.insert(behaviour.name.clone()) {
-                behaviour.name =
-                    format!("{written}-{}", uses.entry(written.clone()).and_modify(|n| *n += 1).or_insert(2));
-            }
+            behaviour.name =
+                names.fresh(&if behaviour.name.is_empty() { stem } else { &behaviour.name }.replace('#', "_"));
         }
         Ok(Some(UmlFile { start, index, behaviours }))
     }

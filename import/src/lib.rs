@@ -20,6 +20,7 @@ mod chart;
 mod code;
 mod file;
 mod label;
+mod names;
 mod output;
 mod report;
 mod text;

@@ -1,5 +1,7 @@
 //! The document that an import writes, with the origin of each of its elements.
 
+use std::collections::BTreeSet;
+
 use evtick_runtime::{Diagnostic, Place, Result, Source};
 use evtick_xml::{Document, escape};
 
@@ -36,6 +38,10 @@ impl Tag {
 
     pub(crate) fn holding(self, text: &str) -> Tag {
         Tag { text: text.replace("\r\n", "\n"), ..self }
+    }
+
+    fn value(&self, name: &str, attribute: &str) -> Option<&str> {
+        self.attributes.iter().find(|it| self.name == name && it.0 == attribute).map(|it| it.1.as_str())
     }
 
     fn size(&self) -> usize {
@@ -103,8 +109,41 @@ impl Output {
         }
     }
 
+    /// Adds the whole of another document.
+    pub(crate) fn graft(&mut self, parent: usize, other: Output) {
+        let offset = self.tags.len();
+        self.tags[parent].1.push(offset);
+        self.size += other.size;
+        let shift = |(tag, children): (Tag, Vec<usize>)| (tag, children.iter().map(|child| child + offset).collect());
+        self.tags.extend(other.tags.into_iter().map(shift));
+    }
+
+    /// The element that was added last.
+    pub(crate) fn last(&self) -> usize {
+        self.tags.len() - 1
+    }
+
     pub(crate) fn set(&mut self, element: usize, name: &'static str, value: String) {
-        self.tags[element].0.attributes.push((name, value));
+        self.tags[element].0.attributes.extend((!value.is_empty()).then_some((name, value)));
+    }
+
+    /// An attribute of each child of the root that is called `name`.
+    pub(crate) fn declared(&self, name: &str, attribute: &str) -> Vec<String> {
+        let children = self.tags[Output::ROOT].1.iter().map(|&child| &self.tags[child].0);
+        children.filter_map(|tag| tag.value(name, attribute)).map(str::to_owned).collect()
+    }
+
+    /// What a chart or an activity takes, and what it sends.
+    pub(crate) fn signals(&self) -> (BTreeSet<String>, BTreeSet<String>) {
+        let words = |name, attribute| {
+            let values = self.tags.iter().filter_map(move |(tag, _)| tag.value(name, attribute));
+            values.flat_map(str::split_whitespace).map(str::to_owned)
+        };
+        let events = words("transition", "event").filter(|event| event != "*" && !event.starts_with("done."));
+        (
+            events.chain(self.declared("in", "name")).collect(),
+            words("ev:emit", "port").chain(self.declared("out", "name")).collect(),
+        )
     }
 
     pub(crate) fn check_size(&self, place: &Place) -> Result<()> {

@@ -98,6 +98,8 @@ pub(crate) struct Vertex {
     pub(crate) activity: Vec<Code>,
     pub(crate) exit: Vec<Code>,
     pub(crate) defers: Vec<String>,
+    /// Its title and other prose.
+    pub(crate) notes: Vec<String>,
     pub(crate) place: Place,
 }
 
@@ -151,9 +153,9 @@ impl Machine {
     }
 
     fn push(&mut self, kind: Kind, name: &str, parent: Option<usize>, place: &Place) -> usize {
-        let (children, entry, activity, exit, defers) = Default::default();
+        let (children, entry, activity, exit, defers, notes) = Default::default();
         let (name, place) = (name.trim().to_owned(), place.clone());
-        self.vertices.push(Vertex { kind, name, parent, children, entry, activity, exit, defers, place });
+        self.vertices.push(Vertex { kind, name, parent, children, entry, activity, exit, defers, notes, place });
         self.vertices.len() - 1
     }
 

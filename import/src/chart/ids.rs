@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use crate::names::Names;
 use crate::uml::{Kind, Machine};
 
 /// How many of the states around it may qualify a name, before a number does.
@@ -9,9 +10,7 @@ const MAX_QUALIFIERS: usize = 8;
 
 pub(super) struct Ids {
     of_vertex: Vec<String>,
-    taken: HashSet<String>,
-    /// The last number that was put after each stem.
-    numbers: HashMap<String, usize>,
+    names: Names,
     /// What comes before a dot in any id.
     stems: HashSet<String>,
 }
@@ -36,8 +35,8 @@ impl Ids {
                 }
             }
         }
-        let (taken, numbers, stems) = Default::default();
-        let mut ids = Ids { of_vertex, taken, numbers, stems };
+        let (names, stems) = Default::default();
+        let mut ids = Ids { of_vertex, names, stems };
         for vertex in named.into_iter().chain(others) {
             let stem = match (ids.of_vertex[vertex].as_str(), machine.kind(vertex)) {
                 ("", Kind::Final) => "final".to_owned(),
@@ -55,12 +54,7 @@ impl Ids {
     }
 
     pub(super) fn fresh(&mut self, stem: &str) -> String {
-        let mut id = stem.to_owned();
-        while !self.taken.insert(id.clone()) {
-            let number = self.numbers.entry(stem.to_owned()).or_insert(1);
-            *number += 1;
-            id = format!("{stem}_{number}");
-        }
+        let id = self.names.fresh(stem);
         self.stems.extend(id.match_indices('.').take(MAX_QUALIFIERS).map(|(at, _)| id[..at].to_owned()));
         id
     }

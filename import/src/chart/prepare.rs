@@ -70,7 +70,6 @@ pub(super) fn prepare(machine: &mut Machine, report: &mut Report) {
         let is_outermost = machine.parent(machine.parent(vertex)) == ROOT;
         machine.vertices[vertex].kind = match machine.kind(vertex) {
             // Some notations have one bar for both.
-            Kind::Fork if entering > 1 && leaving == 1 => Kind::Join,
             Kind::Join if entering == 1 && leaving > 1 => Kind::Fork,
             // The machine is entered only once, so it has no history.
             kind if kind.is_history() && is_outermost && leaving > 0 => Kind::Junction,
@@ -85,6 +84,13 @@ pub(super) fn prepare(machine: &mut Machine, report: &mut Report) {
     for fork in (0..count).rev() {
         if machine.kind(fork) == Kind::Fork {
             give_regions(machine, &links, fork, report);
+        }
+    }
+    for bar in 0..count {
+        let sources =
+            || links.incoming[bar].iter().map(|&number| machine.transitions[number].source).collect::<Vec<_>>();
+        if machine.kind(bar) == Kind::Fork && machine.are_all_orthogonal(&sources()) {
+            machine.vertices[bar].kind = Kind::Join;
         }
     }
     for number in 0..machine.transitions.len() {
@@ -134,7 +140,9 @@ fn give_regions(machine: &mut Machine, links: &Links, fork: usize, report: &mut 
                 *reached_by.entry(vertex).or_default() += 1;
                 branch.push(vertex);
             }
-            let onward = links.outgoing[vertex].iter().map(|&number| machine.transitions[number].target);
+            // A state that was made for another fork has no links.
+            let onward =
+                links.outgoing.get(vertex).into_iter().flatten().map(|&number| machine.transitions[number].target);
             let next = onward.chain(machine.vertices[vertex].children.iter().copied()).chain([member]);
             pending.extend(next.filter(|&next| seen.insert(next)));
         }

@@ -151,7 +151,7 @@ impl Writer<'_> {
         Ok(routes)
     }
 
-    fn fork(&mut self, fork: usize) -> Result<Vec<Route>> {
+    pub(super) fn fork(&mut self, fork: usize) -> Result<Vec<Route>> {
         let (machine, leaving) = (self.machine, &self.links.outgoing[fork]);
         let branches = leaving.iter().map(|&number| self.routes(number)).collect::<Result<_>>()?;
         let routes = self.together(fork, branches)?;

@@ -113,6 +113,7 @@ impl Writer<'_> {
         let element = self
             .output
             .add(around, if vertex.kind == Kind::State { tag.with("ev:defer", defers.join(" ")) } else { tag });
+        self.output.extend(element, vertex.notes.iter().map(|note| Tag::comment(note, &vertex.place)));
         self.write_behaviours(number, element);
         Some(element)
     }

@@ -181,8 +181,10 @@ impl Writer<'_> {
             let message = format!("the sources of {} are not states in different regions", machine.describe(join));
             return Err(Diagnostic::error(message).at(place));
         }
-        for &leaving in &links.outgoing[join] {
-            let mut routes = self.routes(leaving)?;
+        // One bar may both join and fork.
+        let forks = machine.kind(join) == Kind::Join && links.outgoing[join].len() > 1;
+        for &leaving in links.outgoing[join].iter().take(if forks { 1 } else { usize::MAX }) {
+            let mut routes = if forks { self.fork(join)? } else { self.routes(leaving)? };
             entering.iter().rev().try_for_each(|&number| self.prefix(number, &mut routes))?;
             let all = entering.iter().chain([&leaving]).flat_map(|&number| &machine.transitions[number].triggers);
             let triggers: Vec<Trigger> = all.cloned().collect();

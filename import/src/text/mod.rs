@@ -12,8 +12,8 @@ use crate::file::{Behaviour, BehaviourKind, Content};
 
 /// The first words of Mermaid's other diagrams.
 const OTHER_MERMAID: &str = "flowchart graph sequenceDiagram classDiagram erDiagram journey gantt pie quadrantChart \
-    requirementDiagram gitGraph C4Context C4Container C4Component C4Dynamic C4Deployment mindmap timeline zenuml sankey \
-    xychart block packet kanban architecture radar treemap";
+    requirementDiagram gitGraph C4Context C4Container C4Component C4Dynamic C4Deployment mindmap timeline zenuml \
+    sankey xychart block packet kanban architecture radar treemap";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Dialect {

@@ -21,13 +21,15 @@ struct Reader<'a> {
     declared: HashSet<usize>,
     /// The vertex that `[*]`, `[H]` or `[H*]` means in each region.
     unnamed: HashMap<(usize, u8), usize>,
+    /// The name of the state that the previous statement gave a title and nothing else.
+    just_titled: Option<&'a str>,
 }
 
 pub(crate) fn read(diagram: &Diagram, name: &str, report: &mut Report) -> Result<Machine> {
     let mut machine = Machine::new(name, &diagram.start);
     let open = vec![machine.region_of(ROOT)];
     let (by_name, declared, unnamed) = Default::default();
-    let mut reader = Reader { dialect: diagram.dialect, machine, open, by_name, declared, unnamed };
+    let mut reader = Reader { dialect: diagram.dialect, machine, open, by_name, declared, unnamed, just_titled: None };
     for (statement, place) in statements(diagram, report) {
         reader.read(statement, place)?;
         reader.machine.check_size(place)?;
@@ -75,8 +77,14 @@ impl<'a> Reader<'a> {
     }
 
     fn read(&mut self, statement: Statement<'a>, place: &Place) -> Result<()> {
+        let just_titled = self.just_titled.take().filter(|_| self.dialect == Dialect::Mermaid);
         match statement {
+            // This is as near as Mermaid comes to a final state with a name.
+            Statement::Arrow { from, to: Mention { name: "[*]", .. }, label: "" } if just_titled == Some(from.name) => {
+                self.vertex(&Mention { stereotype: Some("end"), ..from }, true, place);
+            }
             Statement::State { state, description, opens } => {
+                self.just_titled = state.title.filter(|_| !opens).map(|_| state.name);
                 let is_declaration = opens || description.is_empty() || state.title.is_some();
                 let vertex = self.vertex(&state, is_declaration, place);
                 plain(description, self.dialect).lines().for_each(|line| self.describe(vertex, line, place));
@@ -84,7 +92,9 @@ impl<'a> Reader<'a> {
                     let message = format!("only a state holds others, and no more than {MAX_DEPTH} deep");
                     return Err(Diagnostic::error(message).at(place));
                 } else if opens {
-                    self.open.push(self.machine.region_of(vertex));
+                    let region = self.machine.region_of(vertex);
+                    self.machine.vertices[region].place = place.clone();
+                    self.open.push(region);
                 }
             }
             Statement::Arrow { from, to, label } => {
@@ -149,8 +159,9 @@ impl<'a> Reader<'a> {
         let drawn = drawn.filter(|_| self.dialect == Dialect::Mermaid && self.open.len() > 1);
         // The alias is the name, unless it is only a number that stands for the title.
         let is_number = mention.name.strip_prefix('_').is_some_and(|rest| rest.parse::<u32>().is_ok());
-        if let Some(title) = title.filter(|_| is_number && drawn.is_none()) {
-            self.machine.vertices[vertex].name = title;
+        match title.filter(|title| drawn.is_none() && title != mention.name) {
+            Some(title) if is_number => self.machine.vertices[vertex].name = title,
+            title => self.machine.vertices[vertex].notes.extend(title),
         }
         let kind = mention.stereotype.and_then(kind_of).or(drawn);
         if let Some(kind) = kind.filter(|_| self.machine.vertices[vertex].children.is_empty()) {
@@ -198,7 +209,7 @@ impl<'a> Reader<'a> {
                 let (kind, looped) = (TransitionKind::Internal, Transition::new(vertex, vertex, place));
                 self.machine.transitions.push(Transition { kind, triggers, guard, effect, ..looped });
             }
-            _ => {}
+            _ => state.notes.push(line.to_owned()),
         }
     }
 }

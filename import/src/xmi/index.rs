@@ -58,7 +58,7 @@ pub(super) fn owned(element: &Element) -> impl DoubleEndedIterator<Item = Elemen
 }
 
 /// The element and all that it owns, in document order.
-pub(super) fn contents(element: &Element) -> Vec<Element> {
+fn contents(element: &Element) -> Vec<Element> {
     let (mut found, mut pending) = (Vec::new(), vec![element.clone()]);
     while let Some(next) = pending.pop() {
         pending.extend(owned(&next).rev());
@@ -104,7 +104,8 @@ impl Index {
     pub(super) fn new(files: &Files, root: &Element) -> Index {
         let main = Rc::new(File::new(root));
         let is_enterprise_architect =
-            root.children().any(|child| child.value("exporter") == Some("Enterprise Architect"));
+            root.children().any(|child| child.value("exporter") == Some("Enterprise Architect"))
+                || main.by_id.keys().any(|id| id.starts_with("EAID_"));
         let read = RefCell::new(HashMap::from([(root.file().to_owned(), Rc::clone(&main))]));
         Index { files: files.clone(), read, main, is_enterprise_architect }
     }
@@ -160,6 +161,13 @@ impl Index {
 
     pub(super) fn one(&self, element: &Element, property: &str, report: &mut Report) -> Option<Element> {
         self.all(element, property, report).into_iter().next()
+    }
+
+    pub(super) fn require(&self, element: &Element, property: &str, report: &mut Report) -> Option<Element> {
+        if self.values(element, property).is_empty() {
+            report.error(element.place(), format!("{} has no {property}", describe(element)));
+        }
+        self.one(element, property, report)
     }
 
     /// The value of a property that is not needed, such as a type in one of the tool's own libraries.

@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use evtick_runtime::Result;
 use evtick_xml::Element;
 
-use super::index::{Index, contents, describe, name_of, owned, type_of};
-use super::values::attributes;
+use super::index::{Index, describe, name_of, owned, type_of};
+use super::values::{attributes, body};
 use crate::label::Label;
 use crate::report::Report;
 use crate::uml::{Code, Kind, Machine, ROOT, Transition, TransitionKind, Trigger};
@@ -170,6 +170,9 @@ impl Reader<'_> {
         let state = &mut self.machine.vertices[vertex];
         [state.entry, state.activity, state.exit] =
             ["entry", "doActivity", "exit"].map(|property| self.index.behaviours(element, property, self.report));
+        state
+            .notes
+            .extend(owned(element).filter(|it| it.name() == "ownedComment").filter_map(|it| Some(body(&it)?.text)));
         for trigger in self.index.triggers(element, "deferrableTrigger", self.report) {
             match trigger {
                 Trigger::Event(name) => state.defers.push(name),
@@ -204,10 +207,7 @@ impl Reader<'_> {
     }
 
     fn end(&mut self, copy: usize, transition: &Element, property: &str) -> Option<usize> {
-        if self.index.values(transition, property).is_empty() {
-            self.report.error(transition.place(), format!("{} has no {property}", describe(transition)));
-        }
-        let end = self.index.one(transition, property, self.report)?;
+        let end = self.index.require(transition, property, self.report)?;
         let vertices = &self.copies[copy].vertices;
         let referred = || {
             let inner = &self.copies[*self.copy_in.get(vertices.get(&end.parent()?)?)?].vertices;
@@ -274,9 +274,9 @@ pub(super) fn has_states(element: &Element) -> bool {
     let is_state = |inner: &Element| type_of(inner) == "State";
     match type_of(element) {
         "Model" | "Package" => owned(element).any(|child| is_state(&child)),
-        _ if is_machine(element) => {
-            owned(element).any(|child| is_state(&child) || type_of(&child) == "Region" && contents(&child).len() > 1)
-        }
+        _ if is_machine(element) => owned(element).any(|child| {
+            is_state(&child) || type_of(&child) == "Region" && owned(&child).any(|inner| inner.name() == "subvertex")
+        }),
         _ => false,
     }
 }

@@ -1,8 +1,10 @@
 //! UML 2 models in XMI.
 
+mod activity;
 mod archive;
 mod index;
 mod machine;
+mod structure;
 mod values;
 
 use std::collections::HashSet;
@@ -12,10 +14,11 @@ use evtick_xml::{Element, Files};
 
 pub(crate) use self::archive::is_archive;
 pub(crate) use self::index::Index;
-use self::index::{name_of, type_of};
+use self::index::{describe, name_of, type_of};
 use crate::file::{Behaviour, BehaviourKind, Content};
 use crate::output::Output;
 use crate::report::Report;
+use crate::{MAX_ELEMENTS, MAX_SEGMENTS};
 
 /// Whether the start of a file is that of XMI, to judge by its root element.
 pub(crate) fn is_xmi(head: &str) -> bool {
@@ -43,8 +46,10 @@ pub(crate) fn read(files: &Files, name: &str) -> Result<(Index, Place)> {
 }
 
 fn kind_of(index: &Index, element: &Element) -> Option<BehaviourKind> {
-    let _ = index;
-    machine::has_states(element).then_some(BehaviourKind::StateMachine)
+    let machine = machine::has_states(element).then_some(BehaviourKind::StateMachine);
+    machine
+        .or(activity::has_nodes(element).then_some(BehaviourKind::Activity))
+        .or_else(|| structure::has_parts(index, element).then_some(BehaviourKind::Structure))
 }
 
 pub(crate) fn behaviours(index: &Index) -> Vec<Behaviour> {
@@ -54,7 +59,11 @@ pub(crate) fn behaviours(index: &Index) -> Vec<Behaviour> {
             "State" => "submachine",
             "CallBehaviorAction" => "behavior",
             "Operation" => "method",
-            "Property" if element.value("aggregation") == Some("composite") => "type",
+            _ if structure::has_parts(index, element) => {
+                used.extend(structure::parts(index, element).iter().filter_map(|part| index.peek(part, "type")));
+                used.extend(index::owned(element));
+                continue;
+            }
             _ => continue,
         };
         used.extend(index.peek(element, property));
@@ -77,5 +86,61 @@ pub(crate) fn behaviours(index: &Index) -> Vec<Behaviour> {
 }
 
 pub(crate) fn translate(index: &Index, element: &Element, name: &str, report: &mut Report) -> Result<Output> {
-    crate::chart::translate(machine::read(index, element, name, report)?, report)
+    let nesting = &mut Nesting::default();
+    match kind_of(index, element) {
+        Some(BehaviourKind::Structure) => {
+            Ok(structure::Writer { index, report, nesting }.component(element, name, &[])?.output)
+        }
+        _ => translate_behaviour(index, element, name, nesting, report),
+    }
+}
+
+fn translate_behaviour(
+    index: &Index,
+    element: &Element,
+    name: &str,
+    nesting: &mut Nesting,
+    report: &mut Report,
+) -> Result<Output> {
+    if activity::has_nodes(element) {
+        return activity::translate(index, element, name, false, nesting, report);
+    }
+    nesting.enter(element)?;
+    let output = crate::chart::translate(machine::read(index, element, name, report)?, report)?;
+    nesting.leave(&output, element.place())?;
+    Ok(output)
+}
+
+/// Bounds the models that are copied into each other.
+#[derive(Default)]
+struct Nesting {
+    /// Those that are being translated, each with the number of elements in the models that it holds so far.
+    open: Vec<(Element, usize)>,
+    elements: usize,
+}
+
+impl Nesting {
+    fn is_open(&self, element: &Element) -> bool {
+        self.open.iter().any(|(open, _)| open == element)
+    }
+
+    fn enter(&mut self, element: &Element) -> Result<()> {
+        if self.is_open(element) || self.open.len() > MAX_SEGMENTS {
+            let message =
+                format!("{} contains itself, or lies more than {MAX_SEGMENTS} levels deep", describe(element));
+            return Err(Diagnostic::error(message).at(element.place()));
+        }
+        self.open.push((element.clone(), 0));
+        Ok(())
+    }
+
+    fn leave(&mut self, output: &Output, place: &Place) -> Result<()> {
+        let (size, inner) = (output.last() + 1, self.open.pop().map_or(0, |(_, inner)| inner));
+        self.elements += size.saturating_sub(inner);
+        self.open.last_mut().into_iter().for_each(|(_, inner)| *inner += size);
+        if self.elements > MAX_ELEMENTS && !self.open.is_empty() {
+            return Err(Diagnostic::error(format!("the parts come to more than {MAX_ELEMENTS} elements")).at(place));
+        }
+        output.check_size(place)
+    }
 }

@@ -74,10 +74,23 @@ impl Index {
             let operation = self.peek(&behaviour, "specification");
             let names = [Some(&behaviour), operation.as_ref()].into_iter().flatten().map(name_of);
             let named = names.into_iter().find_map(|name| Code::new(name, behaviour.place()));
-            if owned(&behaviour).any(|child| matches!(child.name(), "node" | "ownedNode" | "region" | "fragment")) {
-                let message = format!("the content of {} is left out; only its name is used", describe(&behaviour));
-                report.omit(behaviour.place(), message);
+            let nodes: Vec<_> = owned(&behaviour)
+                .filter(|it| matches!(it.name(), "node" | "ownedNode" | "region" | "fragment"))
+                .collect();
+            let sends = nodes
+                .iter()
+                .filter(|node| type_of(node) == "SendSignalAction")
+                .filter_map(|node| self.peek(node, "signal"));
+            let sends: Vec<_> = sends.map(|signal| format!("send {}", label::event_name(name_of(&signal)))).collect();
+            if nodes.iter().filter(|node| !matches!(type_of(node), "InitialNode" | "ActivityFinalNode")).count()
+                > sends.len()
+            {
+                report.omit(
+                    behaviour.place(),
+                    format!("of {}, only the signals that it sends, or else its name, are used", describe(&behaviour)),
+                );
             }
+            let named = Code::new(&sends.join("; "), behaviour.place()).or(named);
             found.extend(body(&behaviour).or(named));
         }
         found
