@@ -1,0 +1,62 @@
+//! Archives and limits. What the translations mean is tested by running them, in the `evtick` package.
+
+use std::io::{Cursor, Write};
+
+use evtick_xml::{Document, Files};
+
+const MODEL: &str = "<xmi:XMI xmlns:xmi='http://www.omg.org/spec/XMI/20131001'>
+    <packagedElement xmi:type='uml:StateMachine' name='M'><region><subvertex name='Idle'/></region></packagedElement>
+    </xmi:XMI>";
+
+fn open(bytes: impl AsRef<[u8]>) -> Result<Document, String> {
+    let opened = evtick_import::open(&Files::in_memory([("model", bytes)]), "model", None);
+    opened.map(|document| document.expect("a UML file")).map_err(|errors| errors[0].message().to_owned())
+}
+
+fn archive(entry: &str) -> Vec<u8> {
+    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    archive.start_file(entry, zip::write::SimpleFileOptions::default()).unwrap();
+    archive.write_all(MODEL.as_bytes()).unwrap();
+    archive.finish().unwrap().into_inner()
+}
+
+#[test]
+fn the_model_in_an_archive_keeps_its_lines() {
+    let document = open(archive("com.nomagic.magicdraw.uml_model.model")).unwrap();
+    let state = document.root().children().next().unwrap();
+    assert_eq!((state.value("id"), state.file(), state.place().line()), (Some("Idle"), "model", 2));
+}
+
+#[test]
+fn a_bad_archive_is_refused() {
+    assert!(open(archive("picture.png")).unwrap_err().contains("no UML model"));
+    let mut bytes = archive("m.mdxml");
+    assert!(open(&bytes[..60]).unwrap_err().contains("damaged"));
+    // The unpacked size is at offset 24 of an entry in the central directory.
+    let entry = bytes.windows(4).position(|window| window == b"PK\x01\x02").unwrap();
+    bytes[entry + 24..entry + 28].copy_from_slice(&(1u32 << 30).to_le_bytes());
+    assert!(open(bytes).unwrap_err().contains("limit"));
+}
+
+#[test]
+fn other_files_are_left_to_other_readers() {
+    let files = Files::in_memory([("m.scxml", "<!-- <XMI> @startuml --><scxml/>")]);
+    assert!(evtick_import::open(&files, "m.scxml", None).unwrap().is_none());
+}
+
+#[test]
+fn junctions_that_multiply_the_routes_are_refused() {
+    let stage = |n| format!("state j{n} <<junction>>\nj{n} --> j{0}\nj{n} --> j{0}\n", n + 1);
+    let stages: String = (0..40).map(stage).collect();
+    assert!(open(format!("@startuml\n[*] --> j0\n{stages}@enduml")).unwrap_err().contains("too many ways"));
+}
+
+#[test]
+fn submachines_that_multiply_the_states_are_refused() {
+    let machine = |n| {
+        let state = if n < 40 { format!("<subvertex submachine='m{}'/>", n + 1) } else { "<subvertex/>".to_owned() };
+        format!("<member xmi:type='uml:StateMachine' xmi:id='m{n}'><region>{state}{state}</region></member>")
+    };
+    let machines: String = (0..=40).map(machine).collect();
+    assert!(open(format!("<xmi:XMI xmlns:xmi='x'>{machines}</xmi:XMI>")).unwrap_err().contains("more than"));
+}
