@@ -145,7 +145,8 @@ impl Scope {
 
     pub(crate) fn guard(&mut self, code: &Code, report: &mut Report) -> Expression {
         let text = code.text.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')).unwrap_or(&code.text);
-        let text = text.strip_prefix("return ").unwrap_or(text).trim().trim_end_matches(';');
+        let text =
+            text.strip_prefix("return ").or(text.strip_prefix("if ")).unwrap_or(text).trim().trim_end_matches(';');
         let is_logic = text.chars().all(|c| c.is_alphanumeric() || "_!&|() ".contains(c));
         match is_logic {
             true => self.expression(&text.replace("()", ""), code, "false", report),

@@ -105,3 +105,9 @@ fn forks_drawn_side_by_side_may_nest() {
     );
     assert_eq!(steps("m.puml", &diagram, "split c"), ["> A B", "> A C D", "> Z"]);
 }
+
+#[test]
+fn a_label_on_a_branch_is_its_guard() {
+    let diagram = "stateDiagram\nstate c <<choice>>\n[*] --> c\nc --> Low : if n < 0\nc --> High : if n >= 0";
+    assert_eq!(steps("m.mmd", diagram, ""), ["> High"]);
+}
