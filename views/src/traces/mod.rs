@@ -1,1 +1,16 @@
-//! Runs in the formats of trace viewers.
+//! Runs in the formats of waveform viewers and of Perfetto. Both are written as the run goes.
+
+mod perfetto;
+mod vcd;
+
+use evtick_runtime::Recording;
+
+pub use self::vcd::{VcdSignals, VcdWriter};
+pub use perfetto::PerfettoWriter;
+
+/// What a run must record for a trace.
+pub fn recording() -> Recording {
+    let mut recording = Recording::default();
+    (recording.variables, recording.measures) = (true, true);
+    recording
+}

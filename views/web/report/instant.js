@@ -1,0 +1,72 @@
+// One instant, opened into its simulation cycles.
+
+import { fill, html } from "../common/dom.js";
+import { count, messageText } from "./format.js";
+import { isTransition, titleOf } from "./records.js";
+import { hint } from "./widgets.js";
+
+const CYCLES_A_PAGE = 50;
+const MOST_INPUTS = 10;
+
+/** @typedef {import("./records.js").Entry} Entry @typedef {import("./records.js").Run} Run */
+
+/** @param {Entry} entry */
+function lines([, , , kind, particulars]) {
+  if (kind === "output") return [html("div", { class: "good" }, `sends ${messageText(particulars[0])}`)];
+  if (kind === "log") return [html("div", { class: "faint" }, `logs ${particulars.filter(Boolean).join(": ")}`)];
+  if (!isTransition(kind)) return [html("div", { class: "faint" }, "leaves the run")];
+  const [states, next, inputs, inputCount] = particulars;
+  const gets = [...inputs.slice(0, MOST_INPUTS).map(messageText), inputCount > MOST_INPUTS && `${inputCount - MOST_INPUTS} more`];
+  return [
+    ...gets.filter(Boolean).map((text) => html("div", { class: "input" }, `gets ${text}`)),
+    html("div", {}, html("span", { class: "faint" }, `${kind} → `), html("strong", {}, states)),
+    html("div", { class: "faint" }, next === null ? "passive" : `next at ${next}`),
+  ];
+}
+
+/** The instant's entries by cycle. Start-up, which comes before cycle 0, is -1. @param {Entry[]} entries */
+function cyclesOf(entries) {
+  /** @type {Map<number, Entry[]>} */
+  const cycles = new Map();
+  const lastInit = entries.findLastIndex((entry) => entry[3] === "init" && entry[0] === 0 && entry[1] === 0);
+  entries.forEach((entry, position) => {
+    const cycle = position <= lastInit ? -1 : entry[1];
+    if (entry[3] !== "signal") cycles.set(cycle, cycles.get(cycle) ?? []).get(cycle)?.push(entry);
+  });
+  return [...cycles];
+}
+
+/** A row for each model, and a column for each cycle. @param {Run} run @param {[number, Entry[]][]} cycles */
+function grid(run, cycles) {
+  const models = [...new Set(cycles.flatMap(([, entries]) => entries.map((entry) => entry[2])))].sort((a, b) => a - b);
+  const headings = cycles.map(([cycle]) => html("th", {}, cycle < 0 ? "start-up" : `cycle ${cycle}`));
+  const row = (/** @type {number} */ model) => {
+    const cells = cycles.map(([, entries]) => html("td", {}, entries.filter((entry) => entry[2] === model).flatMap(lines)));
+    return html("tr", {}, html("th", { scope: "row" }, titleOf(run.models[model])), cells);
+  };
+  const head = html("thead", {}, html("tr", {}, html("td"), headings));
+  return html("table", { "aria-label": "Cycles" }, head, html("tbody", {}, models.map(row)));
+}
+
+/** @param {Run} run @param {import("./view.js").View} view */
+export function instantPanel(run, view) {
+  if (view.instants.length === 0) return hint("The report holds no instant in detail.");
+  const [heading, body] = [html("h3", { "aria-live": "polite" }), html("div", { class: "scroll cycles" })];
+  const previous = html("button", { onclick: () => view.choose(view.chosen - 1) }, "Previous instant");
+  const next = html("button", { onclick: () => view.choose(view.chosen + 1) }, "Next instant");
+  const go = () => Number.isFinite(time.valueAsNumber) && view.chooseNearest(time.valueAsNumber);
+  const time = html("input", { type: "number", step: "any", min: 0, placeholder: "Go to time", "aria-label": "Go to time", onchange: go });
+  const show = (first = 0) => {
+    const instant = view.instants[view.chosen];
+    const cycles = cyclesOf(instant.entries);
+    const turn = (/** @type {number} */ to, /** @type {string} */ label) => to in cycles && html("button", { onclick: () => show(to) }, label);
+    const isCut = instant.time === run.detail.cut;
+    fill(heading, `Time ${instant.time}: ${isCut ? "the first " : ""}${count(cycles.filter(([cycle]) => cycle >= 0).length, "cycle")}`);
+    fill(body, turn(first - CYCLES_A_PAGE, "Earlier cycles"), turn(first + CYCLES_A_PAGE, "Later cycles"),
+      grid(run, cycles.slice(first, first + CYCLES_A_PAGE)));
+    [previous.disabled, next.disabled] = [view.chosen === 0, view.chosen === view.instants.length - 1];
+  };
+  view.addEventListener("choose", () => show());
+  show();
+  return html("div", { class: "instant" }, html("div", { class: "toolbar" }, previous, next, time, heading), body);
+}
