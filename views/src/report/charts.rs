@@ -34,6 +34,8 @@ pub(super) struct Mark {
 
 pub(super) struct Axis<'a> {
     pub(super) title: &'a str,
+    /// Whether only whole numbers make sense on it.
+    pub(super) is_whole: bool,
     /// The names of the positions 0, 1, 2…, if it is no axis of numbers.
     pub(super) categories: &'a [String],
 }
@@ -70,6 +72,7 @@ fn chart(
     draw: impl FnOnce(&mut Chart) -> Option<()>,
 ) -> Option<String> {
     let x_label = |&x: &f64| match axis.categories {
+        [] if axis.is_whole && x.fract() != 0.0 => String::new(),
         [] => tick(x),
         names => names.get(x.round() as usize).filter(|_| (x - x.round()).abs() < 1e-6).cloned().unwrap_or_default(),
     };
@@ -140,13 +143,18 @@ pub(super) fn histogram(measure: &str, values: &[f64]) -> Option<String> {
     let (start, width, counts) = bins(values)?;
     let x = start - width / 2.0..start + width * (counts.len() as f64 + 0.5);
     let y = 0.0..(f64::from(*counts.iter().max()?) * 1.05).max(4.2);
-    chart(&Axis { title: measure, categories: &[] }, [x, y], "runs", |chart| {
-        let edge = |bin: usize, inset: f64| start + width * (bin as f64 + inset);
-        let bars = counts.iter().enumerate().filter(|bar| *bar.1 > 0).map(|(bin, &count)| {
-            Rectangle::new([(edge(bin, 0.03), f64::from(count)), (edge(bin, 0.97), 0.0)], COLOURS[0].filled())
-        });
-        chart.draw_series(bars).ok().map(drop)
-    })
+    chart(
+        &Axis { title: measure, is_whole: values.iter().all(|value| value.fract() == 0.0), categories: &[] },
+        [x, y],
+        "runs",
+        |chart| {
+            let edge = |bin: usize, inset: f64| start + width * (bin as f64 + inset);
+            let bars = counts.iter().enumerate().filter(|bar| *bar.1 > 0).map(|(bin, &count)| {
+                Rectangle::new([(edge(bin, 0.03), f64::from(count)), (edge(bin, 0.97), 0.0)], COLOURS[0].filled())
+            });
+            chart.draw_series(bars).ok().map(drop)
+        },
+    )
 }
 
 #[cfg(test)]

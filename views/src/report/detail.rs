@@ -79,7 +79,9 @@ impl Detail {
         if self.instant.0 != record.instant {
             self.instant = (record.instant, self.entries.len());
         }
-        match self.budget.admit(json!([record.time, record.cycle, member, kind, particulars])) {
+        // Start-up comes before cycle 0.
+        let cycle = if simulation.cycles_in_instant() == 0 { -1 } else { i64::from(record.cycle) };
+        match self.budget.admit(json!([record.time, cycle, member, kind, particulars])) {
             Some(entry) => self.entries.push(entry),
             None => {
                 self.cut = Some(record.time);

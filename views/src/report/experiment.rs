@@ -53,8 +53,9 @@ fn sweep_chart(summary: &ExperimentSummary, measure: usize, parameter: usize) ->
         }
     }
     lines.iter_mut().for_each(|line| line.sort_by(|left, right| left.x.total_cmp(&right.x)));
+    let is_whole = lines.iter().flatten().all(|mark| mark.x.fract() == 0.0);
     let (title, measure) = (brief(summary.parameters[parameter]), brief(&summary.measures[measure]));
-    let svg = charts::bands(&Axis { title: &title, categories: &categories }, &measure, &lines)
+    let svg = charts::bands(&Axis { title: &title, is_whole, categories: &categories }, &measure, &lines)
         .filter(|_| values.len() > 1)?;
     Some(json!({"parameter": title, "measure": measure, "svg": svg, "legend": legend, "lines": combinations.len()}))
 }

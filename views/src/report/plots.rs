@@ -1,5 +1,7 @@
 //! Variables, levels and samples over time.
 
+use std::collections::HashSet;
+
 use evtick_runtime::{Diagnostic, Event, Name, Record, Result, Simulation, Time, TransitionKind, Value};
 use serde_json::{Value as Json, json};
 
@@ -61,7 +63,7 @@ impl Series {
         if self.kind != Kind::Sample && self.latest.is_some_and(|latest| latest.to_bits() == value.to_bits()) {
             return;
         }
-        self.has_varied |= self.latest.replace(value).is_some();
+        self.has_varied |= self.latest.replace(value).is_some_and(|latest| latest != value && !value.is_nan());
         self.spans.at(record.instant).absorb(Some([value; 3]));
         if record.instant < from {
             self.points.clear();
@@ -185,8 +187,10 @@ impl Plots {
 
     pub(super) fn finish(mut self, end: Time, simulation: &Simulation, remarks: &mut Vec<String>) -> Vec<Json> {
         if !self.has_choices() {
-            self.series.retain(|series| series.has_varied || series.kind != Kind::Variable);
+            // A variable that is also reported as a level would be plotted twice.
+            let mut titles = HashSet::new();
             self.series.sort_by_key(|series| series.kind == Kind::Variable);
+            self.series.retain(|series| series.has_varied && titles.insert(series.title.clone()));
         }
         let (resolution, is_late) = (simulation.settings().resolution, self.from > Time::ZERO);
         if is_late || self.series.iter().any(|series| series.cut.is_some()) {

@@ -106,10 +106,10 @@ export function timeCanvas(view, label, height, draw, describe) {
       GUTTER + Math.min(Math.max(((time - view.start) / (view.end - view.start)) * width, -GUTTER), width + GUTTER);
     pen.scale(scale, scale);
     [pen.font, pen.textBaseline] = [`12px ${colour("sans")}`, "middle"];
-    draw({ pen, view, right: GUTTER + width, x, colour, isDark: dark.matches });
     const chosen = view.instants[view.chosen]?.time;
-    pen.fillStyle = colour("accent");
-    if (chosen >= view.start && chosen <= view.end) pen.fillRect(Math.round(x(chosen)), 0, 1, height);
+    pen.fillStyle = colour("highlight");
+    if (chosen >= view.start && chosen <= view.end) pen.fillRect(Math.round(x(chosen)) - 3, 0, 7, height);
+    draw({ pen, view, right: GUTTER + width, x, colour, isDark: dark.matches });
   };
   const repaint = () => {
     if (!isDue) requestAnimationFrame(paint);

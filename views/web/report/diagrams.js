@@ -7,6 +7,8 @@ import { checkbox, hint, menu, section } from "./widgets.js";
 
 /** @typedef {import("./records.js").Run} Run @typedef {import("./records.js").Model} Model */
 
+const MOST_PARTS = 6;
+
 /** The elements that have `data-NAME`, with its value. @param {Element} diagram @param {string} name */
 function tagged(diagram, name) {
   const groups = /** @type {SVGGElement[]} */ ([...diagram.querySelectorAll(`[data-${name}]`)]);
@@ -45,9 +47,9 @@ function shadeTime(diagram, run, position) {
     const shares = membersOf(run, position, part).flatMap((member) => member.node?.utilisation ?? []);
     if (shares.length > 0 && node.querySelector("rect.body")) shade(node, shares.reduce((a, b) => a + b) / shares.length);
   }
-  if (run.models[position].activity) return "An action is shaded by the share of the time for which it was busy.";
+  if (run.models[position].activity) return "The share of the time that each action was busy.";
   if (!figures) return "";
-  return figures.seconds ? "A state is shaded by the share of the time that was spent in it." : "No time has passed.";
+  return figures.seconds ? "The share of the time in each state." : "No time has passed.";
 }
 
 /** @param {Element} diagram @param {Run} run @param {number} position */
@@ -62,52 +64,68 @@ function shadeCoverage(diagram, run, position) {
     if (members.length > 0 && node.querySelector("rect.body")) mark(node, members.reduce((a, b) => a + b));
   }
   const coverage = run.coverage[run.models[position].coverage ?? -1];
-  if (!coverage) return run.models[position].activity ? "An action shows how often it was completed." : "";
+  if (!coverage) return run.models[position].activity ? "How often each action was completed." : "";
   const [states, transitions] = [coverage.states, coverage.transitions].map((items, kind) => {
     const counts = new Map(items.map((item) => [item.id, item.count]));
     tagged(diagram, ["state", "transition"][kind]).forEach(([group, id]) => mark(group, counts.get(id)));
     return items.filter((item) => item.count > 0).length;
   });
   const covered = `${states} of ${count(coverage.states.length, "state")} and ${transitions} of ${count(coverage.transitions.length, "transition")}`;
-  return `${covered} were exercised, over all instances. The others are dashed.`;
+  return `${covered} were exercised, over all instances. Any others are dashed.`;
+}
+
+/** Lets a part of a diagram be opened. @param {SVGGElement} node @param {(byKeyboard: boolean) => void} open */
+function link(node, open) {
+  node.setAttribute("tabindex", "0");
+  node.setAttribute("role", "button");
+  node.addEventListener("click", () => open(false));
+  node.addEventListener("keydown", (event) => {
+    if (event.key !== "Enter" && event.key !== " ") return;
+    event.preventDefault();
+    open(true);
+  });
+}
+
+/** @param {Model} model */
+function labelOf(model) {
+  return model.path ? `${model.path} : ${model.name}` : model.name;
 }
 
 /** @param {Run} run */
 export function diagramsSection(run) {
   const drawn = run.models.filter((model) => typeof model.diagram === "number");
   if (drawn.length === 0) return null;
-  let [model, shading] = [drawn[0], 0];
-  const [frame, caption] = [html("div", { class: "scroll diagram fitted" }), hint()];
-  const show = (chosen = model) => {
-    model = chosen;
-    const [diagram, position] = [picture(run.diagrams[model.diagram ?? 0]), run.models.indexOf(model)];
-    fill(frame, diagram);
+  let [current, shading] = [drawn[0], 0];
+  const gallery = html("div", { class: "gallery fitted" });
+  const add = (/** @type {Model} */ model) => {
+    const [diagram, position, caption] = [picture(run.diagrams[model.diagram ?? 0]), run.models.indexOf(model), hint()];
+    gallery.append(html("figure", { "aria-label": titleOf(model) }, html("div", { class: "scroll diagram" }, diagram), caption));
+    fill(caption, model.path && html("strong", {}, `${model.path}: `), [shadeTime, shadeCoverage][shading](diagram, run, position));
+    for (const [node, name] of tagged(diagram, "part")) {
+      const [part] = membersOf(run, position, name);
+      if (drawn.includes(part)) link(node, (byKeyboard) => show(part, byKeyboard));
+    }
+  };
+  const show = (model = current, movesFocus = false) => {
+    current = model;
     models.select.selectedIndex = drawn.indexOf(model);
     up.disabled = !drawn.includes(run.models[model.parent ?? -1]);
-    const meaning = [shadeTime, shadeCoverage][shading](diagram, run, position);
-    const doors = tagged(diagram, "part").filter(([node, part]) => link(node, membersOf(run, position, part)[0]));
-    fill(caption, meaning, doors.length > 0 && " Open a part to see its own diagram, shaded.");
+    // States are what is shaded, so the first part of each kind is shown with the model that holds it.
+    const parts = drawn.filter((part) => part.totals && run.models[part.parent ?? -1] === model);
+    const kinds = parts.filter((part) => parts.find((other) => other.diagram === part.diagram) === part);
+    fill(gallery);
+    [model, ...kinds.slice(0, MOST_PARTS)].forEach(add);
+    if (movesFocus) models.select.focus();
   };
-  const link = (/** @type {SVGGElement} */ node, /** @type {Model} */ part) => {
-    if (!drawn.includes(part)) return false;
-    Object.entries({ tabindex: "0", role: "button" }).forEach(([name, value]) => node.setAttribute(name, value));
-    node.addEventListener("click", () => show(part));
-    node.addEventListener("keydown", (event) => {
-      if (event.key !== "Enter") return;
-      event.preventDefault();
-      show(part);
-      up.focus();
-    });
-    return true;
-  };
-  const models = menu("Model", drawn.map((model) => (model.path ? `${model.path} : ${model.name}` : model.name)), (at) => show(drawn[at]));
-  const up = html("button", { onclick: () => show(run.models[model.parent ?? 0]), title: `Towards ${titleOf(run.models[0])}` }, "Up");
-  const shadings = menu("Shade by", ["time in state", "coverage"], (at) => {
-    shading = at;
+  const models = menu("Model", drawn.map(labelOf), (position) => show(drawn[position]));
+  const up = html("button", { onclick: () => show(run.models[current.parent ?? 0]) }, "Up");
+  const shadings = menu("Shade by", ["time in state", "coverage"], (position) => {
+    shading = position;
     show();
   });
-  const fit = checkbox("Fit to the page", true, (checked) => frame.classList.toggle("fitted", checked));
+  const fit = checkbox("Fit to the page", true, (checked) => gallery.classList.toggle("fitted", checked));
   // Badges are placed by measuring, which works only once the section is in the page.
   queueMicrotask(show);
-  return section("Diagrams", html("div", { class: "toolbar" }, drawn.length > 1 && [models.element, up], shadings.element, fit), frame, caption);
+  const toolbar = html("div", { class: "toolbar" }, drawn.length > 1 && [models.element, up], shadings.element, fit);
+  return section("Diagrams", toolbar, gallery);
 }

@@ -2,7 +2,7 @@
 
 import { fill, html } from "../common/dom.js";
 import { count, messageText } from "./format.js";
-import { isTransition, titleOf } from "./records.js";
+import { cyclesOf, isTransition, titleOf } from "./records.js";
 import { hint } from "./widgets.js";
 
 const CYCLES_A_PAGE = 50;
@@ -20,20 +20,8 @@ function lines([, , , kind, particulars]) {
   return [
     ...gets.filter(Boolean).map((text) => html("div", { class: "input" }, `gets ${text}`)),
     html("div", {}, html("span", { class: "faint" }, `${kind} → `), html("strong", {}, states)),
-    html("div", { class: "faint" }, next === null ? "passive" : `next at ${next}`),
+    html("div", { class: "faint" }, next === null ? "next: never" : `next: ${next}`),
   ];
-}
-
-/** The instant's entries by cycle. Start-up, which comes before cycle 0, is -1. @param {Entry[]} entries */
-function cyclesOf(entries) {
-  /** @type {Map<number, Entry[]>} */
-  const cycles = new Map();
-  const lastInit = entries.findLastIndex((entry) => entry[3] === "init" && entry[0] === 0 && entry[1] === 0);
-  entries.forEach((entry, position) => {
-    const cycle = position <= lastInit ? -1 : entry[1];
-    if (entry[3] !== "signal") cycles.set(cycle, cycles.get(cycle) ?? []).get(cycle)?.push(entry);
-  });
-  return [...cycles];
 }
 
 /** A row for each model, and a column for each cycle. @param {Run} run @param {[number, Entry[]][]} cycles */
@@ -58,10 +46,11 @@ export function instantPanel(run, view) {
   const time = html("input", { type: "number", step: "any", min: 0, placeholder: "Go to time", "aria-label": "Go to time", onchange: go });
   const show = (first = 0) => {
     const instant = view.instants[view.chosen];
-    const cycles = cyclesOf(instant.entries);
+    const cycles = cyclesOf(instant);
     const turn = (/** @type {number} */ to, /** @type {string} */ label) => to in cycles && html("button", { onclick: () => show(to) }, label);
-    const isCut = instant.time === run.detail.cut;
-    fill(heading, `Time ${instant.time}: ${isCut ? "the first " : ""}${count(cycles.filter(([cycle]) => cycle >= 0).length, "cycle")}`);
+    const counted = cycles.filter(([cycle]) => cycle >= 0).length;
+    const extent = `${instant.time === run.detail.cut ? "the first " : ""}${count(counted, "cycle")}`;
+    fill(heading, `Time ${instant.time}: ${counted > 0 ? extent : "start-up"}`);
     fill(body, turn(first - CYCLES_A_PAGE, "Earlier cycles"), turn(first + CYCLES_A_PAGE, "Later cycles"),
       grid(run, cycles.slice(first, first + CYCLES_A_PAGE)));
     [previous.disabled, next.disabled] = [view.chosen === 0, view.chosen === view.instants.length - 1];

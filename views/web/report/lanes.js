@@ -4,7 +4,7 @@ import { GUTTER, write } from "./canvas.js";
 import { count, messageText } from "./format.js";
 import { countUpTo, isTransition, titleOf } from "./records.js";
 
-export const LANE_HEIGHT = 42;
+export const LANE_HEIGHT = 44;
 const [BAR_TOP, BAR_HEIGHT] = [11, 20];
 const HUES = [215, 32, 150, 345, 270, 185, 58, 105, 305, 10];
 
@@ -15,12 +15,13 @@ const HUES = [215, 32, 150, 345, 270, 185, 58, 105, 305, 10];
 
 const timeOf = (/** @type {Mark} */ mark) => mark.time;
 
-/** The same states have the same hue in every lane. @type {Map<string, number>} */
-const hues = new Map();
+/** The same states have the same hue in every lane. A state called red must not be green. @type {Map<string, number>} */
+const hues = new Map(Object.entries({ red: 0, amber: 40, orange: 28, yellow: 55, green: 140, blue: 215 }));
+const NAMED_HUES = hues.size;
 
 /** @param {string} states @param {boolean} isDark */
 function paintOf(states, isDark) {
-  if (!hues.has(states)) hues.set(states, HUES[hues.size % HUES.length]);
+  if (!hues.has(states)) hues.set(states, HUES[(hues.size - NAMED_HUES) % HUES.length]);
   return `hsl(${hues.get(states)} ${isDark ? "38% 31%" : "68% 83%"})`;
 }
 
@@ -111,21 +112,21 @@ export class Lane {
       pen.fillStyle = good;
       pen.fillRect(left, top + BAR_TOP + BAR_HEIGHT + 1, x(until) - left, Math.ceil((6 * outputs) / most));
       if (until < stop && buckets[index + 1]?.[0] === label) continue;
-      if (label !== null) drawBar(surface, top, since, until, this.run.labels[label], ink, "mostly ");
+      if (label !== null) drawBar(surface, top, since, until, this.run.labels[label], ink);
       since = until;
     }
   }
 }
 
 /** @param {Surface} surface @param {number} top @param {number} start @param {number} end @param {string} states @param {string} ink */
-function drawBar({ pen, x, right, isDark }, top, start, end, states, ink, prefix = "") {
+function drawBar({ pen, x, right, isDark }, top, start, end, states, ink) {
   const left = Math.max(x(start), GUTTER);
   const width = Math.min(x(end), right) - left;
   if (width <= 0) return;
   pen.fillStyle = paintOf(states, isDark);
   pen.fillRect(left, top + BAR_TOP, width, BAR_HEIGHT);
   pen.fillStyle = ink;
-  if (width > 28) write(pen, prefix + states, left + 7, top + BAR_TOP + BAR_HEIGHT / 2 + 1, width - 11);
+  if (width > 28) write(pen, states, left + 7, top + BAR_TOP + BAR_HEIGHT / 2 + 1, width - 11);
 }
 
 /** Draws a shape at each mark in sight, but for those that would hide each other. @param {Surface} surface

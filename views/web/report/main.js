@@ -13,7 +13,7 @@ import { View } from "./view.js";
 /** @typedef {import("./records.js").Run} Run */
 
 /** @type {Record<string, string>} */
-const ENDINGS = { until: "Ran until time", passive: "Turned passive; shown to time", stopped: "Stopped at time", failed: "Failed at time" };
+const ENDINGS = { until: "Ran until time", passive: "Turned passive by time", stopped: "Stopped at time", failed: "Failed at time" };
 
 /** @param {Run} run */
 function outcome({ end, totals: { reason, internal, external, confluent, messages } }) {

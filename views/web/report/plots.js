@@ -53,12 +53,13 @@ function draw(surface, all, isSample) {
   }
   pen.fillStyle = pen.strokeStyle = colour("accent");
   pen.lineWidth = 1.5;
+  const dot = pieces.length > 200 ? 2.5 : 5;
   clipped(surface, () => {
     pen.beginPath();
     pieces.forEach(({ start, end, low, high, isSummary }, index) => {
       pen.globalAlpha = isSummary ? 0.5 : 1;
       if (isSummary) return pen.fillRect(x(start), y(high) - 0.5, x(end) - x(start), y(low) - y(high) + 1);
-      if (isSample) return pen.fillRect(x(start) - 1.5, y(low) - 1.5, 3, 3);
+      if (isSample) return pen.fillRect(x(start) - dot / 2, y(low) - dot / 2, dot, dot);
       if (pieces[index - 1]?.end === start && !pieces[index - 1].isSummary) pen.lineTo(x(start), y(low));
       else pen.moveTo(x(start), y(low));
       pen.lineTo(x(end), y(low));

@@ -3,7 +3,7 @@
 /**
  * @typedef {[port: string, value: string]} Message
  * @typedef {[time: number, cycle: number, model: number, kind: string, particulars: any[]]} Entry
- *   The particulars of a transition: states, next expiry, inputs, their number. Of an output: the message, its receivers
+ *   Start-up is cycle -1. The particulars of a transition: states, next expiry, inputs, their number. Of an output: the message, its receivers
  *   with their ports. Of a log entry: label, value. Of a signal: receiver, text.
  * @typedef {{name: string, isLevel: boolean, count: number, mean: number, sd: number, min: number, max: number,
  *   percentiles: number[]}} Distribution
@@ -57,6 +57,16 @@ export function instantsOf(run) {
     instants.at(-1)?.entries.push(entry);
   }
   return instants;
+}
+
+/** The instant's entries by cycle, without the signals. @param {Instant} instant */
+export function cyclesOf({ entries }) {
+  /** @type {Map<number, Entry[]>} */
+  const cycles = new Map();
+  for (const entry of entries.filter((entry) => entry[3] !== "signal")) {
+    if (!cycles.get(entry[1])?.push(entry)) cycles.set(entry[1], [entry]);
+  }
+  return [...cycles];
 }
 
 /**

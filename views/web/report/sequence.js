@@ -2,7 +2,7 @@
 
 import { fill, html, svg } from "../common/dom.js";
 import { messageText, shorten } from "./format.js";
-import { countUpTo, isTransition, titleOf } from "./records.js";
+import { countUpTo, cyclesOf, isTransition, titleOf } from "./records.js";
 import { checkbox, hint, section } from "./widgets.js";
 
 const ARROWS_A_PAGE = 24;
@@ -15,34 +15,37 @@ const ENVIRONMENT = -1;
  * @typedef {{time: number, cycle: number, from: number, to: number | null, text: string}} Arrow One to null is lost.
  */
 
-/** @param {Run} run */
-function messagesOf(run) {
-  /** @type {Arrow[]} */
-  const arrows = [];
-  /** What has been sent and not yet received, as receiver and message. Any other input came from outside. @type {Map<string, number>} */
-  const underWay = new Map();
-  const [isRootAtomic, leavesRoot] = [run.models[0].totals !== null, (/** @type {number} */ model) => model === 0];
-  const change = (/** @type {unknown[]} */ delivery, /** @type {number} */ by) => {
-    const [key, before] = [JSON.stringify(delivery), underWay.get(JSON.stringify(delivery)) ?? 0];
-    underWay.set(key, Math.max(before + by, 0));
-    return before > 0;
-  };
-  for (const [time, cycle, model, kind, particulars] of run.detail.entries) {
-    if (kind === "output" && run.models[model].totals) {
-      const [[port, value], receivers] = particulars;
-      const text = messageText([port, value]);
-      if (receivers.length === 0) arrows.push({ time, cycle, from: model, to: isRootAtomic ? ENVIRONMENT : null, text });
-      for (const [to, inlet] of receivers) {
-        if (!leavesRoot(to)) change([to, inlet, value], 1);
-        const text = messageText([inlet === port ? port : `${port} → ${inlet}`, value]);
-        arrows.push({ time, cycle, from: model, to: leavesRoot(to) ? ENVIRONMENT : to, text });
-      }
-    }
-    for (const input of isTransition(kind) ? particulars[2] : []) {
-      if (!change([model, ...input], -1)) arrows.push({ time, cycle, from: ENVIRONMENT, to: model, text: messageText(input) });
+/** The messages of one cycle. @param {Run} run @param {import("./records.js").Entry[]} entries @returns {Arrow[]} */
+function messagesOfCycle(run, entries) {
+  const [time, cycle] = entries[0];
+  const outputs = entries.filter(([, , model, kind]) => kind === "output" && run.models[model].totals);
+  const leavers = entries.filter((entry) => entry[3] === "left").map((entry) => entry[2]);
+  /** The sends that each delivery can have come from. @type {Map<string, object[]>} */
+  const expected = new Map();
+  const sends = outputs.map(([, , from, , [message, receivers]]) => ({ from, message, receivers: [...receivers] }));
+  for (const send of sends) {
+    for (const key of send.receivers.map((receiver) => JSON.stringify([...receiver, send.message[1]]))) {
+      if (!expected.get(key)?.push(send)) expected.set(key, [send]);
     }
   }
-  return arrows;
+  /** @type {Arrow[]} */
+  const fromOutside = [];
+  for (const [, , to, kind, particulars] of entries) {
+    for (const [port, value] of isTransition(kind) ? particulars[2] : []) {
+      if (expected.get(JSON.stringify([to, port, value]))?.pop()) continue;
+      // The routes of a part that left in this cycle were gone before the report could ask for them.
+      const send = sends.find(({ from, message }) => message[1] === value && (leavers.includes(from) || leavers.includes(to)));
+      if (send) send.receivers.push([to, port]);
+      else fromOutside.push({ time, cycle, from: ENVIRONMENT, to, text: messageText([port, value]) });
+    }
+  }
+  const sent = sends.flatMap(({ from, message: [port, value], receivers }) => {
+    // The root of a lone atomic has no couplings, and the ports of an activity's nodes have no names that users know.
+    const ends = receivers.length > 0 ? receivers : [[from === 0 ? 0 : null, port]];
+    const name = (/** @type {string} */ inlet) => (run.models[from].node ? "token" : inlet === port ? port : `${port} → ${inlet}`);
+    return ends.map(([to, inlet]) => ({ time, cycle, from, to: to === 0 ? ENVIRONMENT : to, text: messageText([name(inlet), value]) }));
+  });
+  return [...fromOutside, ...sent];
 }
 
 /** @param {Run} run @returns {Arrow[]} */
@@ -91,7 +94,7 @@ function draw(run, arrows, room) {
     const [previous, y] = [arrows[row - 1], HEADER + ROW * row];
     if (previous?.time === time && previous.cycle === cycle) return null;
     const isNewInstant = previous?.time !== time;
-    const label = [isNewInstant && time, cycle > 0 && `cycle ${cycle}`].filter((part) => part !== false).join(" · ");
+    const label = [isNewInstant && time, cycle < 0 ? "start-up" : (cycle > 0 || !isNewInstant) && `cycle ${cycle}`].filter((part) => part !== false).join(" · ");
     return svg("g", { class: "moment" }, isNewInstant && svg("path", { d: `M0 ${y - 2}H${width}` }), svg("text", { x: 0, y: y + 16 }, label));
   });
   const drawn = arrows.map((arrow, row) => drawArrow(arrow, HEADER + ROW * row + 19, x, spacing));
@@ -100,7 +103,8 @@ function draw(run, arrows, room) {
 
 /** @param {Run} run @param {import("./view.js").View} view */
 export function sequenceSection(run, view) {
-  const [messages, signals] = [messagesOf(run), signalsOf(run)];
+  const messages = view.instants.flatMap(cyclesOf).flatMap(([, entries]) => messagesOfCycle(run, entries));
+  const signals = signalsOf(run);
   if (messages.length + signals.length === 0) return null;
   let [arrows, first] = [run.hasSignals ? signals : messages, 0];
   const [body, range] = [html("div", { class: "scroll" }), html("output", { class: "faint" })];

@@ -31,6 +31,8 @@ function lanesCanvas(run, view) {
   const draw = (/** @type {import("./canvas.js").Surface} */ surface) => {
     drawAxis(surface, 0, height);
     lanes.forEach((lane, row) => {
+      surface.pen.fillStyle = surface.colour("rule");
+      surface.pen.fillRect(0, row * LANE_HEIGHT, surface.right, 1);
       surface.pen.fillStyle = surface.colour("ink");
       write(surface.pen, titleOf(lane.model), 0, (row + 0.5) * LANE_HEIGHT + 1, GUTTER - 12, "end");
       clipped(surface, () => lane.draw(surface, row * LANE_HEIGHT));
@@ -47,7 +49,7 @@ function toolbar(run, view) {
   const isSummarised = from > 0 || cut !== null;
   const range = html("output", { class: "faint", "aria-label": "Time in sight" });
   const tell = () => {
-    const digits = Math.min(Math.ceil(Math.log10(view.end / (view.end - view.start))) + 4, 17);
+    const digits = Math.min(Math.ceil(Math.log10(view.end / (view.end - view.start))) + 6, 17);
     range.textContent = [view.start, view.end].map((time) => Number(time.toPrecision(digits))).join(" to ");
   };
   view.addEventListener("move", tell);
