@@ -129,6 +129,31 @@ impl Options {
         Ok(setup)
     }
 
+    /// The scenario, if it is one, with the options applied to all its runs.
+    pub(crate) fn scenario(&self) -> Outcome<Option<Scenario>> {
+        if Log::is_log(&self.file) || !Scenario::is_named(&self.file) {
+            return Ok(None);
+        }
+        let mut scenario = Scenario::read(&Files::on_disk(), &self.file)?;
+        for text in &self.set {
+            let (name, value) = argument(text)?;
+            scenario.set(name, value);
+        }
+        let mut setup = Setup::new(Files::on_disk(), &self.file);
+        setup.settings = scenario.settings;
+        self.machinery.apply(&mut setup)?;
+        setup.settings.seed = self.seed.unwrap_or(setup.settings.seed);
+        setup.settings.shuffle = self.shuffle_seed.or(setup.settings.shuffle);
+        (scenario.settings, scenario.force_quickjs) = (setup.settings, setup.force_quickjs);
+        scenario.until = self.until.or(scenario.until);
+        Ok(Some(scenario))
+    }
+
+    /// Whether an option singles out one run of a scenario.
+    pub(crate) fn picks_one_run(&self) -> bool {
+        self.point.is_some() || self.replication.is_some() || !self.input.is_empty()
+    }
+
     /// Switches to the protocol engine, for the sake of `option`. Fails if the flat one was asked for.
     pub(crate) fn require_protocol(&self, option: &str, settings: &mut Settings) -> Outcome {
         self.machinery.require_protocol(option, settings)

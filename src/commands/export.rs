@@ -1,11 +1,13 @@
 //! `evtick export`.
 
+use std::io;
 use std::path::PathBuf;
 
 use evtick_experiments::Setup;
 use evtick_models::export::{self, Notation, SimulationTree};
 use evtick_runtime::{Diagnostic, Model, Record, Recording, Result, Simulation};
 use evtick_views::diagram::Diagram;
+use evtick_views::traces::{self, PerfettoWriter, VcdSignals};
 
 use crate::destination::Destination;
 use crate::diagnostics;
@@ -54,6 +56,10 @@ enum Format {
     Mermaid,
     /// The same, for Graphviz
     Dot,
+    /// The run as a value change dump, for waveform viewers
+    Vcd,
+    /// The run as a JSON trace that Perfetto opens
+    Perfetto,
 }
 
 pub(crate) fn execute(args: Args) -> Outcome {
@@ -70,6 +76,8 @@ pub(crate) fn execute(args: Args) -> Outcome {
         Format::Plantuml => Diagram::of(&model).plantuml(),
         Format::Mermaid => Diagram::of(&model).mermaid(),
         Format::Dot => Diagram::of(&model).dot(),
+        Format::Vcd => return vcd(setup, &model, destination),
+        Format::Perfetto => return perfetto(setup, &model, destination),
     };
     destination.write(|out| out.write_all(text.as_bytes()))
 }
@@ -96,6 +104,53 @@ fn tree(mut setup: Setup, model: &Model) -> Outcome<String> {
     let (mut simulation, mut tree) = (setup.simulation_of(model)?, SimulationTree::default());
     run(&mut simulation, |record, simulation| tree.read(record, simulation))?;
     Ok(tree.to_xml(&simulation, simulation.summary().time))
+}
+
+fn vcd(mut setup: Setup, model: &Model, destination: Destination) -> Outcome {
+    setup.settings.recording = traces::recording();
+    let (mut simulation, mut signals) = (setup.simulation_of(model)?, VcdSignals::default());
+    let outcome = rehearse(&mut simulation, |record, simulation| signals.read(record, simulation))?;
+    signals.check(&simulation)?;
+    simulation = setup.simulation_of(model)?;
+    destination.write(|out| {
+        let mut writer = signals.declare(out, &simulation)?;
+        repeat(&mut simulation, |record, simulation| writer.read(record, simulation))?;
+        writer.finish(&simulation)
+    })?;
+    outcome
+}
+
+fn perfetto(mut setup: Setup, model: &Model, destination: Destination) -> Outcome {
+    setup.settings.recording = Recording::NOTHING;
+    let outcome = rehearse(&mut setup.simulation_of(model)?, |_, _| ())?;
+    setup.settings.recording = traces::recording();
+    let mut simulation = setup.simulation_of(model)?;
+    destination.write(|out| {
+        let mut writer = PerfettoWriter::new(out, &simulation)?;
+        repeat(&mut simulation, |record, _| writer.read(record))?;
+        writer.finish(&simulation)
+    })?;
+    outcome
+}
+
+/// Finds out how a run ends before any of its trace is written. One that fails still gets a trace, up to the failure.
+fn rehearse(simulation: &mut Simulation, mut read: impl FnMut(&Record, &Simulation)) -> Outcome<Outcome> {
+    let outcome = run(simulation, |record, simulation| {
+        read(&record, simulation);
+        Ok(())
+    });
+    match outcome {
+        Err(endless @ Failure::Invalid(_)) => Err(endless),
+        outcome => Ok(outcome),
+    }
+}
+
+/// Runs again what has been rehearsed, which has given its warnings and its failure.
+fn repeat(simulation: &mut Simulation, mut read: impl FnMut(&Record, &Simulation) -> io::Result<()>) -> io::Result<()> {
+    while simulation.step().unwrap_or(false) {
+        simulation.records().collect::<Vec<_>>().iter().try_for_each(|record| read(record, simulation))?;
+    }
+    Ok(())
 }
 
 /// Runs to the end, and hands each step's records to `read` while the simulation is as that step left it.
