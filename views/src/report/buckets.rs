@@ -85,7 +85,7 @@ mod tests {
     #[test]
     fn the_end_of_the_clock_has_a_bucket() {
         let mut buckets = Buckets::<u64>::default();
-        buckets.spread(Time::ZERO, Time::from_steps(u64::MAX - 1), |bucket, steps| *bucket += steps);
-        assert_eq!(buckets.buckets.iter().sum::<u64>(), u64::MAX - 1);
+        buckets.spread(Time::ZERO, Time::NEVER, |bucket, steps| *bucket += steps);
+        assert_eq!(buckets.buckets.iter().sum::<u64>(), Time::NEVER.steps());
     }
 }

@@ -65,6 +65,8 @@ impl Cast {
             for (_, is_matched) in self.only.iter_mut().filter(|only| is_within(&text, &only.0)) {
                 (*is_matched, is_chosen) = (true, true);
             }
+            // The coupled models on the way to a chosen part relay its signals.
+            is_chosen |= self.only.iter().any(|only| is_within(&only.0, &text)) && model.as_coupled().is_some();
         }
         let count = &mut self.chosen[usize::from(model.as_coupled().is_some())];
         *count += usize::from(is_chosen);

@@ -28,7 +28,8 @@ export function write(pen, text, x, y, room, keep = "start") {
   const width = pen.measureText(text).width;
   const length = Math.floor((text.length * (room - 12)) / width);
   if (width <= room) pen.fillText(text, x, y);
-  else if (length >= 2) pen.fillText(keep === "start" ? `${text.slice(0, length)}…` : `…${text.slice(-length)}`, x, y, room);
+  else if (length >= 2)
+    pen.fillText(keep === "start" ? `${text.slice(0, length)}…` : `…${text.slice(-length)}`, x, y, room);
 }
 
 /** Draws the grid from `top` to `bottom`, and the times at `labelY` if that is given. @param {Surface} surface
@@ -91,7 +92,8 @@ function steer(canvas, view, timeAt) {
 export function timeCanvas(view, label, height, draw, describe) {
   const canvas = html("canvas", { tabindex: 0, role: "img", "aria-label": label, style: `height: ${height}px` });
   const span = () => Math.max(canvas.clientWidth - GUTTER - MARGIN, 1);
-  const timeAt = (/** @type {MouseEvent} */ event) => view.start + ((event.offsetX - GUTTER) / span()) * (view.end - view.start);
+  const timeAt = (/** @type {MouseEvent} */ event) =>
+    view.start + ((event.offsetX - GUTTER) / span()) * (view.end - view.start);
   let isDue = false;
   const paint = () => {
     isDue = false;

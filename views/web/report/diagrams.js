@@ -8,6 +8,8 @@ import { checkbox, hint, menu, section } from "./widgets.js";
 /** @typedef {import("./records.js").Run} Run @typedef {import("./records.js").Model} Model */
 
 const MOST_PARTS = 6;
+/** Fitting shrinks a diagram no further than its text can be read. */
+const LEAST_SCALE = 0.65;
 
 /** The elements that have `data-NAME`, with its value. @param {Element} diagram @param {string} name */
 function tagged(diagram, name) {
@@ -21,9 +23,10 @@ function badge(node, text) {
   node.querySelector("title")?.append(`: ${text}`);
   if (!shape) return;
   const [box, width] = [shape.getBBox(), text.length * 6.6 + 8];
-  const [x, y] = [box.x + box.width - width + 3, box.y - 8];
+  const [x, y] = [box.x + box.width - width / 2 - 4, box.y - 8];
   const label = svg("text", { x: x + width / 2, y: y + 10.5, "text-anchor": "middle" }, text);
-  node.append(svg("g", { class: "badge" }, svg("rect", { x, y, width, height: 14, rx: 7 }), label));
+  // Last in the picture, so that no line crosses it.
+  node.parentNode?.append(svg("g", { class: "badge" }, svg("rect", { x, y, width, height: 14, rx: 7 }), label));
 }
 
 /** @param {SVGGElement} node @param {number} share */
@@ -35,17 +38,21 @@ function shade(node, share) {
 
 /** The members that a part of a diagram stands for. @param {Run} run @param {number} parent @param {string} part */
 function membersOf(run, parent, part) {
-  return run.models.filter((model) => model.parent === parent && (model.part === part || model.part.startsWith(`${part}[`)));
+  return run.models.filter(
+    (model) => model.parent === parent && (model.part === part || model.part.startsWith(`${part}[`)),
+  );
 }
 
 /** @param {Element} diagram @param {Run} run @param {number} position */
 function shadeTime(diagram, run, position) {
   const { figures } = run.models[position];
   const times = new Map(figures?.states);
-  if (figures?.seconds) tagged(diagram, "state").forEach(([node, id]) => shade(node, (times.get(id) ?? 0) / figures.seconds));
+  if (figures?.seconds)
+    tagged(diagram, "state").forEach(([node, id]) => shade(node, (times.get(id) ?? 0) / figures.seconds));
   for (const [node, part] of tagged(diagram, "part")) {
     const shares = membersOf(run, position, part).flatMap((member) => member.node?.utilisation ?? []);
-    if (shares.length > 0 && node.querySelector("rect.body")) shade(node, shares.reduce((a, b) => a + b) / shares.length);
+    if (shares.length > 0 && node.querySelector("rect.body"))
+      shade(node, shares.reduce((a, b) => a + b) / shares.length);
   }
   if (run.models[position].activity) return "The share of the time that each action was busy.";
   if (!figures) return "";
@@ -61,7 +68,11 @@ function shadeCoverage(diagram, run, position) {
   };
   for (const [node, part] of tagged(diagram, "part")) {
     const members = membersOf(run, position, part).flatMap((member) => member.node?.completed ?? []);
-    if (members.length > 0 && node.querySelector("rect.body")) mark(node, members.reduce((a, b) => a + b));
+    if (members.length > 0 && node.querySelector("rect.body"))
+      mark(
+        node,
+        members.reduce((a, b) => a + b),
+      );
   }
   const coverage = run.coverage[run.models[position].coverage ?? -1];
   if (!coverage) return run.models[position].activity ? "How often each action was completed." : "";
@@ -99,8 +110,15 @@ export function diagramsSection(run) {
   const gallery = html("div", { class: "gallery fitted" });
   const add = (/** @type {Model} */ model) => {
     const [diagram, position, caption] = [picture(run.diagrams[model.diagram ?? 0]), run.models.indexOf(model), hint()];
-    gallery.append(html("figure", { "aria-label": titleOf(model) }, html("div", { class: "scroll diagram" }, diagram), caption));
-    fill(caption, model.path && html("strong", {}, `${model.path}: `), [shadeTime, shadeCoverage][shading](diagram, run, position));
+    diagram.style.minWidth = `${LEAST_SCALE * parseFloat(diagram.getAttribute("width") ?? "0")}px`;
+    gallery.append(
+      html("figure", { "aria-label": titleOf(model) }, html("div", { class: "scroll diagram" }, diagram), caption),
+    );
+    fill(
+      caption,
+      model.path && html("strong", {}, `${model.path}: `),
+      [shadeTime, shadeCoverage][shading](diagram, run, position),
+    );
     for (const [node, name] of tagged(diagram, "part")) {
       const [part] = membersOf(run, position, name);
       if (drawn.includes(part)) link(node, (byKeyboard) => show(part, byKeyboard));

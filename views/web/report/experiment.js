@@ -22,11 +22,19 @@ function chart(title, source, ...below) {
 /** @param {Experiment} experiment */
 function sweeps({ sweeps }) {
   const charts = sweeps.map(({ parameter, measure, svg, legend, lines }) => {
-    const keys = legend.map(([text, colour]) => html("span", {}, html("span", { style: `color: ${colour}` }, "● "), text));
+    const keys = legend.map(([text, colour]) =>
+      html("span", {}, html("span", { style: `color: ${colour}` }, "● "), text),
+    );
     const rest = lines > legend.length && html("span", {}, `and ${lines - legend.length} more in the table`);
-    return chart(`${measure} against ${parameter}`, svg, lines > 1 && html("div", { class: "toolbar faint" }, keys, rest));
+    return chart(
+      `${measure} against ${parameter}`,
+      svg,
+      lines > 1 && html("div", { class: "toolbar faint" }, keys, rest),
+    );
   });
-  const meaning = hint("Points are means. With more than one replication, a band or a bar is the 95% confidence interval of the mean.");
+  const meaning = hint(
+    "Points are means. With more than one replication, a band or a bar is the 95% confidence interval of the mean.",
+  );
   return charts.length > 0 ? section("Measures", meaning, html("div", { class: "charts" }, charts)) : null;
 }
 
@@ -34,8 +42,16 @@ function sweeps({ sweeps }) {
 function histograms({ histograms }) {
   if (histograms.length === 0) return null;
   const body = html("div", { class: "charts" });
-  const show = (/** @type {number} */ point) => fill(body, histograms[point].charts.map(({ measure, svg }) => chart(measure, svg)));
-  const points = menu("Point", histograms.map(({ point }) => point), show);
+  const show = (/** @type {number} */ point) =>
+    fill(
+      body,
+      histograms[point].charts.map(({ measure, svg }) => chart(measure, svg)),
+    );
+  const points = menu(
+    "Point",
+    histograms.map(({ point }) => point),
+    show,
+  );
   show(0);
   return section("Histograms", histograms[0].point ? points.element : null, body);
 }
@@ -44,7 +60,10 @@ function histograms({ histograms }) {
 function tables({ parameters, measures, rows }) {
   const headings = [...parameters, "runs", "mean", "± 95%", "sd", "min", "max"];
   const all = measures.map(([name, formula], measure) => {
-    const cells = rows.map(({ set, estimates }) => [...set, ...[estimates[measure].n, ...estimates[measure].figures].map(figure)]);
+    const cells = rows.map(({ set, estimates }) => [
+      ...set,
+      ...[estimates[measure].n, ...estimates[measure].figures].map(figure),
+    ]);
     return table(`${name} = ${formula}`, headings, parameters.length, cells);
   });
   return section("Table", html("div", { class: "tables" }, all));

@@ -16,7 +16,10 @@ function lines([, , , kind, particulars]) {
   if (kind === "log") return [html("div", { class: "faint" }, `logs ${particulars.filter(Boolean).join(": ")}`)];
   if (!isTransition(kind)) return [html("div", { class: "faint" }, "leaves the run")];
   const [states, next, inputs, inputCount] = particulars;
-  const gets = [...inputs.slice(0, MOST_INPUTS).map(messageText), inputCount > MOST_INPUTS && `${inputCount - MOST_INPUTS} more`];
+  const gets = [
+    ...inputs.slice(0, MOST_INPUTS).map(messageText),
+    inputCount > MOST_INPUTS && `${inputCount - MOST_INPUTS} more`,
+  ];
   return [
     ...gets.filter(Boolean).map((text) => html("div", { class: "input" }, `gets ${text}`)),
     html("div", {}, html("span", { class: "faint" }, `${kind} → `), html("strong", {}, states)),
@@ -29,7 +32,9 @@ function grid(run, cycles) {
   const models = [...new Set(cycles.flatMap(([, entries]) => entries.map((entry) => entry[2])))].sort((a, b) => a - b);
   const headings = cycles.map(([cycle]) => html("th", {}, cycle < 0 ? "start-up" : `cycle ${cycle}`));
   const row = (/** @type {number} */ model) => {
-    const cells = cycles.map(([, entries]) => html("td", {}, entries.filter((entry) => entry[2] === model).flatMap(lines)));
+    const cells = cycles.map(([, entries]) =>
+      html("td", {}, entries.filter((entry) => entry[2] === model).flatMap(lines)),
+    );
     return html("tr", {}, html("th", { scope: "row" }, titleOf(run.models[model])), cells);
   };
   const head = html("thead", {}, html("tr", {}, html("td"), headings));
@@ -43,16 +48,28 @@ export function instantPanel(run, view) {
   const previous = html("button", { onclick: () => view.choose(view.chosen - 1) }, "Previous instant");
   const next = html("button", { onclick: () => view.choose(view.chosen + 1) }, "Next instant");
   const go = () => Number.isFinite(time.valueAsNumber) && view.chooseNearest(time.valueAsNumber);
-  const time = html("input", { type: "number", step: "any", min: 0, placeholder: "Go to time", "aria-label": "Go to time", onchange: go });
+  const time = html("input", {
+    type: "number",
+    step: "any",
+    min: 0,
+    placeholder: "Go to time",
+    "aria-label": "Go to time",
+    onchange: go,
+  });
   const show = (first = 0) => {
     const instant = view.instants[view.chosen];
     const cycles = cyclesOf(instant);
-    const turn = (/** @type {number} */ to, /** @type {string} */ label) => to in cycles && html("button", { onclick: () => show(to) }, label);
+    const turn = (/** @type {number} */ to, /** @type {string} */ label) =>
+      to in cycles && html("button", { onclick: () => show(to) }, label);
     const counted = cycles.filter(([cycle]) => cycle >= 0).length;
     const extent = `${instant.time === run.detail.cut ? "the first " : ""}${count(counted, "cycle")}`;
     fill(heading, `Time ${instant.time}: ${counted > 0 ? extent : "start-up"}`);
-    fill(body, turn(first - CYCLES_A_PAGE, "Earlier cycles"), turn(first + CYCLES_A_PAGE, "Later cycles"),
-      grid(run, cycles.slice(first, first + CYCLES_A_PAGE)));
+    fill(
+      body,
+      turn(first - CYCLES_A_PAGE, "Earlier cycles"),
+      turn(first + CYCLES_A_PAGE, "Later cycles"),
+      grid(run, cycles.slice(first, first + CYCLES_A_PAGE)),
+    );
     [previous.disabled, next.disabled] = [view.chosen === 0, view.chosen === view.instants.length - 1];
   };
   view.addEventListener("choose", () => show());

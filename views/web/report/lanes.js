@@ -88,12 +88,25 @@ export class Lane {
       if (text !== null) drawBar(surface, top, time, this.states[index + 1]?.time ?? cut ?? view.length, text, ink);
     }
     pen.fillStyle = colour("accent");
-    drawMarks(surface, this.inputs, [[-3.5, top + 4], [3.5, top + 4], [0, top + BAR_TOP]]);
+    drawMarks(surface, this.inputs, [
+      [-3.5, top + 4],
+      [3.5, top + 4],
+      [0, top + BAR_TOP],
+    ]);
     pen.fillStyle = colour("good");
     const [middle, bottom] = [top + BAR_TOP + BAR_HEIGHT / 2, top + BAR_TOP + BAR_HEIGHT];
-    drawMarks(surface, this.outputs, [[-3.5, bottom], [3.5, bottom], [0, bottom + 7]]);
+    drawMarks(surface, this.outputs, [
+      [-3.5, bottom],
+      [3.5, bottom],
+      [0, bottom + 7],
+    ]);
     pen.fillStyle = ink;
-    drawMarks(surface, this.passages, [[-3.5, middle], [0, middle - 4], [3.5, middle], [0, middle + 4]]);
+    drawMarks(surface, this.passages, [
+      [-3.5, middle],
+      [0, middle - 4],
+      [3.5, middle],
+      [0, middle + 4],
+    ]);
   }
 
   /** @param {Surface} surface @param {number} top @param {number} start @param {number} end */

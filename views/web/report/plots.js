@@ -28,8 +28,12 @@ function piecesOf({ kind, points, cut, summary }, end) {
     const values = [held, bucket?.[0], bucket?.[1]].filter((value) => typeof value === "number");
     held = bucket && kind !== "sample" ? bucket[2] : held;
     const [from, to] = [index * summary.width, Math.min((index + 1) * summary.width, end)];
-    for (const [start, end] of [[from, Math.min(to, points[0]?.[0] ?? to)], [Math.max(from, cut ?? to), to]]) {
-      if (values.length > 0 && start < end) pieces.push({ start, end, low: Math.min(...values), high: Math.max(...values), isSummary: true });
+    for (const [start, end] of [
+      [from, Math.min(to, points[0]?.[0] ?? to)],
+      [Math.max(from, cut ?? to), to],
+    ]) {
+      if (values.length > 0 && start < end)
+        pieces.push({ start, end, low: Math.min(...values), high: Math.max(...values), isSummary: true });
     }
   });
   return pieces.sort((left, right) => left.start - right.start);
@@ -79,7 +83,13 @@ function figureOf(plot, view) {
   };
   const kind = pieces.length > 0 ? plot.kind : `${plot.kind}, which is never a finite number`;
   const caption = html("figcaption", {}, html("strong", {}, plot.title), " ", html("span", { class: "faint" }, kind));
-  const canvas = timeCanvas(view, `Plot of ${plot.title}`, HEIGHT, (surface) => draw(surface, pieces, plot.kind === "sample"), describe);
+  const canvas = timeCanvas(
+    view,
+    `Plot of ${plot.title}`,
+    HEIGHT,
+    (surface) => draw(surface, pieces, plot.kind === "sample"),
+    describe,
+  );
   return html("figure", {}, caption, canvas);
 }
 

@@ -9,6 +9,7 @@ const ARROWS_A_PAGE = 24;
 const [LEFT, HEADER, ROW, CHARACTER] = [150, 44, 28, 7.2];
 /** Stands for all that has no lifeline of its own. */
 const ENVIRONMENT = -1;
+const COORDINATOR = -2;
 
 /**
  * @typedef {import("./records.js").Run} Run
@@ -34,7 +35,9 @@ function messagesOfCycle(run, entries) {
     for (const [port, value] of isTransition(kind) ? particulars[2] : []) {
       if (expected.get(JSON.stringify([to, port, value]))?.pop()) continue;
       // The routes of a part that left in this cycle were gone before the report could ask for them.
-      const send = sends.find(({ from, message }) => message[1] === value && (leavers.includes(from) || leavers.includes(to)));
+      const send = sends.find(
+        ({ from, message }) => message[1] === value && (leavers.includes(from) || leavers.includes(to)),
+      );
       if (send) send.receivers.push([to, port]);
       else fromOutside.push({ time, cycle, from: ENVIRONMENT, to, text: messageText([port, value]) });
     }
@@ -42,8 +45,15 @@ function messagesOfCycle(run, entries) {
   const sent = sends.flatMap(({ from, message: [port, value], receivers }) => {
     // The root of a lone atomic has no couplings, and the ports of an activity's nodes have no names that users know.
     const ends = receivers.length > 0 ? receivers : [[from === 0 ? 0 : null, port]];
-    const name = (/** @type {string} */ inlet) => (run.models[from].node ? "token" : inlet === port ? port : `${port} → ${inlet}`);
-    return ends.map(([to, inlet]) => ({ time, cycle, from, to: to === 0 ? ENVIRONMENT : to, text: messageText([name(inlet), value]) }));
+    const name = (/** @type {string} */ inlet) =>
+      run.models[from].node ? "token" : inlet === port ? port : `${port} → ${inlet}`;
+    return ends.map(([to, inlet]) => ({
+      time,
+      cycle,
+      from,
+      to: to === 0 ? ENVIRONMENT : to,
+      text: messageText([name(inlet), value]),
+    }));
   });
   return [...fromOutside, ...sent];
 }
@@ -51,7 +61,15 @@ function messagesOfCycle(run, entries) {
 /** @param {Run} run @returns {Arrow[]} */
 function signalsOf(run) {
   const signals = run.detail.entries.filter((entry) => entry[3] === "signal");
-  return signals.map(([time, cycle, from, , [to, text]]) => ({ time, cycle, from, to, text }));
+  let isTicked = false;
+  return signals.map(([time, cycle, from, , [to, text]]) => {
+    if (from !== to) return { time, cycle, from, to, text };
+    // A lone atomic has the same path as its coordinator. It speaks only between a tick and its answer, or at start-up.
+    const isTick = text.startsWith("evTick");
+    const goesDown = isTick || (text.startsWith("evMsg") && !isTicked);
+    isTicked = isTick || (isTicked && !text.startsWith("evAck"));
+    return { time, cycle, from: goesDown ? COORDINATOR : from, to: goesDown ? to : COORDINATOR, text };
+  });
 }
 
 /** @param {Arrow} arrow @param {number} y @param {(model: number) => number} x @param {number} spacing */
@@ -77,7 +95,7 @@ function draw(run, arrows, room) {
   const x = (/** @type {number} */ model) => LEFT + spacing * (models.indexOf(model) + 0.5);
   const [width, height] = [LEFT + spacing * (models.length + 0.3), HEADER + ROW * arrows.length + 12];
   const lifelines = models.map((model) => {
-    const title = model === ENVIRONMENT ? "environment" : titleOf(run.models[model]);
+    const title = { [ENVIRONMENT]: "environment", [COORDINATOR]: "coordinator" }[model] ?? titleOf(run.models[model]);
     const most = Math.floor((spacing - 24) / CHARACTER);
     const label = title.length > most ? `…${title.slice(1 - most)}` : title;
     const half = (label.length * CHARACTER) / 2 + 10;
@@ -94,8 +112,15 @@ function draw(run, arrows, room) {
     const [previous, y] = [arrows[row - 1], HEADER + ROW * row];
     if (previous?.time === time && previous.cycle === cycle) return null;
     const isNewInstant = previous?.time !== time;
-    const label = [isNewInstant && time, cycle < 0 ? "start-up" : (cycle > 0 || !isNewInstant) && `cycle ${cycle}`].filter((part) => part !== false).join(" · ");
-    return svg("g", { class: "moment" }, isNewInstant && svg("path", { d: `M0 ${y - 2}H${width}` }), svg("text", { x: 0, y: y + 16 }, label));
+    const label = [isNewInstant && time, cycle < 0 ? "start-up" : (cycle > 0 || !isNewInstant) && `cycle ${cycle}`]
+      .filter((part) => part !== false)
+      .join(" · ");
+    return svg(
+      "g",
+      { class: "moment" },
+      isNewInstant && svg("path", { d: `M0 ${y - 2}H${width}` }),
+      svg("text", { x: 0, y: y + 16 }, label),
+    );
   });
   const drawn = arrows.map((arrow, row) => drawArrow(arrow, HEADER + ROW * row + 19, x, spacing));
   return svg("svg", { class: "sequence", width, height, "aria-label": "Sequence diagram" }, moments, lifelines, drawn);
@@ -114,7 +139,10 @@ export function sequenceSection(run, view) {
     first = Math.max(Math.min(wanted, arrows.length - 1), 0);
     const page = arrows.slice(first, first + ARROWS_A_PAGE);
     fill(body, draw(run, page, Math.min(document.body.clientWidth, 1280) - 100));
-    fill(range, page.length > 0 ? `${first + 1} to ${first + page.length} of ${arrows.length.toLocaleString("en")}` : "none");
+    fill(
+      range,
+      page.length > 0 ? `${first + 1} to ${first + page.length} of ${arrows.length.toLocaleString("en")}` : "none",
+    );
     [earlier.disabled, later.disabled] = [first === 0, first + page.length >= arrows.length];
   };
   const showFrom = (/** @type {number} */ time) => show(countUpTo(arrows, 0, (arrow) => (arrow.time < time ? 0 : 1)));
@@ -125,7 +153,14 @@ export function sequenceSection(run, view) {
   };
   view.addEventListener("choose", () => showFrom(view.instants[view.chosen].time));
   show(0);
-  const toolbar = html("div", { class: "toolbar" }, earlier, later, range, run.hasSignals && checkbox("The four signals", true, choose));
+  const toolbar = html(
+    "div",
+    { class: "toolbar" },
+    earlier,
+    later,
+    range,
+    run.hasSignals && checkbox("The four signals", true, choose),
+  );
   const advice = run.hasSignals ? "" : " For evTick, evSleep, evMsg and evAck, make the report with --signals.";
   return section("Sequence", toolbar, body, hint("It goes to the instant that you open in the timeline.", advice));
 }

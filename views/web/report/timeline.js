@@ -17,7 +17,10 @@ function axis(run, view) {
     pen.fillStyle = colour("faint");
     pen.fillText("time (s)", 0, 10);
     pen.fillStyle = colour("warning");
-    const summarised = [[0, run.detail.from], [run.detail.cut ?? view.length, view.length]];
+    const summarised = [
+      [0, run.detail.from],
+      [run.detail.cut ?? view.length, view.length],
+    ];
     clipped(surface, () => summarised.forEach(([start, end]) => pen.fillRect(x(start), 22, x(end) - x(start), 3)));
   });
 }
@@ -62,10 +65,17 @@ function toolbar(run, view) {
     html("button", { onclick: () => view.zoom(2) }, "Zoom in"),
     html("button", { onclick: () => view.zoom(0.5) }, "Zoom out"),
     html("button", { onclick: () => view.show(0, view.length) }, "Whole run"),
-    isSummarised && html("button", { onclick: () => view.show(from, (cut ?? run.end) - from || view.length) }, "Detail"),
+    isSummarised &&
+      html("button", { onclick: () => view.show(from, (cut ?? run.end) - from || view.length) }, "Detail"),
     range,
-    html("span", { class: "legend" }, key("accent", "▼", "input"), key("good", "▼", "output"),
-      key("ink", "◆", "state of no duration"), isSummarised && key("warning", "▬", "summarised")),
+    html(
+      "span",
+      { class: "legend" },
+      key("accent", "▼", "input"),
+      key("good", "▼", "output"),
+      key("ink", "◆", "state of no duration"),
+      isSummarised && key("warning", "▬", "summarised"),
+    ),
   );
 }
 
@@ -76,8 +86,21 @@ export function timelineSection(run, view) {
     "Timeline",
     toolbar(run, view),
     html("div", { class: "lanes" }, axis(run, view), lanesCanvas(run, view)),
-    hint("Click to open an instant. Drag or ", kbd("←"), " ", kbd("→"), " to move; Ctrl and the wheel or ", kbd("+"), " ", kbd("-"),
-      " to zoom; ", kbd(","), " ", kbd("."), " for the previous and next instant."),
+    hint(
+      "Click to open an instant. Drag or ",
+      kbd("←"),
+      " ",
+      kbd("→"),
+      " to move; Ctrl and the wheel or ",
+      kbd("+"),
+      " ",
+      kbd("-"),
+      " to zoom; ",
+      kbd(","),
+      " ",
+      kbd("."),
+      " for the previous and next instant.",
+    ),
     instantPanel(run, view),
   );
 }

@@ -23,15 +23,29 @@ export function hint(...children) {
 export function table(title, headings, textColumns, rows) {
   if (rows.length === 0) return null;
   const cells = (/** @type {"td" | "th"} */ tag, /** @type {Child[]} */ row) =>
-    html("tr", {}, row.map((cell, column) => html(tag, { class: column >= textColumns && "number" }, cell)));
-  const body = html("tbody", {}, rows.slice(0, FIRST_ROWS).map((row) => cells("td", row)));
+    html(
+      "tr",
+      {},
+      row.map((cell, column) => html(tag, { class: column >= textColumns && "number" }, cell)),
+    );
+  const body = html(
+    "tbody",
+    {},
+    rows.slice(0, FIRST_ROWS).map((row) => cells("td", row)),
+  );
   const showAll = () => {
     rows.slice(FIRST_ROWS).forEach((row) => body.append(cells("td", row)));
     more.remove();
   };
   const more = html("button", { onclick: showAll }, `Show all ${rows.length} rows`);
   const whole = html("table", { "aria-label": title }, html("thead", {}, cells("th", headings)), body);
-  return html("div", { class: "table" }, html("h3", {}, title), html("div", { class: "scroll" }, whole), rows.length > FIRST_ROWS && more);
+  return html(
+    "div",
+    { class: "table" },
+    html("h3", {}, title),
+    html("div", { class: "scroll" }, whole),
+    rows.length > FIRST_ROWS && more,
+  );
 }
 
 /**

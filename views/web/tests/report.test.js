@@ -58,7 +58,13 @@ test("the sequence diagram shows messages, and signals on request", () =>
     const names = (await texts(page, ".arrow text")).map((text) => text.split("(")[0]);
     assert.deepEqual([...new Set(names)].sort(), ["evAck", "evMsg", "evSleep", "evTick"]);
     await page.getByLabel("The four signals").uncheck();
-    assert.deepEqual((await texts(page, ".arrow text")).slice(0, 5), ["job(1)", "job(1)", "job(2)", "job(2)", "solved(1)"]);
+    assert.deepEqual((await texts(page, ".arrow text")).slice(0, 5), [
+      "job(1)",
+      "job(1)",
+      "job(2)",
+      "job(2)",
+      "solved(1)",
+    ]);
   }));
 
 test("parts that join at time 0 do so after start-up, and the last order to one that leaves has its sender", () =>
@@ -83,21 +89,33 @@ test("chosen variables are plotted, also where the run is summarised", () =>
 const MARKUP = "</script><img/src=x/onerror=alert(1)><!--";
 const marked = () => {
   const name = MARKUP.replaceAll("<", "&lt;");
-  return write("marked.xml", `<atomic xmlns="urn:evtick:1" name="Marked">
+  return write(
+    "marked.xml",
+    `<atomic xmlns="urn:evtick:1" name="Marked">
     <param name="label" value="''"/> <out name="out"/>
     <type name="Phase" values="['${name}', '&lt;b>']"/>
     <var name="phase" type="Phase" value="'${name}'"/> <var name="sigma" value="1"/>
     <internal><case><next var="phase" value="'&lt;b>'"/></case></internal>
     <output><case><emit port="out" value="phase"/></case></output>
-  </atomic>`);
+  </atomic>`,
+  );
 };
 
 test("a state named like an HTML tag stays text", () =>
   withReport([marked(), "--until", "2"], async (page) => {
-    assert.deepEqual(await page.locator("[data-state]").evaluateAll((nodes) => nodes.map((node) => node.dataset.state)), [MARKUP, "<b>"]);
+    assert.deepEqual(
+      await page.locator("[data-state]").evaluateAll((nodes) => nodes.map((node) => node.dataset.state)),
+      [MARKUP, "<b>"],
+    );
     assert.deepEqual(await texts(page, ".cycles strong"), [MARKUP]);
     assert.deepEqual(await texts(page, '[aria-label="Time in states"] td:nth-child(2)'), [MARKUP, "<b>"]);
     assert.equal(await page.locator("img, b").count(), 0);
+  }));
+
+test("a lone atomic exchanges its signals with the coordinator", () =>
+  withReport([marked(), "--until", "1", "--signals"], async (page) => {
+    assert.deepEqual(await texts(page, ".lifeline text"), ["coordinator", "Marked"]);
+    assert.deepEqual(await texts(page, '.arrow [text-anchor="start"]'), ["evTick(1, true)"]);
   }));
 
 test("an experiment has charts, histograms and a table", () => {
