@@ -60,3 +60,12 @@ fn a_hand_written_atomic_feeds_a_chart() {
 fn every_scenario_passes() {
     evtick(&["test", "examples"]).exits(0);
 }
+
+#[test]
+fn the_readme_shows_the_kettle_and_what_it_prints() {
+    let readme = include_str!("../README.md");
+    assert!(readme.contains(include_str!("../examples/kettle.scxml")));
+    assert!(readme.contains(&evtick(&["run", "examples/kettle.scxml"]).exits(0).stdout));
+    let records = run(&["examples/kettle.scxml"]);
+    assert_eq!(story(&records, "")[1..], [(90.0, "boiling".to_owned()), (95.0, "off".to_owned())]);
+}

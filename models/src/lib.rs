@@ -31,3 +31,4 @@ mod xml_devs;
 
 pub use coupled::CoupledDocument;
 pub use loader::Loader;
+pub use xml_devs::Table as XmlDevsTable;

@@ -196,6 +196,15 @@ impl Action {
     }
 }
 
+/// Marks the line breaks that end statements, so that the script can be shown on one line.
+fn with_semicolons(script: &str) -> String {
+    script.lines().map(str::trim).filter(|line| !line.is_empty()).fold(String::new(), |shown, line| {
+        let has_ended = shown.ends_with(|last: char| last.is_alphanumeric() || ")]'\"".contains(last));
+        let is_new = line.starts_with(char::is_alphabetic) && (has_ended || shown.ends_with("++"));
+        shown + if is_new { "; " } else { " " } + line
+    })
+}
+
 impl fmt::Display for Action {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let line = |text: &str| text.split_whitespace().collect::<Vec<_>>().join(" ");
@@ -209,7 +218,7 @@ impl fmt::Display for Action {
             },
             ActionKind::Cancel { id } => write!(f, "cancel {id}"),
             ActionKind::Assign { location, value, .. } => write!(f, "{location} = {}", line(&value.text)),
-            ActionKind::Script { text, .. } => f.write_str(line(text).trim_end_matches(';')),
+            ActionKind::Script { text, .. } => f.write_str(line(&with_semicolons(text)).trim_end_matches(';')),
             ActionKind::Log { label, value } => {
                 write!(f, "log {}", if label.is_empty() { optional(value) } else { line(label) })
             }

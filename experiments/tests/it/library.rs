@@ -89,7 +89,7 @@ fn the_router_deals_in_turn_or_by_a_field() {
 
 #[test]
 fn the_transducer_reports_when_its_window_ends() {
-    let inputs = [(1.0, "job"), (2.0, "job"), (3.0, "done"), (11.0, "done")];
+    let inputs = [(1.0, "job"), (2.0, "job"), (3.0, "solved"), (11.0, "solved")];
     let report = r#"10 stop {"arrived":2,"completed":1,"throughput":0.1}"#;
     assert_eq!(outputs("transducer", r#"{"window": 10}"#, &inputs).unwrap(), [report]);
 }

@@ -8,7 +8,7 @@ fn assert_theory(server: &str, settings: &str, expected: &[(&str, f64)]) {
         r#"<part name="gen" src="lib:generator"><with name="poisson" value="true"/></part>
         <part name="cpu" src="lib:{server}">{settings}</part> <part name="meter" src="lib:transducer"/>
         <connect from="gen.job" to="cpu.job"/> <connect from="gen.job" to="meter.job"/>
-        <connect from="cpu.done" to="meter.done"/>"#
+        <connect from="cpu.done" to="meter.solved"/>"#
     ));
     let measures: String =
         expected.iter().enumerate().map(|(index, (text, _))| format!("m{index} = \"{text}\"\n")).collect();

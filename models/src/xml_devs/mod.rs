@@ -11,7 +11,7 @@ use evtick_xml::{Element, Files};
 
 use initialisation::Initialisation;
 use reader::Reader;
-pub(crate) use table::Table;
+pub use table::Table;
 
 /// The parameters of every XML-DEVS document: the name of its initialisation file.
 pub(crate) const PARAMETERS: &[&str] = &["init"];

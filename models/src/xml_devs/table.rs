@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use evtick_runtime::{Advance, Atomic, Bag, Context, Message, Name, Outputs, Result, States, Time, Value};
 
-/// The functions of an `Atomic`, with a row for each state.
-pub(crate) struct Table {
+/// The functions of an XML-DEVS `Atomic`, with a row for each state.
+pub struct Table {
     pub(crate) rows: Vec<Row>,
     pub(crate) initial: usize,
 }
@@ -28,6 +28,31 @@ pub(crate) struct Reaction {
 }
 
 impl Table {
+    /// Its states, in the order written.
+    pub fn states(&self) -> impl Iterator<Item = Name> {
+        self.rows.iter().map(|row| row.state)
+    }
+
+    /// The position of the first state among the [`states`](Table::states).
+    pub fn initial(&self) -> usize {
+        self.initial
+    }
+
+    /// Each transition, as the positions of its two states and a label in UML's notation.
+    pub fn transitions(&self) -> impl Iterator<Item = (usize, usize, String)> {
+        self.rows.iter().enumerate().flat_map(|(from, row)| {
+            let sent: Vec<String> = row.outputs.iter().map(|sent| format!("{}({})", sent.port, sent.value)).collect();
+            let effect = if sent.is_empty() { String::new() } else { format!(" / {}", sent.join("; ")) };
+            let label = format!("after({}){effect}", Value::Number(row.timeout));
+            let internal = row.timeout.is_finite().then_some((from, row.next.unwrap_or(from), label));
+            let externals = row.reactions.iter().map(move |reaction| {
+                let message = reaction.message.map(|message| format!("({message})")).unwrap_or_default();
+                (from, reaction.next, format!("{}{message}", reaction.port))
+            });
+            internal.into_iter().chain(externals)
+        })
+    }
+
     /// The state that the internal transition out of `state` leads to.
     pub(crate) fn next_state(&self, state: Name) -> Option<Name> {
         let row = self.rows.iter().find(|row| row.state == state && row.timeout.is_finite())?;

@@ -1,5 +1,6 @@
 //! The phase graph of a formal atomic model.
 
+use evtick_models::XmlDevsTable;
 use evtick_models::formal::{FormalAtomic, FunctionKind};
 use evtick_runtime::Name;
 
@@ -30,5 +31,16 @@ pub(super) fn graph(atomic: &FormalAtomic) -> Graph {
             graph.connect(from, to, text, vec![("transition", case.number.to_string())]);
         }
     }
+    graph
+}
+
+pub(super) fn graph_of_table(name: Name, table: &XmlDevsTable) -> Graph {
+    let mut graph = Graph::new(Notation::States, name);
+    for state in table.states() {
+        graph.add(None, Node::new(Shape::Rounded, state.as_str()).tagged("state", state));
+    }
+    let initial = graph.add(None, Node::new(Shape::Initial, ""));
+    graph.connect(initial, table.initial(), String::new(), Vec::new());
+    table.transitions().for_each(|(from, to, text)| graph.connect(from, to, text, Vec::new()));
     graph
 }

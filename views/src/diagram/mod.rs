@@ -15,6 +15,7 @@ mod structure_text;
 mod svg;
 mod text;
 
+use evtick_models::XmlDevsTable;
 use evtick_models::activity::Activity;
 use evtick_models::formal::FormalAtomic;
 use evtick_runtime::{Diagnostic, Model, Result};
@@ -38,6 +39,9 @@ impl Diagram {
             (Some(coupled), ..) => from_coupled::graph(interface, coupled, interface.document::<Activity>()),
             (None, Some(chart), _) => from_chart::graph(chart),
             (None, None, Some(atomic)) if !atomic.phases().is_empty() => from_formal::graph(atomic),
+            _ if let Some(table) = interface.document::<XmlDevsTable>() => {
+                from_formal::graph_of_table(interface.name(), table)
+            }
             _ => from_coupled::lone_atomic(model),
         })
     }

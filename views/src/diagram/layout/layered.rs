@@ -7,12 +7,14 @@ use serde_json::{Value, json};
 use super::{
     Frame, Layout, PADDING, PORT_SIZE, Point, Route, caption, header_height, own_size, port_centre, text_size,
 };
-use crate::diagram::graph::{Anchor, Graph, Notation, Shape};
+use crate::diagram::graph::{Anchor, Graph, Node, Notation, Shape};
 use crate::diagram::text;
 
 /// Past these the layout takes minutes, or its JSON nests too deep.
 const MOST_ELEMENTS: usize = 3000;
 const MOST_LEVELS: usize = 40;
+
+const EDGE_PITCH: f64 = 10.0;
 
 const THREAD: &str = "evtick layout";
 
@@ -58,8 +60,34 @@ fn request(graph: &Graph) -> Value {
     let mut options = spacing(graph, 0.0);
     options["elk.algorithm"] = "layered".into();
     options["elk.hierarchyHandling"] = "INCLUDE_CHILDREN".into();
-    let children: Vec<Value> = graph.top.iter().map(|&node| describe(graph, node, &mut edges)).collect();
+    if graph.notation != Notation::States {
+        options["elk.layered.considerModelOrder.strategy"] = "NODES_AND_EDGES".into();
+    }
+    let sizes = sizes(graph);
+    let children: Vec<Value> = graph.top.iter().map(|&node| describe(graph, node, &sizes, &mut edges)).collect();
     json!({"id": "root", "layoutOptions": options, "children": children, "edges": edges.pop()})
+}
+
+/// The size of each node without its children. A state grows until its edges, and its loops' labels, keep apart.
+fn sizes(graph: &Graph) -> Vec<Frame> {
+    let (mut ends, mut loops) = (vec![0.0; graph.nodes.len()], vec![Vec::new(); graph.nodes.len()]);
+    for edge in &graph.edges {
+        match [edge.from.node, edge.to.node] {
+            [from, to] if from == to => loops[from].push(text_size(&text::wrap(&edge.label)).height),
+            both => both.into_iter().for_each(|node| ends[node] += 1.0),
+        }
+    }
+    let size = |(index, node): (usize, &Node)| {
+        let size = own_size(node, graph.notation);
+        if graph.notation != Notation::States || node.shape != Shape::Rounded {
+            return size;
+        }
+        // Both ends of every loop are spread evenly along one side.
+        let tallest = loops[index].iter().copied().fold(0.0, f64::max);
+        let side = if loops[index].len() > 1 { (tallest + 6.0) * (loops[index].len() as f64 + 0.5) } else { 0.0 };
+        Frame::sized(size.width.max(EDGE_PITCH * ends[index]), size.height.max(side))
+    };
+    graph.nodes.iter().enumerate().map(size).collect()
 }
 
 fn labels(lines: &[String]) -> Value {
@@ -85,8 +113,8 @@ fn spacing(graph: &Graph, header: f64) -> Value {
     })
 }
 
-fn describe(graph: &Graph, index: usize, edges: &mut [Vec<Value>]) -> Value {
-    let (node, size) = (&graph.nodes[index], own_size(&graph.nodes[index], graph.notation));
+fn describe(graph: &Graph, index: usize, sizes: &[Frame], edges: &mut [Vec<Value>]) -> Value {
+    let (node, size) = (&graph.nodes[index], sizes[index]);
     let is_states = graph.notation == Notation::States;
     let mut options = match node.shape {
         _ if !node.children.is_empty() => spacing(graph, header_height(node)),
@@ -96,6 +124,7 @@ fn describe(graph: &Graph, index: usize, edges: &mut [Vec<Value>]) -> Value {
         _ if is_states => json!({"elk.nodeLabels.placement": "[OUTSIDE, H_RIGHT, V_CENTER]"}),
         _ => json!({"elk.nodeLabels.placement": "[OUTSIDE, H_CENTER, V_TOP]"}),
     };
+    options["elk.layered.edgeRouting.selfLoopOrdering"] = "SEQUENCED".into();
     if !node.children.is_empty() {
         options["elk.nodeSize.constraints"] = "[MINIMUM_SIZE]".into();
         // The kernel applies this while the graph is turned on its side.
@@ -115,7 +144,7 @@ fn describe(graph: &Graph, index: usize, edges: &mut [Vec<Value>]) -> Value {
         "layoutOptions": options,
         "labels": labels(&caption(node)),
         "ports": (0..node.ports.len()).map(port).collect::<Vec<_>>(),
-        "children": node.children.iter().map(|&child| describe(graph, child, edges)).collect::<Vec<_>>(),
+        "children": node.children.iter().map(|&child| describe(graph, child, sizes, edges)).collect::<Vec<_>>(),
         "edges": std::mem::take(&mut edges[index]),
     })
 }

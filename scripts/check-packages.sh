@@ -1,0 +1,36 @@
+#!/usr/bin/env bash
+# Installs the committed evtick outside the checkout in three ways, and has each make and test a starter project.
+# The builds are unoptimised, to save time. Needs maturin.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+checkout=$PWD
+export CARGO_TARGET_DIR="$checkout/target"
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+
+try() {
+    (cd "$work/$1" && bin/evtick new demo > /dev/null && bin/evtick test demo > /dev/null)
+    echo "installed from the $1: works"
+}
+
+rm -f target/package/*.crate
+cargo package --quiet --locked --workspace
+maturin build --quiet --locked --manifest-path python/Cargo.toml --out "$work/wheels"
+cd "$work"
+
+# The unpacked crates stand in for a registry.
+patches=()
+for package in "$CARGO_TARGET_DIR"/package/*.crate; do
+    tar --touch -xzf "$package"
+    folder=$(basename "$package" .crate)
+    [ "${folder%-*}" = evtick ] || patches+=(--config "patch.crates-io.${folder%-*}.path='$work/$folder'")
+done
+cargo install --quiet --debug --root packages --path evtick-[0-9]* "${patches[@]}"
+try packages
+
+cargo install --quiet --debug --root repository --locked --git "file://$checkout" evtick
+try repository
+
+python3 -m venv wheel
+wheel/bin/pip install --quiet --disable-pip-version-check wheels/*.whl
+try wheel

@@ -1,0 +1,79 @@
+//! `evtick draw`, and the exports of diagrams.
+
+mod common;
+
+use common::{Scratch, evtick};
+
+fn draw(args: &[&str]) -> String {
+    evtick(&[&["draw"], args].concat()).exits(0).stdout
+}
+
+/// The left, top, right and bottom of the box that is drawn for a state.
+fn frame(svg: &str, state: &str) -> [f64; 4] {
+    let rectangle = svg.split_once(&format!("data-state=\"{state}\"")).unwrap().1.split_once("<rect").unwrap().1;
+    let [x, y, width, height] = ["x", "y", "width", "height"].map(|name| {
+        let value = rectangle.split_once(&format!(" {name}=\"")).unwrap().1;
+        value.split_once('"').unwrap().0.parse::<f64>().unwrap()
+    });
+    [x, y, x + width, y + height]
+}
+
+#[test]
+fn nested_states_lie_inside_their_parent_and_others_apart() {
+    let svg = draw(&["examples/crossing/light.scxml"]);
+    let is_inside =
+        |inner: [f64; 4], outer: [f64; 4]| (0..2).all(|at| outer[at] < inner[at] && inner[at + 2] < outer[at + 2]);
+    let are_apart = |a: [f64; 4], b: [f64; 4]| (0..2).any(|at| a[at + 2] < b[at] || b[at + 2] < a[at]);
+    assert!(["green", "amber"].iter().all(|state| is_inside(frame(&svg, state), frame(&svg, "open"))));
+    let top = ["off", "open", "red", "waiting"].map(|state| frame(&svg, state));
+    assert!((0..4).all(|first| (0..first).all(|second| are_apart(top[first], top[second]))), "{top:?}");
+}
+
+#[test]
+fn each_notation_has_its_diagram() {
+    for (args, expected) in [
+        (&["examples/gpt/processor.scxml"][..], "evTick [jobs.length == 1] / emit solved(jobs.shift())"),
+        (&["examples/gpt/gpt.xml"], r#"data-part="transducer""#),
+        (&["examples/gpt/gpt.xml", "--part", "transducer"], r#"data-state="watching""#),
+        (&["examples/activities/fork-join.xml"], "work ×10"),
+        (&["examples/formal/switch.xml"], "δint / sigma = Infinity"),
+        (&["examples/formal/crossing/model.xml", "--part", "Street1.TrafficLightNorth"], r#"data-state="Yellow""#),
+        (&["examples/import/player.puml"], r#"data-state="Stopped""#),
+    ] {
+        assert!(draw(args).contains(expected), "{args:?}");
+    }
+}
+
+#[test]
+fn an_unknown_part_gets_a_suggestion() {
+    evtick(&["draw", "examples/gpt/gpt.xml", "--part", "procesor"])
+        .exits(2)
+        .complains_of(&["did you mean `processor`"]);
+}
+
+#[test]
+fn names_stay_text() {
+    let chart = r#"<scxml xmlns="http://www.w3.org/2005/07/scxml" version="1.0" name="&lt;b>">
+        <state id="&lt;script>"><transition event="&quot;&lt;i>" target="&lt;script>"/></state></scxml>"#;
+    let svg = Scratch::with(&[("m.scxml", chart)]).evtick(&["draw", "m.scxml"]).exits(0).stdout;
+    assert!(svg.contains("&lt;script") && ["<script", "<b>", "<i>"].iter().all(|tag| !svg.contains(tag)), "{svg}");
+}
+
+#[test]
+fn a_chart_too_deep_for_the_layout_is_still_drawn() {
+    let states: String = (0..1000).map(|level| format!(r#"<state id="s{level}">"#)).collect();
+    let chart = format!(
+        r#"<scxml xmlns="http://www.w3.org/2005/07/scxml" version="1.0">{states}{}</scxml>"#,
+        "</state>".repeat(1000)
+    );
+    let svg = Scratch::with(&[("m.scxml", &chart)]).evtick(&["draw", "m.scxml"]).exits(0).stdout;
+    assert_eq!(svg.matches("data-state=").count(), 1000);
+}
+
+#[test]
+fn a_diagram_is_exported_for_other_tools() {
+    for (format, start) in [("plantuml", "@startuml"), ("mermaid", "stateDiagram-v2"), ("dot", "digraph")] {
+        let text = evtick(&["export", "examples/gpt/processor.scxml", "--to", format]).exits(0).stdout;
+        assert!(text.contains(start) && text.contains("idle") && text.contains("jobs.length == 1"), "{text}");
+    }
+}
