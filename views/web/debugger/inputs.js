@@ -21,7 +21,7 @@ export function showInputs({ inputs, takesAnyInput, sent }) {
   const canSend = takesAnyInput || inputs.length > 0;
   byId("send").hidden = !canSend;
   byId("no-inputs").hidden = canSend;
-  port.defaultValue = inputs.length === 1 ? inputs[0].name : "";
+  port.defaultValue = inputs[0]?.name ?? "";
   value.placeholder = inputs.find(({ name }) => name === port.value)?.type ?? "value, if any";
   const options = inputs.map(({ name }) => html("option", { value: name }));
   const items = sent.map(({ time, text }, index) => removable(`at ${time}: ${text}`, { do: "unsend", index }));

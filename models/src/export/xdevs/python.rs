@@ -18,7 +18,7 @@ fn support() -> (String, String) {
 const TAKEN: &str = "False None True and as assert async await break class continue def del elif else except finally \
     for from global if import in is lambda nonlocal not or pass raise return try while with yield \
     abs all any bool dict enumerate float int isinstance len list map max min next object print range sorted str super \
-    tuple type vars ValueError json math self name Atomic Component Coordinator Coupled Port STEPS_PER_SECOND \
+    tuple type vars ValueError json math self name Any Atomic Component Coordinator Coupled Port STEPS_PER_SECOND \
     parent input output in_ports out_ports in_empty out_empty used_in_ports used_out_ports add_in_port add_out_port \
     get_in_port get_out_port hold_in activate passivate continuef components ic eic eoc add_coupling remove_coupling \
     add_component flatten model inputs";

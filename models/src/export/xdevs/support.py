@@ -1,6 +1,7 @@
 import json
 import math
 from collections.abc import Iterator
+from typing import Any
 
 from xdevs.models import Atomic, Component, Coupled, Port
 from xdevs.sim import Coordinator
@@ -11,7 +12,7 @@ STEPS_PER_SECOND = 1e9
 class Time(float):
     """A time that stays on the steps of the clock, so that 0.1 + 0.2 is 0.3."""
 
-    def __new__(cls, seconds: float) -> float:
+    def __new__(cls, seconds: float) -> "Time":
         if math.isfinite(seconds):
             seconds = math.floor(seconds * STEPS_PER_SECOND + 0.5) / STEPS_PER_SECOND
         return super().__new__(cls, seconds)
@@ -31,6 +32,9 @@ class Time(float):
 class FormalAtomic(Atomic):
     """Runs the functions of an <atomic>. Input that sets no state leaves the deadline alone."""
 
+    _since: Time
+    _deadline: Time
+
     def initialize(self) -> None:
         self._now = Time(0)
         self._settle()
@@ -38,14 +42,14 @@ class FormalAtomic(Atomic):
     def exit(self) -> None:
         pass
 
-    def set_state(self, /, **variables: object) -> None:
-        vars(self).update(variables)
+    def set_state(self, /, **variables: Any) -> None:
+        self.__dict__.update(variables)
         self._changed = True
 
-    def send(self, port: str, value: object = None) -> None:
+    def send(self, port: str, value: Any = None) -> None:
         self.output[port].add(value)
 
-    def on_external(self, e: float, bag: list, port: str, value: object) -> None:
+    def on_external(self, e: float, bag: list, port: str, value: Any) -> None:
         pass
 
     def on_bag(self, e: float, bag: list) -> None:
@@ -137,19 +141,19 @@ def path_of(model: Component) -> str:
     return f"{path_of(model.parent)}.{model.name}".removeprefix(".")
 
 
-def truthy(value: object) -> bool:
+def truthy(value: Any) -> bool:
     """In ECMAScript an empty list or object is true, and NaN is false."""
     return isinstance(value, (list, dict)) or (bool(value) and not (isinstance(value, float) and math.isnan(value)))
 
 
-def to_number(value: object) -> float:
+def to_number(value: Any) -> float:
     try:
         return float(value or 0)
     except ValueError:
         return math.nan
 
 
-def to_text(value: object) -> str:
+def to_text(value: Any) -> str:
     if isinstance(value, list):
         return ",".join("" if item is None else to_text(item) for item in value)
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e21:
@@ -159,14 +163,14 @@ def to_text(value: object) -> str:
     return value if isinstance(value, str) else json.dumps(value).replace("e-0", "e-")
 
 
-def same(left: object, right: object) -> bool:
+def same(left: Any, right: Any) -> bool:
     """ECMAScript's ===."""
     if isinstance(left, (bool, list, dict)) or isinstance(right, (bool, list, dict)):
         return left is right
     return left == right
 
 
-def equal(left: object, right: object) -> bool:
+def equal(left: Any, right: Any) -> bool:
     """ECMAScript's ==."""
     if left is None or right is None or type(left) is type(right):
         return same(left, right)
@@ -174,7 +178,7 @@ def equal(left: object, right: object) -> bool:
     return left == right if type(left) is type(right) else to_number(left) == to_number(right)
 
 
-def add(left: object, right: object) -> object:
+def add(left: Any, right: Any) -> Any:
     """ECMAScript's +, which joins texts."""
     if isinstance(left, (str, list, dict)) or isinstance(right, (str, list, dict)):
         return to_text(left) + to_text(right)
@@ -193,7 +197,7 @@ def floor(number: float) -> float:
     return math.floor(number) if math.isfinite(number) else number
 
 
-def at(container: object, key: object) -> object:
+def at(container: Any, key: Any) -> Any:
     """A field or an item, or None if there is none."""
     if isinstance(container, dict):
         return container.get(to_text(key))
@@ -202,30 +206,30 @@ def at(container: object, key: object) -> object:
     return container[int(key)] if key in range(len(container)) else None
 
 
-def concat(first: object, *others: object) -> object:
+def concat(first: Any, *others: Any) -> Any:
     if isinstance(first, str):
         return first + "".join(map(to_text, others))
     return [item for other in (first, *others) for item in (other if isinstance(other, list) else [other])]
 
 
-def index_of(container: object, wanted: object) -> int:
+def index_of(container: Any, wanted: Any) -> int:
     if isinstance(container, str):
         return container.find(to_text(wanted))
     return next((index for index, item in enumerate(container) if same(item, wanted)), -1)
 
 
-def fold(step: object, items: list, total: object) -> object:
+def fold(step: Any, items: list, total: Any) -> Any:
     for item in items:
         total = step(total, item)
     return total
 
 
-def messages_on(wanted: object, bag: list) -> list:
+def messages_on(wanted: Any, bag: list) -> list:
     """The pairs (port, value) on the port that is wanted, or on any if that is None."""
     return [(message["port"], message["value"]) for message in bag if wanted in (None, message["port"])]
 
 
-def value_on(wanted: object, bag: list, port: object, value: object) -> object:
+def value_on(wanted: Any, bag: list, port: Any, value: Any) -> Any:
     """The value of a region's message or, outside a region, the bag's first, if it is on the port that is wanted."""
     messages = messages_on(wanted, bag if port is None else [{"port": port, "value": value}])
     return messages[0][1] if messages else None
