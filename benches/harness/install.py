@@ -12,6 +12,8 @@ from pathlib import Path
 from .measure import BENCHES, MODELS, WORK, Command
 
 PEERS = BENCHES / "peers"
+# Built together, since apart they would get different features and compile everything twice.
+OUR_TARGETS = ("--bin", "evtick", "--bench", "workloads")
 
 
 def call(command: Command, folder: Path = BENCHES.parent) -> str:
@@ -44,12 +46,12 @@ def cargo(target: str, *arguments: object) -> Path:
 def evtick() -> Path:
     if not Path("/usr/bin/time").exists():
         debian("time")
-    return cargo("evtick", "--bin", "evtick")
+    return cargo("evtick", *OUR_TARGETS)
 
 
 @cache
 def rust_atomics() -> Path:
-    return cargo("workloads", "--bench", "workloads")
+    return cargo("workloads", *OUR_TARGETS)
 
 
 @cache

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from . import install
 from .install import run
-from .measure import Sample, interleaved, require, transitions
+from .measure import MODELS, Sample, interleaved, require, transitions
 
 
 @dataclass(frozen=True)
@@ -93,7 +93,7 @@ def toggle(rounds: int) -> Iterator[Race]:
     samples = interleaved(
         {
             "Qt SCXML": [install.qt(), events["Qt SCXML"]],
-            "SCION": [*install.scion(), "toggle.scxml", events["SCION"]],
+            "SCION": [*install.scion(), MODELS / "toggle.scxml", events["SCION"]],
             "chart": run("toggle.xml", "--vars", "--until", events["chart"]),
         },
         rounds,
