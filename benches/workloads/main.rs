@@ -46,7 +46,7 @@ fn run(model: &Model, settings: Settings, inputs: &[&str]) -> Outcome {
         simulation.feed(Input::new(Time::ZERO, port, ()))?;
     }
     let end = simulation.run(drop)?;
-    let total = simulation.find("sink").ok().and_then(|sink| simulation.variable(&sink, name!("total")));
+    let total = simulation.models().last().and_then(|(sink, _)| simulation.variable(sink, name!("total")));
     let counts = [
         ("internal", end.internal.into()),
         ("external", end.external.into()),

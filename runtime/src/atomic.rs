@@ -125,6 +125,7 @@ impl Bag {
     pub(crate) fn clear(&mut self) {
         // Most values own nothing by now, and dropping one is a call that is not inlined.
         match &self.0[..] {
+            [] => {}
             [Message { value: Value::Null | Value::Bool(_) | Value::Number(_), .. }] => std::mem::forget(self.0.pop()),
             _ => self.0.clear(),
         }

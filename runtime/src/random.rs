@@ -84,8 +84,9 @@ impl Random {
     #[inline(always)]
     pub fn exponential(&mut self, mean: f64) -> Result<f64> {
         // One test of the bits finds all that is negative, infinite or no number.
-        if mean.to_bits() >= f64::INFINITY.to_bits() && mean != 0.0 {
-            return Err(refusal("exponential", "a finite mean of 0 or more", &[mean]));
+        if mean.to_bits() >= f64::INFINITY.to_bits() {
+            std::hint::cold_path();
+            require(mean >= 0.0, "exponential", "a finite mean of 0 or more", &[mean])?;
         }
         Ok(mean * self.ziggurat_exponential())
     }

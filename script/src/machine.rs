@@ -8,8 +8,7 @@ use evtick_runtime::{Name, Text, Value, ValueType, Variables};
 use crate::error::Outcome;
 use crate::program::Compiled;
 use crate::{
-    Data, Event, Expression, Foreach, Host, Location, Program, Script, ScriptError, Shortcuts, Variable, native,
-    quickjs,
+    Data, Event, Expression, Foreach, Host, Location, Program, Script, ScriptError, Variable, native, quickjs,
 };
 
 enum State {
@@ -74,29 +73,41 @@ impl Machine {
         &self.program
     }
 
-    /// The variables, for code that has shortcuts. `None` on QuickJS.
+    /// The variables of native code. On QuickJS there are none.
     #[inline(always)]
-    pub fn shortcuts(&mut self) -> Option<Shortcuts<'_>> {
+    pub(crate) fn native_slots(&mut self) -> &mut [native::Val] {
+        if let State::Native(state) = &mut self.state { &mut state.slots } else { &mut [] }
+    }
+
+    /// The shortcut of the code numbered `code`, and the variables for it to work on.
+    #[inline(always)]
+    fn shortcut(&mut self, code: u32) -> Option<(&native::Shortcut, &mut [native::Val])> {
         let (Compiled::Native(program), State::Native(state)) = (&self.program.compiled, &mut self.state) else {
             return None;
         };
-        Some(Shortcuts { code: &program.shortcuts, slots: &mut state.slots })
+        Some((program.shortcuts.get(code as usize)?, &mut state.slots))
     }
 
     /// Evaluates a condition.
     #[inline]
     pub fn truth(&mut self, expression: Expression, host: &mut Host) -> Result<bool, ScriptError> {
-        self.shortcuts()
-            .and_then(|mut short| short.truth(expression, None, host.context))
+        self.shortcut(expression.0)
+            .and_then(|(short, slots)| short.truth(slots, host.context))
             .map_or_else(|| run!(self.truth(expression.0, host)), Ok)
     }
 
     /// Evaluates a number. Any other value, even `'5'` or `null`, is an error that shows the value.
-    #[inline]
+    #[inline(always)]
     pub fn number(&mut self, expression: Expression, host: &mut Host) -> Result<f64, ScriptError> {
-        self.shortcuts()
-            .and_then(|mut short| short.number(expression, None, host.context))
-            .map_or_else(|| run!(self.number(expression.0, host)), Ok)
+        match self.shortcut(expression.0).and_then(|(short, slots)| short.number(slots, host.context)) {
+            Some(number) => Ok(number),
+            None => self.number_without_shortcut(expression, host),
+        }
+    }
+
+    #[inline(never)]
+    fn number_without_shortcut(&mut self, expression: Expression, host: &mut Host) -> Result<f64, ScriptError> {
+        run!(self.number(expression.0, host))
     }
 
     /// Evaluates an expression and converts it as `String()` does.
@@ -107,8 +118,8 @@ impl Machine {
     /// Evaluates a message. `undefined` becomes null, and a value that contains itself is an error.
     #[inline]
     pub fn value(&mut self, expression: Expression, host: &mut Host) -> Result<Value, ScriptError> {
-        self.shortcuts()
-            .and_then(|mut short| short.value(expression, None, host.context))
+        self.shortcut(expression.0)
+            .and_then(|(short, slots)| short.message(slots, host.context))
             .map_or_else(|| run!(self.value(expression.0, host)), Ok)
     }
 
@@ -120,8 +131,8 @@ impl Machine {
     /// Runs a script or an assignment.
     #[inline]
     pub fn run(&mut self, script: Script, host: &mut Host) -> Result<(), ScriptError> {
-        self.shortcuts()
-            .and_then(|mut short| short.run(script, None, host.context))
+        self.shortcut(script.0)
+            .and_then(|(short, slots)| short.run(slots, host.context))
             .map_or_else(|| run!(self.run(script.0, host)), Ok)
     }
 
@@ -133,7 +144,7 @@ impl Machine {
     /// Evaluates an expression for [`store`](Machine::store), so that several can read the old state.
     #[inline]
     pub fn hold(&mut self, expression: Expression, host: &mut Host) -> Result<Held, ScriptError> {
-        match self.shortcuts().and_then(|mut short| short.number(expression, None, host.context)) {
+        match self.shortcut(expression.0).and_then(|(short, slots)| short.number(slots, host.context)) {
             Some(number) => Ok(native::Val::Number(number).into()),
             None => run!(self.hold(expression.0, host)),
         }
@@ -157,7 +168,7 @@ impl Machine {
     /// Sets a variable to the value of an expression.
     #[inline]
     pub fn bind(&mut self, variable: Variable, expression: Expression, host: &mut Host) -> Result<(), ScriptError> {
-        if self.shortcuts().and_then(|mut short| short.update(variable, expression)).is_some() {
+        if self.shortcut(expression.0).and_then(|(short, slots)| short.update(variable.0 as usize, slots)).is_some() {
             return Ok(());
         }
         self.hold(expression, host).map(|held| self.store(variable, held))
@@ -167,6 +178,15 @@ impl Machine {
     #[inline]
     pub fn set(&mut self, variable: Variable, data: impl Into<Data>) {
         on_backend!(self, &mut self.state, set(variable.0 as usize, data.into()));
+    }
+
+    /// Sets a variable to a number.
+    #[inline(always)]
+    pub fn set_number(&mut self, variable: Variable, number: f64) {
+        match self.native_slots().get_mut(variable.0 as usize) {
+            Some(native::Val::Number(old)) => *old = number,
+            _ => self.set(variable, Value::Number(number)),
+        }
     }
 
     /// The value of a variable, as a message.
@@ -182,7 +202,7 @@ impl Machine {
     }
 
     /// The value of a variable, if it is a number.
-    #[inline]
+    #[inline(always)]
     pub fn get_number(&self, variable: Variable) -> Option<f64> {
         match &self.state {
             State::Native(state) => state.slot(variable).as_number(),

@@ -19,7 +19,7 @@ struct Job {
 }
 
 impl Job {
-    #[inline]
+    #[inline(always)]
     fn tokens(&self, spec: &NodeSpec) -> &[Value] {
         match &self.load {
             Value::List(set) if spec.set_size > 1 => set,
@@ -36,6 +36,7 @@ pub(super) struct Node {
 struct NodeState {
     evaluator: Evaluator,
     capacity: usize,
+    plain_outlet: Option<Name>,
     unmatched: Matching,
     queue: VecDeque<Job>,
     serving: Option<Job>,
@@ -52,6 +53,7 @@ impl Node {
         let state = NodeState {
             evaluator: Evaluator::new(spec),
             capacity,
+            plain_outlet: spec.plain_outlet(),
             unmatched: Matching::default(),
             queue: VecDeque::new(),
             serving: None,
@@ -78,32 +80,34 @@ impl Atomic for Node {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn time_advance(&self) -> Advance {
         Advance::At(self.state.deadline)
     }
 
-    #[inline]
+    #[inline(always)]
     fn expire(&mut self, context: &mut Context) -> Result<Expiry> {
         let (spec, state) = (&*self.spec, &mut self.state);
         if let Some(job) = state.stop_serving(spec, context) {
-            state.complete(spec, job, context)?;
+            match state.plain_outlet {
+                Some(port) => {
+                    state.tally.completed += 1;
+                    context.outputs().send(port, job.load);
+                }
+                None => state.complete(spec, job, context)?,
+            }
         }
         state.serve_next(spec, context)?;
         state.note_queue(spec, context);
         Ok(Expiry::Transitioned)
     }
 
-    #[inline]
+    #[inline(always)]
     fn external(&mut self, bag: &mut Bag, context: &mut Context) -> Result<()> {
         let (spec, state) = (&*self.spec, &mut self.state);
-        // Flows are freed first, so that it does not matter where in the bag a token that needs one lies.
-        for message in bag.iter().filter(|_| !spec.freeing.is_empty()) {
-            if let Some(&Inlet::Frees(edge)) = spec.inlets.get(message.port) {
-                state.free_flow(spec, &spec.freeing[edge], &message.value, context)?;
-            }
+        if spec.definition.picks_free {
+            state.free_flows(spec, bag, context)?;
         }
-        state.serve_next(spec, context)?;
         let mut discards = false;
         for position in 0..bag.len() {
             match spec.inlets.get(bag[position].port) {
@@ -113,8 +117,7 @@ impl Atomic for Node {
             }
         }
         if discards {
-            state.stop_serving(spec, context);
-            (state.unmatched, state.queue, state.free) = (Matching::default(), VecDeque::new(), all_free(spec));
+            state.discard(spec, context);
         }
         state.note_queue(spec, context);
         Ok(())
@@ -124,7 +127,7 @@ impl Atomic for Node {
         [name!("passive"), name!("waiting"), name!("busy")][self.state_digest() as usize].into()
     }
 
-    #[inline]
+    #[inline(always)]
     fn state_digest(&self) -> u64 {
         if self.state.serving.is_some() { 2 } else { u64::from(self.state.tally.waiting > 0) }
     }
@@ -139,12 +142,17 @@ impl Atomic for Node {
 }
 
 impl NodeState {
-    #[inline]
+    #[inline(always)]
     fn receive(&mut self, spec: &NodeSpec, flow: usize, token: Value, context: &mut Context) -> Result<()> {
         self.tally.received += 1;
         if spec.set_size == 1 {
             return self.offer(spec, Job { load: token, since: context.time() }, context);
         }
+        self.match_token(spec, flow, token, context)
+    }
+
+    #[inline(never)]
+    fn match_token(&mut self, spec: &NodeSpec, flow: usize, token: Value, context: &mut Context) -> Result<()> {
         let key = match &spec.definition.key {
             Some(key) => {
                 self.evaluator.show(&spec.code, std::slice::from_ref(&token));
@@ -159,7 +167,7 @@ impl NodeState {
     }
 
     /// Serves a job, or queues it, or loses it.
-    #[inline]
+    #[inline(always)]
     fn offer(&mut self, spec: &NodeSpec, job: Job, context: &mut Context) -> Result<()> {
         if self.can_serve(spec) {
             return self.serve(spec, job, context);
@@ -172,12 +180,12 @@ impl NodeState {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn can_serve(&self, spec: &NodeSpec) -> bool {
         self.serving.is_none() && !(spec.definition.picks_free && self.free.is_empty())
     }
 
-    #[inline]
+    #[inline(always)]
     fn serve_next(&mut self, spec: &NodeSpec, context: &mut Context) -> Result<()> {
         if self.can_serve(spec)
             && let Some(job) = self.queue.pop_front()
@@ -187,11 +195,13 @@ impl NodeState {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn serve(&mut self, spec: &NodeSpec, job: Job, context: &mut Context) -> Result<()> {
         self.deadline = match &spec.definition.time {
             Some(time) => {
-                self.evaluator.show(&spec.code, job.tokens(spec));
+                if spec.code.token.is_some() || spec.code.tokens.is_some() {
+                    self.evaluator.show(&spec.code, job.tokens(spec));
+                }
                 let delay = self.evaluator.number(time, context)?;
                 context.deadline(delay).map_err(|error| error.at(&time.place))?
             }
@@ -205,7 +215,7 @@ impl NodeState {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn stop_serving(&mut self, spec: &NodeSpec, context: &mut Context) -> Option<Job> {
         let job = self.serving.take()?;
         self.deadline = Time::NEVER;
@@ -213,7 +223,7 @@ impl NodeState {
         Some(job)
     }
 
-    #[inline]
+    #[inline(never)]
     fn complete(&mut self, spec: &NodeSpec, job: Job, context: &mut Context) -> Result<()> {
         let definition = &*spec.definition;
         self.evaluator.show(&spec.code, job.tokens(spec));
@@ -264,6 +274,23 @@ impl NodeState {
         Ok(None)
     }
 
+    #[cold]
+    fn discard(&mut self, spec: &NodeSpec, context: &mut Context) {
+        self.stop_serving(spec, context);
+        (self.unmatched, self.queue, self.free) = (Matching::default(), VecDeque::new(), all_free(spec));
+    }
+
+    /// Flows are freed before tokens are taken, so that it does not matter where in the bag either lies.
+    #[inline(never)]
+    fn free_flows(&mut self, spec: &NodeSpec, bag: &Bag, context: &mut Context) -> Result<()> {
+        for message in bag.iter() {
+            if let Some(&Inlet::Frees(edge)) = spec.inlets.get(message.port) {
+                self.free_flow(spec, &spec.freeing[edge], &message.value, context)?;
+            }
+        }
+        self.serve_next(spec, context)
+    }
+
     fn free_flow(&mut self, spec: &NodeSpec, edge: &Edge, token: &Value, context: &mut Context) -> Result<()> {
         let Some(frees) = &edge.flow.frees else { return Ok(()) };
         self.evaluator.show(&spec.code, std::slice::from_ref(token));
@@ -277,7 +304,7 @@ impl NodeState {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn note_queue(&mut self, spec: &NodeSpec, context: &mut Context) {
         self.tally.set_waiting(self.unmatched.len() + self.queue.len() * spec.set_size, context);
     }

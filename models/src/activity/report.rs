@@ -23,7 +23,7 @@ pub(super) struct Tally {
 }
 
 impl Tally {
-    #[inline]
+    #[inline(always)]
     pub(super) fn begin_service(&mut self, came: Time, context: &mut Context) {
         let wait = context.time().since(came);
         self.services += 1;
@@ -34,7 +34,7 @@ impl Tally {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn end_service(&mut self, kind: NodeKind, context: &mut Context) {
         let service = context.time().since(self.busy_since.take().unwrap_or(Time::NEVER));
         self.busy += service.steps();
@@ -44,7 +44,7 @@ impl Tally {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn set_waiting(&mut self, waiting: usize, context: &mut Context) {
         self.queue_area += self.waiting as u128 * u128::from(context.time().since(self.queue_changed).steps());
         self.queue_changed = context.time();

@@ -53,6 +53,13 @@ impl NodeSpec {
         self.outgoing.iter().any(|edge| edge.flow.chance.is_written())
     }
 
+    /// The port of its only outgoing flow, if every token leaves by that as it came.
+    pub(super) fn plain_outlet(&self) -> Option<Name> {
+        let [edge] = &self.outgoing[..] else { return None };
+        let is_changed = self.set_size > 1 || self.definition.result.is_some() || edge.flow.value.is_some();
+        (!is_changed && !self.definition.kind.selects()).then_some(edge.port)
+    }
+
     /// The number of waiting places.
     pub(super) fn capacity(&self) -> Result<usize> {
         let Some(queue) = &self.definition.queue else { return Ok(usize::MAX) };
@@ -88,7 +95,7 @@ impl Evaluator {
     }
 
     /// Sets `token` to the first of `tokens`, and `tokens` to all.
-    #[inline]
+    #[inline(never)]
     pub(super) fn show(&mut self, code: &TokenCode, tokens: &[Value]) {
         self.show_token(code, &tokens[0]);
         if let Some(variable) = code.tokens {
@@ -96,7 +103,7 @@ impl Evaluator {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn show_token(&mut self, code: &TokenCode, token: &Value) {
         if let Some(variable) = code.token {
             self.0.set(variable, token.clone());
@@ -124,7 +131,7 @@ impl Evaluator {
         Ok(self.0.value(code.expression, &mut Host::new(context))?)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn number(&mut self, code: &Code, context: &mut Context) -> Result<f64> {
         Ok(self.0.number(code.expression, &mut Host::new(context))?)
     }

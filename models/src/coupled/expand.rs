@@ -207,6 +207,9 @@ impl Expansion<'_, '_> {
                 let first = from.as_ref().map_or(Ok(0.0), |from| self.whole_number(from, "`from`"))?;
                 let turns = (self.whole_number(below, "`below`")? - first) as usize;
                 self.budget.spend(turns, Some(&below.place), self.problems);
+                if matches!(body[..], [Statement::Connect(_)]) && !self.budget.is_spent() {
+                    self.plan.links.reserve(turns);
+                }
                 let errors_before = self.problems.errors();
                 for turn in 0..turns {
                     if self.budget.is_spent() || self.problems.errors() > errors_before {

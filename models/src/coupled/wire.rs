@@ -39,7 +39,9 @@ impl Plan {
         problems: &mut Problems,
     ) -> (CoupledBuilder, Vec<Option<PartId>>) {
         let blueprint = self.blueprint();
-        let (mut builder, mut ids) = (Model::coupled(Arc::clone(&blueprint.interface)), Vec::new());
+        let members = self.groups.iter().map(|group| group.indices.as_ref().map_or(1, ExactSizeIterator::len)).sum();
+        let (mut builder, mut ids) = (Model::coupled(Arc::clone(&blueprint.interface)), Vec::with_capacity(members));
+        builder.reserve(members, self.links.len());
         for group in &self.groups {
             for (position, index) in group.members().enumerate() {
                 let model = group.model(position, parts).cloned();

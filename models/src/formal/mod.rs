@@ -22,8 +22,11 @@ mod function;
 mod instance;
 mod knowledge;
 mod lints;
+mod machinery;
+mod quick;
 mod read;
 mod rules;
+mod state;
 
 use std::fmt;
 use std::sync::{Arc, Mutex, PoisonError, Weak};
@@ -33,8 +36,9 @@ use evtick_script::Backend;
 use evtick_xml::Element;
 
 pub use function::{Case, Declaration, Emit, Formula, Function, FunctionKind, Next};
-use instance::{Instance, Machinery};
+use instance::Instance;
 pub use lints::PhaseChange;
+use machinery::Machinery;
 
 /// The variable that records show as the state.
 pub(crate) const PHASE: &str = "phase";
@@ -64,6 +68,7 @@ struct Definition {
 }
 
 impl Definition {
+    #[inline(always)]
     fn function(&self, kind: FunctionKind) -> Option<&Function> {
         self.functions[kind as usize].as_ref()
     }

@@ -4,6 +4,7 @@ mod activities;
 mod constraints;
 mod exports;
 mod functions;
+mod short_way;
 mod xml_devs;
 
 use evtick_models::Loader;

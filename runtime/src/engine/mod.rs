@@ -22,6 +22,7 @@ use crate::time::Due;
 use crate::{Engine, Message, Result, Settings};
 
 /// One of the two engines.
+#[expect(clippy::large_enum_variant, reason = "a run has one, and the hot loop should not go through a pointer")]
 pub(crate) enum Runner {
     Flat(flat::Flat),
     Protocol(protocol::Coordinator),

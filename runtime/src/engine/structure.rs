@@ -22,7 +22,7 @@ pub(crate) struct Link {
 }
 
 /// One thing that happens to a message on its way.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Hash)]
 pub(crate) enum Hop {
     Deliver(Id, Name),
     LeaveRoot(Name),
@@ -46,6 +46,18 @@ pub(crate) struct Network {
 }
 
 impl Network {
+    fn new(id: Id, model: &Model) -> Network {
+        let parts = model.as_coupled().map_or(&[][..], Coupled::parts);
+        let mut next_id = id + 1;
+        let claim = |part: &Part| {
+            next_id += part.model.size() as Id;
+            next_id - part.model.size() as Id
+        };
+        let present: Vec<Id> = parts.iter().map(claim).collect();
+        let (built, (joined, registered, next_index)) = (present.as_slice().into(), Default::default());
+        Network { id, model: model.clone(), built, present, joined, registered, next_index }
+    }
+
     fn coupled(&self) -> &Coupled {
         self.model.as_coupled().expect("a network is made only for a coupled model")
     }
@@ -199,23 +211,22 @@ impl Structure {
 
     /// Appends `model` and all that is in it, depth first.
     fn grow(&mut self, path: Path, model: &Model) {
-        let mut waiting = vec![(path, model)];
-        while let Some((path, model)) = waiting.pop() {
-            let id = path.id() as Id;
-            let network = model.as_coupled().map(|coupled| {
-                let (first, mut next_id) = (waiting.len(), id + 1);
-                for Part { name, index, model } in coupled.parts() {
-                    let sibling = waiting[first..].last().map(|sibling| &sibling.0);
-                    waiting.push((path.child(*name, *index, next_id, sibling), model));
-                    next_id += model.size() as Id;
-                }
-                let present: Vec<Id> = waiting[first..].iter().map(|part| part.0.id() as Id).collect();
-                waiting[first..].reverse();
-                let (joined, registered, next_index) = Default::default();
-                let built = present.as_slice().into();
-                Arc::new(Network { id, model: model.clone(), built, present, joined, registered, next_index })
-            });
+        // The coupled models that are being filled, each with its parts that are still to come and its latest.
+        let mut open: Vec<(Path, std::slice::Iter<Part>, Option<Path>)> = Vec::new();
+        let mut next = Some((path, model));
+        while let Some((path, model)) = next.take() {
+            open.extend(model.as_coupled().map(|coupled| (path.clone(), coupled.parts().iter(), None)));
+            let network = model.as_coupled().map(|_| Arc::new(Network::new(path.id() as Id, model)));
             self.nodes.push(Node { path, model: model.clone(), network });
+            while let (None, Some((parent, parts, sibling))) = (&next, open.last_mut()) {
+                match parts.next() {
+                    Some(Part { name, index, model }) => {
+                        let path = parent.child(*name, *index, self.len(), sibling.as_ref());
+                        next = Some((sibling.insert(path).clone(), model));
+                    }
+                    None => drop(open.pop()),
+                }
+            }
         }
         self.has_left.resize(self.nodes.len(), false);
     }

@@ -14,7 +14,7 @@ pub(crate) struct Moment {
 pub(crate) struct Workspace {
     pub(crate) settings: Settings,
     pub(crate) moment: Moment,
-    /// What the atomic that is expiring has sent.
+    /// What has been sent in this cycle. An atomic that expires adds to it.
     pub(crate) outputs: Outputs,
     pub(crate) outcome: Outcome,
 }

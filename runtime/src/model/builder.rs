@@ -63,6 +63,12 @@ impl CoupledBuilder {
         CoupledBuilder { interface, coupled, names: FxHashMap::default() }
     }
 
+    /// Makes room for this many more parts and couplings, which saves memory in a large model.
+    pub fn reserve(&mut self, parts: usize, couplings: usize) {
+        self.coupled.parts.reserve_exact(parts.min(Model::MAX_SIZE));
+        self.coupled.couplings.reserve_exact(couplings.min(Model::MAX_SIZE));
+    }
+
     /// Adds a part.
     pub fn part(&mut self, name: impl Into<Name>, model: Model) -> Result<PartId> {
         let name = checked(name.into())?;
@@ -125,7 +131,7 @@ impl CoupledBuilder {
         let senders: Vec<End> = own(Direction::Input).chain(ports(Direction::Output)).collect();
         let explicit: FxHashSet<Coupling> = self.coupled.couplings.iter().copied().collect();
         for from in senders {
-            for &to in receivers.get(&from.port).into_iter().flatten() {
+            for &to in receivers.get(&from.port()).into_iter().flatten() {
                 if from.owner != to.owner && !explicit.contains(&Coupling { from, to }) {
                     self.push_coupling(Coupling { from, to })?;
                 }
@@ -206,6 +212,6 @@ impl CoupledBuilder {
         part.model
             .interface()
             .require_port(direction, end.port)
-            .map_err(|error| error.with_message(format!("the part `{part}` has no {direction} port `{}`", end.port)))
+            .map_err(|error| error.with_message(format!("the part `{part}` has no {direction} port `{}`", end.port())))
     }
 }

@@ -52,6 +52,8 @@ impl fmt::Display for Part {
 
 /// One end of a coupling: a port of a part (see [`PartId::port`]), or, from a bare name, of the coupled model itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+// A large model is mostly couplings, and this takes a quarter off each.
+#[repr(Rust, packed(4))]
 pub struct End {
     pub(crate) port: Name,
     /// 0 for the coupled model, else the part's position plus 1.

@@ -10,7 +10,7 @@ fn reappearances(coupled: &Coupled, from: End) -> Vec<End> {
     let through = |to: End| {
         let part = to.part()?;
         let inner = coupled.parts[part.index()].model.as_coupled()?;
-        Some(inner.pass_throughs.iter().filter(move |pair| pair.0 == to.port).map(move |pair| part.port(pair.1)))
+        Some(inner.pass_throughs.iter().filter(move |pair| pair.0 == to.port()).map(move |pair| part.port(pair.1)))
     };
     coupled.targets(from).filter_map(through).flatten().collect()
 }
@@ -60,7 +60,7 @@ pub(super) fn find(coupled: &Coupled, inputs: impl Iterator<Item = Name>) -> Res
 }
 
 fn loop_error(coupled: &Coupled, sources: &[End]) -> Diagnostic {
-    let describe = |end: &End| Some(format!("{}.{}", coupled.parts[end.part()?.index()], end.port));
+    let describe = |end: &End| Some(format!("{}.{}", coupled.parts[end.part()?.index()], end.port()));
     let names: Vec<String> = sources.iter().take(20).chain(sources.first()).filter_map(describe).collect();
     Diagnostic::error(format!("a loop of pass-throughs would carry a message for ever: {}", names.join(" → ")))
         .with_help("put an atomic model in the loop, or remove one of its couplings")

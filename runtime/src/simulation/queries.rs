@@ -53,7 +53,11 @@ impl Simulation {
     /// The path with this text, such as `line.cpu[2]`. Fails, with a suggestion, if no model is there now.
     pub fn find(&self, path: &str) -> Result<Path> {
         self.structure.find(path).map(|id| self.structure.node(id).path.clone()).ok_or_else(|| {
-            let known = self.models().skip(1).take(10_000).map(|(path, _)| path.to_string());
+            // Deep paths are long to write out, and none that is much deeper can have been meant.
+            let depth = path.matches('.').count() + 3;
+            let is_near =
+                |path: &&Path| std::iter::successors(Some(*path), |path| path.parent()).nth(depth + 1).is_none();
+            let known = self.models().skip(1).take(10_000).map(|model| model.0).filter(is_near).map(Path::to_string);
             Diagnostic::error(format!("there is no part `{path}`")).suggest(path, known)
         })
     }

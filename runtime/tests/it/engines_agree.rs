@@ -1,8 +1,8 @@
 //! Properties of random nested models.
 
 use evtick_runtime::{
-    Advance, Atomic, Bag, Context, CoupledBuilder, End, Event, Expiry, Formalism, Interface, Model, Outputs, Random,
-    Record, Result, States, Time, Value,
+    Advance, Atomic, Bag, Context, CoupledBuilder, End, Event, Expiry, Formalism, Input, Interface, Model, Outputs,
+    Random, Record, Result, Simulation, States, Time, Value,
 };
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -29,6 +29,8 @@ struct Wanderer {
     /// Whether it also joins, leaves, fails and uses its random stream, all of which depend on where it is.
     is_wild: bool,
     has_waited: bool,
+    /// How many of the outputs it uses.
+    outputs: usize,
 }
 
 impl Wanderer {
@@ -65,7 +67,7 @@ impl Atomic for Wanderer {
 
     fn output(&self, outputs: &mut Outputs) {
         for number in 0..self.memory % 3 {
-            outputs.send(OUTPUTS[(self.memory >> (8 + number)) as usize % 2], self.memory % 100 + number);
+            outputs.send(OUTPUTS[(self.memory >> (8 + number)) as usize % self.outputs], self.memory % 100 + number);
         }
     }
 
@@ -95,7 +97,14 @@ impl Atomic for Wanderer {
 }
 
 fn wanderer(memory: u64, energy: u32, is_wild: bool) -> Model {
-    Model::atomic(interface(), move || Wanderer { memory, energy, deadline: Time::NEVER, is_wild, has_waited: false })
+    Model::atomic(interface(), move || Wanderer {
+        memory,
+        energy,
+        deadline: Time::NEVER,
+        is_wild,
+        has_waited: false,
+        outputs: 2,
+    })
 }
 
 fn guest(memory: u64) -> Model {
@@ -154,6 +163,35 @@ impl Shape {
     }
 }
 
+/// Rows of atomics with one output, which the flat engine routes by wires and by fans that neighbours share.
+fn rows(random: &mut Random) -> Model {
+    let mut builder = Model::coupled(interface());
+    let member = |_| {
+        let (memory, interface) =
+            (pick(random, 1 << 30) as u64, Interface::new("One").input("in").input("other").output("out"));
+        let deadline = Time::NEVER;
+        Model::atomic(interface, move || Wanderer {
+            memory,
+            energy: 12,
+            deadline,
+            is_wild: false,
+            has_waited: false,
+            outputs: 1,
+        })
+    };
+    let ids = builder.array("member", (0..12).map(member)).unwrap();
+    builder.connect("in", ids[0].port("in")).unwrap();
+    for (row, senders) in ids.chunks(3).enumerate() {
+        let plug = |random: &mut Random| ids[(3 * row + 3 + pick(random, 9)) % 12].port(INPUTS[pick(random, 2)]);
+        let shared: Vec<End> = (0..1 + pick(random, 4)).map(|_| plug(random)).collect();
+        for sender in senders {
+            let targets = if pick(random, 3) == 0 { vec![plug(random)] } else { shared.clone() };
+            targets.into_iter().for_each(|to| builder.connect(sender.port("out"), to).unwrap());
+        }
+    }
+    builder.build().unwrap()
+}
+
 fn wrapped(model: Model) -> Model {
     let mut builder: CoupledBuilder = Model::coupled(interface());
     builder.part("wrapped", model).unwrap();
@@ -185,6 +223,21 @@ proptest! {
         let mut settings = until(5.0);
         settings.seed = seed;
         prop_assert!(!run_with(&model?, settings, &inputs()).records.is_empty());
+    }
+
+    #[test]
+    fn wires_and_fans_fill_bags_in_the_same_order_watched_or_not(seed: u64) {
+        let model = rows(&mut Random::new(seed));
+        let mut watched = run_with(&model, until(5.0), &inputs()).records;
+        watched.retain(|record| !matches!(record.event, Event::Output(_)));
+        let (mut settings, mut unwatched) = (until(5.0), Vec::new());
+        settings.recording.outputs = false;
+        let mut simulation = Simulation::new(&model, settings)?;
+        for (time, value) in inputs() {
+            simulation.feed(Input::new(settings.resolution.time(time)?, "in", value))?;
+        }
+        simulation.run(|record| unwatched.push(record))?;
+        prop_assert_eq!(watched, unwatched);
     }
 
     #[test]

@@ -61,6 +61,16 @@ impl Val {
         Val::Heap(heap)
     }
 
+    /// Overwrites a variable.
+    #[inline(always)]
+    pub(crate) fn replace(&mut self, value: Val) {
+        match std::mem::replace(self, value) {
+            old @ (Val::Text(_) | Val::Heap(_)) => old.recycle(),
+            // Dropping it would be a call that does nothing.
+            old => std::mem::forget(old),
+        }
+    }
+
     /// Drops it. If it was the last hold on a message, its cell is kept for the next.
     #[inline]
     pub(super) fn recycle(self) {

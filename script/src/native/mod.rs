@@ -11,9 +11,11 @@ mod env;
 mod fields;
 mod heap;
 mod node;
+mod queue;
 mod routine;
-mod shortcut;
+pub(crate) mod shortcut;
 mod state;
+pub(crate) mod step;
 mod transfer;
 mod value;
 

@@ -5,24 +5,15 @@
 //!
 //! A shortcut either does exactly what the code means, or gives up having changed nothing. The code then runs as usual.
 
-use std::collections::VecDeque;
-use std::rc::Rc;
-
 use evtick_runtime::{Context, Keys, Object, Text, Value};
 
-use super::Val;
-use super::heap::{Array, Content};
+use super::{Val, queue};
 
 /// How many fields an object may have.
 pub(super) const MOST_FIELDS: usize = 6;
 
-/// How many items an empty queue makes room for at once.
-const FIRST_ROOM: usize = 4;
-
-/// Past this many items a queue is left to the usual code, which counts its memory.
-const MOST_UNCOUNTED: usize = 1 << 20;
-
 /// A number that can be had without any effect.
+#[derive(Clone)]
 #[repr(u8)]
 pub(crate) enum Term {
     Number(f64),
@@ -31,17 +22,39 @@ pub(crate) enum Term {
     Other(Box<Formula>),
 }
 
+#[derive(Clone)]
 pub(crate) enum Formula {
     Now,
     /// `_event.data`, or a field of it.
     Data(Option<Text>),
-    Arithmetic(fn(f64, f64) -> f64, Term, Term),
+    Arithmetic(Operator, Term, Term),
 }
+
+#[derive(Clone, Copy)]
+pub(crate) enum Operator {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+}
+
+/// A constant that is no number.
+#[derive(Clone, Copy)]
+pub(crate) enum Literal {
+    Null,
+    Bool(bool),
+    Text(&'static Text),
+}
+
+/// The numbers from the first to the second.
+#[derive(Clone, Copy)]
+pub(crate) struct Range(f64, f64);
 
 /// For which orders of two numbers a comparison holds: less, equal, greater and unordered, from the lowest bit.
 #[derive(Clone, Copy)]
 pub(crate) struct Relation(pub(super) u8);
 
+#[derive(Clone)]
 #[repr(u8)]
 pub(crate) enum Test {
     /// A variable that holds a boolean.
@@ -50,9 +63,12 @@ pub(crate) enum Test {
     Value(Relation, usize, f64),
     Length(Relation, usize, f64),
     Compare(Relation, Term, Term),
+    /// Whether a variable that holds text is equal to this one, or if the flag is false unequal.
+    Text(bool, usize, &'static Text),
 }
 
 /// A number whose last step may be a draw.
+#[derive(Clone)]
 #[repr(u8)]
 pub(crate) enum Amount {
     Term(Term),
@@ -60,6 +76,7 @@ pub(crate) enum Amount {
     Choice(Box<(Test, Amount, Amount)>),
 }
 
+#[derive(Clone)]
 #[repr(u8)]
 pub(crate) enum Shortcut {
     None,
@@ -67,7 +84,12 @@ pub(crate) enum Shortcut {
     Amount(Amount),
     /// `slot += number`.
     Increment(usize, f64),
+    Literal(Literal),
     Assign(usize, Amount),
+    /// An assignment of anything but a number.
+    Store(usize, Box<Shortcut>),
+    /// `slot[0]`.
+    Front(usize),
     /// `slot.push(_event.data)`.
     Enqueue(usize),
     /// `slot.shift()`.
@@ -82,7 +104,7 @@ pub(crate) enum Shortcut {
 
 impl Term {
     #[inline(always)]
-    fn value(&self, slots: &[Val], data: Option<&Value>, context: &Context) -> Option<f64> {
+    pub(super) fn value(&self, slots: &[Val], data: Option<&Value>, context: &Context) -> Option<f64> {
         if let Term::Number(number) = self {
             return Some(*number);
         }
@@ -103,20 +125,72 @@ impl Term {
 }
 
 impl Formula {
-    #[inline(never)]
+    /// The slot whose value it subtracts from that of `slot`, if that is all it does.
+    pub(crate) fn subtracted_from(&self, slot: usize) -> Option<usize> {
+        match *self {
+            Formula::Arithmetic(Operator::Subtract, Term::Slot(left), Term::Slot(right)) if left == slot => Some(right),
+            _ => None,
+        }
+    }
+
+    #[inline(always)]
     fn value(&self, slots: &[Val], data: Option<&Value>, context: &Context) -> Option<f64> {
         match self {
             Formula::Now => Some(context.now()),
             Formula::Data(None) => data?.as_number(),
             Formula::Data(Some(key)) => data?.get(key)?.as_number(),
-            Formula::Arithmetic(work, left, right) => {
-                Some(work(left.value(slots, data, context)?, right.value(slots, data, context)?))
+            Formula::Arithmetic(operator, left, right) => {
+                let (left, right) = (left.value(slots, data, context)?, right.value(slots, data, context)?);
+                Some(match operator {
+                    Operator::Add => left + right,
+                    Operator::Subtract => left - right,
+                    Operator::Multiply => left * right,
+                    Operator::Divide => left / right,
+                })
             }
         }
     }
 }
 
+impl From<Literal> for Val {
+    #[inline(always)]
+    fn from(literal: Literal) -> Val {
+        match literal {
+            Literal::Null => Val::Null,
+            Literal::Bool(truth) => Val::Bool(truth),
+            Literal::Text(text) => Val::Literal(text),
+        }
+    }
+}
+
+impl Range {
+    #[inline(always)]
+    pub(super) fn contains(self, number: f64) -> bool {
+        self.0 <= number && number <= self.1
+    }
+}
+
 impl Relation {
+    /// The numbers that it holds for beside a finite `constant`, and whether it holds for all the others instead.
+    pub(crate) fn range(self, constant: f64) -> Option<(Range, bool)> {
+        let is_negated = self.0 & 0b1000 != 0;
+        let [less, equal, greater] = [0, 1, 2].map(|order| (self.0 >> order & 1 == 1) != is_negated);
+        let bound = |is_open, infinity, beyond| {
+            if is_open {
+                infinity
+            } else if equal {
+                constant
+            } else {
+                beyond
+            }
+        };
+        let range = Range(
+            bound(less, f64::NEG_INFINITY, constant.next_up()),
+            bound(greater, f64::INFINITY, constant.next_down()),
+        );
+        constant.is_finite().then_some((range, is_negated))
+    }
+
     #[inline(always)]
     fn holds(self, left: f64, right: f64) -> bool {
         let order = 3 - 2 * u8::from(left <= right) - u8::from(left < right) - u8::from(left > right);
@@ -125,7 +199,7 @@ impl Relation {
 }
 
 #[inline(always)]
-fn length(slots: &[Val], slot: usize) -> Option<f64> {
+pub(super) fn length(slots: &[Val], slot: usize) -> Option<f64> {
     Some(slots.get(slot)?.as_heap()?.length()? as i64 as f64)
 }
 
@@ -140,19 +214,23 @@ impl Test {
     }
 
     #[inline(never)]
-    fn other_holds(&self, slots: &[Val], data: Option<&Value>, context: &Context) -> Option<bool> {
+    pub(super) fn other_holds(&self, slots: &[Val], data: Option<&Value>, context: &Context) -> Option<bool> {
         match self {
             Test::Flag(slot) => flag(slots, *slot),
             Test::Compare(relation, left, right) => {
                 Some(relation.holds(left.value(slots, data, context)?, right.value(slots, data, context)?))
             }
-            Test::Value(..) | Test::Length(..) => None,
+            Test::Text(is_equal, slot, text) => {
+                let value = slots.get(*slot)?;
+                value.as_text().map(|_| value.is_same(&Val::Literal(text)) == *is_equal)
+            }
+            Test::Value(..) | Test::Length(..) => self.holds(slots, data, context),
         }
     }
 }
 
 #[inline(always)]
-fn flag(slots: &[Val], slot: usize) -> Option<bool> {
+pub(super) fn flag(slots: &[Val], slot: usize) -> Option<bool> {
     if let Val::Bool(truth) = slots.get(slot)? { Some(*truth) } else { None }
 }
 
@@ -174,108 +252,59 @@ impl Amount {
     }
 }
 
-/// The content of the array or object in a slot, if nothing else refers to it.
-#[inline(always)]
-fn unshared(slots: &mut [Val], slot: usize) -> Option<&mut Content> {
-    let Val::Heap(heap) = slots.get_mut(slot)? else { return None };
-    Some(Rc::get_mut(heap)?.0.get_mut())
-}
-
+/// Each does what the code means, for code that does not read `_event`, or gives `None`.
 impl Shortcut {
     #[inline(always)]
-    pub(crate) fn truth(&self, slots: &[Val], data: Option<&Value>, context: &Context) -> Option<bool> {
+    pub(crate) fn truth(&self, slots: &[Val], context: &Context) -> Option<bool> {
         match self {
-            Shortcut::Test(test) => test.holds(slots, data, context),
+            Shortcut::Test(test) => test.holds(slots, None, context),
             Shortcut::Amount(Amount::Term(Term::Slot(slot))) => flag(slots, *slot),
             _ => None,
         }
     }
 
     #[inline(always)]
-    pub(crate) fn number(&self, slots: &[Val], data: Option<&Value>, context: &mut Context) -> Option<f64> {
-        if let Shortcut::Amount(amount) = self { amount.value(slots, data, context) } else { None }
+    pub(crate) fn number(&self, slots: &[Val], context: &mut Context) -> Option<f64> {
+        if let Shortcut::Amount(amount) = self { amount.value(slots, None, context) } else { None }
     }
 
-    #[inline(always)]
-    pub(crate) fn message(&self, slots: &mut [Val], data: Option<&Value>, context: &mut Context) -> Option<Value> {
+    #[inline(never)]
+    pub(crate) fn message(&self, slots: &mut [Val], context: &Context) -> Option<Value> {
         match self {
-            Shortcut::Shift(slot) => {
-                if let Content::Mail(messages) = unshared(slots, *slot)? {
-                    messages.pop_front()
-                } else {
-                    None
+            Shortcut::Shift(slot) => queue::shift(slots, *slot),
+            Shortcut::Front(slot) => queue::front(slots, *slot),
+            Shortcut::Literal(literal) => Val::from(*literal).to_message().ok(),
+            Shortcut::Amount(Amount::Term(Term::Slot(slot))) => slots.get(*slot)?.to_message().ok(),
+            Shortcut::Amount(Amount::Term(term)) => term.value(slots, None, context).map(Value::Number),
+            Shortcut::Object(keys, terms) => {
+                let mut numbers = [0.0; MOST_FIELDS];
+                for (number, term) in numbers.iter_mut().zip(terms) {
+                    *number = term.value(slots, None, context)?;
                 }
+                Some(Value::Object(Object::new(keys.clone(), numbers.iter().copied().map(Value::Number))))
             }
-            Shortcut::Amount(Amount::Term(term)) => term.value(slots, data, context).map(Value::Number),
-            _ => self.object(slots, data, context).map(Value::Object),
+            _ => None,
         }
-    }
-
-    #[inline(never)]
-    fn object(&self, slots: &[Val], data: Option<&Value>, context: &Context) -> Option<Object> {
-        let Shortcut::Object(keys, terms) = self else { return None };
-        let mut numbers = [0.0; MOST_FIELDS];
-        for (number, term) in numbers.iter_mut().zip(terms) {
-            *number = term.value(slots, data, context)?;
-        }
-        Some(Object::new(keys.clone(), numbers.iter().copied().map(Value::Number)))
     }
 
     #[inline(always)]
-    pub(crate) fn run(&self, slots: &mut [Val], data: Option<&Value>, context: &mut Context) -> Option<()> {
-        if let Shortcut::Increment(slot, step) = self {
-            let Val::Number(number) = slots.get_mut(*slot)? else { return None };
-            *number += step;
-            return Some(());
-        }
-        self.assign(slots, data, context)
-    }
-
-    #[inline(never)]
-    fn assign(&self, slots: &mut [Val], data: Option<&Value>, context: &mut Context) -> Option<()> {
-        let Shortcut::Assign(slot, amount) = self else { return None };
-        let number = amount.value(slots, data, context)?;
-        slots[*slot].set(Val::Number(number));
-        Some(())
-    }
-
-    /// Takes `data` for `_event.data`.
-    #[inline(always)]
-    pub(crate) fn enqueue(&self, slots: &mut [Val], data: &mut Value) -> Option<()> {
-        let Shortcut::Enqueue(slot) = self else { return None };
-        match unshared(slots, *slot)? {
-            Content::Mail(messages) if messages.len() < messages.capacity() => {
-                messages.push_back(std::mem::take(data));
-            }
-            other => return make_room(other, data),
-        }
+    pub(crate) fn run(&self, slots: &mut [Val], context: &mut Context) -> Option<()> {
+        let (slot, number) = match self {
+            Shortcut::Increment(slot, step) => (*slot, slots.get(*slot)?.as_number()? + step),
+            Shortcut::Assign(slot, amount) => (*slot, amount.value(slots, None, context)?),
+            _ => return None,
+        };
+        slots[slot].set(Val::Number(number));
         Some(())
     }
 
     /// Gives `target` a longer or shorter copy of itself, by changing it in place where nobody could tell.
     #[inline]
     pub(crate) fn update(&self, target: usize, slots: &mut [Val]) -> Option<()> {
-        let item = match *self {
-            Shortcut::Appended(slot, item) if slot == target => Some(slots.get(item)?.clone().present()?),
-            Shortcut::Rest(slot) if slot == target => None,
-            _ => return None,
-        };
-        let Content::Array(Array { items, named: None }) = unshared(slots, target)? else { return None };
-        match item {
-            Some(item) if items.len() < MOST_UNCOUNTED => items.push_back(item),
-            Some(_) => return None,
-            None => items.pop_front().into_iter().for_each(Val::recycle),
+        match *self {
+            Shortcut::Appended(slot, item) if slot == target => queue::push_slot(slots, slot, item),
+            Shortcut::Rest(slot) if slot == target => queue::drop_front(slots, slot),
+            _ => None,
         }
-        Some(())
     }
-}
-
-#[cold]
-fn make_room(content: &mut Content, data: &mut Value) -> Option<()> {
-    // One that has been thawed has room of its own, and would only be thawed again.
-    if matches!(content, Content::Array(Array { items, named: None }) if items.capacity() == 0) {
-        *content = Content::Mail(VecDeque::with_capacity(FIRST_ROOM));
-    }
-    let Content::Mail(messages) = content else { return None };
-    (messages.len() < MOST_UNCOUNTED).then(|| messages.push_back(std::mem::take(data)))
 }

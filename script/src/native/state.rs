@@ -93,7 +93,7 @@ impl State {
 
     #[inline]
     pub(crate) fn store(&mut self, slot: usize, value: Val) {
-        std::mem::replace(&mut self.slots[slot], value).recycle();
+        self.slots[slot].replace(value);
     }
 
     #[inline]

@@ -5,6 +5,7 @@ use evtick_xml::{Content, Document, Element};
 use rquickjs::object::Property;
 use rquickjs::{Array, Ctx, Exception, Function, IntoJs, Object, Value as Js};
 
+use super::bytecode::Bytecode;
 use crate::error::Allowance;
 use crate::{Data, ScriptError};
 
@@ -82,7 +83,7 @@ impl<'js> Converter<'js> {
         let document = Document::parse(&Source::new("XML value", &**text))
             .map_err(|error| Exception::throw_syntax(&self.ctx, error.message()))?;
         if !self.tools.contains_key("document")? {
-            self.tools.set("document", self.ctx.eval::<Function, _>(include_str!("dom.js"))?)?;
+            self.tools.set("document", DOM.run::<Function>(&self.ctx)?)?;
         }
         let (nodes, elements) = flatten(document.root());
         let write = Function::new(self.ctx.clone(), move |index: usize| elements.get(index).map(Element::to_xml))?;
@@ -134,6 +135,8 @@ impl<'js> Converter<'js> {
         Ok(Value::object(fields))
     }
 }
+
+static DOM: Bytecode = Bytecode::strict(include_str!("dom.js"));
 
 /// The nodes in document order, as `dom.js` takes them, and the elements among them.
 fn flatten(root: &Element) -> (Value, Vec<Element>) {

@@ -6,9 +6,14 @@ use evtick_runtime::{Diagnostic, Random, Value};
 use rquickjs::function::Rest;
 use rquickjs::{Coerced, Ctx, Exception, Function, Object, Value as Js};
 
+use super::bytecode::Bytecode;
 use super::convert::{Converter, Failure, define, import, number};
 use crate::library::{self, SAMPLERS, TRANSCENDENTAL};
 use crate::{Host, HostFunction, Program};
+
+static PRELUDE: Bytecode = Bytecode::strict(include_str!("prelude.js"));
+static DATE: Bytecode = Bytecode::strict(include_str!("date.js"));
+static SORT: Bytecode = Bytecode::strict(include_str!("sort.js"));
 
 /// A [`Host`] without its lifetimes.
 pub(super) trait Lent {
@@ -176,17 +181,16 @@ pub(super) fn install<'js>(
         natives.set("rand", rand(ctx)?)?;
     }
     if compiled.needs(&["Date"]) {
-        ctx.eval::<Function, _>(include_str!("date.js"))?.call::<_, ()>((natives.clone(),))?;
+        DATE.run::<Function>(ctx)?.call::<_, ()>((natives.clone(),))?;
     } else {
         globals.remove("Date")?;
     }
     if compiled.needs(&["sort", "toSorted"]) {
-        ctx.eval::<(), _>(include_str!("sort.js"))?;
+        SORT.run::<()>(ctx)?;
     }
     let source = &program.source;
     let system = library::SYSTEM_VARIABLES.into_iter().filter(|_| source.has_system_variables).collect::<Vec<_>>();
-    let tools =
-        ctx.eval::<Function, _>(include_str!("prelude.js"))?.call((natives, system, source.functions.clone()))?;
+    let tools = PRELUDE.run::<Function>(ctx)?.call((natives, system, source.functions.clone()))?;
     for (name, _) in source.variables.iter().filter(|(name, _)| !matches!(&**name, "undefined" | "NaN" | "Infinity")) {
         define(&globals, name, Js::new_undefined(ctx.clone()))?;
     }

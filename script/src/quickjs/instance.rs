@@ -247,7 +247,7 @@ impl<'js> Entered<'_, 'js> {
         Ok(match (&compiled(self.program).sources[code], &self.program.source.codes[code].role) {
             (_, Role::Data(data)) => self.converter.import(data)?,
             (Source::Declaring(text), _) => self.converter.tool("eval")?.call((text.as_str(),))?,
-            (Source::StrictlyDeclaring(text), _) => self.converter.ctx.eval(text.as_str())?,
+            (Source::StrictlyDeclaring(script), _) => script.run(&self.converter.ctx)?,
             _ => self.function(code)?.call(())?,
         })
     }
@@ -258,7 +258,7 @@ impl<'js> Entered<'_, 'js> {
             return Ok(function.clone().restore(ctx)?);
         }
         let function: Function = match &compiled(self.program).sources[code] {
-            Source::Function(text) => self.converter.tool("eval")?.call((text.as_str(),))?,
+            Source::Function(function) => function.run(ctx)?,
             Source::Invalid(error) => return Err(ScriptError::thrown(error.clone()).into()),
             _ => unreachable!("this code is no function"),
         };

@@ -1,5 +1,6 @@
 //! The back end for all of ECMAScript. Each instance has a context of its own in its thread's runtime.
 
+mod bytecode;
 mod convert;
 mod engine;
 mod environment;
@@ -11,6 +12,7 @@ pub(crate) use instance::{Held, Instance};
 use evtick_runtime::Diagnostic;
 use oxc_span::GetSpan;
 
+use self::bytecode::Bytecode;
 use crate::Reads;
 use crate::builder::Role;
 use crate::program::Unit;
@@ -18,12 +20,12 @@ use crate::syntax::Syntax;
 
 /// Code as QuickJS gets it.
 enum Source {
-    /// A function, which an instance compiles when it first needs it.
-    Function(String),
-    /// A script that declares variables, which only `eval` can do.
+    /// A function, which an instance loads when it first needs it.
+    Function(Bytecode),
+    /// A script that declares variables, which `eval` can do again and again.
     Declaring(String),
     /// A strict script that declares variables, which `eval` would keep to itself.
-    StrictlyDeclaring(String),
+    StrictlyDeclaring(Bytecode),
     Invalid(Diagnostic),
     /// Data or an assignment.
     Textless,
@@ -76,22 +78,22 @@ fn source(unit: &Unit) -> Source {
     let text = &unit.code.text;
     match (&unit.syntax, &unit.code.role) {
         (Err(error), _) => Source::Invalid(error.clone()),
-        (Ok(Syntax::Nothing), Role::Expression) => Source::Function("() => {}".into()),
+        (Ok(Syntax::Nothing), Role::Expression) => Source::Function(Bytecode::sloppy("() => {}")),
         (Ok(Syntax::Nothing), _) => Source::Textless,
         (Ok(Syntax::Expression(expression)), role) => {
             let code = rewrite::expression(expression, &text[..expression.span().end as usize]);
             // Only strict code refuses to assign to a variable that does not exist.
-            Source::Function(match role {
+            Source::Function(Bytecode::sloppy(match role {
                 Role::Location => format!("__value => {{ 'use strict'; ({code}) = __value; }}"),
                 _ => format!("() => ({code})"),
-            })
+            }))
         }
         (Ok(Syntax::Script(program)), _) => {
             let code = rewrite::script(program, &unit.facts, text);
             if unit.facts.declared.is_empty() {
-                Source::Function(format!("() => {{{code}\n}}"))
+                Source::Function(Bytecode::sloppy(format!("() => {{{code}\n}}")))
             } else if program.has_use_strict_directive() {
-                Source::StrictlyDeclaring(code)
+                Source::StrictlyDeclaring(Bytecode::sloppy(code))
             } else {
                 Source::Declaring(code)
             }

@@ -1,4 +1,4 @@
-// Sets up a context, and gives the functions that the back end calls. Every instance compiles this, so it is short.
+// Sets up a context, and gives the functions that the back end calls. Every instance runs this, so it is short.
 (natives, systemNames, functionNames) => {
   const globals = globalThis, { defineProperty, freeze, getPrototypeOf, hasOwn } = Object;
   const { Array, ArrayBuffer, Boolean, Date, Error, Map, Number, RegExp, Set, String, TypeError } = globals;

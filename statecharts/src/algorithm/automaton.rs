@@ -8,9 +8,10 @@ use std::rc::{Rc, Weak};
 use std::sync::Arc;
 
 use evtick_runtime::States;
+use evtick_script::Label;
 use rustc_hash::FxHashMap;
 
-use super::{Histories, Step, candidates};
+use super::{Detour, Histories, QuickWay, Step, candidates};
 use crate::content::Handle;
 use crate::events::Class;
 use crate::{Chart, StateKind};
@@ -26,14 +27,30 @@ pub(crate) struct Configuration {
     pub(crate) has_eventless: bool,
     /// The top-level final state, if that is where the chart is.
     pub(crate) end: Option<usize>,
-    /// For each class of events, the root of its tree. 0 is a tree that nothing is known of.
-    reactions: Box<[Cell<u32>]>,
+    /// For each class of events, its tree.
+    reactions: Box<[Cell<Reaction>]>,
 }
 
+#[derive(Clone, Copy)]
+struct Reaction {
+    root: u32,
+    quick: Label,
+}
+
+/// Node 0 is a tree that nothing is known of.
+const UNKNOWN: Reaction = Reaction { root: 0, quick: QuickWay::UNKNOWN };
+
 impl Configuration {
+    /// The root of the tree for events of `class`.
     #[inline(always)]
     pub(crate) fn reaction(&self, class: Class) -> usize {
-        self.reactions[class.0 as usize].get() as usize
+        self.reactions[class.0 as usize].get().root as usize
+    }
+
+    /// Where the quick way starts for them.
+    #[inline(always)]
+    pub(crate) fn quick_reaction(&self, class: Class) -> Label {
+        self.reactions[class.0 as usize].get().quick
     }
 }
 
@@ -50,9 +67,9 @@ pub(crate) enum Decision {
     Plan(Vec<usize>),
 }
 
-#[derive(Default)]
 struct Trees {
     decisions: Vec<Decision>,
+    quick: QuickWay,
     /// For each node below a guard: that guard's node, and its answer.
     parents: Vec<Option<(usize, bool)>>,
     configurations: FxHashMap<Rc<[usize]>, Rc<Configuration>>,
@@ -88,8 +105,14 @@ impl Automaton {
     }
 
     fn new(chart: &Arc<Chart>) -> Automaton {
-        let mut trees = Trees::default();
-        trees.add(None);
+        let mut trees = Trees {
+            decisions: vec![Decision::Unexplored],
+            quick: QuickWay::new(&chart.program),
+            parents: vec![None],
+            configurations: FxHashMap::default(),
+            words: 0,
+            kept: 0,
+        };
         let (step, first) = Step::plan(chart, &[], Vec::new(), &Histories::new());
         let start = (trees.intern(chart, &[]), step, trees.intern(chart, &first));
         Automaton { chart: Arc::clone(chart), trees: RefCell::new(trees), start }
@@ -98,6 +121,11 @@ impl Automaton {
     #[inline(always)]
     pub(crate) fn decisions(&self) -> Ref<'_, [Decision]> {
         Ref::map(self.trees.borrow(), |trees| &trees.decisions[..])
+    }
+
+    #[inline(always)]
+    pub(crate) fn quick_way(&self) -> Ref<'_, QuickWay> {
+        Ref::map(self.trees.borrow(), |trees| &trees.quick)
     }
 
     /// The answers of the guards that lead to a node.
@@ -118,41 +146,54 @@ impl Automaton {
     ) -> (Step, Rc<Configuration>) {
         let (step, next) = Step::plan(&self.chart, &from.active, transitions, histories);
         let mut trees = self.trees.borrow_mut();
-        trees.forget_if_full(self.chart.classes.len());
+        trees.forget_if_full(&self.chart);
         (step, trees.intern(&self.chart, &next))
     }
 
     /// Adds what a selection found: the `guards` that it evaluated, with their answers, and the `outcome`.
     pub(crate) fn learn(&self, from: &Configuration, class: Class, guards: &[(Handle, bool)], outcome: Decision) {
         let mut trees = self.trees.borrow_mut();
-        trees.forget_if_full(self.chart.classes.len());
+        trees.forget_if_full(&self.chart);
+        let reaction = &from.reactions[class.0 as usize];
         if from.reaction(class) == 0 {
-            from.reactions[class.0 as usize].set(trees.add(None) as u32);
+            reaction.set(Reaction { root: trees.add(None) as u32, ..UNKNOWN });
         }
         let mut node = from.reaction(class);
         for &(guard, answer) in guards {
             if !matches!(trees.decisions[node], Decision::Guard(..)) {
-                trees.decisions[node] = Decision::Guard(guard, trees.add(Some((node, false))));
+                let branches = trees.add(Some((node, false)));
                 trees.add(Some((node, true)));
+                trees.decide(node, Decision::Guard(guard, branches), from, reaction);
             }
             if let Decision::Guard(_, branches) = trees.decisions[node] {
                 node = branches + usize::from(answer);
             }
         }
         trees.words += match &outcome {
-            Decision::Take(step, _) => 4 * step.operations.len() + step.entered.len() + step.transitions.len(),
+            Decision::Take(step, _) => 16 * step.operations.len() + step.entered.len() + step.transitions.len(),
             Decision::Plan(transitions) => transitions.len(),
             _ => 0,
         };
-        trees.decisions[node] = outcome;
+        trees.decide(node, outcome, from, reaction);
     }
 }
 
 impl Trees {
+    /// Fills in a node of the tree that is `reaction` in the configuration `from`.
+    fn decide(&mut self, node: usize, decision: Decision, from: &Configuration, reaction: &Cell<Reaction>) {
+        let parent = self.parents[node].map(|parent| parent.0);
+        let quick = self.quick.compile(node, parent, &decision, from);
+        if parent.is_none() {
+            reaction.set(Reaction { quick, ..reaction.get() });
+        }
+        self.decisions[node] = decision;
+    }
+
     fn add(&mut self, parent: Option<(usize, bool)>) -> usize {
         self.decisions.push(Decision::Unexplored);
         self.parents.push(parent);
-        self.words += 16;
+        self.quick.add(Detour::at(self.decisions.len() - 1));
+        self.words += 24;
         self.decisions.len() - 1
     }
 
@@ -168,22 +209,26 @@ impl Trees {
             leaves,
             has_eventless: candidates(chart, active, Class::NONE).next().is_some(),
             end: active.get(1).copied().filter(|&top| chart.states[top].kind == StateKind::Final),
-            reactions: vec![Cell::new(0); chart.classes.len()].into(),
+            reactions: vec![Cell::new(UNKNOWN); chart.classes.len()].into(),
         });
         self.words += 2 * active.len() + chart.classes.len();
         self.configurations.insert(Rc::clone(&configuration.active), Rc::clone(&configuration));
         configuration
     }
 
-    fn forget_if_full(&mut self, classes: usize) {
+    fn forget_if_full(&mut self, chart: &Chart) {
         if self.words < MOST_WORDS + 2 * self.kept {
             return;
         }
         self.decisions.truncate(1);
         self.parents.truncate(1);
+        self.quick = QuickWay::new(&chart.program);
         self.configurations.retain(|_, configuration| Rc::strong_count(configuration) > 1);
-        self.configurations.values().flat_map(|configuration| &configuration.reactions).for_each(|root| root.set(0));
-        self.kept = self.configurations.keys().map(|active| 2 * active.len() + classes).sum();
+        self.configurations
+            .values()
+            .flat_map(|configuration| &configuration.reactions)
+            .for_each(|root| root.set(UNKNOWN));
+        self.kept = self.configurations.keys().map(|active| 2 * active.len() + chart.classes.len()).sum();
         self.words = self.kept;
     }
 }

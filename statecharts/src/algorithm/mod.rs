@@ -2,14 +2,17 @@
 //!
 //! A configuration is the sorted list of the active states. [`select`] finds the transitions that an event enables,
 //! [`entry`] the states that they enter, and [`step`] turns both into a list of operations. The [`automaton`]
-//! remembers the results, so that each is worked out only the first time that a chart meets it.
+//! remembers the results, so that each is worked out only the first time that a chart meets it, and
+//! [`quick`] compiles what it remembers.
 
 mod automaton;
 mod entry;
+mod quick;
 mod select;
 mod step;
 
 pub(crate) use automaton::{Automaton, Configuration, Decision};
 pub(crate) use entry::{Histories, default_entry_set};
+pub(crate) use quick::{Detour, Exit, QuickWay};
 pub(crate) use select::{candidates, select_transitions};
-pub(crate) use step::{Operation, Quick, Step};
+pub(crate) use step::{Operation, Step};

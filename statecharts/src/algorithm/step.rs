@@ -3,13 +3,9 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use evtick_runtime::{Name, Place};
-use evtick_script::{Expression, Script};
-
+use super::Histories;
 use super::entry::{EntrySet, START};
-use super::{Histories, candidates};
-use crate::events::Class;
-use crate::{Action, ActionKind, Block, Chart, Compiled, StateKind};
+use crate::{Action, Block, Chart, StateKind};
 
 pub(crate) enum Operation {
     /// An action, and how many of its block follow it and are skipped if it raises an error.
@@ -32,64 +28,11 @@ pub(crate) enum Operation {
     ReviewDeferred,
 }
 
-impl Operation {
-    pub(crate) fn place(&self) -> Option<&Place> {
-        if let Operation::Act(action, _) = self { Some(&action.place) } else { None }
-    }
-}
-
-/// An operation that can mostly be done without a [`Host`](evtick_script::Host).
-#[derive(Clone, Copy)]
-#[repr(u8)]
-pub(crate) enum Quick {
-    Sleep(Expression),
-    Emit(Option<Expression>, Name),
-    /// A script, and whether it may take the event's data, being the last code of its step to read it.
-    Run(Script, bool),
-    /// A sample or a level.
-    Measure(Expression),
-}
-
-impl Quick {
-    fn all(operations: &[Operation]) -> Option<Box<[Quick]>> {
-        let actions = operations
-            .iter()
-            .map(|operation| if let Operation::Act(action, _) = operation { Some(action) } else { None });
-        let mut is_read_later = false;
-        let quick = actions.rev().map(|action| {
-            let (quick, reads_event) = match &action?.kind {
-                ActionKind::Sleep { duration } => {
-                    (Quick::Sleep(duration.handle.expression), duration.handle.reads_event)
-                }
-                ActionKind::Emit { port, value: Some(value) } => {
-                    (Quick::Emit(Some(value.handle.expression), *port), value.handle.reads_event)
-                }
-                ActionKind::Emit { port, value: None } => (Quick::Emit(None, *port), false),
-                ActionKind::Observe { value, .. } | ActionKind::Level { value, .. } if !value.text.contains("rand") => {
-                    (Quick::Measure(value.handle.expression), value.handle.reads_event)
-                }
-                ActionKind::Script { script: Compiled((script, true)), .. } if !is_read_later => {
-                    (Quick::Run(*script, true), true)
-                }
-                ActionKind::Assign { script, .. } | ActionKind::Script { script, .. } => {
-                    (Quick::Run(script.0.0, false), script.0.1)
-                }
-                _ => return None,
-            };
-            is_read_later |= reads_event;
-            Some(quick)
-        });
-        quick.collect::<Option<Vec<_>>>().map(|backwards| backwards.into_iter().rev().collect())
-    }
-}
-
 /// The standard's `microstep`.
 pub(crate) struct Step {
     pub(crate) operations: Vec<Operation>,
     pub(crate) transitions: Vec<usize>,
     pub(crate) entered: Vec<usize>,
-    /// The same as the operations, if they are all of the simplest kinds and nothing has to follow them.
-    pub(crate) quick: Option<Box<[Quick]>>,
     /// Whether it depends on what histories remember, and so cannot be used again.
     pub(crate) recalls: bool,
 }
@@ -125,10 +68,7 @@ impl Step {
             planner.operations.push(Operation::ReviewDeferred);
         }
         let (entered, recalls) = (entry.states.iter().copied().filter(|&state| state > 0).collect(), entry.recalls);
-        let rests = candidates(chart, &next, Class::NONE).next().is_none()
-            && next.get(1).is_none_or(|&top| chart.states[top].kind != StateKind::Final);
-        let quick = Quick::all(&planner.operations).filter(|_| rests);
-        (Step { operations: planner.operations, quick, entered, recalls, transitions }, next)
+        (Step { operations: planner.operations, entered, recalls, transitions }, next)
     }
 
     /// The standard's `exitInterpreter`: the operations that leave every active state.

@@ -1,15 +1,16 @@
 //! The DEVS side of a chart: bags become events, timers become the time advance, and output waits for an expiry.
 
+use std::rc::Rc;
 use std::sync::Arc;
 
 use evtick_runtime::{Advance, Atomic, Bag, Context, Expiry, Name, Result, States, Time, Value, Variables, name};
 use evtick_script::Data;
 
 use super::event::{Event, EventName, Kind};
-use super::quick::{self, Detour};
 use super::session::{Session, SessionId, Shared};
 use super::timers::{Tag, Timer};
 use super::turn::{Occasion, Turn};
+use crate::algorithm::{Detour, Exit, QuickWay};
 use crate::events::Class;
 use crate::{Chart, Confluence, Delivery};
 
@@ -66,6 +67,37 @@ impl Instance {
     #[inline(always)]
     fn can_go_quickly(&self) -> bool {
         self.is_quick && self.shared.extras.is_none()
+    }
+
+    /// Takes the quick way for an event of `class`. `mail` is a message's value, and `None` for the end of the sleep.
+    #[inline(always)]
+    fn react(&mut self, class: Class, mail: Option<&mut Value>, context: &mut Context) -> Result<(), Detour> {
+        let (quick, state) = (self.root.automaton.quick_way(), &mut self.root.state);
+        let start = state.configuration.quick_reaction(class);
+        match quick.follow(start, &mut state.machine, mail, &mut self.shared.sleep, context) {
+            None => {}
+            Some(Exit::Enter(next)) => state.configuration = Rc::clone(next),
+            Some(Exit::Detour(detour)) => return Err(*detour),
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn receive_several(&mut self, bag: &mut Bag, context: &mut Context) -> Result<()> {
+        let mut position = 0;
+        while let Some(port) = bag.get(position).map(|message| message.port) {
+            let class = self.root.automaton.chart.classes.of_name(port);
+            if self.root.state.configuration.quick_reaction(class) == QuickWay::REST {
+                // The chart ignores this port for now, and a large bag is mostly one port's messages.
+                position += bag[position..].iter().take_while(|message| message.port == port).count();
+                continue;
+            }
+            if let Err(detour) = self.react(class, Some(bag.value_mut(position)), context) {
+                return self.receive_from(position, Some(detour), bag, context);
+            }
+            position += 1;
+        }
+        Ok(())
     }
 
     #[inline(never)]
@@ -174,7 +206,7 @@ impl Atomic for Instance {
             return self.expire_in_full(context);
         }
         self.shared.sleep = Time::NEVER;
-        match quick::react(&mut self.root, &mut self.shared.sleep, Class::TICK, None, context) {
+        match self.react(Class::TICK, None, context) {
             Ok(()) => Ok(Expiry::Transitioned),
             Err(detour) => self.resume_expiry(detour, context),
         }
@@ -185,14 +217,10 @@ impl Atomic for Instance {
         if !self.can_go_quickly() {
             return self.receive_from(0, None, bag, context);
         }
-        for position in 0..bag.len() {
-            let class = self.root.automaton.chart.classes.of_name(bag[position].port);
-            let mail = Some(bag.value_mut(position));
-            if let Err(detour) = quick::react(&mut self.root, &mut self.shared.sleep, class, mail, context) {
-                return self.receive_from(position, Some(detour), bag, context);
-            }
-        }
-        Ok(())
+        let [message] = &bag[..] else { return self.receive_several(bag, context) };
+        let class = self.root.automaton.chart.classes.of_name(message.port);
+        self.react(class, Some(bag.value_mut(0)), context)
+            .or_else(|detour| self.receive_from(0, Some(detour), bag, context))
     }
 
     fn states(&self) -> States {

@@ -9,7 +9,6 @@ mod event;
 mod explain;
 mod instance;
 mod invoke;
-mod quick;
 mod send;
 mod session;
 mod timers;

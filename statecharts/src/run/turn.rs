@@ -6,10 +6,9 @@ use evtick_runtime::{Bag, Context, Diagnostic, Message, Name, Result, Value, nam
 use evtick_script::{Data, Host, Machine, ScriptError};
 
 use super::event::{Event, EventName, Kind};
-use super::quick::Detour;
 use super::session::{Session, SessionState, Shared};
 use crate::Chart;
-use crate::algorithm::{Automaton, Configuration, Decision, Step, select_transitions};
+use crate::algorithm::{Automaton, Configuration, Decision, Detour, Step, select_transitions};
 use crate::content::Handle;
 use crate::events::Class;
 use crate::read::SCXML_PROCESSOR;
@@ -110,16 +109,14 @@ impl<'t, 'a, 'c> Turn<'t, 'a, 'c> {
     }
 
     /// Goes on with an input of a plain chart from where the short way stopped.
-    pub(super) fn resume(&mut self, position: Option<usize>, Detour { node, done, refusal }: Detour) -> Result<()> {
+    pub(super) fn resume(&mut self, position: Option<usize>, Detour { node, done }: Detour) -> Result<()> {
         self.current = position.map_or(Current::Tick, |position| Current::Mail(position as u32));
         match done {
             None => drop(self.react_from(node, self.class_of_input(position))?),
             Some(done) => {
-                if let Decision::Take(step, _) = &self.automaton.decisions()[node] {
-                    refusal.map_or_else(
-                        || self.perform(&step.operations[done..]),
-                        |error| Err(error.at(step.operations[done].place())),
-                    )?;
+                if let Decision::Take(step, next) = &self.automaton.decisions()[node] {
+                    self.session.configuration = Rc::clone(next);
+                    self.perform(&step.operations[done..])?;
                 }
             }
         }

@@ -6,7 +6,12 @@ use proptest::test_runner::RngSeed;
 
 use crate::support::{compile, document, simulate};
 
-const GUARDS: [&str; 12] = [
+const GUARDS: [&str; 17] = [
+    "n != 2",
+    "m &lt;= 1",
+    "q.length &lt; Infinity",
+    "odd == \"1\"",
+    "alias !== \"x\"",
     "true",
     "true",
     "n > 2",
@@ -20,7 +25,16 @@ const GUARDS: [&str; 12] = [
     "odd &lt; 3",
     "n % 2 == 0",
 ];
-const ACTIONS: [&str; 17] = [
+const ACTIONS: [&str; 26] = [
+    "<assign location='alias' expr='_event.data'/>",
+    "<assign location='alias' expr='q.shift()'/>",
+    "<assign location='alias' expr='\"x\"'/>",
+    "<assign location='flag' expr='false'/>",
+    "<assign location='q' expr='q.slice(1)'/>",
+    "<assign location='n' expr='n - m'/>",
+    "<assign location='m' expr='n > 1 ? rand.exponential(n) : odd'/>",
+    "<ev:emit port='out' value='alias'/>",
+    "<ev:emit port='out' value='q[0]'/>",
     "<script>q.push(_event.data)</script>",
     "<script>q.push(_event.data)</script>",
     "<ev:emit port='out' value='q.shift()'/>",
@@ -93,8 +107,9 @@ proptest! {
         let [short, general, quickjs] = [(false, false), (true, false), (false, true)].map(|(coverage, force_quickjs)| {
             let mut settings = Settings::default();
             (settings.recording.coverage, settings.recording.variables) = (coverage, true);
+            settings.recording.measures = true;
             let run = simulate(&compile(&[("c.scxml", &text)], force_quickjs).0.unwrap(), settings, &inputs.join(" "));
-            let told = run.records.iter().filter(|record| matches!(record.event, Event::Transition(_) | Event::Output(_)));
+            let told = run.records.iter().filter(|record| matches!(record.event, Event::Transition(_) | Event::Output(_) | Event::Observe { .. }));
             (told.map(|record| format!("{record:?}")).collect::<Vec<_>>(), run.error.is_some())
         });
         prop_assert_eq!(&short, &general, "{}", text);

@@ -7,7 +7,7 @@ mod schedule;
 use std::ops::Range;
 
 use mail::{Mail, Slot, Slots};
-use routes::{Outlets, Routes, Span, Wire};
+use routes::{Outlets, Routes, Span};
 use schedule::Schedule;
 
 use super::outcome::{Failure, Origin, Position, Postmark};
@@ -25,6 +25,8 @@ pub(crate) struct Flat {
     schedule: Schedule,
     imminent: Vec<Id>,
     mail: Mail,
+    /// What the latest senders sent to one fan of receivers. It is posted before any other message.
+    fanned: (Span, Vec<Value>),
     /// Holds one atomic's outputs for a moment.
     tray: Bag,
 }
@@ -92,7 +94,7 @@ impl Flat {
         }
         match (&mut workspace.outputs.0[..], slot.outlets) {
             ([], _) => finish_without_mail(id, &mut slot.simulator, &mut self.schedule, workspace),
-            ([message], Outlets::Wire(Wire { output, receiver, input })) if message.port == output => {
+            ([message], Outlets::Wire { output, receiver, input }) if message.port == output => {
                 message.port = input;
                 std::mem::swap(&mut workspace.outputs.0, &mut self.tray.0);
                 slot.simulator.postmark(0, output, &self.tray[0].value, workspace);
@@ -109,7 +111,7 @@ impl Flat {
     fn finish_expiry_of(&mut self, id: Id, structure: &Structure, workspace: &mut Workspace) {
         workspace.outcome.cycle_messages = 0;
         self.imminent.push(id);
-        if self.route_outputs(id, structure, workspace).is_ok() {
+        if self.route_outputs(id, 0, structure, workspace).is_ok() {
             self.deliver(workspace);
         }
     }
@@ -128,53 +130,81 @@ impl Flat {
     }
 
     /// The first half. Senders go in the order of their ids, so every bag fills in its final order.
-    #[inline(always)]
+    #[inline(never)]
     fn expire(&mut self, structure: &Structure, workspace: &mut Workspace) -> Result<(), Failed> {
         self.schedule.take_imminent(&mut self.imminent);
         for position in 0..self.imminent.len() {
-            let id = self.imminent[position];
-            self.slots.at(id).simulator.expire(workspace)?;
-            self.route_outputs(id, structure, workspace)?;
+            let (id, first) = (self.imminent[position], workspace.outputs.0.len());
+            let slot = self.slots.at(id);
+            slot.simulator.expire(workspace)?;
+            let is_watched = workspace.settings.digest || workspace.settings.recording.outputs;
+            match (&mut workspace.outputs.0[first..], slot.outlets) {
+                ([message], Outlets::Wire { output, receiver, input })
+                    if message.port == output && !is_watched && self.fanned.1.is_empty() =>
+                {
+                    message.port = input;
+                    self.mail.post(receiver, self.slots.at(receiver), &mut workspace.outputs.0, first);
+                    workspace.outcome.cycle_messages += 1;
+                    if workspace.is_flooded(0) {
+                        return Err(Failed);
+                    }
+                }
+                _ => self.route_outputs(id, first, structure, workspace)?,
+            }
         }
         Ok(())
     }
 
-    #[inline(always)]
-    fn route_outputs(&mut self, sender: Id, structure: &Structure, workspace: &mut Workspace) -> Result<(), Failed> {
-        workspace.outputs.0.reverse();
-        let mut number = 0;
-        while let Some(message) = workspace.outputs.0.pop() {
-            self.route(sender, number, message, structure, workspace)?;
-            number += 1;
-        }
-        Ok(())
-    }
-
-    #[inline(always)]
-    fn route(
+    /// Routes the outputs from position `first` on.
+    #[inline(never)]
+    fn route_outputs(
         &mut self,
         sender: Id,
-        number: u32,
-        Message { port, value }: Message,
+        first: usize,
         structure: &Structure,
         workspace: &mut Workspace,
     ) -> Result<(), Failed> {
-        let slot = self.slots.at(sender);
-        let postmark = slot.simulator.postmark(number, port, &value, workspace);
-        if let Outlets::Unresolved = slot.outlets {
-            slot.outlets = self.routes.resolve_outputs(sender, structure, workspace)?;
-            self.routed.push(sender);
+        for (position, number) in (first..workspace.outputs.0.len()).zip(0..) {
+            let Message { port, value } = &mut workspace.outputs.0[position];
+            let (port, value, slot) = (*port, std::mem::take(value), self.slots.at(sender));
+            let postmark = slot.simulator.postmark(number, port, &value, workspace);
+            if let Outlets::Unresolved = slot.outlets {
+                slot.outlets = self.routes.resolve_outputs(sender, structure, workspace)?;
+                self.routed.push(sender);
+            }
+            match slot.outlets {
+                Outlets::Wire { output, receiver, input } if port == output => {
+                    self.post_fanned(workspace);
+                    self.mail.post_new(receiver, self.slots.at(receiver), &mut workspace.outputs, input, value);
+                    workspace.outcome.cycle_messages += 1;
+                }
+                Outlets::Fan(output, hops) if port == output => {
+                    if hops != self.fanned.0 {
+                        self.post_fanned(workspace);
+                        self.fanned.0 = hops;
+                    }
+                    self.fanned.1.push(value);
+                    workspace.outcome.cycle_messages += self.routes.hops(hops).len() as u64;
+                }
+                Outlets::Several(outputs) if let Some(hops) = self.routes.of_output(outputs, port) => {
+                    self.post_fanned(workspace);
+                    self.send(hops, postmark, value, structure, workspace)?;
+                }
+                _ => admit(sender, Direction::Output, port, &value, postmark, structure, workspace)?,
+            }
+            if workspace.is_flooded(0) {
+                return Err(Failed);
+            }
         }
-        match slot.outlets {
-            Outlets::Wire(Wire { output, receiver, input }) if port == output => {
-                self.mail.post(receiver, self.slots.at(receiver), Message { port: input, value });
-                workspace.outcome.cycle_messages += 1;
-                if workspace.is_flooded(0) { Err(Failed) } else { Ok(()) }
-            }
-            Outlets::Several(outputs) if let Some(hops) = self.routes.of_output(outputs, port) => {
-                self.send(hops, postmark, value, structure, workspace)
-            }
-            _ => admit(sender, Direction::Output, port, &value, postmark, structure, workspace),
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn post_fanned(&mut self, workspace: &mut Workspace) {
+        let (hops, values) = &mut self.fanned;
+        if !values.is_empty() {
+            self.mail.post_to_all(self.routes.hops(*hops), values, &mut self.slots, &mut workspace.outputs);
+            values.clear();
         }
     }
 
@@ -193,7 +223,7 @@ impl Flat {
                 Hop::Deliver(receiver, port) => {
                     // The last receiver gets the value itself, so a plain pipeline never touches a reference count.
                     let value = if hops.len() == 0 { std::mem::take(&mut value) } else { value.clone() };
-                    self.mail.post(receiver, self.slots.at(receiver), Message { port, value });
+                    self.mail.post_new(receiver, self.slots.at(receiver), &mut workspace.outputs, port, value);
                     workspace.outcome.cycle_messages += 1;
                 }
                 Hop::LeaveRoot(port) => {
@@ -209,8 +239,10 @@ impl Flat {
     }
 
     /// The second half. Its order shows nowhere, since records and failures are sorted afterwards.
-    #[inline(always)]
+    #[inline(never)]
     fn deliver(&mut self, workspace: &mut Workspace) {
+        self.post_fanned(workspace);
+        self.mail.collect(&mut workspace.outputs);
         for &id in &self.imminent {
             let slot = self.slots.at(id);
             if !slot.has_mail() {
@@ -219,8 +251,11 @@ impl Flat {
         }
         self.imminent.clear();
         let schedule = &mut self.schedule;
-        self.mail
-            .hand_out(&mut self.slots, |id, simulator, bag| finish_with_mail(id, simulator, bag, schedule, workspace));
+        self.mail.hand_out(
+            &mut self.slots,
+            #[inline(always)]
+            |id, simulator, bag| finish_with_mail(id, simulator, bag, schedule, workspace),
+        );
     }
 
     fn forget_routes(&mut self) {

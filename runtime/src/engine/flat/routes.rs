@@ -1,5 +1,8 @@
 //! Couplings resolved to routes from atomic to atomic. An atomic's routes are resolved when it first sends.
 
+use std::hash::BuildHasher;
+
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use crate::engine::simulator::Failed;
@@ -7,7 +10,7 @@ use crate::engine::{Hop, Id, Link, Structure, Workspace};
 use crate::{Direction, Name, NameMap, name};
 
 /// A stretch of one of the tables of [`Routes`].
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(super) struct Span {
     start: u32,
     end: u32,
@@ -24,19 +27,18 @@ impl Span {
     }
 }
 
-/// An atomic's only route, if that leads to one other atomic and no further. Most atomics have no other.
-#[derive(Clone, Copy)]
-pub(super) struct Wire {
-    pub(super) output: Name,
-    pub(super) receiver: Id,
-    pub(super) input: Name,
-}
-
 /// Where an atomic's outputs go.
 #[derive(Clone, Copy)]
 pub(super) enum Outlets {
     Unresolved,
-    Wire(Wire),
+    /// Its only route leads to one other atomic and no further. Most atomics have no other.
+    Wire {
+        receiver: Id,
+        output: Name,
+        input: Name,
+    },
+    /// Its only output leads to several atomics, once to each. Atomics with the same receivers share the stretch.
+    Fan(Name, Span),
     /// A stretch of [`Routes::outputs`].
     Several(Span),
 }
@@ -47,6 +49,8 @@ pub(super) struct Routes {
     outputs: Vec<(Name, Span)>,
     inputs: NameMap<Span>,
     hops: Vec<Hop>,
+    /// By the hash of their hops.
+    fans: FxHashMap<u64, Span>,
 }
 
 impl Routes {
@@ -101,7 +105,18 @@ impl Routes {
         {
             self.outputs.pop();
             self.hops.pop();
-            return Ok(Outlets::Wire(Wire { output, receiver, input }));
+            return Ok(Outlets::Wire { output, receiver, input });
+        }
+        if let [(output, hops)] = self.outputs[first..]
+            && is_fan(self.hops(hops))
+        {
+            self.outputs.pop();
+            let known = *self.fans.entry(FxBuildHasher.hash_one(hops.of(&self.hops))).or_insert(hops);
+            if known == hops || self.hops(known) != self.hops(hops) {
+                return Ok(Outlets::Fan(output, hops));
+            }
+            self.hops.truncate(hops.start as usize);
+            return Ok(Outlets::Fan(output, known));
         }
         Ok(Outlets::Several(Span::from_to(first, self.outputs.len())))
     }
@@ -120,4 +135,9 @@ impl Routes {
         }
         Ok(Span::from_to(first, self.hops.len()))
     }
+}
+
+fn is_fan(hops: &[Hop]) -> bool {
+    let mut receivers = FxHashSet::default();
+    hops.len() > 1 && hops.iter().all(|hop| matches!(*hop, Hop::Deliver(receiver, _) if receivers.insert(receiver)))
 }

@@ -7,9 +7,18 @@ use crate::engine::Id;
 use crate::time::Due;
 
 #[derive(Clone, Copy)]
+#[repr(Rust, packed(4))]
 struct Entry {
     due: Due,
     id: Id,
+}
+
+impl Entry {
+    /// A packed field can be copied, but not borrowed for a comparison.
+    #[inline(always)]
+    fn due(self) -> Due {
+        self.due
+    }
 }
 
 const VACANT: Entry = Entry { due: Due::NEVER, id: 0 };
@@ -25,11 +34,13 @@ pub(super) struct Schedule {
     soon_due: Due,
     /// Under Classic DEVS, the position of each model among the leaves. Under Parallel DEVS that is its id.
     ranks: Vec<u32>,
+    /// A bit for each model, all clear between sorts.
+    marks: Vec<u64>,
 }
 
 impl Default for Schedule {
     fn default() -> Schedule {
-        Schedule { tree: vec![VACANT; 2], soon: Vec::new(), soon_due: Due::NEVER, ranks: Vec::new() }
+        Schedule { tree: vec![VACANT; 2], soon: Vec::new(), soon_due: Due::NEVER, ranks: Vec::new(), marks: Vec::new() }
     }
 }
 
@@ -46,7 +57,7 @@ impl Schedule {
             }
         }
         let before = std::mem::replace(&mut self.tree, vec![VACANT; 2 * (count as usize).next_power_of_two()]);
-        for entry in before[before.len() / 2..].iter().filter(|entry| entry.due != Due::NEVER) {
+        for entry in before[before.len() / 2..].iter().filter(|entry| entry.due() != Due::NEVER) {
             self.enter(self.leaf(entry.id), *entry);
         }
     }
@@ -69,7 +80,7 @@ impl Schedule {
             self.soon_due = std::mem::replace(&mut due, Due::NEVER);
         }
         let leaf = self.leaf(id);
-        if self.tree[leaf].due != due {
+        if self.tree[leaf].due() != due {
             self.enter(leaf, Entry { due, id });
         }
     }
@@ -80,8 +91,8 @@ impl Schedule {
         while node > 1 {
             tree[node & mask] = winner;
             let rival = tree[(node ^ 1) & mask];
-            let loses = rival.due < winner.due;
-            winner.due = select_unpredictable(loses, rival.due, winner.due);
+            let loses = rival.due() < winner.due();
+            winner.due = select_unpredictable(loses, rival.due(), winner.due());
             winner.id = select_unpredictable(loses, rival.id, winner.id);
             node /= 2;
         }
@@ -106,7 +117,7 @@ impl Schedule {
 
     #[inline(always)]
     pub(super) fn next_due(&self) -> Due {
-        self.tree[1].due.min(self.soon_due)
+        self.tree[1].due().min(self.soon_due)
     }
 
     /// The atomic that is due next, if no other is due with it. Its deadline must be set anew.
@@ -114,13 +125,13 @@ impl Schedule {
     pub(super) fn take_only_imminent(&mut self) -> Option<Id> {
         let first = self.tree[1];
         if self.soon_due != Due::NEVER {
-            let is_alone = self.soon.len() == 1 && first.due != self.soon_due;
+            let is_alone = self.soon.len() == 1 && first.due() != self.soon_due;
             return if is_alone { self.soon.pop().inspect(|_| self.soon_due = Due::NEVER) } else { None };
         }
         let mut node = self.leaf(first.id);
         let (tree, mask) = self.masked();
         while node > 1 {
-            if tree[(node ^ 1) & mask].due == first.due {
+            if tree[(node ^ 1) & mask].due() == first.due() {
                 return None;
             }
             node /= 2;
@@ -134,13 +145,28 @@ impl Schedule {
         std::mem::swap(&mut self.soon, imminent);
         self.soon_due = Due::NEVER;
         self.gather(1, due, imminent);
-        // The stable sort is the one that profits from the sorted runs that these arrive in.
-        imminent.sort();
+        match imminent.len() {
+            0 | 1 => {}
+            count if count * 32 < self.leaves() => imminent.sort_unstable(),
+            _ => self.sort_by_marks(imminent),
+        }
+    }
+
+    /// Sorts in linear time, which pays when a fair share of all atomics is imminent.
+    fn sort_by_marks(&mut self, ids: &mut Vec<Id>) {
+        self.marks.resize(self.leaves().div_ceil(64), 0);
+        ids.drain(..).for_each(|id| self.marks[id as usize / 64] |= 1 << (id % 64));
+        for (word, first) in self.marks.iter_mut().zip((0..).step_by(64)) {
+            while *word != 0 {
+                ids.push(first + word.trailing_zeros());
+                *word &= *word - 1;
+            }
+        }
     }
 
     fn gather(&self, node: usize, due: Due, imminent: &mut Vec<Id>) {
         let is_chosen = !self.ranks.is_empty() && !imminent.is_empty();
-        if self.tree[node].due != due || is_chosen {
+        if self.tree[node].due() != due || is_chosen {
             return;
         }
         if node >= self.leaves() {

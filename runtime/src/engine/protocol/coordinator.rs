@@ -174,9 +174,16 @@ impl Coordinator {
     /// Passes signals between the hosts, which work side by side, until none is left on its way.
     fn exchange(&mut self, mut on_the_way: Vec<Envelope>, structure: &Structure, workspace: &mut Workspace) {
         while !on_the_way.is_empty() && !workspace.is_flooded(0) {
+            // A tick goes all the way down before any atomic works, or a host would keep those below it waiting.
+            let is_relayed = |envelope: &Envelope| {
+                matches!(envelope.signal, Signal::Tick { .. }) && structure.node(envelope.to).network.is_some()
+            };
+            let only_relays = !self.workers.is_empty() && on_the_way.iter().any(is_relayed);
             let mut arrivals: Vec<Vec<Envelope>> = (0..=self.workers.len()).map(|_| Vec::new()).collect();
+            let mut held = Vec::new();
             for envelope in on_the_way {
                 match envelope.to {
+                    _ if only_relays && !is_relayed(&envelope) => held.push(envelope),
                     COORDINATOR => self.on_signal(envelope.signal),
                     to => arrivals[usize::from(self.homes[to as usize])].push(envelope),
                 }
@@ -187,15 +194,19 @@ impl Coordinator {
                 .map(|(worker, arrivals)| {
                     worker.ask(move |host, workspace| {
                         workspace.moment = moment;
-                        (host.carry(arrivals, workspace, |_, _| {}), std::mem::take(&mut workspace.outcome))
+                        (
+                            host.carry(arrivals, only_relays, workspace, |_, _| {}),
+                            std::mem::take(&mut workspace.outcome),
+                        )
                     })
                 })
                 .collect();
-            on_the_way = self.local.carry(local, workspace, |envelope, workspace| {
+            on_the_way = held;
+            on_the_way.extend(self.local.carry(local, only_relays, workspace, |envelope, workspace| {
                 if workspace.settings.recording.signals {
                     record_signal(envelope, structure, workspace);
                 }
-            });
+            }));
             for (departures, outcome) in answers.into_iter().map(|answer| answer.wait()) {
                 on_the_way.extend(departures);
                 workspace.outcome.absorb(outcome);

@@ -63,10 +63,11 @@ impl Host {
 
     /// Hands over `arrivals` and all that they cause here, depth first. Returns the signals for other hosts.
     ///
-    /// `witness` sees each signal as it is handed over or leaves.
+    /// If it `only_relays`, signals for atomics are returned too. `witness` sees each as it is handed over or leaves.
     pub(super) fn carry(
         &mut self,
         arrivals: Vec<Envelope>,
+        only_relays: bool,
         workspace: &mut Workspace,
         mut witness: impl FnMut(&Envelope, &mut Workspace),
     ) -> Vec<Envelope> {
@@ -82,7 +83,8 @@ impl Host {
                     return Vec::new();
                 }
             }
-            let Some(resident) = self.residents.get_mut(&envelope.to) else {
+            let is_ready = |resident: &&mut Resident| !only_relays || matches!(resident.role, Role::Coupled(_));
+            let Some(resident) = self.residents.get_mut(&envelope.to).filter(is_ready) else {
                 departures.push(envelope);
                 continue;
             };

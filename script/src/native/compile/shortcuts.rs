@@ -5,7 +5,8 @@ use oxc_allocator::Allocator;
 use oxc_ast::ast;
 
 use crate::builder::{Code, Role};
-use crate::native::shortcut::{Amount, Formula, MOST_FIELDS, Relation, Shortcut, Term, Test};
+use crate::native::shortcut::{Amount, Formula, Literal, MOST_FIELDS, Operator, Relation, Shortcut, Term, Test};
+use crate::native::value::intern;
 use crate::program::Unit;
 use crate::{ProgramBuilder, Tree};
 
@@ -78,6 +79,12 @@ impl Finder<'_> {
             (_, Tree::List(items)) if let [Tree::Spread(array), item] = &items[..] => {
                 Some(Shortcut::Appended(self.slot(array)?, self.slot(item)?))
             }
+            (_, Tree::Index(array, index)) if **index == Tree::Literal(0.into()) => {
+                self.slot(array).map(Shortcut::Front)
+            }
+            (_, Tree::Literal(Value::Null)) => Some(Shortcut::Literal(Literal::Null)),
+            (_, Tree::Literal(Value::Bool(truth))) => Some(Shortcut::Literal(Literal::Bool(*truth))),
+            (_, Tree::Literal(Value::Text(text))) => Some(Shortcut::Literal(Literal::Text(intern(text)))),
             (_, Tree::Object(fields)) => self.object(fields),
             _ => self.amount(tree).map(Shortcut::Amount).or_else(|| self.test(tree).map(Shortcut::Test)),
         }
@@ -121,7 +128,10 @@ impl Finder<'_> {
             {
                 Some(Shortcut::Increment(slot, -step))
             }
-            _ => Some(Shortcut::Assign(slot, self.amount(value)?)),
+            _ => Some(match self.of_expression(value)? {
+                Shortcut::Amount(amount) => Shortcut::Assign(slot, amount),
+                other => Shortcut::Store(slot, Box::new(other)),
+            }),
         }
     }
 
@@ -151,6 +161,9 @@ impl Finder<'_> {
             "!=" | "!==" => 0b1101,
             _ => return None,
         };
+        if let (Tree::Literal(Value::Text(text)), 0b0010 | 0b1101) = (&**right, orders) {
+            return Some(Test::Text(orders == 0b0010, self.slot(left)?, intern(text)));
+        }
         Some(match (self.term(left)?, self.term(right)?) {
             (Term::Slot(slot), Term::Number(constant)) => Test::Value(Relation(orders), slot, constant),
             (Term::Length(slot), Term::Number(constant)) => Test::Length(Relation(orders), slot, constant),
@@ -171,14 +184,14 @@ impl Finder<'_> {
             }
             Tree::Member(array, name) if name == "length" => Term::Length(self.slot(array)?),
             Tree::Binary(operator, left, right) => {
-                let work: fn(f64, f64) -> f64 = match *operator {
-                    "+" => |a, b| a + b,
-                    "-" => |a, b| a - b,
-                    "*" => |a, b| a * b,
-                    "/" => |a, b| a / b,
+                let operator = match *operator {
+                    "+" => Operator::Add,
+                    "-" => Operator::Subtract,
+                    "*" => Operator::Multiply,
+                    "/" => Operator::Divide,
                     _ => return None,
                 };
-                Term::Other(Box::new(Formula::Arithmetic(work, self.term(left)?, self.term(right)?)))
+                Term::Other(Box::new(Formula::Arithmetic(operator, self.term(left)?, self.term(right)?)))
             }
             _ if self.is_standard(tree, "sim", "now") => Term::Other(Box::new(Formula::Now)),
             _ => Term::Slot(self.slot(tree)?),

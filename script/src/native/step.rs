@@ -1,0 +1,215 @@
+//! The steps of a [`FastPath`](crate::FastPath), and the loop that takes them.
+
+use evtick_runtime::{Context, Name, Time, Value, ValueType};
+
+use super::shortcut::{self, Literal, Range, Shortcut, Term, Test};
+use super::{Val, queue};
+
+/// The three ways on are positions of steps. A position past the last step is an exit.
+pub(crate) struct Step {
+    pub(crate) work: Work,
+    pub(crate) next: u32,
+    /// For a test that fails.
+    pub(crate) otherwise: u32,
+    /// For work that gives up, having changed nothing.
+    pub(crate) detour: u32,
+}
+
+// Work is sorted in threes, because a match of four or more becomes an indirect jump, which many virtual machines do
+// not let the processor predict. The tags are plain, because decoding a packed one costs as much as the work.
+// Each `usize` is a slot.
+
+#[repr(u8)]
+pub(crate) enum Work {
+    Ask(Question),
+    Change(usize, Change),
+    Effect(Effect),
+}
+
+#[repr(u8)]
+pub(crate) enum Question {
+    IsWithin(usize, Range),
+    LengthIsWithin(usize, Range),
+    Holds(Test),
+}
+
+#[repr(u8)]
+pub(crate) enum Change {
+    Number(NumberChange),
+    Queue(QueueChange),
+    Other(OtherChange),
+}
+
+#[repr(u8)]
+pub(crate) enum NumberChange {
+    Add(f64),
+    /// As in `sigma - e`.
+    Subtract(usize),
+    Set(Quantity),
+}
+
+pub(crate) enum QueueChange {
+    PushMail,
+    DropFront,
+}
+
+pub(crate) enum OtherChange {
+    Copy(usize),
+    Literal(Literal),
+    Shifted(usize),
+    Mail,
+    /// No change: it gives up unless the value is of this type.
+    Require(ValueType),
+}
+
+/// A number that is evaluated or drawn.
+pub(crate) struct Quantity {
+    pub(crate) term: Term,
+    /// Whether the term is the mean of an exponential draw.
+    pub(crate) is_drawn: bool,
+}
+
+#[repr(u8)]
+pub(crate) enum Effect {
+    Sleep(Quantity),
+    Send(Name, Payload),
+    /// Whether it is a level or a sample.
+    Measure(bool, Name, Term),
+}
+
+#[repr(u8)]
+pub(crate) enum Payload {
+    /// The first message of a queue, which it leaves, or where if the flag is set null stays behind.
+    First(usize, bool),
+    /// A number, or null.
+    Constant(Option<f64>),
+    Other(Box<Shortcut>),
+}
+
+#[inline(always)]
+pub(crate) fn follow(
+    steps: &[Step],
+    mut position: u32,
+    slots: &mut [Val],
+    mut mail: Option<&mut Value>,
+    deadline: &mut Time,
+    context: &mut Context,
+) -> u32 {
+    while let Some(step) = steps.get(position as usize) {
+        position = step.take(slots, mail.as_deref_mut(), deadline, context).unwrap_or(step.detour);
+    }
+    position
+}
+
+impl Step {
+    #[inline(always)]
+    fn take(
+        &self,
+        slots: &mut [Val],
+        mail: Option<&mut Value>,
+        deadline: &mut Time,
+        context: &mut Context,
+    ) -> Option<u32> {
+        match &self.work {
+            Work::Ask(question) => {
+                let holds = match *question {
+                    Question::IsWithin(slot, range) => range.contains(slots.get(slot)?.as_number()?),
+                    Question::LengthIsWithin(slot, range) => range.contains(shortcut::length(slots, slot)?),
+                    Question::Holds(Test::Flag(slot)) => shortcut::flag(slots, slot)?,
+                    Question::Holds(ref test) => test.other_holds(slots, mail.as_deref(), context)?,
+                };
+                if !holds {
+                    // A branch that the processor guesses is faster than a selection that it waits for.
+                    std::hint::cold_path();
+                    return Some(self.otherwise);
+                }
+            }
+            Work::Change(slot, Change::Number(change)) => change.apply(slots, *slot, mail.as_deref(), context)?,
+            Work::Change(slot, Change::Queue(QueueChange::PushMail)) => queue::push(slots, *slot, mail?)?,
+            Work::Change(slot, Change::Queue(QueueChange::DropFront)) => queue::drop_front(slots, *slot)?,
+            Work::Change(slot, Change::Other(change)) => change.apply(slots, *slot, mail)?,
+            Work::Effect(effect) => effect.apply(slots, mail.as_deref(), deadline, context)?,
+        }
+        Some(self.next)
+    }
+}
+
+impl NumberChange {
+    #[inline(always)]
+    fn apply(&self, slots: &mut [Val], slot: usize, mail: Option<&Value>, context: &mut Context) -> Option<()> {
+        match self {
+            NumberChange::Add(step) => *number_in(slots, slot)? += step,
+            NumberChange::Subtract(other) => {
+                let amount = slots.get(*other)?.as_number()?;
+                *number_in(slots, slot)? -= amount;
+            }
+            NumberChange::Set(Quantity { term, is_drawn }) => {
+                let number = term.value(slots, mail, context)?;
+                let number = if *is_drawn { context.random().exponential(number).ok()? } else { number };
+                match number_in(slots, slot) {
+                    Some(old) => *old = number,
+                    None => slots[slot].replace(Val::Number(number)),
+                }
+            }
+        }
+        Some(())
+    }
+}
+
+impl OtherChange {
+    #[inline(never)]
+    fn apply(&self, slots: &mut [Val], slot: usize, mail: Option<&mut Value>) -> Option<()> {
+        let value = match self {
+            OtherChange::Copy(source) => slots.get(*source)?.clone(),
+            OtherChange::Literal(literal) => Val::from(*literal),
+            OtherChange::Shifted(source) => Val::import(queue::shift(slots, *source)?),
+            OtherChange::Mail => Val::import(std::mem::take(mail?)),
+            OtherChange::Require(value_type) => return slots.get(slot)?.is_of_type(value_type).then_some(()),
+        };
+        slots[slot].replace(value);
+        Some(())
+    }
+}
+
+impl Effect {
+    #[inline(always)]
+    fn apply(&self, slots: &mut [Val], mail: Option<&Value>, deadline: &mut Time, context: &mut Context) -> Option<()> {
+        match self {
+            Effect::Sleep(Quantity { term, is_drawn: false }) => {
+                *deadline = context.deadline(term.value(slots, mail, context)?).ok()?;
+            }
+            Effect::Sleep(Quantity { term, is_drawn: true }) => {
+                let (mean, undrawn) = (term.value(slots, mail, context)?, context.random().clone());
+                let delay = context.random().exponential(mean).ok()?;
+                *deadline = context.deadline(delay).map_err(|_| *context.random() = undrawn).ok()?;
+            }
+            Effect::Send(..) if mail.is_some() => return None,
+            Effect::Send(port, payload) => {
+                let value = match *payload {
+                    Payload::First(slot, false) => queue::shift(slots, slot)?,
+                    Payload::First(slot, true) => queue::take_front(slots, slot)?,
+                    Payload::Constant(number) => number.map_or(Value::Null, Value::Number),
+                    Payload::Other(ref value) => value.message(slots, context)?,
+                };
+                context.outputs().send(*port, value);
+            }
+            Effect::Measure(is_level, name, term) => {
+                let value = term.value(slots, mail, context).filter(|value| value.is_finite())?;
+                if context.recording().measures {
+                    measure(*is_level, *name, value, context);
+                }
+            }
+        }
+        Some(())
+    }
+}
+
+#[inline(always)]
+fn number_in(slots: &mut [Val], slot: usize) -> Option<&mut f64> {
+    if let Val::Number(number) = slots.get_mut(slot)? { Some(number) } else { None }
+}
+
+#[inline(never)]
+fn measure(is_level: bool, name: Name, value: f64, context: &mut Context) {
+    if is_level { context.level(name, value) } else { context.observe(name, value) }
+}

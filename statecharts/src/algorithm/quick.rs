@@ -1,0 +1,145 @@
+//! The quick way through a transition: the automaton's trees, compiled to a [`FastPath`].
+//!
+//! It does what a turn would. Wherever it cannot go on it says how far it got, and a turn takes over from there.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use evtick_runtime::{Context, Time, Value};
+use evtick_script::{FastPath, Label, Machine, Onward, Program};
+
+use super::{Configuration, Decision, Operation, Step};
+use crate::{ActionKind, Code, Compiled};
+
+/// Where a turn has to take over.
+#[derive(Clone, Copy)]
+pub(crate) struct Detour {
+    /// The node of the tree of decisions.
+    pub(crate) node: usize,
+    /// If that node's step has been begun, the number of its operations that are done.
+    pub(crate) done: Option<usize>,
+}
+
+impl Detour {
+    #[inline(always)]
+    pub(crate) fn at(node: usize) -> Detour {
+        Detour { node, done: None }
+    }
+}
+
+/// What is left to do when the quick way ends.
+pub(crate) enum Exit {
+    Enter(Rc<Configuration>),
+    Detour(Detour),
+}
+
+pub(crate) struct QuickWay {
+    path: FastPath,
+    exits: Vec<Exit>,
+    /// Where each node of the trees starts.
+    starts: Vec<Label>,
+}
+
+impl QuickWay {
+    /// The exit after which nothing is left to do. It is past all the others.
+    pub(crate) const REST: Label = Label::exit(1 << 30);
+    /// The start of node 0.
+    pub(super) const UNKNOWN: Label = Label::exit(0);
+
+    pub(super) fn new(program: &Arc<Program>) -> QuickWay {
+        QuickWay { path: FastPath::new(program), exits: vec![Exit::Detour(Detour::at(0))], starts: vec![Self::UNKNOWN] }
+    }
+
+    #[inline(always)]
+    pub(crate) fn follow(
+        &self,
+        start: Label,
+        machine: &mut Machine,
+        mail: Option<&mut Value>,
+        sleep: &mut Time,
+        context: &mut Context,
+    ) -> Option<&Exit> {
+        self.exits.get(self.path.follow(start, machine, mail, sleep, context))
+    }
+
+    /// Adds the next node of the trees, which is a detour until it is compiled.
+    pub(super) fn add(&mut self, detour: Detour) {
+        let start = self.exit(Exit::Detour(detour));
+        self.starts.push(start);
+    }
+
+    /// Compiles a node of a tree of the configuration `from`, links it to the guard above it, and gives its start.
+    pub(super) fn compile(
+        &mut self,
+        node: usize,
+        parent: Option<usize>,
+        decision: &Decision,
+        from: &Configuration,
+    ) -> Label {
+        let detour = self.starts[node];
+        let start = match decision {
+            Decision::Guard(guard, branches) => self.path.branch(
+                guard.expression,
+                self.starts[*branches],
+                Onward { next: self.starts[branches + 1], detour },
+            ),
+            Decision::Take(step, next) => self.compile_step(node, step, from, next),
+            Decision::Stay if !from.has_eventless => Self::REST,
+            _ => detour,
+        };
+        parent.into_iter().for_each(|parent| self.path.redirect(self.starts[parent], detour, start));
+        self.starts[node] = start;
+        start
+    }
+
+    fn compile_step(&mut self, node: usize, step: &Step, from: &Configuration, to: &Rc<Configuration>) -> Label {
+        let detour = |done| Exit::Detour(Detour { node, done: Some(done) });
+        let mut next = match to.has_eventless || to.end.is_some() {
+            true => self.exit(detour(step.operations.len())),
+            false if std::ptr::eq(from, &**to) => Self::REST,
+            false => self.exit(Exit::Enter(Rc::clone(to))),
+        };
+        // Eventless transitions still see the event.
+        let mut is_read_later = to.has_eventless || to.end.is_some();
+        for (done, operation) in step.operations.iter().enumerate().rev() {
+            let onward = Onward { next, detour: self.exit(detour(done)) };
+            let reads_event;
+            (next, reads_event) =
+                self.compile_operation(operation, !is_read_later, onward).unwrap_or((onward.detour, true));
+            is_read_later |= reads_event;
+        }
+        next
+    }
+
+    /// Also says whether the operation reads the event.
+    fn compile_operation(
+        &mut self,
+        operation: &Operation,
+        may_take_mail: bool,
+        onward: Onward,
+    ) -> Option<(Label, bool)> {
+        let (Operation::Act(action, _), path) = (operation, &mut self.path) else { return None };
+        let expression = |code: &Code| code.handle.expression;
+        Some(match &action.kind {
+            ActionKind::Sleep { duration } => (path.sleep(expression(duration), onward), duration.handle.reads_event),
+            ActionKind::Emit { port, value } => {
+                let reads_event = value.as_ref().is_some_and(|value| value.handle.reads_event);
+                (path.send(*port, value.as_ref().map(expression), onward), reads_event)
+            }
+            ActionKind::Observe { name, value } | ActionKind::Level { name, value } => {
+                let is_level = matches!(action.kind, ActionKind::Level { .. });
+                (path.measure(*name, expression(value), is_level, onward), value.handle.reads_event)
+            }
+            ActionKind::Assign { script: Compiled((script, reads_event)), .. }
+            | ActionKind::Script { script: Compiled((script, reads_event)), .. } => {
+                (path.run(*script, may_take_mail, onward), *reads_event)
+            }
+            _ => return None,
+        })
+    }
+
+    fn exit(&mut self, exit: Exit) -> Label {
+        self.exits.push(exit);
+        Label::exit(self.exits.len() - 1)
+    }
+}
