@@ -58,12 +58,14 @@ def memory(rounds: int) -> Iterator[Figure]:
 
 
 def scaling(rounds: int) -> Iterator[Figure]:
+    def rings(size: int, until: int) -> tuple[Command, Command]:
+        return run("ring.xml", "--until", until, size=size), run("ring.xml", "--until", until, size=size // 10)
+
     hi = ("devstone.xml", "--input", "devstone.csv")
     for what, large, small in (
-        (
-            "atomics (ring of 100,000 and 10,000)",
-            *(run("ring.xml", "--until", 30, size=size) for size in (100_000, 10_000)),
-        ),
+        ("atomics (ring of 1,000 and 100)", *rings(1000, 3000)),
+        ("atomics (ring of 100,000 and 10,000, which outgrows the cache)", *rings(100_000, 30)),
+        ("atomics (ring of 1,000,000 and 100,000)", *rings(1_000_000, 5)),
         ("depth (DEVStone HI, 5,000 and 500 deep)", *(run(*hi, width=40, depth=depth) for depth in (5000, 500))),
         ("fan-out (10,000 and 1,000 receivers)", *(run("fan.xml", jobs=2000, fan=fan) for fan in (10_000, 1000))),
     ):
@@ -117,11 +119,22 @@ def large_chart(groups: int, size: int) -> str:
     )
 
 
+def tangled_chart(size: int) -> str:
+    def state(at: int) -> str:
+        moves = (f'<transition event="e{step}" target="s{(at * step + 1) % size}"/>' for step in (1, 7, 31))
+        return f'<state id="s{at}">{"".join(moves)}</state>'
+
+    return f'<scxml xmlns="http://www.w3.org/2005/07/scxml" version="1.0">{"".join(map(state, range(size)))}</scxml>'
+
+
 def views(rounds: int) -> Iterator[Figure]:
     work = folder("views")
     (work / "large.scxml").write_text(large_chart(groups=20, size=10))
     drawn = interleaved({"": [evtick(), "draw", work / "large.scxml", "-o", work / "large.svg"]}, rounds)[""]
-    yield Figure("Drawing a chart of 200 states", f"{drawn.seconds:.2f} s", "under 1 s")
+    yield Figure("Drawing a chart of 200 nested states", f"{drawn.seconds:.2f} s", "under 1 s")
+    (work / "tangled.scxml").write_text(tangled_chart(size=200))
+    drawn = interleaved({"": [evtick(), "draw", work / "tangled.scxml", "-o", work / "tangled.svg"]}, rounds)[""]
+    yield Figure("Drawing a chart of 200 states and 600 scattered transitions", f"{drawn.seconds:.2f} s", "under 1 s")
     run_once([evtick(), "report", "tandem.xml", "--set", "jobs=455000", "-o", work / "report.html"])
     yield Figure(
         "The report of 10 M transitions", f"{(work / 'report.html').stat().st_size / 1e6:.1f} MB", "under 20 MB"

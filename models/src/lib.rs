@@ -31,4 +31,6 @@ mod xml_devs;
 
 pub use coupled::CoupledDocument;
 pub use loader::Loader;
+// For evtick's own diagrams. It changes with them.
+#[doc(hidden)]
 pub use xml_devs::Table as XmlDevsTable;

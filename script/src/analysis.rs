@@ -57,11 +57,6 @@ impl Analysis {
         Analysis::of(Role::Script, code, place)
     }
 
-    /// Analyses something to be assigned to, or says why it cannot be.
-    pub fn of_location(code: &str, place: &Place) -> Result<Analysis, Diagnostic> {
-        Analysis::of(Role::Location, code, place)
-    }
-
     fn of(role: Role, code: &str, place: &Place) -> Result<Analysis, Diagnostic> {
         let code = Code { role, text: code.to_owned(), place: place.clone() };
         let allocator = Allocator::default();

@@ -47,6 +47,8 @@ use evtick_runtime::{Context, Diagnostic, Place, Resolution, Time, Value};
 pub use analysis::{Analysis, Reference};
 pub use builder::{Expression, Foreach, HostFunction, Location, ProgramBuilder, Script, Variable};
 pub use error::ScriptError;
+// For evtick's own notations. It changes with them.
+#[doc(hidden)]
 pub use fast_path::{FastPath, Label, Onward};
 pub use host::{Data, Event, Host, HostFunctions};
 pub use machine::{Held, Items, Machine};

@@ -10,8 +10,13 @@ use crate::options;
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
-    #[command(flatten)]
-    options: options::Options,
+    /// A model of any kind, a UML file, lib:NAME, a scenario or a log
+    #[arg(value_name = "MODEL")]
+    file: String,
+
+    /// Give a parameter of the root a value (repeatable)
+    #[arg(long, value_name = "NAME=EXPR")]
+    set: Vec<String>,
 
     /// The SVG file to write [default: standard output]
     #[arg(short, long, value_name = "FILE")]
@@ -23,7 +28,8 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn execute(args: Args) -> Outcome {
-    let setup = args.options.setup()?;
+    let options = options::Options::of_model(args.file, args.set);
+    let setup = options.setup()?;
     let svg = Diagram::of_part(&options::load(&setup)?, &args.part)?.svg();
-    Destination::new(args.output, &args.options, &setup)?.write(|out| out.write_all(svg.as_bytes()))
+    Destination::new(args.output, &options, &setup)?.write(|out| out.write_all(svg.as_bytes()))
 }

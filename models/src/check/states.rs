@@ -1,11 +1,14 @@
 //! Mistakes in a chart's states and transitions.
 
+use std::collections::HashMap;
+
 use evtick_runtime::{Diagnostic, Value};
 use evtick_script::Analysis;
-use evtick_statecharts::{Chart, Code, StateKind, Transition, descriptor_matches};
+use evtick_statecharts::{Chart, Code, StateKind, Transition};
 
 pub(super) fn lints(chart: &Chart) -> Vec<Diagnostic> {
-    let shadows: Vec<Option<usize>> = (0..chart.transitions().len()).map(|number| shadow_of(chart, number)).collect();
+    let mut shadows = vec![None; chart.transitions().len()];
+    chart.states().iter().for_each(|state| find_shadows(chart, &state.transitions, &mut shadows));
     let shadowed = shadows.iter().zip(chart.transitions()).filter_map(|(shadow, transition)| {
         let warning =
             Diagnostic::warning("shadowed-transition", "this transition is never taken").at(&transition.place);
@@ -24,48 +27,49 @@ fn guard_is_always(transition: &Transition, truth: bool) -> bool {
     transition.cond.as_ref().map_or(truth, |cond| constant(cond) == Some(Value::Bool(truth)))
 }
 
-/// An earlier transition of the same state, if such ones leave this one no event.
-fn shadow_of(chart: &Chart, number: usize) -> Option<usize> {
-    let later = Some(&chart.transitions()[number]).filter(|later| later.after.is_none())?;
-    let has_same_guard = |earlier: &Transition| {
-        let is_steady = |cond: &Code| {
-            Analysis::of_expression(&cond.text, &cond.place)
-                .is_ok_and(|code| !code.is_random() && !code.has_side_effects())
+/// Notes, for each of one state's transitions, an earlier one if such ones leave it no event.
+fn find_shadows(chart: &Chart, transitions: &[usize], shadows: &mut [Option<usize>]) {
+    // The first transition for each descriptor (`None` is no event) and guard (`None` is one that always holds).
+    let mut takers: HashMap<(Option<&str>, Option<&str>), usize> = HashMap::new();
+    for &number in transitions.iter().filter(|&&number| chart.transitions()[number].after.is_none()) {
+        let transition = &chart.transitions()[number];
+        let cond = transition.cond.as_ref().filter(|_| !guard_is_always(transition, true));
+        let guard = cond.map(|cond| cond.text.trim());
+        let mut events: Vec<Option<&str>> =
+            transition.events.iter().map(|event| Some(event.trim_end_matches(['*', '.']))).collect();
+        events.extend(transition.is_eventless().then_some(None));
+        let taker = |event: Option<&str>| {
+            let wider =
+                event.into_iter().flat_map(|name| name.match_indices('.').map(|(at, _)| &name[..at]).chain([""]));
+            let keys = wider.map(Some).chain([event]).flat_map(|event| [(event, None), (event, guard)]);
+            keys.filter_map(|key| takers.get(&key).copied()).min()
         };
-        earlier
-            .cond
-            .as_ref()
-            .zip(later.cond.as_ref())
-            .is_some_and(|(first, second)| first.text.trim() == second.text.trim() && is_steady(first))
-    };
-    let first_that = |takes: &dyn Fn(&Transition) -> bool| {
-        let mut earlier =
-            chart.states()[later.source].transitions.iter().copied().take_while(|&earlier| earlier < number);
-        earlier.find(|&earlier| {
-            let earlier = &chart.transitions()[earlier];
-            takes(earlier) && (has_same_guard(earlier) || guard_is_always(earlier, true))
-        })
-    };
-    if later.is_eventless() {
-        return first_that(&Transition::is_eventless);
+        shadows[number] = events.iter().copied().map(taker).collect::<Option<Vec<_>>>().and_then(|mut all| all.pop());
+        if cond.is_none_or(is_steady) {
+            events.into_iter().for_each(|event| _ = takers.entry((event, guard)).or_insert(number));
+        }
     }
-    let taker = |event: &String| {
-        first_that(&|earlier| earlier.events.iter().any(|descriptor| descriptor_matches(descriptor, event)))
-    };
-    later.events.iter().map(taker).collect::<Option<Vec<_>>>()?.pop()
+}
+
+/// Whether a guard gives the same answer if it is asked twice.
+fn is_steady(cond: &Code) -> bool {
+    Analysis::of_expression(&cond.text, &cond.place).is_ok_and(|code| !code.is_random() && !code.has_side_effects())
 }
 
 fn unreachable_states(chart: &Chart, shadows: &[Option<usize>]) -> Vec<Diagnostic> {
     let mut is_reached = vec![false; chart.states().len()];
     let mut waiting = chart.entry_set(None);
-    while let Some(state) = waiting.pop() {
-        if !std::mem::replace(&mut is_reached[state], true) {
-            let can_fire =
-                |&&number: &&usize| shadows[number].is_none() && !guard_is_always(&chart.transitions()[number], false);
-            let transitions = chart.states()[state].transitions.iter().filter(can_fire);
-            waiting.extend(
-                transitions.flat_map(|&number| chart.entry_set(Some(number))).filter(|&state| !is_reached[state]),
-            );
+    waiting.iter().for_each(|&state| is_reached[state] = true);
+    let mut unreached = is_reached.len() - waiting.len();
+    while let Some(state) = waiting.pop().filter(|_| unreached > 0) {
+        let can_fire =
+            |&&number: &&usize| shadows[number].is_none() && !guard_is_always(&chart.transitions()[number], false);
+        let transitions = chart.states()[state].transitions.iter().filter(can_fire);
+        for entered in transitions.flat_map(|&number| chart.entry_set(Some(number))) {
+            if !std::mem::replace(&mut is_reached[entered], true) {
+                waiting.push(entered);
+                unreached -= 1;
+            }
         }
     }
     // What is inside an unreachable state goes without saying.

@@ -42,12 +42,12 @@ impl CoupledDocument {
     }
 
     /// Where the part or array `name` is declared.
-    pub fn place_of_part(&self, name: Name) -> Option<&Place> {
+    pub(crate) fn place_of_part(&self, name: Name) -> Option<&Place> {
         self.parts.iter().find(|part| part.0 == name).map(|part| &part.1)
     }
 
     /// Where a coupling of `coupled` is declared. One that was wired by name has no place of its own.
-    pub fn place_of_coupling(&self, coupled: &Coupled, coupling: &Coupling) -> Option<&Place> {
+    pub(crate) fn place_of_coupling(&self, coupled: &Coupled, coupling: &Coupling) -> Option<&Place> {
         let names = |end: End| (end.part().map(|part| coupled.parts()[part.index()].name), Some(end.port()));
         let ends = [names(coupling.from), names(coupling.to)];
         self.connects.iter().find(|connect| connect.0 == ends).map(|connect| &connect.1)

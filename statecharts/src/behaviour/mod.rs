@@ -15,7 +15,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub use token::Token;
 
 /// How deep expansion regions may nest in one activity.
-pub const MAX_REGION_DEPTH: usize = 16;
+pub(crate) const MAX_REGION_DEPTH: usize = 16;
 
 /// The actions that do something outside the activity.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -162,7 +162,7 @@ impl<F, E> Activities<F, E> {
     }
 
     /// Whether any node looks at the bag.
-    pub fn reads_bag(&self) -> bool {
+    pub(crate) fn reads_bag(&self) -> bool {
         self.reads_bag
     }
 

@@ -25,7 +25,7 @@ use graph::{Graph, Notation};
 use state_text::Dialect;
 
 /// The colours of diagrams in light and dark, for a page that shows [`Diagram::svg_for_page`].
-pub const STYLE: &str = include_str!("diagram.css");
+pub(crate) const STYLE: &str = include_str!("diagram.css");
 
 /// The diagram of one model. Its parts have diagrams of their own.
 #[derive(Debug)]
@@ -65,7 +65,7 @@ impl Diagram {
     }
 
     /// An `<svg>` element without styles or ids, so that any number can share a page that has [`STYLE`].
-    pub fn svg_for_page(&self) -> String {
+    pub(crate) fn svg_for_page(&self) -> String {
         svg::draw(&self.0, &layout::lay_out(&self.0), None)
     }
 

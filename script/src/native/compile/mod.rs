@@ -85,7 +85,8 @@ pub(crate) fn compile(
     }
     let mut standard = vec!["sim", "rand", "Infinity", "_event"];
     standard.retain(|name| matches!(compiler.meaning(name), names::Meaning::Standard));
-    let finder = shortcuts::Finder { source, units, standard };
+    let slots = source.variables.iter().enumerate().rev().map(|(slot, variable)| (variable.0.as_str(), slot)).collect();
+    let finder = shortcuts::Finder { source, slots, units, standard };
     compiler.program.shortcuts =
         units.iter().map(|unit| finder.find(unit.code).unwrap_or(super::Shortcut::None)).collect();
     Ok((compiler.program, compiler.reads))

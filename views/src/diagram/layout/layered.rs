@@ -14,6 +14,10 @@ use crate::diagram::text;
 const MOST_ELEMENTS: usize = 3000;
 const MOST_LEVELS: usize = 40;
 
+/// The finer methods take seconds for a tangle of more edges than these.
+const MOST_EDGES_PLACED_FINELY: usize = 60;
+const MOST_EDGES_ORDERED_FINELY: usize = 200;
+
 const EDGE_PITCH: f64 = 10.0;
 
 const THREAD: &str = "evtick layout";
@@ -97,7 +101,10 @@ fn labels(lines: &[String]) -> Value {
 
 /// The options of a node that holds others, under a header of this height.
 fn spacing(graph: &Graph, header: f64) -> Value {
-    let is_states = graph.notation == Notation::States;
+    let (is_states, edges) = (graph.notation == Notation::States, graph.edges.len());
+    let (cycle_breaking, thoroughness) =
+        if edges <= MOST_EDGES_ORDERED_FINELY { ("DEPTH_FIRST", 7) } else { ("BFS_NODE_ORDER", 1) };
+    let placement = if edges <= MOST_EDGES_PLACED_FINELY { "NETWORK_SIMPLEX" } else { "BRANDES_KOEPF" };
     json!({
         "elk.direction": if is_states { "DOWN" } else { "RIGHT" },
         "elk.padding": format!("[top={},left={PADDING},bottom={PADDING},right={PADDING}]", header + PADDING),
@@ -108,8 +115,9 @@ fn spacing(graph: &Graph, header: f64) -> Value {
         "elk.spacing.nodeSelfLoop": 18,
         "elk.layered.spacing.nodeNodeBetweenLayers": if is_states { 22 } else { 36 },
         "elk.layered.spacing.edgeNodeBetweenLayers": 16,
-        "elk.layered.cycleBreaking.strategy": "DEPTH_FIRST",
-        "elk.layered.nodePlacement.strategy": "NETWORK_SIMPLEX",
+        "elk.layered.cycleBreaking.strategy": cycle_breaking,
+        "elk.layered.thoroughness": thoroughness,
+        "elk.layered.nodePlacement.strategy": placement,
     })
 }
 

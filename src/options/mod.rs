@@ -1,13 +1,16 @@
 //! The options of the commands that run a model, a scenario or a log.
 
+mod values;
+
 use std::io::Read;
 
 use evtick_experiments::log::{Log, Replay, ReplayError};
-use evtick_experiments::{Scenario, Setup, TimedInput, parse_inputs, parse_time, read_inputs};
-use evtick_runtime::pacing::Speed;
-use evtick_runtime::{Diagnostic, Engine, Model, Name, Recording, Resolution, Settings, Source, Time, Value};
+use evtick_experiments::{Scenario, Setup, TimedInput, parse_inputs, read_inputs};
+use evtick_runtime::{Diagnostic, Engine, Model, Name, Recording, Resolution, Settings, Time, Value};
 use evtick_xml::{Files, MAX_FILE_BYTES};
 
+pub(crate) use self::values::{argument, seconds, speed};
+use self::values::{byte_count, limit, resolution};
 use crate::diagnostics;
 use crate::failure::{Failure, Outcome};
 
@@ -15,9 +18,9 @@ use crate::failure::{Failure, Outcome};
 pub(crate) const STDIN: &str = "-";
 
 /// What to run, and how. Flatten it into a command's arguments. Each option overrides a scenario or a log.
-#[derive(clap::Args)]
+#[derive(clap::Args, Default)]
 pub(crate) struct Options {
-    /// A chart, a coupled, formal or activity model, lib:NAME, or a scenario
+    /// A model of any kind, a UML file, lib:NAME, a scenario or a log
     #[arg(value_name = "MODEL")]
     pub(crate) file: String,
 
@@ -46,7 +49,7 @@ pub(crate) struct Options {
     point: Option<usize>,
 
     /// Reorder every bag, in a way that this seed decides
-    #[arg(long, value_name = "N", alias = "shuffle")]
+    #[arg(long, value_name = "N")]
     shuffle_seed: Option<u64>,
 
     #[command(flatten)]
@@ -61,7 +64,7 @@ enum EngineName {
     Protocol,
 }
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Default)]
 pub(crate) struct Machinery {
     /// The engine; both give the same records [default: flat]
     #[arg(long, value_enum, help_heading = "Engine")]
@@ -101,6 +104,11 @@ pub(crate) struct Machinery {
 }
 
 impl Options {
+    /// For a command that only loads the model.
+    pub(crate) fn of_model(file: String, set: Vec<String>) -> Options {
+        Options { file, set, ..Options::default() }
+    }
+
     /// Reads the scenario or log, if it is one, and applies the options.
     ///
     /// A log is first checked against its digests; one that is damaged gives a warning, and the run up to the damage.
@@ -259,7 +267,7 @@ fn inputs(name: &str) -> Result<Vec<TimedInput>, Vec<Diagnostic>> {
     let (name, stream): (_, std::io::Result<Box<dyn Read>>) = match name {
         STDIN => ("<stdin>", Ok(Box::new(std::io::stdin()))),
         _ if is_stream => (name, std::fs::File::open(name).map(|file| Box::new(file) as _)),
-        _ => return read_inputs(&Files::on_disk(), name),
+        _ => return read_inputs(&Files::on_disk(), name).inspect(|inputs| warn_if_empty(name, inputs)),
     };
     let mut bytes = Vec::new();
     let fault = match stream.and_then(|stream| stream.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)) {
@@ -271,44 +279,8 @@ fn inputs(name: &str) -> Result<Vec<TimedInput>, Vec<Diagnostic>> {
     Err(vec![Diagnostic::error(format!("cannot read `{name}`: {fault}"))])
 }
 
-pub(crate) fn argument(text: &str) -> Result<(Name, Value), Diagnostic> {
-    let Some((name, code)) = text.split_once('=').filter(|(name, code)| !name.trim().is_empty() && !code.is_empty())
-    else {
-        return Err(Diagnostic::error(format!("--set takes NAME=EXPR, not `{text}`")).with_help("as in --set time=10"));
-    };
-    let place = Source::new("--set", text).place(name.len() + 1..text.len());
-    let value = evtick_script::evaluate(code, &place).map_err(|error| {
-        let is_word = code.starts_with(char::is_alphabetic) && !code.contains(['(', '\'', '"']);
-        let error = error.at(&place);
-        if is_word { error.with_help(format!("text needs quotes: --set \"{name}='{code}'\"")) } else { error }
-    })?;
-    Ok((Name::new(name.trim()), value))
-}
-
-pub(crate) fn seconds(text: &str) -> Result<f64, Diagnostic> {
-    parse_time(text)
-}
-
-pub(crate) fn speed(text: &str) -> Result<Speed, Diagnostic> {
-    Speed::new(text.trim_end_matches(['x', '×']).parse().map_err(|_| Diagnostic::error("it is not a number"))?)
-}
-
-fn resolution(text: &str) -> Result<Resolution, Diagnostic> {
-    Resolution::new(parse_time(text)?)
-}
-
-/// A count from 1, which may be written as `5e6`.
-fn limit<T: TryFrom<u64>>(text: &str) -> Result<T, &'static str> {
-    let whole = |number: f64| (number.fract() == 0.0).then_some(number as u64);
-    let count = text.parse().ok().or_else(|| text.parse().ok().and_then(whole)).filter(|&count: &u64| count > 0);
-    count.ok_or("a limit is a whole number, from 1")?.try_into().map_err(|_| "that is too large")
-}
-
-fn byte_count(text: &str) -> Result<u64, &'static str> {
-    let text = text.to_ascii_uppercase();
-    let text = text.trim_end_matches('B').trim_end_matches('I');
-    let unit =
-        [('K', 10), ('M', 20), ('G', 30)].iter().find_map(|&(unit, bits)| Some((text.strip_suffix(unit)?, bits)));
-    let (count, bits) = unit.unwrap_or((text, 0));
-    limit::<u64>(count.trim())?.checked_mul(1 << bits).ok_or("that is too large")
+fn warn_if_empty(name: &str, inputs: &[TimedInput]) {
+    if inputs.is_empty() {
+        diagnostics::print(&[Diagnostic::warning("no-messages", format!("`{name}` holds no messages"))]);
+    }
 }
