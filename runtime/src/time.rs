@@ -142,11 +142,11 @@ impl Resolution {
                 return Ok(Time(deadline));
             }
         }
-        self.unusual_deadline(now, delay)
+        if delay == f64::INFINITY { Ok(Time::NEVER) } else { self.unusual_deadline(now, delay) }
     }
 
     fn unusual_deadline(&self, now: Time, delay: f64) -> Result<Time> {
-        if delay == f64::INFINITY || delay == -1.0 {
+        if delay == -1.0 {
             return Ok(Time::NEVER);
         }
         if delay.is_nan() {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use evtick_runtime::{Context, Name, Value, ValueType};
 
-use crate::native::shortcut::{Amount, Formula, Shortcut, Term, Test};
+use crate::native::shortcut::{Amount, Formula, Operator, Shortcut, Term, Test};
 use crate::native::step::{
     self, Change, Effect, NumberChange, OtherChange, Payload, Quantity, Question, QueueChange, Step, Work,
 };
@@ -83,6 +83,7 @@ impl FastPath {
         match self.shortcut(script.0) {
             Shortcut::Increment(slot, step) => self.change(slot, Change::Number(NumberChange::Add(step)), onward),
             Shortcut::Enqueue(slot) if may_take_mail => self.change(slot, Change::Queue(QueueChange::PushMail), onward),
+            Shortcut::Push(slot, term) => self.change(slot, Change::Queue(QueueChange::Push(term)), onward),
             Shortcut::Assign(slot, amount) => self.store(slot, Shortcut::Amount(amount), may_take_mail, onward),
             Shortcut::Store(slot, value) => self.store(slot, *value, may_take_mail, onward),
             _ => onward.detour,
@@ -119,6 +120,11 @@ impl FastPath {
         self.use_amount(amount, &|delay| Work::Effect(Effect::Sleep(delay)), onward)
     }
 
+    /// Clears the deadline.
+    pub fn sleep_for_ever(&mut self, onward: Onward) -> Label {
+        self.add(Work::Effect(Effect::Sleep(Quantity { term: Term::Number(f64::INFINITY), is_drawn: false })), onward)
+    }
+
     /// Sends a message, by default null. While there is mail it takes the detour, since input never causes output.
     pub fn send(&mut self, port: Name, value: Option<Expression>, onward: Onward) -> Label {
         let payload = match value.map(|value| self.shortcut(value.0)) {
@@ -141,7 +147,16 @@ impl FastPath {
 
     /// Adds a sample to a statistic, or if it `is_level` sets a time-weighted quantity.
     pub fn measure(&mut self, name: Name, value: Expression, is_level: bool, onward: Onward) -> Label {
-        let Shortcut::Amount(Amount::Term(term)) = self.shortcut(value.0) else { return onward.detour };
+        let (term, onward) = match self.shortcut(value.0) {
+            Shortcut::Amount(Amount::Term(term)) => (term, onward),
+            // Dropping the first item cannot fail once it has been read.
+            Shortcut::LessShifted(term, slot) => {
+                let first = Term::Other(Box::new(Formula::First(slot)));
+                let next = self.change(slot, Change::Queue(QueueChange::DropFront), onward);
+                (Term::Other(Box::new(Formula::Arithmetic(Operator::Subtract, term, first))), Onward { next, ..onward })
+            }
+            _ => return onward.detour,
+        };
         self.add(Work::Effect(Effect::Measure(is_level, name, term)), onward)
     }
 

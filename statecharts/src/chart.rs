@@ -11,7 +11,7 @@ use crate::behaviour::{Activities, Step};
 use crate::events::Classes;
 use crate::read::{Invoked, compile};
 use crate::run::{Arguments, Instance};
-use crate::{Action, Block, Code, Environment, State, Transition};
+use crate::{Action, ActionKind, Block, Code, Environment, State, StateKind, Transition};
 
 /// What happens when a timer is due just as mail comes: `ev:confluent`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,6 +56,10 @@ pub struct Chart {
     /// Whether an event needs no more than its transitions: nothing defers or forwards it, and `_event` is read only
     /// by code that names it.
     pub(crate) is_plain: bool,
+    /// Whether code that eventless transitions may run reads `_event`.
+    pub(crate) shares_event: bool,
+    /// Whether its only timers are time events of which one runs at a time, so that the sleep can serve for them.
+    pub(crate) has_lone_timer: bool,
     pub(crate) environment: Environment,
     /// The charts that `<invoke>` has come to name during runs.
     pub(crate) invoked: Mutex<FxHashMap<Invoked, Result<Arc<Chart>>>>,
@@ -188,6 +192,28 @@ impl Chart {
     /// `state` and the states around it, from the inside out. The last is the root.
     pub fn lineage(&self, state: usize) -> impl Iterator<Item = usize> {
         std::iter::successors(Some(state), |&state| self.states[state].parent)
+    }
+
+    /// Whether two states are in different regions of one parallel state.
+    pub fn are_orthogonal(&self, first: usize, second: usize) -> bool {
+        let common = self.lineage(first).find(|&state| state == second || self.encloses(state, second));
+        common.is_some_and(|state| state != first && state != second && self.states[state].kind == StateKind::Parallel)
+    }
+
+    pub(crate) fn can_sleep_for_time_events(&self) -> bool {
+        let sets_timer = |action: &Action| match &action.kind {
+            ActionKind::Send(send) => send.delay.is_some(),
+            other => matches!(other, ActionKind::Sleep { .. }),
+        };
+        let timed = self.transitions.iter().filter(|transition| transition.after.is_some());
+        let mut sources: Vec<usize> = timed.map(|transition| transition.source).collect();
+        sources.sort_unstable();
+        // In document order, two states that can be active together have neighbours that can be so too.
+        let overlap = |pair: &[usize]| {
+            pair[0] == pair[1] || self.encloses(pair[0], pair[1]) || self.are_orthogonal(pair[0], pair[1])
+        };
+        let is_alone = !sources.is_empty() && !sources.windows(2).any(overlap) && !self.actions().any(sets_timer);
+        is_alone && self.is_plain && self.confluence == Confluence::InternalFirst
     }
 
     /// Whether `inner` is inside `outer`, however deep.

@@ -51,17 +51,12 @@ fn takes(transition: &Transition, event: &str) -> bool {
     transition.events.iter().any(|descriptor| descriptor_matches(descriptor, event))
 }
 
-fn are_in_different_regions(chart: &Chart, first: usize, second: usize) -> bool {
-    let common = chart.lineage(first).find(|&state| state == second || chart.encloses(state, second));
-    common.is_some_and(|state| state != first && state != second && chart.states()[state].kind == StateKind::Parallel)
-}
-
 fn rival_tick_handlers(chart: &Chart) -> Vec<Diagnostic> {
     let mut handlers: Vec<&Transition> =
         chart.transitions().iter().filter(|transition| takes(transition, "evTick")).collect();
     handlers.sort_by_key(|handler| handler.source);
     // In document order, handlers in two regions of one state have neighbours that are so too.
-    let rivals = handlers.windows(2).filter(|pair| are_in_different_regions(chart, pair[0].source, pair[1].source));
+    let rivals = handlers.windows(2).filter(|pair| chart.are_orthogonal(pair[0].source, pair[1].source));
     let report = |pair: &[&Transition]| {
         let [first, second] = [pair[0], pair[1]].map(|handler| chart.states()[handler.source].id);
         let message = format!("`{first}` and `{second}` can be active together, and both handle `evTick`");
@@ -105,8 +100,7 @@ fn blocks_without_tick(chart: &Chart) -> Vec<&Block> {
         let is_exited = |state: usize| domain.is_some_and(|domain| chart.encloses(domain, state));
         let is_with_source = |state: usize| {
             let is_related = |source| source == state || chart.encloses(source, state) || chart.encloses(state, source);
-            transition
-                .is_some_and(|taken| is_related(taken.source) || are_in_different_regions(chart, taken.source, state))
+            transition.is_some_and(|taken| is_related(taken.source) || chart.are_orthogonal(taken.source, state))
         };
         blocks.extend(transition.map(|transition| &transition.content));
         blocks.extend(

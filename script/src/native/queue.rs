@@ -31,6 +31,13 @@ pub(super) fn front(slots: &mut [Val], slot: usize) -> Option<Value> {
     messages(slots, slot)?.front().cloned()
 }
 
+/// The first item if it is a number, of a queue that [`drop_front`] can change.
+pub(super) fn first_number(slots: &[Val], slot: usize) -> Option<f64> {
+    let Val::Heap(heap) = slots.get(slot)? else { return None };
+    let Content::Mail(messages) = &*heap.0.borrow() else { return None };
+    messages.front()?.as_number().filter(|_| Rc::strong_count(heap) == 1)
+}
+
 #[inline(always)]
 pub(super) fn take_front(slots: &mut [Val], slot: usize) -> Option<Value> {
     messages(slots, slot)?.front_mut().map(std::mem::take)

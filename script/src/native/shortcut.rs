@@ -25,6 +25,8 @@ pub(crate) enum Term {
 #[derive(Clone)]
 pub(crate) enum Formula {
     Now,
+    /// The first item of a queue that is known to allow its removal.
+    First(usize),
     /// `_event.data`, or a field of it.
     Data(Option<Text>),
     Arithmetic(Operator, Term, Term),
@@ -92,6 +94,10 @@ pub(crate) enum Shortcut {
     Front(usize),
     /// `slot.push(_event.data)`.
     Enqueue(usize),
+    /// `slot.push(number)`.
+    Push(usize, Term),
+    /// `number - slot.shift()`, as for the time that a job has waited.
+    LessShifted(Term, usize),
     /// `slot.shift()`.
     Shift(usize),
     /// An object of a few numbers, as a message.
@@ -137,6 +143,7 @@ impl Formula {
     fn value(&self, slots: &[Val], data: Option<&Value>, context: &Context) -> Option<f64> {
         match self {
             Formula::Now => Some(context.now()),
+            Formula::First(slot) => queue::first_number(slots, *slot),
             Formula::Data(None) => data?.as_number(),
             Formula::Data(Some(key)) => data?.get(key)?.as_number(),
             Formula::Arithmetic(operator, left, right) => {

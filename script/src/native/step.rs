@@ -48,8 +48,10 @@ pub(crate) enum NumberChange {
     Set(Quantity),
 }
 
+#[repr(u8)]
 pub(crate) enum QueueChange {
     PushMail,
+    Push(Term),
     DropFront,
 }
 
@@ -126,6 +128,9 @@ impl Step {
             }
             Work::Change(slot, Change::Number(change)) => change.apply(slots, *slot, mail.as_deref(), context)?,
             Work::Change(slot, Change::Queue(QueueChange::PushMail)) => queue::push(slots, *slot, mail?)?,
+            Work::Change(slot, Change::Queue(QueueChange::Push(term))) => {
+                push(slots, *slot, term, mail.as_deref(), context)?
+            }
             Work::Change(slot, Change::Queue(QueueChange::DropFront)) => queue::drop_front(slots, *slot)?,
             Work::Change(slot, Change::Other(change)) => change.apply(slots, *slot, mail)?,
             Work::Effect(effect) => effect.apply(slots, mail.as_deref(), deadline, context)?,
@@ -207,6 +212,12 @@ impl Effect {
 #[inline(always)]
 fn number_in(slots: &mut [Val], slot: usize) -> Option<&mut f64> {
     if let Val::Number(number) = slots.get_mut(slot)? { Some(number) } else { None }
+}
+
+#[inline(never)]
+fn push(slots: &mut [Val], slot: usize, term: &Term, mail: Option<&Value>, context: &Context) -> Option<()> {
+    let number = term.value(slots, mail, context)?;
+    queue::push(slots, slot, &mut Value::Number(number))
 }
 
 #[inline(never)]

@@ -27,6 +27,9 @@ pub(crate) struct Configuration {
     pub(crate) has_eventless: bool,
     /// The top-level final state, if that is where the chart is.
     pub(crate) end: Option<usize>,
+    /// The `ev:after` transition that the sleep stands for, if it does, and the class of the event that ends the sleep.
+    pub(crate) timed: Option<usize>,
+    pub(crate) waking: Class,
     /// For each class of events, its tree.
     reactions: Box<[Cell<Reaction>]>,
 }
@@ -52,6 +55,14 @@ impl Configuration {
     pub(crate) fn quick_reaction(&self, class: Class) -> Label {
         self.reactions[class.0 as usize].get().quick
     }
+}
+
+/// Which tree a node is in.
+#[derive(Clone, Copy)]
+pub(super) struct Tree<'a> {
+    pub(super) chart: &'a Chart,
+    pub(super) from: &'a Configuration,
+    pub(super) class: Class,
 }
 
 /// A node of a tree.
@@ -154,16 +165,16 @@ impl Automaton {
     pub(crate) fn learn(&self, from: &Configuration, class: Class, guards: &[(Handle, bool)], outcome: Decision) {
         let mut trees = self.trees.borrow_mut();
         trees.forget_if_full(&self.chart);
-        let reaction = &from.reactions[class.0 as usize];
+        let tree = Tree { chart: &self.chart, from, class };
         if from.reaction(class) == 0 {
-            reaction.set(Reaction { root: trees.add(None) as u32, ..UNKNOWN });
+            from.reactions[class.0 as usize].set(Reaction { root: trees.add(None) as u32, ..UNKNOWN });
         }
         let mut node = from.reaction(class);
         for &(guard, answer) in guards {
             if !matches!(trees.decisions[node], Decision::Guard(..)) {
                 let branches = trees.add(Some((node, false)));
                 trees.add(Some((node, true)));
-                trees.decide(node, Decision::Guard(guard, branches), from, reaction);
+                trees.decide(node, Decision::Guard(guard, branches), tree);
             }
             if let Decision::Guard(_, branches) = trees.decisions[node] {
                 node = branches + usize::from(answer);
@@ -174,15 +185,15 @@ impl Automaton {
             Decision::Plan(transitions) => transitions.len(),
             _ => 0,
         };
-        trees.decide(node, outcome, from, reaction);
+        trees.decide(node, outcome, tree);
     }
 }
 
 impl Trees {
-    /// Fills in a node of the tree that is `reaction` in the configuration `from`.
-    fn decide(&mut self, node: usize, decision: Decision, from: &Configuration, reaction: &Cell<Reaction>) {
-        let parent = self.parents[node].map(|parent| parent.0);
-        let quick = self.quick.compile(node, parent, &decision, from);
+    fn decide(&mut self, node: usize, decision: Decision, tree: Tree) {
+        let (parent, reaction) =
+            (self.parents[node].map(|parent| parent.0), &tree.from.reactions[tree.class.0 as usize]);
+        let quick = self.quick.compile(node, parent, &decision, tree);
         if parent.is_none() {
             reaction.set(Reaction { quick, ..reaction.get() });
         }
@@ -203,7 +214,12 @@ impl Trees {
         }
         let leaves = active.iter().map(|&state| &chart.states[state]).filter(|state| state.kind.is_leaf());
         let leaves: States = leaves.map(|state| state.id).collect();
+        let transitions =
+            active.iter().filter(|_| chart.has_lone_timer).flat_map(|&state| &chart.states[state].transitions);
+        let timed = transitions.copied().find(|&number| chart.transitions[number].after.is_some());
         let configuration = Rc::new(Configuration {
+            timed,
+            waking: timed.map_or(Class::TICK, |number| chart.transitions[number].triggers[0]),
             active: active.into(),
             digest: leaves.digest(),
             leaves,

@@ -8,8 +8,10 @@ use std::sync::Arc;
 use evtick_runtime::{Context, Time, Value};
 use evtick_script::{FastPath, Label, Machine, Onward, Program};
 
+use super::automaton::Tree;
 use super::{Configuration, Decision, Operation, Step};
-use crate::{ActionKind, Code, Compiled};
+use crate::events::Class;
+use crate::{ActionKind, Chart, Code, Compiled};
 
 /// Where a turn has to take over.
 #[derive(Clone, Copy)]
@@ -18,18 +20,23 @@ pub(crate) struct Detour {
     pub(crate) node: usize,
     /// If that node's step has been begun, the number of its operations that are done.
     pub(crate) done: Option<usize>,
+    /// Whether the event has been handled, and this is among the eventless transitions after it.
+    pub(crate) is_eventless: bool,
 }
 
 impl Detour {
     #[inline(always)]
     pub(crate) fn at(node: usize) -> Detour {
-        Detour { node, done: None }
+        Detour { node, done: None, is_eventless: false }
     }
 }
 
 /// What is left to do when the quick way ends.
+#[repr(u8)]
 pub(crate) enum Exit {
     Enter(Rc<Configuration>),
+    /// Enter this configuration, if any, and try the eventless transitions.
+    GoOn(Option<Rc<Configuration>>),
     Detour(Detour),
 }
 
@@ -68,14 +75,8 @@ impl QuickWay {
         self.starts.push(start);
     }
 
-    /// Compiles a node of a tree of the configuration `from`, links it to the guard above it, and gives its start.
-    pub(super) fn compile(
-        &mut self,
-        node: usize,
-        parent: Option<usize>,
-        decision: &Decision,
-        from: &Configuration,
-    ) -> Label {
+    /// Compiles a node, links it to the guard above it, and gives its start.
+    pub(super) fn compile(&mut self, node: usize, parent: Option<usize>, decision: &Decision, tree: Tree) -> Label {
         let detour = self.starts[node];
         let start = match decision {
             Decision::Guard(guard, branches) => self.path.branch(
@@ -83,8 +84,9 @@ impl QuickWay {
                 self.starts[*branches],
                 Onward { next: self.starts[branches + 1], detour },
             ),
-            Decision::Take(step, next) => self.compile_step(node, step, from, next),
-            Decision::Stay if !from.has_eventless => Self::REST,
+            Decision::Take(step, next) => self.compile_step(node, step, next, tree),
+            Decision::Stay if !tree.from.has_eventless || tree.class == Class::NONE => Self::REST,
+            Decision::Stay if !tree.chart.shares_event => self.exit(Exit::GoOn(None)),
             _ => detour,
         };
         parent.into_iter().for_each(|parent| self.path.redirect(self.starts[parent], detour, start));
@@ -92,20 +94,20 @@ impl QuickWay {
         start
     }
 
-    fn compile_step(&mut self, node: usize, step: &Step, from: &Configuration, to: &Rc<Configuration>) -> Label {
-        let detour = |done| Exit::Detour(Detour { node, done: Some(done) });
-        let mut next = match to.has_eventless || to.end.is_some() {
-            true => self.exit(detour(step.operations.len())),
-            false if std::ptr::eq(from, &**to) => Self::REST,
-            false => self.exit(Exit::Enter(Rc::clone(to))),
+    fn compile_step(&mut self, node: usize, step: &Step, to: &Rc<Configuration>, tree: Tree) -> Label {
+        let detour = |done| Exit::Detour(Detour { done: Some(done), ..Detour::at(node) });
+        let mut is_read_later = to.end.is_some() || (to.has_eventless && tree.chart.shares_event);
+        let mut next = match (is_read_later, to.has_eventless) {
+            (true, _) => self.exit(detour(step.operations.len())),
+            (false, true) => self.exit(Exit::GoOn(Some(Rc::clone(to)))),
+            (false, false) if std::ptr::eq(tree.from, &**to) => Self::REST,
+            (false, false) => self.exit(Exit::Enter(Rc::clone(to))),
         };
-        // Eventless transitions still see the event.
-        let mut is_read_later = to.has_eventless || to.end.is_some();
         for (done, operation) in step.operations.iter().enumerate().rev() {
             let onward = Onward { next, detour: self.exit(detour(done)) };
             let reads_event;
             (next, reads_event) =
-                self.compile_operation(operation, !is_read_later, onward).unwrap_or((onward.detour, true));
+                self.compile_operation(tree.chart, operation, !is_read_later, onward).unwrap_or((onward.detour, true));
             is_read_later |= reads_event;
         }
         next
@@ -114,12 +116,21 @@ impl QuickWay {
     /// Also says whether the operation reads the event.
     fn compile_operation(
         &mut self,
+        chart: &Chart,
         operation: &Operation,
         may_take_mail: bool,
         onward: Onward,
     ) -> Option<(Label, bool)> {
-        let (Operation::Act(action, _), path) = (operation, &mut self.path) else { return None };
-        let expression = |code: &Code| code.handle.expression;
+        let (path, expression) = (&mut self.path, |code: &Code| code.handle.expression);
+        let action = match *operation {
+            Operation::Act(ref action, _) => action,
+            Operation::StartTimer(transition) if chart.has_lone_timer => {
+                let delay = chart.transitions[transition].after.as_ref()?;
+                return Some((path.sleep(expression(delay), onward), delay.handle.reads_event));
+            }
+            Operation::StopTimer(_) if chart.has_lone_timer => return Some((path.sleep_for_ever(onward), false)),
+            _ => return None,
+        };
         Some(match &action.kind {
             ActionKind::Sleep { duration } => (path.sleep(expression(duration), onward), duration.handle.reads_event),
             ActionKind::Emit { port, value } => {

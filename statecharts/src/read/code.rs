@@ -40,6 +40,7 @@ impl Reader<'_> {
     pub(super) fn reads_event(&mut self, text: &str) -> bool {
         let reads = text.contains("_event") || text.contains("\\u");
         self.hides_event |= reads && (text.contains("function") || text.contains("=>"));
+        self.shares_event |= reads;
         reads
     }
 

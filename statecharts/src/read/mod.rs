@@ -45,6 +45,8 @@ struct Reader<'a> {
     activities: Vec<Element>,
     /// Whether a function may read `_event` for code that does not name it.
     hides_event: bool,
+    /// Whether code outside the transitions that have a trigger reads `_event`.
+    shares_event: bool,
 }
 
 pub(crate) fn compile(
@@ -70,6 +72,7 @@ pub(crate) fn compile(
         declarations,
         activities: Vec::new(),
         hides_event,
+        shares_event: false,
     };
     if !reader.is_usable_root(root) {
         return None;
@@ -225,6 +228,8 @@ impl Reader<'_> {
             ports: declared,
             confluence: [Confluence::InternalFirst, Confluence::ExternalFirst, Confluence::ExternalDrain][confluence],
             is_plain: is_native && !(defers || invokes || self.hides_event),
+            shares_event: self.shares_event,
+            has_lone_timer: false,
             states: self.states,
             transitions: self.transitions,
             scripts: self.scripts,
@@ -238,6 +243,7 @@ impl Reader<'_> {
             program,
             defers,
         };
+        chart.has_lone_timer = chart.can_sleep_for_time_events();
         settle_ports(&mut chart, self.library.is_nested(), self.diagnostics);
         chart
     }

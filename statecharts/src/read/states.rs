@@ -252,8 +252,12 @@ impl Reader<'_> {
             self.references.push(Reference::new(Referrer::Transition(number), target));
         }
         let is_internal = self.choice(element.attribute("type"), &["external", "internal"]) == 1;
+        let shared_event = self.shares_event;
         let (cond, content, place) =
             (self.optional_code(element, "cond"), self.block(element, 0), element.place().clone());
+        if triggers != [Class::NONE] {
+            self.shares_event = shared_event;
+        }
         self.states[source].transitions.push(number);
         let (targets, domain) = (Vec::new(), None);
         self.transitions.push(Transition {

@@ -45,6 +45,10 @@ impl Turn<'_, '_, '_> {
             }
             Operation::BindData(state) if self.session.extras().bound.insert(state) => self.bind_data(state, &[])?,
             Operation::BindData(_) => {}
+            Operation::StartTimer(transition) if self.chart.has_lone_timer => {
+                self.chart.transitions[transition].after.as_ref().map_or(Ok(()), |delay| self.sleep(delay))?;
+            }
+            Operation::StopTimer(_) if self.chart.has_lone_timer => self.sleep_until(Time::NEVER),
             Operation::StartTimer(transition) => {
                 let at = self.chart.transitions[transition]
                     .after
@@ -197,21 +201,22 @@ impl Turn<'_, '_, '_> {
 
     #[inline(always)]
     fn sleep(&mut self, duration: &Code) -> Result<()> {
-        let at = self.deadline(duration)?;
+        self.deadline(duration).map(|at| self.sleep_until(at))
+    }
+
+    #[inline(always)]
+    fn sleep_until(&mut self, at: Time) {
         if self.shared.extras.is_none() {
             self.shared.sleep = at;
         } else {
             self.sleep_among_extras(at);
         }
-        Ok(())
     }
 
     #[inline(never)]
     fn sleep_among_extras(&mut self, at: Time) {
         let session = self.session.id();
-        if session == 0
-            && self.chart.confluence == Confluence::InternalFirst
-            && !self.shared.extras().timers.are_in_use()
+        if session == 0 && self.chart.confluence == Confluence::InternalFirst && self.shared.extras().timers.is_empty()
         {
             self.shared.sleep = at;
             return;

@@ -49,7 +49,16 @@ impl Event {
         Event { failure: Some(failure), ..Event::new(EventName::Fixed(name), Kind::Platform, data) }
     }
 
-    pub(super) fn tick(context: &Context) -> Event {
+    pub(super) fn after(transition: usize) -> Event {
+        Event::new(EventName::After(transition), Kind::Platform, Data::Undefined)
+    }
+
+    /// The end of a sleep, which may stand for the timer of the transition `timed`.
+    pub(super) fn waking(timed: Option<usize>, context: &Context) -> Event {
+        timed.map_or_else(|| Event::tick(context), Event::after)
+    }
+
+    fn tick(context: &Context) -> Event {
         thread_local!(static KEYS: Keys = Keys::new(["n", "sleepExpired"]));
         Event::external(
             name!("evTick"),

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use evtick_runtime::{Advance, Atomic, Bag, Context, Expiry, Name, Result, States, Time, Value, Variables, name};
 use evtick_script::Data;
 
-use super::event::{Event, EventName, Kind};
+use super::event::Event;
 use super::session::{Session, SessionId, Shared};
 use super::timers::{Tag, Timer};
 use super::turn::{Occasion, Turn};
@@ -21,6 +21,8 @@ pub(crate) struct Instance {
     root: Session,
     shared: Shared,
     /// Whether the chart, and what the run records, allow the short way.
+    may_be_quick: bool,
+    /// Whether it is open now: there is nothing to see to but the sleep.
     is_quick: bool,
     /// Until it starts.
     arguments: Option<Arguments>,
@@ -29,7 +31,13 @@ pub(crate) struct Instance {
 impl Instance {
     pub(crate) fn new(chart: &Arc<Chart>, arguments: &Arguments) -> Instance {
         let shared = Shared { sleep: Time::NEVER, extras: None };
-        Instance { root: Session::new(chart), shared, is_quick: false, arguments: Some(Arc::clone(arguments)) }
+        Instance {
+            root: Session::new(chart),
+            shared,
+            may_be_quick: false,
+            is_quick: false,
+            arguments: Some(Arc::clone(arguments)),
+        }
     }
 
     /// Gives a session a turn, unless it has ended.
@@ -58,28 +66,47 @@ impl Instance {
             self.with_session(session, occasion, |turn| turn.receive(event))?;
         }
         let extras = self.shared.extras();
+        self.is_quick = self.may_be_quick && extras.held.is_empty() && extras.timers.is_empty();
         match extras.leaving.take_if(|_| extras.held.is_empty()) {
             Some((levels, place)) => occasion.context.leave(levels).map_err(|error| error.at(&place)),
             None => Ok(()),
         }
     }
 
-    #[inline(always)]
-    fn can_go_quickly(&self) -> bool {
-        self.is_quick && self.shared.extras.is_none()
-    }
-
     /// Takes the quick way for an event of `class`. `mail` is a message's value, and `None` for the end of the sleep.
     #[inline(always)]
     fn react(&mut self, class: Class, mail: Option<&mut Value>, context: &mut Context) -> Result<(), Detour> {
+        let has_mail = mail.is_some();
+        if self.microstep(class, mail, context)? { self.take_eventless(has_mail, context) } else { Ok(()) }
+    }
+
+    /// Says whether eventless transitions are to be tried next.
+    #[inline(always)]
+    fn microstep(&mut self, class: Class, mail: Option<&mut Value>, context: &mut Context) -> Result<bool, Detour> {
         let (quick, state) = (self.root.automaton.quick_way(), &mut self.root.state);
         let start = state.configuration.quick_reaction(class);
         match quick.follow(start, &mut state.machine, mail, &mut self.shared.sleep, context) {
             None => {}
             Some(Exit::Enter(next)) => state.configuration = Rc::clone(next),
+            Some(Exit::GoOn(next)) => {
+                next.iter().for_each(|next| state.configuration = Rc::clone(next));
+                return Ok(true);
+            }
             Some(Exit::Detour(detour)) => return Err(*detour),
         }
-        Ok(())
+        Ok(false)
+    }
+
+    /// No code here reads the event. A long run of steps is left to a turn, which counts them.
+    #[inline(never)]
+    fn take_eventless(&mut self, has_mail: bool, context: &mut Context) -> Result<(), Detour> {
+        let eventless = |detour| Detour { is_eventless: true, ..detour };
+        for _ in 0..8 {
+            if !self.microstep(Class::NONE, has_mail.then_some(&mut Value::Null), context).map_err(eventless)? {
+                return Ok(());
+            }
+        }
+        Err(eventless(Detour::at(0)))
     }
 
     #[inline(never)]
@@ -153,6 +180,9 @@ impl Instance {
             self.with_session(timer.session, occasion, |turn| turn.fire(timer))?;
             self.settle(occasion)?;
         }
+        if self.may_be_quick {
+            self.shared.sleep = self.shared.extras().timers.hand_back_sleep().unwrap_or(self.shared.sleep);
+        }
         self.settle(occasion)?;
         Ok(if has_acted { Expiry::Transitioned } else { Expiry::Waits })
     }
@@ -166,9 +196,7 @@ impl Turn<'_, '_, '_> {
     fn fire(&mut self, timer: Timer) -> Result<()> {
         match (timer.letter, timer.tag) {
             (Some(letter), _) => self.dispatch_late(letter.0, letter.1),
-            (None, Some(Tag::After(transition))) => {
-                self.receive(Event::new(EventName::After(transition), Kind::Platform, Data::Undefined))
-            }
+            (None, Some(Tag::After(transition))) => self.receive(Event::after(transition)),
             (None, _) => self.receive_input(None),
         }
     }
@@ -180,7 +208,9 @@ impl Atomic for Instance {
             (self.arguments.take().unwrap_or_default(), &mut Occasion::new(context, None, false));
         let (chart, recording) = (&self.root.automaton.chart, occasion.context.recording());
         let is_watched = recording.coverage || recording.explanations;
-        self.is_quick = chart.is_plain && chart.delivery == Delivery::Each && !chart.program.reads().bag && !is_watched;
+        let is_usual = chart.delivery == Delivery::Each && chart.confluence == Confluence::InternalFirst;
+        self.may_be_quick = chart.is_plain && is_usual && !chart.program.reads().bag && !is_watched;
+        self.is_quick = self.may_be_quick;
         if chart.confluence != Confluence::InternalFirst {
             self.shared.extras();
         }
@@ -202,11 +232,11 @@ impl Atomic for Instance {
 
     #[inline(always)]
     fn expire(&mut self, context: &mut Context) -> Result<Expiry> {
-        if !self.can_go_quickly() {
+        if !self.is_quick {
             return self.expire_in_full(context);
         }
         self.shared.sleep = Time::NEVER;
-        match self.react(Class::TICK, None, context) {
+        match self.react(self.root.state.configuration.waking, None, context) {
             Ok(()) => Ok(Expiry::Transitioned),
             Err(detour) => self.resume_expiry(detour, context),
         }
@@ -214,7 +244,7 @@ impl Atomic for Instance {
 
     #[inline(always)]
     fn external(&mut self, bag: &mut Bag, context: &mut Context) -> Result<()> {
-        if !self.can_go_quickly() {
+        if !self.is_quick {
             return self.receive_from(0, None, bag, context);
         }
         let [message] = &bag[..] else { return self.receive_several(bag, context) };
@@ -241,14 +271,19 @@ impl Atomic for Instance {
     }
 
     fn timers(&self) -> Vec<evtick_runtime::Timer> {
+        let of_sleep = |id: SessionId| {
+            let invoked = || self.shared.extras.as_ref()?.sessions.get(&id)?.as_ref();
+            let is_timed = invoked().unwrap_or(&self.root).state.configuration.timed.is_some();
+            if is_timed { "ev:after" } else { "evTick" }.to_owned()
+        };
         let label = |timer: &Timer| match (&timer.letter, &timer.tag) {
             (Some(letter), _) => letter.1.name().to_owned(),
             (None, Some(Tag::After(_))) => "ev:after".to_owned(),
-            (None, _) => "evTick".to_owned(),
+            (None, _) => of_sleep(timer.session),
         };
         let others =
             self.shared.extras.iter().flat_map(|extras| extras.timers.iter()).map(|(at, timer)| (label(timer), at));
-        let sleep = (self.shared.sleep != Time::NEVER).then(|| ("evTick".to_owned(), self.shared.sleep));
+        let sleep = (self.shared.sleep != Time::NEVER).then(|| (of_sleep(0), self.shared.sleep));
         sleep.into_iter().chain(others).map(|(label, at)| evtick_runtime::Timer { label, at }).collect()
     }
 }

@@ -37,10 +37,15 @@ pub(super) struct Timers {
 }
 
 impl Timers {
-    /// Whether a timer has ever been set.
     #[inline]
-    pub(super) fn are_in_use(&self) -> bool {
-        self.set_so_far > 0
+    pub(super) fn is_empty(&self) -> bool {
+        self.pending.is_empty()
+    }
+
+    /// Gives up the outermost chart's sleep, if there is no other timer.
+    pub(super) fn hand_back_sleep(&mut self) -> Option<Time> {
+        let (&(at, _), timer) = self.pending.first_key_value().filter(|_| self.pending.len() == 1)?;
+        (timer.session == 0 && timer.tag == Some(Tag::Sleep)).then(|| self.cancel(0, &Tag::Sleep)).map(|()| at)
     }
 
     pub(super) fn take_over_sleep(&mut self, at: Time) {

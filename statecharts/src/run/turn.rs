@@ -45,7 +45,8 @@ impl<'a, 'c> Occasion<'a, 'c> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Current {
     Nothing,
-    Tick,
+    /// The end of the sleep, which may stand for the timer of this `ev:after` transition.
+    Waking(Option<usize>),
     /// A position in the bag.
     Mail(u32),
     Bound,
@@ -96,7 +97,7 @@ impl<'t, 'a, 'c> Turn<'t, 'a, 'c> {
         if !self.chart.is_plain || self.occasion.context.recording().explanations {
             let event = match position {
                 Some(position) => self.take_mail(position),
-                None => Event::tick(self.occasion.context),
+                None => Event::waking(self.session.configuration.timed, self.occasion.context),
             };
             return self.receive(event);
         }
@@ -105,13 +106,25 @@ impl<'t, 'a, 'c> Turn<'t, 'a, 'c> {
     }
 
     fn class_of_input(&self, position: Option<usize>) -> Class {
-        position.map_or(Class::TICK, |position| self.chart.classes.of_name(self.occasion.bag()[position].port))
+        position.map_or(self.session.configuration.waking, |position| {
+            self.chart.classes.of_name(self.occasion.bag()[position].port)
+        })
     }
 
     /// Goes on with an input of a plain chart from where the short way stopped.
-    pub(super) fn resume(&mut self, position: Option<usize>, Detour { node, done }: Detour) -> Result<()> {
-        self.current = position.map_or(Current::Tick, |position| Current::Mail(position as u32));
+    pub(super) fn resume(
+        &mut self,
+        position: Option<usize>,
+        Detour { node, done, is_eventless }: Detour,
+    ) -> Result<()> {
+        self.current = match position {
+            _ if is_eventless => Current::Nothing,
+            Some(position) => Current::Mail(position as u32),
+            None => Current::Waking(self.session.configuration.timed),
+        };
         match done {
+            // The guards that have been asked change nothing, so they can be asked again.
+            None if is_eventless => {}
             None => drop(self.react_from(node, self.class_of_input(position))?),
             Some(done) => {
                 if let Decision::Take(step, next) = &self.automaton.decisions()[node] {
@@ -326,7 +339,7 @@ impl<'t, 'a, 'c> Turn<'t, 'a, 'c> {
                 self.session.machine.set_event(&evtick_script::Event::new(&port, "external"), value);
                 self.current = Current::Bound;
             }
-            Current::Tick => self.bind(&Event::tick(self.occasion.context)),
+            Current::Waking(timed) => self.bind(&Event::waking(timed, self.occasion.context)),
             Current::Nothing | Current::Bound => {}
         }
     }

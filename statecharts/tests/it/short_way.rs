@@ -25,7 +25,10 @@ const GUARDS: [&str; 17] = [
     "odd &lt; 3",
     "n % 2 == 0",
 ];
-const ACTIONS: [&str; 26] = [
+const ACTIONS: [&str; 29] = [
+    "<script>q.push(sim.now)</script>",
+    "<script>q.push(n)</script>",
+    "<ev:observe name='wait' value='sim.now - q.shift()'/>",
     "<assign location='alias' expr='_event.data'/>",
     "<assign location='alias' expr='q.shift()'/>",
     "<assign location='alias' expr='\"x\"'/>",
@@ -54,31 +57,46 @@ const ACTIONS: [&str; 26] = [
     "<raise event='c'/>",
 ];
 
-struct Writer(Random);
+/// Each makes its own guard false in the end.
+const EVENTLESS: [&str; 3] = [
+    "<transition cond='q.length > 1'><ev:emit port='out' value='q.shift()'/></transition>",
+    "<transition cond='n > 2' target='solo'><assign location='n' expr='0'/></transition>",
+    "<transition cond='n &lt; 0'><script>n += 0.25</script></transition>",
+];
+
+struct Writer {
+    random: Random,
+    /// Whether the chart has time events in place of sleeps.
+    is_timed: bool,
+}
 
 impl Writer {
     fn pick<'a>(&mut self, choices: &[&'a str]) -> &'a str {
-        choices[self.0.integer(0.0, choices.len() as f64 - 1.0).unwrap() as usize]
+        choices[self.random.integer(0.0, choices.len() as f64 - 1.0).unwrap() as usize]
     }
 
     fn actions(&mut self, most: f64) -> String {
-        (0..self.0.integer(0.0, most).unwrap() as usize).map(|_| self.pick(&ACTIONS)).collect()
+        (0..self.random.integer(0.0, most).unwrap() as usize).map(|_| self.action()).collect()
+    }
+
+    fn action(&mut self) -> &'static str {
+        Some(self.pick(&ACTIONS)).filter(|action| !(self.is_timed && action.contains("ev:sleep"))).unwrap_or_default()
     }
 
     fn state(&mut self, id: &str, targets: &[&str]) -> String {
-        let mut transition = |event| {
+        let is_timed = self.is_timed && id != "r1";
+        let waking = self.pick(&["ev:after='0.75'", "ev:after='rand.exponential(1)'", "ev:after='q.length'"]);
+        let eventless = self.pick(&[&EVENTLESS[..], &[""; 5]].concat());
+        let mut transition = |trigger| {
             let target = Some(self.pick(targets))
                 .filter(|id| !id.is_empty())
                 .map(|id| format!("target='{id}'"))
                 .unwrap_or_default();
-            format!(
-                "<transition event='{event}' cond='{}' {target}>{}</transition>",
-                self.pick(&GUARDS),
-                self.actions(2.0)
-            )
+            format!("<transition {trigger} cond='{}' {target}>{}</transition>", self.pick(&GUARDS), self.actions(2.0))
         };
-        let transitions = ["a", "a", "b", "evTick", "evTick"].map(&mut transition).concat();
-        format!("<state id='{id}'><onentry>{}</onentry>{transitions}</state>", self.actions(1.0))
+        let (a, tick) = ("event='a'", "event='evTick'");
+        let transitions = [a, a, "event='b'", tick, if is_timed { waking } else { tick }].map(&mut transition).concat();
+        format!("<state id='{id}'><onentry>{}</onentry>{transitions}{eventless}</state>", self.actions(1.0))
     }
 
     fn chart(&mut self) -> String {
@@ -96,11 +114,11 @@ impl Writer {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 250, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+    #![proptest_config(ProptestConfig { cases: 400, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
 
     #[test]
     fn every_way_gives_the_same_records(seed: u64) {
-        let mut writer = Writer(Random::new(seed));
+        let mut writer = Writer { random: Random::new(seed), is_timed: seed % 2 == 0 };
         let text = writer.chart();
         let inputs: Vec<String> = (0..40).map(|step| format!("{}:{}={}", step / 2, writer.pick(&["a", "a", "b"]), step % 4)).collect();
         // Recording coverage makes a chart take the general way.
@@ -108,6 +126,7 @@ proptest! {
             let mut settings = Settings::default();
             (settings.recording.coverage, settings.recording.variables) = (coverage, true);
             settings.recording.measures = true;
+(settings.until, settings.limits.cycles, settings.limits.microsteps) = (settings.resolution.time(40.0).ok(), 50, 2000);
             let run = simulate(&compile(&[("c.scxml", &text)], force_quickjs).0.unwrap(), settings, &inputs.join(" "));
             let told = run.records.iter().filter(|record| matches!(record.event, Event::Transition(_) | Event::Output(_) | Event::Observe { .. }));
             (told.map(|record| format!("{record:?}")).collect::<Vec<_>>(), run.error.is_some())

@@ -45,7 +45,7 @@ pub(super) enum Outlets {
 
 #[derive(Default)]
 pub(super) struct Routes {
-    /// For each atomic, its output ports with their hops.
+    /// For each atomic, its connected output ports with their hops.
     outputs: Vec<(Name, Span)>,
     inputs: NameMap<Span>,
     hops: Vec<Hop>,
@@ -97,7 +97,7 @@ impl Routes {
         let first = self.outputs.len();
         for port in ports {
             let hops = self.resolve(Link { model: atomic, port }, Direction::Output, structure, workspace)?;
-            self.outputs.push((port, hops));
+            self.outputs.extend((hops.start < hops.end).then_some((port, hops)));
         }
         if let [(output, hops)] = self.outputs[first..]
             && let [Hop::Deliver(receiver, input)] = *self.hops(hops)

@@ -85,6 +85,9 @@ impl Finder<'_> {
             (_, Tree::Index(array, index)) if **index == Tree::Literal(0.into()) => {
                 self.slot(array).map(Shortcut::Front)
             }
+            (_, Tree::Binary("-", left, right)) if let Some((slot, "shift", [])) = self.method_call(right) => {
+                Some(Shortcut::LessShifted(self.term(left)?, slot))
+            }
             (_, Tree::Literal(Value::Null)) => Some(Shortcut::Literal(Literal::Null)),
             (_, Tree::Literal(Value::Bool(truth))) => Some(Shortcut::Literal(Literal::Bool(*truth))),
             (_, Tree::Literal(Value::Text(text))) => Some(Shortcut::Literal(Literal::Text(intern(text)))),
@@ -95,7 +98,10 @@ impl Finder<'_> {
 
     fn of_statement(&self, tree: &Tree, code: &Code) -> Option<Shortcut> {
         if let Some((slot, "push", [item])) = self.method_call(tree) {
-            return self.is_event_data(item).then_some(Shortcut::Enqueue(slot));
+            return match item {
+                _ if self.is_event_data(item) => Some(Shortcut::Enqueue(slot)),
+                _ => Some(Shortcut::Push(slot, self.term(item)?)),
+            };
         }
         // A tree has no assignments.
         let allocator = Allocator::default();
