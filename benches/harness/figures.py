@@ -26,7 +26,7 @@ def notations(rounds: int) -> Iterator[Figure]:
         {
             "rust": [install.rust_atomics(), "tandem", 1_000_000],
             "chart": run("tandem.xml"),
-            "formal": run("tandem.xml", formal=True),
+            **{style: run("tandem.xml", style=style) for style in ("after", "library", "formal")},
             "activity": run("tandem-activity.xml"),
             "logged": run("tandem.xml", "--log", log),
         },
@@ -36,6 +36,10 @@ def notations(rounds: int) -> Iterator[Figure]:
     def ratio(first: str, second: str) -> str:
         return f"{samples[first].seconds / samples[second].seconds:.2f}×"
 
+    yield Figure("Tandem line with `ev:after` in place of `ev:sleep`: time", ratio("after", "chart"))
+    yield Figure("Tandem line of `lib:processor`, which also keeps statistics: time", ratio("library", "chart"))
+    quickjs = time_ratio(run("tandem.xml", "--quickjs", jobs=30_000), run("tandem.xml", jobs=30_000), rounds)
+    yield Figure("Tandem line on QuickJS: time beside native code", f"{quickjs:.0f}×")
     yield Figure("Tandem line of `<atomic>` servers: time beside charts", ratio("formal", "chart"), "at most 1×")
     yield Figure("Tandem line of actions: time beside Rust atomics", ratio("activity", "rust"), "at most 1.5×")
     yield Figure("Tandem line with `--log`: time beside none", ratio("logged", "chart"), "at most 1.15×")
