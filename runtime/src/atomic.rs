@@ -123,11 +123,9 @@ impl Bag {
 
     #[inline(always)]
     pub(crate) fn clear(&mut self) {
-        // Most values own nothing by now, and dropping one is a call that is not inlined.
         match &self.0[..] {
-            [] => {}
-            [Message { value: Value::Null | Value::Bool(_) | Value::Number(_), .. }] => std::mem::forget(self.0.pop()),
-            _ => self.0.clear(),
+            [message] if message.value.is_plain() => std::mem::forget(self.0.pop()),
+            _ => clear(&mut self.0),
         }
     }
 
@@ -148,6 +146,15 @@ impl Bag {
     pub fn value_mut(&mut self, index: usize) -> &mut Value {
         &mut self.0[index].value
     }
+}
+
+/// Most values own nothing by the time that they are dropped, and finding that out is faster than dropping each.
+#[inline(never)]
+pub(crate) fn clear(messages: &mut Vec<Message>) {
+    if messages.iter().fold(true, |all, message| all & message.value.is_plain()) {
+        std::mem::forget(messages.drain(..));
+    }
+    messages.clear();
 }
 
 impl Deref for Bag {

@@ -134,6 +134,9 @@ impl Resolution {
     /// The delay is rounded to a step before its sign is tested, so the rounding error of `sigma - e` does no harm.
     #[inline]
     pub fn deadline(&self, now: Time, delay: f64) -> Result<Time> {
+        if delay.to_bits() == 0 {
+            return Ok(now);
+        }
         let steps = delay * self.steps_per_second;
         // One test, since the bits of doubles from 0 up are in their order, and those of all others come later.
         if steps.to_bits() < FAST_STEPS.to_bits() {

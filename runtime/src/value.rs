@@ -98,6 +98,12 @@ impl Value {
         }
     }
 
+    /// Whether it owns no memory.
+    #[inline(always)]
+    pub(crate) fn is_plain(&self) -> bool {
+        matches!(self, Value::Null | Value::Bool(_) | Value::Number(_))
+    }
+
     /// A hash that is the same on every platform, for comparing a run with its log.
     #[inline]
     pub(crate) fn digest(&self) -> u64 {

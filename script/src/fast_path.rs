@@ -232,3 +232,15 @@ fn assignment(target: usize, quantity: Quantity) -> Change {
         _ => Change::Number(NumberChange::Set(quantity)),
     }
 }
+
+impl Program {
+    /// The value of an expression that is a number as it is written, if the program is native.
+    #[doc(hidden)]
+    pub fn literal_number(&self, expression: Expression) -> Option<f64> {
+        let Compiled::Native(program) = &self.compiled else { return None };
+        let Shortcut::Amount(Amount::Term(Term::Number(number))) = program.shortcuts[expression.0 as usize] else {
+            return None;
+        };
+        Some(number)
+    }
+}

@@ -3,7 +3,7 @@
 //! For a configuration and a class of events there is a tree of guards, with a step at each leaf. The trees grow as
 //! a run explores them, and all instances of a chart on one thread share them.
 
-use std::cell::{Cell, Ref, RefCell};
+use std::cell::{Cell, OnceCell, Ref, RefCell};
 use std::rc::{Rc, Weak};
 use std::sync::Arc;
 
@@ -11,6 +11,7 @@ use evtick_runtime::States;
 use evtick_script::Label;
 use rustc_hash::FxHashMap;
 
+use super::constant::ConstantReaction;
 use super::{Detour, Histories, QuickWay, Step, candidates};
 use crate::content::Handle;
 use crate::events::Class;
@@ -32,6 +33,8 @@ pub(crate) struct Configuration {
     pub(crate) waking: Class,
     /// For each class of events, its tree.
     reactions: Box<[Cell<Reaction>]>,
+    /// For each class, its reaction if that has been found to be constant.
+    constants: Box<[OnceCell<Box<ConstantReaction>>]>,
 }
 
 #[derive(Clone, Copy)]
@@ -48,6 +51,11 @@ impl Configuration {
     #[inline(always)]
     pub(crate) fn reaction(&self, class: Class) -> usize {
         self.reactions[class.0 as usize].get().root as usize
+    }
+
+    #[inline(always)]
+    pub(crate) fn constant_reaction(&self, class: Class) -> Option<&ConstantReaction> {
+        self.constants.get(class.0 as usize)?.get().map(Box::as_ref)
     }
 
     /// Where the quick way starts for them.
@@ -196,6 +204,11 @@ impl Trees {
         let quick = self.quick.compile(node, parent, &decision, tree);
         if parent.is_none() {
             reaction.set(Reaction { quick, ..reaction.get() });
+            if let Decision::Take(step, next) = &decision
+                && let Some(constant) = ConstantReaction::of(tree.chart, step, next)
+            {
+                tree.from.constants[tree.class.0 as usize].get_or_init(|| Box::new(constant));
+            }
         }
         self.decisions[node] = decision;
     }
@@ -225,9 +238,10 @@ impl Trees {
             leaves,
             has_eventless: candidates(chart, active, Class::NONE).next().is_some(),
             end: active.get(1).copied().filter(|&top| chart.states[top].kind == StateKind::Final),
+            constants: (0..chart.classes.len()).map(|_| OnceCell::new()).collect(),
             reactions: vec![Cell::new(UNKNOWN); chart.classes.len()].into(),
         });
-        self.words += 2 * active.len() + chart.classes.len();
+        self.words += 2 * (active.len() + chart.classes.len());
         self.configurations.insert(Rc::clone(&configuration.active), Rc::clone(&configuration));
         configuration
     }
@@ -244,7 +258,7 @@ impl Trees {
             .values()
             .flat_map(|configuration| &configuration.reactions)
             .for_each(|root| root.set(UNKNOWN));
-        self.kept = self.configurations.keys().map(|active| 2 * active.len() + chart.classes.len()).sum();
+        self.kept = self.configurations.keys().map(|active| 2 * (active.len() + chart.classes.len())).sum();
         self.words = self.kept;
     }
 }

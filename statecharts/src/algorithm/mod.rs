@@ -6,6 +6,7 @@
 //! [`quick`] compiles what it remembers.
 
 mod automaton;
+mod constant;
 mod entry;
 mod quick;
 mod select;

@@ -3,7 +3,9 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use evtick_runtime::{Advance, Atomic, Bag, Context, Expiry, Name, Result, States, Time, Value, Variables, name};
+use evtick_runtime::{
+    Advance, Atomic, Bag, Context, Expiry, Message, Name, Result, States, Time, Value, Variables, name,
+};
 use evtick_script::Data;
 
 use super::event::Event;
@@ -76,7 +78,13 @@ impl Instance {
     /// Takes the quick way for an event of `class`. `mail` is a message's value, and `None` for the end of the sleep.
     #[inline(always)]
     fn react(&mut self, class: Class, mail: Option<&mut Value>, context: &mut Context) -> Result<(), Detour> {
-        let has_mail = mail.is_some();
+        let (configuration, has_mail) = (&mut self.root.state.configuration, mail.is_some());
+        if let Some(constant) = configuration.constant_reaction(class)
+            && let Some(next) = constant.take(has_mail, &mut self.shared.sleep, context)
+        {
+            *configuration = next;
+            return Ok(());
+        }
         if self.microstep(class, mail, context)? { self.take_eventless(has_mail, context) } else { Ok(()) }
     }
 
@@ -116,6 +124,8 @@ impl Instance {
             let class = self.root.automaton.chart.classes.of_name(port);
             if self.root.state.configuration.quick_reaction(class) == QuickWay::REST {
                 // The chart ignores this port for now, and a large bag is mostly one port's messages.
+                let is_run = |run: &&[Message; 4]| run.iter().all(|message| message.port == port);
+                position += (4 * bag[position..].as_chunks().0.iter().take_while(is_run).count()).max(1);
                 position += bag[position..].iter().take_while(|message| message.port == port).count();
                 continue;
             }
@@ -290,9 +300,8 @@ impl Atomic for Instance {
 
 #[inline(never)]
 fn receive_bag(turn: &mut Turn) -> Result<()> {
-    let entry = |message: &evtick_runtime::Message| {
-        Value::object([("port", message.port.as_str().into()), ("value", message.value.clone())])
-    };
+    let entry =
+        |message: &Message| Value::object([("port", message.port.as_str().into()), ("value", message.value.clone())]);
     let event = Event::external(name!("evMsg"), Value::list(turn.occasion.bag().iter().map(entry)));
     turn.receive(event)
 }

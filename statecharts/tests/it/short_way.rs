@@ -6,7 +6,10 @@ use proptest::test_runner::RngSeed;
 
 use crate::support::{compile, document, simulate};
 
-const GUARDS: [&str; 17] = [
+const GUARDS: [&str; 20] = [
+    "true",
+    "true",
+    "1 > 0",
     "n != 2",
     "m &lt;= 1",
     "q.length &lt; Infinity",
@@ -25,7 +28,10 @@ const GUARDS: [&str; 17] = [
     "odd &lt; 3",
     "n % 2 == 0",
 ];
-const ACTIONS: [&str; 29] = [
+const ACTIONS: [&str; 32] = [
+    "<ev:sleep for='0'/>",
+    "<ev:sleep for='0.5'/>",
+    "<ev:emit port='out' value='7'/>",
     "<script>q.push(sim.now)</script>",
     "<script>q.push(n)</script>",
     "<ev:observe name='wait' value='sim.now - q.shift()'/>",
@@ -92,7 +98,13 @@ impl Writer {
                 .filter(|id| !id.is_empty())
                 .map(|id| format!("target='{id}'"))
                 .unwrap_or_default();
-            format!("<transition {trigger} cond='{}' {target}>{}</transition>", self.pick(&GUARDS), self.actions(2.0))
+            format!(
+                "<transition {trigger} {} {target}>{}</transition>",
+                Some(self.pick(&GUARDS))
+                    .filter(|&guard| guard != "true")
+                    .map_or(String::new(), |guard| format!("cond='{guard}'")),
+                self.actions(2.0)
+            )
         };
         let (a, tick) = ("event='a'", "event='evTick'");
         let transitions = [a, a, "event='b'", tick, if is_timed { waking } else { tick }].map(&mut transition).concat();

@@ -1,13 +1,18 @@
 //! The atomics' slots, and the mail of one cycle.
 
+use smallvec::SmallVec;
+
 use super::routes::Outlets;
 use crate::engine::{Hop, Id, Simulator};
+use crate::time::Due;
 use crate::{Bag, Message, Name, Outputs, Value};
 
 /// Where an atomic's mail is among the [`Mail`] of this cycle.
 #[derive(Clone, Copy, PartialEq)]
 enum Post {
     None,
+    /// None, and the atomic is imminent.
+    Awaited,
     Letter(u32),
     Bag(u32),
 }
@@ -24,9 +29,12 @@ impl Slot {
         Slot { simulator, outlets: Outlets::Unresolved, post: Post::None }
     }
 
+    /// Notes that the atomic is imminent, so that the delivery half comes by whether or not it gets mail.
     #[inline(always)]
-    pub(super) fn has_mail(&self) -> bool {
-        self.post != Post::None
+    pub(super) fn await_mail(&mut self) {
+        if self.post == Post::None {
+            self.post = Post::Awaited;
+        }
     }
 }
 
@@ -47,9 +55,11 @@ impl Slots {
 /// receiver that gets more has its letter moved to a bag.
 #[derive(Default)]
 pub(super) struct Mail {
-    /// Each receiver of a letter, and the letter's position.
-    letters: Vec<(Id, u32)>,
-    bags: Vec<(Id, Bag)>,
+    /// The atomics with mail, but for most of those that are imminent.
+    receivers: Vec<Id>,
+    /// When the imminent atomics of this cycle are due, if all that are due then are imminent.
+    pub(super) imminence: Option<Due>,
+    bags: Vec<Bag>,
     bags_in_use: usize,
     /// The outputs, while they are handed out.
     sent: Vec<Message>,
@@ -61,11 +71,18 @@ impl Mail {
     /// Posts the message at `position` in `sent`.
     #[inline(always)]
     pub(super) fn post(&mut self, receiver: Id, slot: &mut Slot, sent: &mut [Message], position: usize) {
-        if slot.has_mail() {
+        if let Post::Letter(_) | Post::Bag(_) = slot.post {
             return self.bag(receiver, slot, sent).push(take(&mut sent[position]));
         }
+        self.note_receiver(receiver, slot);
         slot.post = Post::Letter(position as u32);
-        self.letters.push((receiver, position as u32));
+    }
+
+    #[inline(always)]
+    fn note_receiver(&mut self, receiver: Id, slot: &Slot) {
+        if slot.post == Post::None && Some(slot.simulator.due()) != self.imminence {
+            self.receivers.push(receiver);
+        }
     }
 
     /// Posts a message that is not among those `sent`.
@@ -78,21 +95,21 @@ impl Mail {
 
     /// Gives all of `values` to each of the receivers, which are distinct. Filling one bag at a time spares the cache.
     pub(super) fn post_to_all(&mut self, receivers: &[Hop], values: &[Value], slots: &mut Slots, sent: &mut Outputs) {
-        let are_plain = values.iter().all(|value| matches!(value, Value::Null | Value::Number(_)));
+        // A general clone is a jump through a table, which takes several times as long as copying a number.
+        let numbers: Option<SmallVec<[f64; 64]>> = values.iter().map(Value::as_number).collect();
+        let are_null = values.iter().all(|value| *value == Value::Null);
         for &hop in receivers {
             let Hop::Deliver(receiver, port) = hop else { continue };
             let slot = slots.at(receiver);
-            match values {
-                [value] => self.post_new(receiver, slot, sent, port, value.clone()),
-                // A general clone is a jump through a table, which takes several times as long.
-                _ if are_plain => {
-                    let copy =
-                        |value: &Value| Message { port, value: value.as_number().map_or(Value::Null, Value::Number) };
-                    self.bag(receiver, slot, &mut sent.0).extend(values.iter().map(copy));
-                }
-                _ => self
-                    .bag(receiver, slot, &mut sent.0)
-                    .extend(values.iter().map(|value| Message { port, value: value.clone() })),
+            if let [value] = values {
+                self.post_new(receiver, slot, sent, port, value.clone());
+                continue;
+            }
+            let (bag, message) = (self.bag(receiver, slot, &mut sent.0), |value| Message { port, value });
+            match &numbers {
+                Some(numbers) => bag.extend(numbers.iter().copied().map(Value::Number).map(message)),
+                None if are_null => bag.extend(values.iter().map(|_| message(Value::Null))),
+                None => bag.extend(values.iter().cloned().map(message)),
             }
         }
     }
@@ -100,7 +117,7 @@ impl Mail {
     #[inline(always)]
     fn bag(&mut self, receiver: Id, slot: &mut Slot, sent: &mut [Message]) -> &mut Vec<Message> {
         let position = if let Post::Bag(position) = slot.post { position } else { self.open_bag(receiver, slot, sent) };
-        &mut self.bags[position as usize].1.0
+        &mut self.bags[position as usize].0
     }
 
     #[inline(never)]
@@ -109,10 +126,9 @@ impl Mail {
         if position == self.bags.len() {
             self.bags.push(Default::default());
         }
-        let (owner, bag) = &mut self.bags[position];
-        *owner = receiver;
+        self.note_receiver(receiver, slot);
         if let Post::Letter(letter) = std::mem::replace(&mut slot.post, Post::Bag(position as u32)) {
-            bag.0.push(take(&mut sent[letter as usize]));
+            self.bags[position].0.push(take(&mut sent[letter as usize]));
         }
         self.bags_in_use += 1;
         position as u32
@@ -123,26 +139,31 @@ impl Mail {
         std::mem::swap(&mut self.sent, &mut sent.0);
     }
 
-    /// Hands each receiver's mail to `deliver`.
+    /// Comes by every `imminent` atomic and every other receiver once, with its bag if it has mail.
     #[inline(always)]
-    pub(super) fn hand_out(&mut self, slots: &mut Slots, mut deliver: impl FnMut(Id, &mut Simulator, &mut Bag)) {
-        for &(receiver, position) in &self.letters {
-            let slot = slots.at(receiver);
-            if let Post::Letter(_) = slot.post {
-                slot.post = Post::None;
-                self.tray.0.push(take(&mut self.sent[position as usize]));
-                deliver(receiver, &mut slot.simulator, &mut self.tray);
-                // A delivery that failed leaves its mail.
-                self.tray.clear();
-            }
+    pub(super) fn hand_out(
+        &mut self,
+        imminent: &mut Vec<Id>,
+        slots: &mut Slots,
+        mut finish: impl FnMut(Id, &mut Simulator, Option<&mut Bag>),
+    ) {
+        imminent.append(&mut self.receivers);
+        for &id in &*imminent {
+            let slot = slots.at(id);
+            let bag = match std::mem::replace(&mut slot.post, Post::None) {
+                Post::Letter(position) => {
+                    self.tray.0.push(take(&mut self.sent[position as usize]));
+                    Some(&mut self.tray)
+                }
+                Post::Bag(position) => Some(&mut self.bags[position as usize]),
+                Post::Awaited => None,
+                Post::None => continue,
+            };
+            finish(id, &mut slot.simulator, bag);
         }
-        for (receiver, bag) in &mut self.bags[..std::mem::take(&mut self.bags_in_use)] {
-            let slot = slots.at(*receiver);
-            slot.post = Post::None;
-            deliver(*receiver, &mut slot.simulator, bag);
-        }
-        self.letters.clear();
-        self.sent.clear();
+        imminent.clear();
+        (self.bags_in_use, self.imminence) = (0, None);
+        crate::atomic::clear(&mut self.sent);
     }
 }
 

@@ -111,6 +111,7 @@ impl Flat {
     fn finish_expiry_of(&mut self, id: Id, structure: &Structure, workspace: &mut Workspace) {
         workspace.outcome.cycle_messages = 0;
         self.imminent.push(id);
+        self.slots.at(id).await_mail();
         if self.route_outputs(id, 0, structure, workspace).is_ok() {
             self.deliver(workspace);
         }
@@ -132,12 +133,14 @@ impl Flat {
     /// The first half. Senders go in the order of their ids, so every bag fills in its final order.
     #[inline(never)]
     fn expire(&mut self, structure: &Structure, workspace: &mut Workspace) -> Result<(), Failed> {
+        self.mail.imminence = (structure.formalism == Formalism::Parallel).then(|| self.schedule.next_due());
         self.schedule.take_imminent(&mut self.imminent);
+        let is_watched = workspace.settings.digest || workspace.settings.recording.outputs;
         for position in 0..self.imminent.len() {
             let (id, first) = (self.imminent[position], workspace.outputs.0.len());
             let slot = self.slots.at(id);
+            slot.await_mail();
             slot.simulator.expire(workspace)?;
-            let is_watched = workspace.settings.digest || workspace.settings.recording.outputs;
             match (&mut workspace.outputs.0[first..], slot.outlets) {
                 ([message], Outlets::Wire { output, receiver, input })
                     if message.port == output && !is_watched && self.fanned.1.is_empty() =>
@@ -243,18 +246,15 @@ impl Flat {
     fn deliver(&mut self, workspace: &mut Workspace) {
         self.post_fanned(workspace);
         self.mail.collect(&mut workspace.outputs);
-        for &id in &self.imminent {
-            let slot = self.slots.at(id);
-            if !slot.has_mail() {
-                finish_without_mail(id, &mut slot.simulator, &mut self.schedule, workspace);
-            }
-        }
-        self.imminent.clear();
         let schedule = &mut self.schedule;
         self.mail.hand_out(
+            &mut self.imminent,
             &mut self.slots,
             #[inline(always)]
-            |id, simulator, bag| finish_with_mail(id, simulator, bag, schedule, workspace),
+            |id, simulator, bag| match bag {
+                Some(bag) => finish_with_mail(id, simulator, bag, schedule, workspace),
+                None => finish_without_mail(id, simulator, schedule, workspace),
+            },
         );
     }
 
@@ -284,6 +284,8 @@ fn finish_with_mail(
 ) {
     if !workspace.outcome.is_moot(id) && simulator.deliver(bag, workspace).is_ok() {
         schedule.set(id, simulator.due(), workspace.moment.now);
+    } else {
+        bag.0.clear();
     }
 }
 

@@ -34,13 +34,11 @@ pub(super) struct Schedule {
     soon_due: Due,
     /// Under Classic DEVS, the position of each model among the leaves. Under Parallel DEVS that is its id.
     ranks: Vec<u32>,
-    /// A bit for each model, all clear between sorts.
-    marks: Vec<u64>,
 }
 
 impl Default for Schedule {
     fn default() -> Schedule {
-        Schedule { tree: vec![VACANT; 2], soon: Vec::new(), soon_due: Due::NEVER, ranks: Vec::new(), marks: Vec::new() }
+        Schedule { tree: vec![VACANT; 2], soon: Vec::new(), soon_due: Due::NEVER, ranks: Vec::new() }
     }
 }
 
@@ -145,23 +143,8 @@ impl Schedule {
         std::mem::swap(&mut self.soon, imminent);
         self.soon_due = Due::NEVER;
         self.gather(1, due, imminent);
-        match imminent.len() {
-            0 | 1 => {}
-            count if count * 32 < self.leaves() => imminent.sort_unstable(),
-            _ => self.sort_by_marks(imminent),
-        }
-    }
-
-    /// Sorts in linear time, which pays when a fair share of all atomics is imminent.
-    fn sort_by_marks(&mut self, ids: &mut Vec<Id>) {
-        self.marks.resize(self.leaves().div_ceil(64), 0);
-        ids.drain(..).for_each(|id| self.marks[id as usize / 64] |= 1 << (id % 64));
-        for (word, first) in self.marks.iter_mut().zip((0..).step_by(64)) {
-            while *word != 0 {
-                ids.push(first + word.trailing_zeros());
-                *word &= *word - 1;
-            }
-        }
+        // The stable sort is the one that profits from the sorted runs that these arrive in.
+        imminent.sort();
     }
 
     fn gather(&self, node: usize, due: Due, imminent: &mut Vec<Id>) {
