@@ -201,3 +201,12 @@ fn ctrl_c_ends_the_run_with_a_summary_and_a_whole_log() {
     assert_eq!(done.records().pop().unwrap()["reason"], json!("stopped"));
     assert_eq!(call(&folder, "replay run.evlog --format jsonl").exits(0).stdout, done.stdout);
 }
+
+#[test]
+fn an_input_file_without_messages_gives_a_warning() {
+    let scratch = Scratch::with(&[("none.csv", "time,port\n")]);
+    scratch
+        .evtick(&["run", "lib:delay", "--input", "none.csv"])
+        .exits(0)
+        .complains_of(&["`none.csv` holds no messages"]);
+}

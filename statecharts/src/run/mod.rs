@@ -9,6 +9,7 @@ mod event;
 mod explain;
 mod instance;
 mod invoke;
+mod quick;
 mod send;
 mod session;
 mod timers;

@@ -111,7 +111,7 @@ impl<'t, 'a, 'c> Turn<'t, 'a, 'c> {
         })
     }
 
-    /// Goes on with an input of a plain chart from where the short way stopped.
+    /// Goes on with an input of a plain chart from where the quick way stopped.
     pub(super) fn resume(
         &mut self,
         position: Option<usize>,
