@@ -20,6 +20,16 @@ pub(super) fn own_event(action: &Action) -> Option<Option<&str>> {
     }
 }
 
+/// A descriptor without its wildcard. That of `*` is empty.
+pub(super) fn stem(descriptor: &str) -> &str {
+    descriptor.trim_end_matches(['*', '.'])
+}
+
+/// The stems of all the descriptors that take `event`.
+pub(super) fn stems_that_take(event: &str) -> impl Iterator<Item = &str> {
+    event.match_indices('.').map(|(at, _)| &event[..at]).chain(["", event])
+}
+
 /// The events that can come to a chart other than through its ports.
 pub(super) struct OwnEvents<'a> {
     names: BTreeSet<String>,
@@ -41,7 +51,7 @@ impl OwnEvents<'_> {
     }
 
     pub(super) fn can_match(&self, descriptor: &str) -> bool {
-        let prefix = descriptor.trim_end_matches(['*', '.']);
+        let prefix = stem(descriptor);
         let near = self.names.range(prefix.to_owned()..).take_while(|name| name.starts_with(prefix));
         self.is_open || near.into_iter().any(|name| descriptor_matches(descriptor, name))
     }
@@ -76,16 +86,8 @@ impl OwnEvents<'_> {
 
 pub(super) fn lints(chart: &Chart, is_invoked: bool) -> Vec<Diagnostic> {
     let of_transitions = chart.transitions().iter().flat_map(|transition| &transition.events);
-    let descriptors: BTreeSet<&str> =
-        of_transitions.map(|descriptor| descriptor.trim_end_matches(['*', '.'])).collect();
-    let is_handled = |event: &str| {
-        descriptors.contains("")
-            || event
-                .match_indices('.')
-                .map(|(at, _)| &event[..at])
-                .chain([event])
-                .any(|prefix| descriptors.contains(prefix))
-    };
+    let descriptors: BTreeSet<&str> = of_transitions.map(|descriptor| stem(descriptor)).collect();
+    let is_handled = |event: &str| stems_that_take(event).any(|stem| descriptors.contains(stem));
     let forwards = chart.states().iter().flat_map(|state| &state.invokes).any(|invoke| invoke.autoforward);
     let inputs =
         chart.ports(Direction::Input).iter().filter(|_| chart.declares_ports() && chart.delivery() == Delivery::Each);

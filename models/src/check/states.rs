@@ -6,6 +6,8 @@ use evtick_runtime::{Diagnostic, Value};
 use evtick_script::Analysis;
 use evtick_statecharts::{Chart, Code, StateKind, Transition};
 
+use super::events::{stem, stems_that_take};
+
 pub(super) fn lints(chart: &Chart) -> Vec<Diagnostic> {
     let mut shadows = vec![None; chart.transitions().len()];
     chart.states().iter().for_each(|state| find_shadows(chart, &state.transitions, &mut shadows));
@@ -35,13 +37,11 @@ fn find_shadows(chart: &Chart, transitions: &[usize], shadows: &mut [Option<usiz
         let transition = &chart.transitions()[number];
         let cond = transition.cond.as_ref().filter(|_| !guard_is_always(transition, true));
         let guard = cond.map(|cond| cond.text.trim());
-        let mut events: Vec<Option<&str>> =
-            transition.events.iter().map(|event| Some(event.trim_end_matches(['*', '.']))).collect();
+        let mut events: Vec<Option<&str>> = transition.events.iter().map(|event| Some(stem(event))).collect();
         events.extend(transition.is_eventless().then_some(None));
         let taker = |event: Option<&str>| {
-            let wider =
-                event.into_iter().flat_map(|name| name.match_indices('.').map(|(at, _)| &name[..at]).chain([""]));
-            let keys = wider.map(Some).chain([event]).flat_map(|event| [(event, None), (event, guard)]);
+            let stems = event.into_iter().flat_map(stems_that_take).map(Some).chain(event.is_none().then_some(None));
+            let keys = stems.flat_map(|stem| [(stem, None), (stem, guard)]);
             keys.filter_map(|key| takers.get(&key).copied()).min()
         };
         shadows[number] = events.iter().copied().map(taker).collect::<Option<Vec<_>>>().and_then(|mut all| all.pop());

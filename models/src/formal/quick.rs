@@ -10,6 +10,8 @@ use super::{Case, Definition, Emit, Formula, Function, FunctionKind, Next, PHASE
 /// A case with more `<next>` than this is left to the usual way, since ordering them is cubic.
 const MOST_ASSIGNMENTS: usize = 24;
 
+const NO_CASE: Label = Label::exit(0);
+
 #[repr(u8)]
 pub(super) enum Exit {
     /// The case at this place has applied.
@@ -43,21 +45,21 @@ pub(super) struct QuickWay {
 impl QuickWay {
     /// `value` is the variable of that name, if the functions read it.
     pub(super) fn new(definition: &Definition, program: &Arc<Program>, value: Option<Variable>) -> QuickWay {
-        let no_case = Label::exit(0);
         let (path, exits) = (FastPath::new(program), vec![Exit::NoCase]);
         let mut way =
-            QuickWay { path, exits, expiry: no_case, external: no_case, moves_mail: false, needs_only_elapsed: false };
+            QuickWay { path, exits, expiry: NO_CASE, external: NO_CASE, moves_mail: false, needs_only_elapsed: false };
         let [external, internal, confluent, output, _] = FunctionKind::ALL.map(|kind| definition.function(kind));
-        if let Some(internal) = internal.filter(|_| confluent.is_none()) {
-            way.expiry = way.transition(internal, None).unwrap_or(no_case);
+        let follows_output = internal.filter(|_| confluent.is_none());
+        if let Some(internal) = follows_output {
+            way.expiry = way.transition(internal, None).unwrap_or(NO_CASE);
         }
         if let Some(output) = output {
-            way.expiry = way.output(output, internal.filter(|_| confluent.is_none()), way.expiry);
+            way.expiry = way.output(output, follows_output, way.expiry);
         }
         if let Some(external) = external {
             let moving = value.filter(|_| !program.reads().bag).and_then(|value| way.transition(external, Some(value)));
             way.moves_mail = moving.is_some();
-            way.external = moving.or_else(|| way.transition(external, None)).unwrap_or(no_case);
+            way.external = moving.or_else(|| way.transition(external, None)).unwrap_or(NO_CASE);
             let reads = |name| external.formulas().any(|formula| formula.reads(name));
             let needs_more = reads("port") || reads("bag") || (reads("value") && !way.moves_mail);
             way.needs_only_elapsed = !needs_more && !external.is_activity();
@@ -101,7 +103,7 @@ impl QuickWay {
         }
         let bodies =
             (0..function.cases.len()).map(|case| self.assignments(function, case, alias)).collect::<Option<_>>()?;
-        Some(self.choose(function, bodies, Label::exit(0)))
+        Some(self.choose(function, bodies, NO_CASE))
     }
 
     fn assignments(&mut self, function: &Function, case: usize, alias: Option<Variable>) -> Option<Label> {

@@ -12,7 +12,7 @@ use evtick_script::Label;
 use rustc_hash::FxHashMap;
 
 use super::constant::ConstantReaction;
-use super::{Detour, Histories, QuickWay, Step, candidates};
+use super::{Histories, QuickWay, Step, candidates};
 use crate::content::Handle;
 use crate::events::Class;
 use crate::{Chart, StateKind};
@@ -58,7 +58,7 @@ impl Configuration {
         self.constants.get(class.0 as usize)?.get().map(Box::as_ref)
     }
 
-    /// Where the quick way starts for them.
+    /// Where the quick way starts for events of `class`.
     #[inline(always)]
     pub(crate) fn quick_reaction(&self, class: Class) -> Label {
         self.reactions[class.0 as usize].get().quick
@@ -216,7 +216,7 @@ impl Trees {
     fn add(&mut self, parent: Option<(usize, bool)>) -> usize {
         self.decisions.push(Decision::Unexplored);
         self.parents.push(parent);
-        self.quick.add(Detour::at(self.decisions.len() - 1));
+        self.quick.add_node();
         self.words += 24;
         self.decisions.len() - 1
     }

@@ -53,7 +53,7 @@ impl ConstantReaction {
         if let Some(delay) = self.sleep {
             *sleep = context.deadline(delay).ok()?;
         }
-        if let Some((port, number)) = self.message.filter(|_| !has_mail) {
+        if let Some((port, number)) = self.message {
             context.outputs().send(port, number.map_or(Value::Null, Value::Number));
         }
         Some(next)

@@ -70,8 +70,8 @@ impl QuickWay {
     }
 
     /// Adds the next node of the trees, which is a detour until it is compiled.
-    pub(super) fn add(&mut self, detour: Detour) {
-        let start = self.exit(Exit::Detour(detour));
+    pub(super) fn add_node(&mut self) {
+        let start = self.exit(Exit::Detour(Detour::at(self.starts.len())));
         self.starts.push(start);
     }
 

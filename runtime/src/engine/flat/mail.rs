@@ -64,7 +64,7 @@ pub(super) struct Mail {
     /// The outputs, while they are handed out.
     sent: Vec<Message>,
     /// Holds one letter while it is delivered.
-    tray: Bag,
+    pub(super) tray: Bag,
 }
 
 impl Mail {

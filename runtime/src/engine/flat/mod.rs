@@ -27,8 +27,6 @@ pub(crate) struct Flat {
     mail: Mail,
     /// What the latest senders sent to one fan of receivers. It is posted before any other message.
     fanned: (Span, Vec<Value>),
-    /// Holds one atomic's outputs for a moment.
-    tray: Bag,
 }
 
 impl Flat {
@@ -96,11 +94,11 @@ impl Flat {
             ([], _) => finish_without_mail(id, &mut slot.simulator, &mut self.schedule, workspace),
             ([message], Outlets::Wire { output, receiver, input }) if message.port == output => {
                 message.port = input;
-                std::mem::swap(&mut workspace.outputs.0, &mut self.tray.0);
-                slot.simulator.postmark(0, output, &self.tray[0].value, workspace);
+                std::mem::swap(&mut workspace.outputs.0, &mut self.mail.tray.0);
+                slot.simulator.postmark(0, output, &self.mail.tray[0].value, workspace);
                 finish_without_mail(id, &mut slot.simulator, &mut self.schedule, workspace);
                 let receiving = &mut self.slots.at(receiver).simulator;
-                finish_with_mail(receiver, receiving, &mut self.tray, &mut self.schedule, workspace);
+                finish_with_mail(receiver, receiving, &mut self.mail.tray, &mut self.schedule, workspace);
             }
             _ => self.finish_expiry_of(id, structure, workspace),
         }

@@ -85,8 +85,7 @@ pub(crate) fn compile(
     }
     let mut standard = vec!["sim", "rand", "Infinity", "_event"];
     standard.retain(|name| matches!(compiler.meaning(name), names::Meaning::Standard));
-    let slots = source.variables.iter().enumerate().rev().map(|(slot, variable)| (variable.0.as_str(), slot)).collect();
-    let finder = shortcuts::Finder { source, slots, units, standard };
+    let finder = shortcuts::Finder { source, units, standard };
     compiler.program.shortcuts =
         units.iter().map(|unit| finder.find(unit.code).unwrap_or(super::Shortcut::None)).collect();
     Ok((compiler.program, compiler.reads))

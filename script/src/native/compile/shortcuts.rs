@@ -3,7 +3,6 @@
 use evtick_runtime::{Keys, Value};
 use oxc_allocator::Allocator;
 use oxc_ast::ast;
-use rustc_hash::FxHashMap;
 
 use crate::builder::{Code, Role};
 use crate::native::shortcut::{Amount, Formula, Literal, MOST_FIELDS, Operator, Relation, Shortcut, Term, Test};
@@ -16,8 +15,6 @@ const LONGEST: usize = 200;
 
 pub(super) struct Finder<'a> {
     pub(super) source: &'a ProgramBuilder,
-    /// The slots of the declared variables.
-    pub(super) slots: FxHashMap<&'a str, usize>,
     pub(super) units: &'a [Unit<'a>],
     /// The standard names that the model does not shadow.
     pub(super) standard: Vec<&'static str>,
@@ -43,7 +40,7 @@ impl Finder<'_> {
     /// The slot of a declared variable.
     fn slot(&self, tree: &Tree) -> Option<usize> {
         let Tree::Name(name) = tree else { return None };
-        self.slots.get(name.as_str()).copied()
+        self.source.positions.get(name.as_str()).map(|variable| variable.0 as usize)
     }
 
     fn is_standard(&self, tree: &Tree, object: &str, member: &str) -> bool {
