@@ -46,7 +46,7 @@ impl Context<'_> {
     }
 
     /// The instant `delay` seconds from now. See [`Resolution::deadline`].
-    #[inline]
+    #[inline(always)]
     pub fn deadline(&self, delay: f64) -> Result<Time> {
         self.resolution().deadline(self.time(), delay)
     }

@@ -132,7 +132,7 @@ impl Resolution {
     /// The instant `delay` seconds after `now`; [`Time::NEVER`] for a delay of infinity or -1.
     ///
     /// The delay is rounded to a step before its sign is tested, so the rounding error of `sigma - e` does no harm.
-    #[inline]
+    #[inline(always)]
     pub fn deadline(&self, now: Time, delay: f64) -> Result<Time> {
         if delay.to_bits() == 0 {
             return Ok(now);
@@ -148,6 +148,7 @@ impl Resolution {
         if delay == f64::INFINITY { Ok(Time::NEVER) } else { self.unusual_deadline(now, delay) }
     }
 
+    #[cold]
     fn unusual_deadline(&self, now: Time, delay: f64) -> Result<Time> {
         if delay == -1.0 {
             return Ok(Time::NEVER);

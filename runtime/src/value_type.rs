@@ -78,7 +78,7 @@ impl ValueType {
         match (self.kind(), value) {
             (TypeKind::Any, _) | (TypeKind::Boolean, Value::Bool(_)) | (TypeKind::String, Value::Text(_)) => true,
             (TypeKind::Range { min, max, whole }, Value::Number(number)) => {
-                (min..=max).contains(&number) && (!whole || number.fract() == 0.0)
+                (min..=max).contains(&number) && (!whole || is_whole(*number))
             }
             (TypeKind::Enumeration(members), _) => members.contains(value),
             (TypeKind::List(item_type), Value::List(items)) => {
@@ -113,6 +113,12 @@ impl ValueType {
             _ => false,
         }
     }
+}
+
+#[inline]
+fn is_whole(number: f64) -> bool {
+    // `fract` is a call, which most numbers can be spared.
+    number as i64 as f64 == number || number.fract() == 0.0
 }
 
 impl fmt::Display for ValueType {

@@ -36,6 +36,7 @@ mod host;
 mod library;
 mod machine;
 mod native;
+mod pieces;
 mod program;
 mod quickjs;
 mod syntax;
@@ -47,15 +48,18 @@ use evtick_runtime::{Context, Diagnostic, Place, Resolution, Time, Value};
 pub use analysis::{Analysis, Reference};
 pub use builder::{Expression, Foreach, HostFunction, Location, ProgramBuilder, Script, Variable};
 pub use error::ScriptError;
-// For evtick's own notations. It changes with them.
-#[doc(hidden)]
-pub use fast_path::{FastPath, Label, Onward};
 pub use host::{Data, Event, Host, HostFunctions};
 pub use machine::{Held, Items, Machine};
 pub use program::{Backend, Construct, Program, Reads};
 pub use syntax::is_variable_name;
 pub use tree::Tree;
 pub use types::Types;
+// For evtick's own notations. They change with them.
+#[doc(hidden)]
+pub use {
+    fast_path::{FastPath, Label, Onward},
+    pieces::{Condition, Number, Operation, Pieces, Slots},
+};
 
 /// How deep code may nest. An open bracket counts 4, and each operator or statement around a point counts 1.
 pub const MAX_NESTING: usize = 600;

@@ -32,6 +32,15 @@ enum HeldValue {
     QuickJs(Box<quickjs::Held>),
 }
 
+impl Held {
+    /// The value, if native code made it and it is a number.
+    #[doc(hidden)]
+    #[inline]
+    pub fn native_number(&self) -> Option<f64> {
+        if let HeldValue::Native(value) = &self.0 { value.as_number() } else { None }
+    }
+}
+
 /// What is left of the shallow copy that a `<foreach>` goes through.
 pub struct Items {
     head: Foreach,
@@ -144,8 +153,8 @@ impl Machine {
     /// Evaluates an expression for [`store`](Machine::store), so that several can read the old state.
     #[inline]
     pub fn hold(&mut self, expression: Expression, host: &mut Host) -> Result<Held, ScriptError> {
-        match self.shortcut(expression.0).and_then(|(short, slots)| short.number(slots, host.context)) {
-            Some(number) => Ok(native::Val::Number(number).into()),
+        match self.shortcut(expression.0).and_then(|(short, slots)| short.primitive(slots, host.context)) {
+            Some(value) => Ok(value.into()),
             None => run!(self.hold(expression.0, host)),
         }
     }

@@ -5,6 +5,8 @@ use evtick_script::{Expression, Reference, Tree, Variable};
 
 use super::activity::{self, Action, Body};
 use super::knowledge::{self, Bindings};
+use super::order::Turn;
+use super::{PHASE, SIGMA};
 
 /// An expression of the document.
 #[derive(Debug)]
@@ -18,10 +20,34 @@ pub struct Formula {
     pub(crate) references: Vec<Reference>,
     pub(super) may_have_effects: bool,
     pub(super) is_random: bool,
+    pub(super) needs: Needs,
     pub(super) code: Expression,
+    /// If it is a short `?:`, its two results as formulas of their own.
+    pub(super) alternatives: Option<Box<[Formula; 2]>>,
+}
+
+/// Which of the names that have a meaning of their own a formula reads.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Needs {
+    pub(super) phase: bool,
+    pub(super) sigma: bool,
+    pub(super) elapsed: bool,
+    pub(super) port: bool,
+    pub(super) value: bool,
+}
+
+impl Needs {
+    pub(super) fn of(references: &[Reference]) -> Needs {
+        let [phase, sigma, elapsed, port, value] =
+            [PHASE, SIGMA, "e", "port", "value"].map(|name| references.iter().any(|used| used.name == name));
+        Needs { phase, sigma, elapsed, port, value }
+    }
 }
 
 impl Formula {
+    /// Longer code is never taken apart, which bounds the recursion in planning and in a run.
+    pub(super) const LONGEST_PLANNED: usize = 200;
+
     pub(crate) fn reads(&self, name: &str) -> bool {
         self.references.iter().any(|used| used.name == name)
     }
@@ -157,12 +183,18 @@ pub struct Case {
     pub emit: Vec<Emit>,
     /// The value of the time advance.
     pub advance: Option<Formula>,
+    pub(super) order: Vec<Turn>,
 }
 
 impl Case {
     pub(super) fn formulas(&self) -> impl Iterator<Item = &Formula> {
-        let results = self.next.iter().map(|next| &next.value).chain(self.emit.iter().flat_map(|emit| &emit.value));
-        self.when.iter().chain(results).chain(&self.advance)
+        self.when.iter().chain(self.results())
+    }
+
+    /// Its formulas but for the condition.
+    pub(super) fn results(&self) -> impl Iterator<Item = &Formula> {
+        let sent = self.emit.iter().flat_map(|emit| &emit.value);
+        self.next.iter().map(|next| &next.value).chain(sent).chain(&self.advance)
     }
 
     pub(crate) fn next_of(&self, variable: &str) -> Option<&Formula> {
@@ -181,8 +213,6 @@ pub struct Next {
     pub(super) slot: Variable,
     /// The variable's type, unless the value is known to be in it.
     pub(super) must_be_in: Option<ValueType>,
-    /// Whether a later `<next>` of the case reads the variable, so that it cannot be stored at once.
-    pub(super) waits: bool,
 }
 
 /// A message that the output function sends.

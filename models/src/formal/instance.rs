@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use evtick_runtime::{Advance, Atomic, Bag, Context, Expiry, Name, Result, States, Time, Value, Variables};
-use evtick_script::{Host, Machine};
+use evtick_runtime::{Advance, Atomic, Bag, Context, Expiry, Name, Result, States, Value, Variables};
+use evtick_script::{Backend, Host};
 
-use super::quick::{Detour, Exit};
+use super::plan::{Decision, Occasion};
 use super::state::{State, require_member};
-use super::{FormalAtomic, FunctionKind, SIGMA};
+use super::{FormalAtomic, SIGMA};
 
 pub(super) struct Instance {
     document: Arc<FormalAtomic>,
@@ -18,8 +18,7 @@ pub(super) struct Instance {
 
 impl Instance {
     pub(super) fn new(document: &Arc<FormalAtomic>, arguments: &Arc<[Option<Value>]>) -> Instance {
-        let state =
-            State { machine: Machine::new(&document.machinery.program), since: Time::ZERO, deadline: Time::NEVER };
+        let state = State::new(&document.machinery);
         Instance { document: Arc::clone(document), arguments: Some(Arc::clone(arguments)), state }
     }
 }
@@ -45,48 +44,54 @@ impl Atomic for Instance {
         }
         let cause = document.definition.variable(SIGMA).map_or(document.place(), |sigma| &sigma.place);
         self.state.note_phase(document, &mut host);
-        self.state.settle(document, cause, &[], context)
+        self.state.settle(document, cause, None, &[], context)?;
+        let is_watched = context.recording().coverage || context.recording().explanations;
+        if !is_watched && *document.backend() == Backend::Native {
+            self.state.adopt_plan(&document.machinery);
+        }
+        Ok(())
     }
 
     /// Without a `<confluent>`, δint follows λ whatever else happens in the cycle, so both are applied at once.
     #[inline(always)]
     fn expire(&mut self, context: &mut Context) -> Result<Expiry> {
         let (document, state) = (&*self.document, &mut self.state);
-        let exit = match (&document.machinery.quick, context.recording().coverage) {
-            (quick, false) => quick.follow(quick.expiry, &mut state.machine, None, context),
-            (_, true) => &Exit::Detour(Detour::Function(FunctionKind::Output)),
+        let expiry = if document.machinery.has_confluent { Expiry::Sent } else { Expiry::Transitioned };
+        let Decision::React(reaction) = state.decide(document, Occasion::Expiry, None, context)? else {
+            return state.expire(document, context).map(|()| expiry);
         };
-        let applied = match exit {
-            Exit::Applied(case) => Some(case),
-            Exit::NoCase => None,
-            Exit::Detour(detour) => state.resume_expiry(document, detour, context)?,
-        };
-        if document.function(FunctionKind::Confluent).is_some() {
-            return Ok(Expiry::Sent);
+        state.react(document, reaction, None, 0.0, context)?;
+        if expiry == Expiry::Transitioned {
+            state.conclude(document, &reaction.place, None, context)?;
         }
-        state.settle(document, applied.unwrap_or(document.place()), &[], context).map(|()| Expiry::Transitioned)
+        Ok(expiry)
     }
 
     fn internal(&mut self, context: &mut Context) -> Result<()> {
-        self.state.transition(&self.document, FunctionKind::Internal, &[], context)
+        let (document, state) = (&*self.document, &mut self.state);
+        let Decision::React(reaction) = state.decide(document, Occasion::Internal, None, context)? else {
+            return state.internal(document, context);
+        };
+        state.react(document, reaction, None, 0.0, context)?;
+        state.conclude(document, &reaction.place, None, context)
     }
 
     fn confluent(&mut self, bag: &mut Bag, context: &mut Context) -> Result<()> {
-        self.state.receive(&self.document.machinery, bag, context);
-        self.state.transition(&self.document, FunctionKind::Confluent, bag, context)
+        self.state.confluent(&self.document, bag, context)
     }
 
     #[inline(always)]
     fn external(&mut self, bag: &mut Bag, context: &mut Context) -> Result<()> {
         let (document, state) = (&*self.document, &mut self.state);
-        let quick = &document.machinery.quick;
-        if bag.len() > 1 || !quick.needs_only_elapsed || context.recording().coverage {
-            return state.external(document, bag, context);
-        }
-        state.show_elapsed(&document.machinery, context);
-        match quick.follow(quick.external, &mut state.machine, Some(bag.value_mut(0)), context) {
-            Exit::Applied(case) => state.settle(document, case, bag, context),
-            other => state.finish_external(document, other, bag, context),
+        let [message] = &bag[..] else { return state.receive_several(document, bag, context) };
+        let (port, rest) = (message.port, state.rest(context));
+        match state.decide(document, Occasion::Mail(port), Some((port, &message.value)), context)? {
+            Decision::React(reaction) => {
+                state.react(document, reaction, Some((port, bag.value_mut(0))), rest, context)?;
+                state.conclude(document, &reaction.place, Some(rest), context)
+            }
+            Decision::Ignore => Ok(()),
+            _ => state.external(document, bag, 0, (None, rest), context),
         }
     }
 
@@ -95,10 +100,11 @@ impl Atomic for Instance {
     }
 
     fn variables(&self) -> Variables {
-        self.state.machine.variables()
+        let current = |(name, value)| (name, self.state.held(&self.document.machinery, name).unwrap_or(value));
+        self.state.machine.variables().into_iter().map(current).collect()
     }
 
     fn variable(&self, name: Name) -> Option<Value> {
-        self.state.machine.variable(name)
+        self.state.held(&self.document.machinery, name).or_else(|| self.state.machine.variable(name))
     }
 }

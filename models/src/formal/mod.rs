@@ -23,10 +23,15 @@ mod instance;
 mod knowledge;
 mod lints;
 mod machinery;
+mod order;
+mod plan;
+mod planner;
 mod quick;
 mod read;
 mod rules;
+mod shapes;
 mod state;
+mod usual;
 
 use std::fmt;
 use std::sync::{Arc, Mutex, PoisonError, Weak};
@@ -39,6 +44,7 @@ pub use function::{Case, Declaration, Emit, Formula, Function, FunctionKind, Nex
 use instance::Instance;
 pub use lints::PhaseChange;
 use machinery::Machinery;
+use plan::At;
 
 /// The variable that records show as the state.
 pub(crate) const PHASE: &str = "phase";
@@ -75,6 +81,14 @@ impl Definition {
 
     fn functions(&self) -> impl Iterator<Item = &Function> {
         self.functions.iter().flatten()
+    }
+
+    fn case(&self, at: At) -> &Case {
+        &self.function(at.function).map_or(&[][..], |function| &function.cases)[at.case]
+    }
+
+    fn next(&self, at: At) -> &Next {
+        &self.case(at).next[at.item]
     }
 
     fn variable(&self, name: &str) -> Option<&Declaration> {

@@ -1,189 +1,279 @@
-//! The quick way through an `<atomic>`'s cases: they are compiled to a [`FastPath`], which says how far it got.
+//! The quick way: an instance follows its plan, and leaves to the machine only the formulas that have no shortcut.
+//!
+//! The functions that are inlined make no call while all goes well, and hand the rest of their work to one that does.
 
-use std::sync::Arc;
+use evtick_runtime::{Bag, Context, Name, Place, Result, Value};
+use evtick_script::{Expression, Host, Slots};
 
-use evtick_runtime::{Context, Place, Time, Value};
-use evtick_script::{FastPath, Label, Machine, Onward, Program, Tree, Variable};
+use super::FormalAtomic;
+use super::plan::{At, Code, Decision, Delay, Occasion, Reaction, Step, Task};
+use super::state::State;
 
-use super::{Case, Definition, Emit, Formula, Function, FunctionKind, Next, PHASE};
+/// The port and value of the message that δext is applied to.
+type Mail<'a> = Option<(Name, &'a mut Value)>;
 
-/// A case with more `<next>` than this is left to the usual way, since ordering them is cubic.
-const MOST_ASSIGNMENTS: usize = 24;
+/// The same, only to be looked at.
+type Letter<'a> = Option<(Name, &'a Value)>;
 
-const NO_CASE: Label = Label::exit(0);
-
-#[repr(u8)]
-pub(super) enum Exit {
-    /// The case at this place has applied.
-    Applied(Place),
-    NoCase,
-    Detour(Detour),
-}
-
-/// Where the usual way has to take over.
-pub(super) enum Detour {
-    /// At the start of the function. Only conditions have been evaluated, and those change nothing.
-    Function(FunctionKind),
-    /// In a case of the output function, with this many messages sent.
-    Output { case: usize, done: usize },
-    /// In a case of a transition function, with this many of its `<next>` done, in this order.
-    Assignments { function: FunctionKind, case: usize, order: Arc<[usize]>, done: usize },
-}
-
-pub(super) struct QuickWay {
-    path: FastPath,
-    exits: Vec<Exit>,
-    /// λ and then, unless there is a δcon, δint.
-    pub(super) expiry: Label,
-    pub(super) external: Label,
-    /// Whether δext takes the message from the bag itself, so that the variable `value` need not be set.
-    pub(super) moves_mail: bool,
-    /// Whether `e` is the only argument of δext that has to be set.
-    pub(super) needs_only_elapsed: bool,
-}
-
-impl QuickWay {
-    /// `value` is the variable of that name, if the functions read it.
-    pub(super) fn new(definition: &Definition, program: &Arc<Program>, value: Option<Variable>) -> QuickWay {
-        let (path, exits) = (FastPath::new(program), vec![Exit::NoCase]);
-        let mut way =
-            QuickWay { path, exits, expiry: NO_CASE, external: NO_CASE, moves_mail: false, needs_only_elapsed: false };
-        let [external, internal, confluent, output, _] = FunctionKind::ALL.map(|kind| definition.function(kind));
-        let follows_output = internal.filter(|_| confluent.is_none());
-        if let Some(internal) = follows_output {
-            way.expiry = way.transition(internal, None).unwrap_or(NO_CASE);
+impl State {
+    /// Follows the plan to a decision that is no fork.
+    #[inline(always)]
+    pub(super) fn decide<'a>(
+        &mut self,
+        document: &'a FormalAtomic,
+        occasion: Occasion,
+        letter: Letter,
+        context: &mut Context,
+    ) -> Result<&'a Decision> {
+        let first = document.decision(self.phase, occasion);
+        if !matches!(first, Decision::Ask(_)) {
+            return Ok(first);
         }
-        if let Some(output) = output {
-            way.expiry = way.output(output, follows_output, way.expiry);
+        follow(first, &self.machine.slots(), letter, context)
+            .or_else(|fork| self.decide_by_machine(document, fork, letter, context))
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn decide_by_machine<'a>(
+        &mut self,
+        document: &FormalAtomic,
+        mut decision: &'a Decision,
+        letter: Letter,
+        context: &mut Context,
+    ) -> Result<&'a Decision> {
+        while let Decision::Ask(fork) = decision {
+            let Some((guard, yes, no)) = &fork.guard else { return Ok(&Decision::Usual) };
+            let guard = self.prepare(document, *guard, letter, context);
+            let next = if self.machine.truth(guard, &mut Host::new(context))? { yes } else { no };
+            decision = follow(next, &self.machine.slots(), letter, context).unwrap_or_else(|fork| fork);
         }
-        if let Some(external) = external {
-            let moving = value.filter(|_| !program.reads().bag).and_then(|value| way.transition(external, Some(value)));
-            way.moves_mail = moving.is_some();
-            way.external = moving.or_else(|| way.transition(external, None)).unwrap_or(NO_CASE);
-            let reads = |name| external.formulas().any(|formula| formula.reads(name));
-            let needs_more = reads("port") || reads("bag") || (reads("value") && !way.moves_mail);
-            way.needs_only_elapsed = !needs_more && !external.is_activity();
+        Ok(decision)
+    }
+
+    /// Makes the new state, but does not start its lifetime. `rest` is `sigma - e`.
+    #[inline(always)]
+    pub(super) fn react(
+        &mut self,
+        document: &FormalAtomic,
+        reaction: &Reaction,
+        mut mail: Mail,
+        rest: f64,
+        context: &mut Context,
+    ) -> Result<()> {
+        if matches!(reaction.delay, Delay::Given(..)) && !reaction.early.is_empty() {
+            self.take_with_machine(document, &reaction.early, 0, lend(&mut mail), context)?;
         }
-        way
+        let delay = self.new_delay(document, reaction, look_at(&mail), rest, context)?;
+        if let Err(stuck) = take(&reaction.steps, &mut self.machine.slots(), lend(&mut mail), context) {
+            self.take_with_machine(document, stuck, 1, mail, context)?;
+        }
+        (self.delay, self.phase) = (delay, reaction.phase);
+        Ok(())
+    }
+
+    /// Takes steps, of which the first `stuck` are known to give up.
+    #[cold]
+    #[inline(never)]
+    fn take_with_machine(
+        &mut self,
+        document: &FormalAtomic,
+        mut steps: &[Step],
+        mut stuck: usize,
+        mut mail: Mail,
+        context: &mut Context,
+    ) -> Result<()> {
+        loop {
+            for &task in steps[..stuck].iter().flat_map(|step| &step.tasks) {
+                self.do_task(document, task, look_at(&mail), context)?;
+            }
+            let Err(left) = take(&steps[stuck..], &mut self.machine.slots(), lend(&mut mail), context) else {
+                return Ok(());
+            };
+            (steps, stuck) = (left, 1);
+        }
+    }
+
+    fn do_task(&mut self, document: &FormalAtomic, task: Task, letter: Letter, context: &mut Context) -> Result<()> {
+        match task {
+            Task::Send(port, code) => {
+                let value = code.map(|code| self.prepare(document, code, letter, context));
+                self.send(port, value, &mut Host::new(context))
+            }
+            Task::Assign(at, code) => {
+                let value = self.prepare(document, code, letter, context);
+                self.assign(document.definition.next(at), value, &mut Host::new(context))
+            }
+            Task::RequireType(at) => self.require_type(document.definition.next(at)),
+        }
     }
 
     #[inline(always)]
-    pub(super) fn follow(
-        &self,
-        start: Label,
-        machine: &mut Machine,
-        mail: Option<&mut Value>,
+    fn new_delay(
+        &mut self,
+        document: &FormalAtomic,
+        reaction: &Reaction,
+        letter: Letter,
+        rest: f64,
         context: &mut Context,
-    ) -> &Exit {
-        &self.exits[self.path.follow(start, machine, mail, &mut { Time::NEVER }, context)]
-    }
-
-    /// `internal` is the function that follows at once, and `then` its start.
-    fn output(&mut self, function: &Function, internal: Option<&Function>, then: Label) -> Label {
-        let send = |way: &mut QuickWay, (case, Case { emit, .. }): (usize, &Case)| {
-            emit.iter().enumerate().rfold(then, |next, (done, Emit { port, value, .. })| {
-                let onward = Onward { next, detour: way.detour(Detour::Output { case, done }) };
-                let is_spent =
-                    |value: &&Formula| done + 1 == emit.len() && internal.is_some_and(|it| discards(it, value));
-                match value.as_ref().filter(is_spent) {
-                    Some(value) => way.path.send_spent(*port, value.code, onward),
-                    None => way.path.send(*port, value.as_ref().map(|value| value.code), onward),
-                }
-            })
-        };
-        let bodies = function.cases.iter().enumerate().map(|case| send(self, case)).collect();
-        self.choose(function, bodies, then)
-    }
-
-    /// With an `alias` for the mail, it gives `None` unless each case can move the mail to its only reader.
-    fn transition(&mut self, function: &Function, alias: Option<Variable>) -> Option<Label> {
-        let reads_mail = |case: &Case| case.when.as_ref().is_some_and(|when| when.reads("value"));
-        if alias.is_some() && function.cases.iter().any(reads_mail) {
-            return None;
+    ) -> Result<f64> {
+        match &reaction.delay {
+            Delay::Fixed(delay) => Ok(*delay),
+            Delay::Old(is_rest) => Ok(if *is_rest && letter.is_some() { rest } else { self.delay }),
+            Delay::Given(number, code, at) => match number.value(&self.machine.slots(), letter.unzip().1, context) {
+                Some(delay) => Ok(delay),
+                None => self.delay_by_machine(document, (code, at), &reaction.place, letter, context),
+            },
         }
-        let bodies =
-            (0..function.cases.len()).map(|case| self.assignments(function, case, alias)).collect::<Option<_>>()?;
-        Some(self.choose(function, bodies, NO_CASE))
     }
 
-    fn assignments(&mut self, function: &Function, case: usize, alias: Option<Variable>) -> Option<Label> {
-        let Case { next: assignments, place, .. } = &function.cases[case];
-        let Some(order) = order_in_place(assignments) else {
-            return Some(self.detour(Detour::Function(function.kind)));
+    #[cold]
+    #[inline(never)]
+    fn delay_by_machine(
+        &mut self,
+        document: &FormalAtomic,
+        (code, at): (&Code, &Option<At>),
+        place: &Place,
+        letter: Letter,
+        context: &mut Context,
+    ) -> Result<f64> {
+        let (value, host) = (self.prepare(document, *code, letter, context), &mut Host::new(context));
+        let Some(next) = at.map(|at| document.definition.next(at)) else {
+            return Ok(self.machine.number(value, host)?);
         };
-        if alias.is_some() && assignments.iter().filter(|next| next.value.reads("value")).count() > 1 {
-            return None;
+        let value = self.machine.hold(value, host)?;
+        if let Some(delay) =
+            value.native_number().filter(|&it| next.must_be_in.iter().all(|set| set.contains(&it.into())))
+        {
+            return Ok(delay);
         }
-        let detour = |done| Detour::Assignments { function: function.kind, case, order: Arc::clone(&order), done };
-        let mut next = self.exit(Exit::Applied(place.clone()));
-        for (done, Next { slot, value, must_be_in, .. }) in order.iter().map(|&at| &assignments[at]).enumerate().rev() {
-            if let Some(set) = must_be_in {
-                let detour = self.detour(detour(done + 1));
-                next = self.path.require(*slot, set, Onward { next, detour });
-            }
-            let onward = Onward { next, detour: self.detour(detour(done)) };
-            next = match alias.filter(|_| value.reads("value")) {
-                Some(alias) => Some(self.path.bind_mail(*slot, value.code, alias, onward))
-                    .filter(|&start| start != onward.detour)?,
-                None => self.path.bind(*slot, value.code, onward),
+        self.store(next, value)?;
+        self.sigma(next.slot, place)
+    }
+
+    /// Starts the lifetime of the state that a reaction at `place` made. `rest` is as for [`State::count_down`].
+    #[inline(always)]
+    pub(super) fn conclude<'a>(
+        &mut self,
+        document: &'a FormalAtomic,
+        mut place: &'a Place,
+        rest: Option<f64>,
+        context: &mut Context,
+    ) -> Result<()> {
+        if document.machinery.has_advance {
+            let Decision::React(advance) = self.decide(document, Occasion::Advance, None, context)? else {
+                self.hand_over(document);
+                return self.settle(document, place, rest, &[], context);
             };
+            (self.delay, place) = (self.new_delay(document, advance, None, 0.0, context)?, &advance.place);
         }
-        Some(next)
+        self.count_down(place, rest, context)
     }
 
-    /// Leads to the body of the first case whose condition holds.
-    fn choose(&mut self, function: &Function, bodies: Vec<Label>, otherwise: Label) -> Label {
-        let detour = self.detour(Detour::Function(function.kind));
-        if function.is_activity() {
-            return detour;
+    /// δext for a bag of any size.
+    #[inline(never)]
+    pub(super) fn receive_several(
+        &mut self,
+        document: &FormalAtomic,
+        bag: &mut Bag,
+        context: &mut Context,
+    ) -> Result<()> {
+        let (rest, mut latest) = (self.rest(context), None);
+        for index in 0..bag.len() {
+            let port = bag[index].port;
+            let occasion = Occasion::Mail(port);
+            if index > 0 && document.machinery.port.is_none() && self.is_sated(document, occasion, latest.is_some()) {
+                break;
+            }
+            match self.decide(document, occasion, Some((port, &bag[index].value)), context)? {
+                Decision::React(reaction) => {
+                    let left = if latest.is_some() { self.delay } else { rest };
+                    self.react(document, reaction, Some((port, bag.value_mut(index))), left, context)?;
+                    (self.since, latest) = (context.time(), Some(&reaction.place));
+                }
+                Decision::Ignore => {}
+                _ => return self.external(document, bag, index, (latest, rest), context),
+            }
         }
-        function.cases.iter().zip(bodies).rfold(otherwise, |otherwise, (case, next)| match &case.when {
-            Some(when) => self.path.branch(when.code, otherwise, Onward { next, detour }),
-            None => next,
-        })
+        let Some(place) = latest else { return Ok(()) };
+        self.conclude(document, place, Some(rest), context)
     }
 
-    fn detour(&mut self, detour: Detour) -> Label {
-        self.exit(Exit::Detour(detour))
+    /// Whether no further message of the bag can change anything.
+    #[inline(always)]
+    fn is_sated(&self, document: &FormalAtomic, occasion: Occasion, has_reacted: bool) -> bool {
+        match document.decision(self.phase, occasion) {
+            Decision::React(reaction) if has_reacted && reaction.phase == self.phase => {
+                let keeps_delay = match reaction.delay {
+                    Delay::Fixed(delay) => delay.to_bits() == self.delay.to_bits(),
+                    ref other => matches!(other, Delay::Old(_)),
+                };
+                keeps_delay && reaction.steps.is_empty()
+            }
+            other => matches!(other, Decision::Ignore),
+        }
     }
 
-    fn exit(&mut self, exit: Exit) -> Label {
-        self.exits.push(exit);
-        Label::exit(self.exits.len() - 1)
+    /// Gives the machine what `code` reads, of all that the quick way keeps from it.
+    #[inline(always)]
+    fn prepare(&mut self, document: &FormalAtomic, code: Code, letter: Letter, context: &Context) -> Expression {
+        let (machinery, Code { expression, needs }) = (&document.machinery, code);
+        if needs.phase {
+            self.show_phase(machinery);
+        }
+        if needs.sigma {
+            self.show_delay(machinery);
+        }
+        let Some((port, value)) = letter else { return expression };
+        if needs.elapsed {
+            self.show_elapsed(machinery, context);
+        }
+        if let Some(slot) = machinery.port.filter(|_| needs.port) {
+            self.machine.set(slot, machinery.port_text(port));
+        }
+        if let Some(slot) = machinery.value.filter(|_| needs.value) {
+            self.machine.set(slot, value.clone());
+        }
+        expression
     }
 }
 
-/// An order in which each assignment can be stored at once, and all still read the old state and draw as written.
-///
-/// The phase goes last, so that an error names the phase that it happened in.
-fn order_in_place(assignments: &[Next]) -> Option<Arc<[usize]>> {
-    if assignments.len() > MOST_ASSIGNMENTS || assignments.iter().any(|next| next.value.may_have_effects) {
-        return None;
+/// Goes through the forks. The error is one whose condition gives up.
+#[inline(always)]
+fn follow<'a>(
+    mut decision: &'a Decision,
+    slots: &Slots,
+    letter: Letter,
+    context: &Context,
+) -> Result<&'a Decision, &'a Decision> {
+    while let Decision::Ask(fork) = decision {
+        if fork.condition.holds(slots, letter.unzip().1, context).ok_or(decision)? {
+            decision = &fork.yes;
+        } else {
+            // A branch that the processor guesses is faster than a selection that it waits for.
+            std::hint::cold_path();
+            decision = &fork.no;
+        }
     }
-    let (mut left, mut order): (Vec<usize>, _) = ((0..assignments.len()).collect(), Vec::new());
-    while !left.is_empty() {
-        let must_wait = |this: usize, other: usize| {
-            let (waiting, value) = (&assignments[this], &assignments[other].value);
-            let draws_later = other < this && waiting.value.is_random && value.is_random;
-            other != this && (waiting.variable == PHASE || value.reads(&waiting.variable) || draws_later)
-        };
-        let ready = left.iter().position(|&this| !left.iter().any(|&other| must_wait(this, other)))?;
-        order.push(left.remove(ready));
-    }
-    Some(order.into())
+    Ok(decision)
 }
 
-/// Whether `sent` is an item of a list, whose first item `internal` is certain to drop without looking at any.
-fn discards(internal: &Function, sent: &Formula) -> bool {
-    let Tree::Index(list, _) = &sent.tree else { return false };
-    let Tree::Name(name) = &**list else { return false };
-    let rest = Tree::Call(Box::new(Tree::Member(list.clone(), "slice".into())), vec![Tree::Literal(1.into())]);
-    let only_counts = |formula: &Formula| {
-        formula.references.iter().all(|used| used.name != *name || used.members == ["length".into()])
-    };
-    let drops = |case: &Case| {
-        case.next_of(name).is_some_and(|value| value.tree == rest)
-            && case.formulas().filter(|formula| !only_counts(formula)).count() == 1
-    };
-    internal.cases.last().is_some_and(|last| last.when.is_none()) && internal.cases.iter().all(drops)
+/// Takes steps. The error has those that are left, from the one that gives up.
+#[inline(always)]
+fn take<'a>(mut steps: &'a [Step], slots: &mut Slots, mut mail: Mail, context: &mut Context) -> Result<(), &'a [Step]> {
+    while let [step, later @ ..] = steps {
+        step.operation.apply(slots, lend(&mut mail).unzip().1, context).ok_or(steps)?;
+        steps = later;
+    }
+    Ok(())
+}
+
+#[inline(always)]
+fn lend<'a>(mail: &'a mut Mail) -> Mail<'a> {
+    mail.as_mut().map(|(port, value)| (*port, &mut **value))
+}
+
+#[inline(always)]
+fn look_at<'a>(mail: &'a Mail) -> Letter<'a> {
+    mail.as_ref().map(|(port, value)| (*port, &**value))
 }

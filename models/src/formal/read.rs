@@ -2,13 +2,16 @@
 
 use std::sync::Arc;
 
-use evtick_runtime::{Diagnostic, Direction, Interface, Name, Port, Result, TypeKind, ValueType};
+use evtick_runtime::{Diagnostic, Direction, Interface, Name, Place, Port, Result, TypeKind, ValueType};
 use evtick_script::{Analysis, ProgramBuilder, Tree, Types};
 use evtick_xml::{Attribute, Element};
 use rustc_hash::FxHashMap;
 
 use super::activity::{Activities, Body};
-use super::{Case, Declaration, Definition, Emit, Formula, Function, FunctionKind, Next, PHASE};
+use super::function::Needs;
+use super::order::order;
+use super::shapes::stays_in;
+use super::{Case, Declaration, Definition, Emit, Formula, Function, FunctionKind, Next};
 
 const CHILDREN: &[&str] =
     &["param", "type", "in", "out", "var", "external", "internal", "confluent", "output", "advance", "activity"];
@@ -155,22 +158,30 @@ impl Reader<'_> {
 
     /// One that does not parse is reported, and stands for an unknown value.
     pub(super) fn formula(&mut self, attribute: &Attribute) -> Formula {
-        let (text, place) = (attribute.value().to_owned(), attribute.place().clone());
-        let parsed = match text.trim() {
-            "" => Err(Diagnostic::error(format!("`{}` is empty", attribute.name())).at(&place)),
-            _ => {
-                Analysis::of_expression(&text, &place).and_then(|analysis| Ok((analysis, Tree::parse(&text, &place)?)))
-            }
-        };
+        let (text, place) = (attribute.value(), attribute.place());
+        if text.trim().is_empty() {
+            let error = Diagnostic::error(format!("`{}` is empty", attribute.name())).at(place);
+            return self.compile(text, place, Err(error));
+        }
+        self.compile(text, place, parse(text, place))
+    }
+
+    fn compile(&mut self, text: &str, place: &Place, parsed: Result<(Analysis, Tree)>) -> Formula {
         let (analysis, tree) = self.keep(parsed).unzip();
+        let references = analysis.as_ref().map(|analysis| analysis.references().to_vec()).unwrap_or_default();
+        let is_choice = matches!(tree, Some(Tree::Conditional(..))) && text.len() <= Formula::LONGEST_PLANNED;
+        let code = self.builder.expression(text, place);
+        let alternatives = is_choice.then(|| Tree::alternatives(text, place)).flatten();
         Formula {
-            tree: tree.unwrap_or_else(|| Tree::Other(text.clone())),
-            references: analysis.as_ref().map(|analysis| analysis.references().to_vec()).unwrap_or_default(),
+            text: text.into(),
+            place: place.clone(),
+            tree: tree.unwrap_or_else(|| Tree::Other(text.into())),
+            needs: Needs::of(&references),
+            references,
             may_have_effects: analysis.as_ref().is_some_and(Analysis::has_side_effects),
             is_random: analysis.as_ref().is_some_and(Analysis::is_random),
-            code: self.builder.expression(&text, &place),
-            text,
-            place,
+            code,
+            alternatives: alternatives.map(|both| Box::new(both.map(|it| self.compile(it, place, parse(it, place))))),
         }
     }
 
@@ -196,7 +207,16 @@ impl Reader<'_> {
     fn empty_case(&mut self, function: FunctionKind, element: &Element) -> Case {
         let (number, place) = (self.cases, element.place().clone());
         self.cases += 1;
-        Case { number, function, place, when: None, next: Vec::new(), emit: Vec::new(), advance: None }
+        Case {
+            number,
+            function,
+            place,
+            when: None,
+            next: Vec::new(),
+            emit: Vec::new(),
+            advance: None,
+            order: Vec::new(),
+        }
     }
 
     fn case(&mut self, function: FunctionKind, element: &Element) -> Case {
@@ -221,19 +241,13 @@ impl Reader<'_> {
         if function == FunctionKind::Advance {
             case.advance = self.keep(element.require("value")).map(|value| self.formula(value));
         }
-        self.order(&mut case.next);
-        case
+        self.require_distinct(&case.next);
+        Case { order: order(&case.next), ..case }
     }
 
-    /// Makes all the `<next>` of a case read the old state.
-    fn order(&mut self, assignments: &mut [Next]) {
-        let mut read_later = rustc_hash::FxHashSet::default();
+    fn require_distinct(&mut self, assignments: &[Next]) {
         let mut set_later = FxHashMap::default();
-        let last = assignments.len().saturating_sub(1);
-        for (position, next) in assignments.iter_mut().enumerate().rev() {
-            // The phase waits too, so that an error in a later expression names the phase that it happened in.
-            next.waits = read_later.contains(&next.variable) || (next.variable == PHASE && position < last);
-            read_later.extend(next.value.references.iter().map(|used| Name::new(&used.name)));
+        for next in assignments.iter().rev() {
             if let Some(second) = set_later.insert(next.variable, next.value.place.clone()) {
                 let error = Diagnostic::error(format!("this case sets `{}` twice", next.variable)).at(&second);
                 self.diagnostics.push(error.with_related(&next.value.place, "the first time"));
@@ -251,8 +265,11 @@ impl Reader<'_> {
 
     pub(super) fn next(&self, position: usize, value: Formula) -> Next {
         let Declaration { name, value_type, slot, .. } = &self.definition.variables[position];
-        let must_be_in = value_type.clone().filter(|set| !value.constant().is_some_and(|value| set.contains(&value)));
-        Next { variable: *name, value, slot: *slot, must_be_in, waits: false }
+        let is_sure = |set: &ValueType| {
+            value.constant().is_some_and(|value| set.contains(&value)) || stays_in(set, name, &value.tree)
+        };
+        let must_be_in = value_type.clone().filter(|set| !is_sure(set));
+        Next { variable: *name, value, slot: *slot, must_be_in }
     }
 
     /// The position of a state variable.
@@ -274,6 +291,10 @@ impl Reader<'_> {
         self.keep(declared.map_err(|error| error.at(attribute.place())))?;
         Some(Emit { port, value, place: element.place().clone() })
     }
+}
+
+fn parse(text: &str, place: &Place) -> Result<(Analysis, Tree)> {
+    Ok((Analysis::of_expression(text, place)?, Tree::parse(text, place)?))
 }
 
 fn misplaced(child: &Element, parent: &Element, known: &[&str]) -> Diagnostic {

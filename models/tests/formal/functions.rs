@@ -1,9 +1,11 @@
 //! What the five functions mean.
 
+use evtick_models::Loader;
 use evtick_models::formal::{FormalAtomic, FunctionKind};
-use evtick_runtime::{Event, Settings, Simulation, Value};
+use evtick_runtime::{Event, Input, Settings, Simulation, Value};
+use evtick_xml::Files;
 
-use crate::{assert_reported, example, load, model, outputs, try_run};
+use crate::{assert_reported, atomic, example, load, model, outputs, try_run};
 
 const REPORT: &str = "<output><case><emit port='out' value='x'/></case></output>
     <internal><case><next var='sigma' value='Infinity'/></case></internal>";
@@ -43,6 +45,26 @@ fn e_counts_from_the_last_case_that_applied() {
     let inputs = [(1.0, "b", 0), (3.0, "b", 0), (3.0, "a", 7), (3.0, "a", 8), (4.0, "b", 0), (5.0, "a", 9)];
     let sent = outputs(&model, &inputs.map(|(time, port, value)| (time, port, value.into())));
     assert_eq!(sent, ["10 out [[3,7,3],[0,8,3],[2,9,1]]"]);
+}
+
+#[test]
+fn sigma_less_e_keeps_the_deadline_however_often_it_is_worked_out() {
+    let inputs: Vec<_> = (1..=1000).map(|tenth| (f64::from(tenth) / 10.0, "a", Value::Null)).collect();
+    let text = atomic(&format!(
+        "<var name='x'/><var name='sigma' value='86400'/>{REPORT}
+         <external><case><next var='sigma' value='sigma - e'/></case></external>"
+    ));
+    let loader = || Loader::new(Files::in_memory([("m.xml", text.as_str())]));
+    for loader in [loader(), loader().with_quickjs()] {
+        let settings = Settings::default();
+        let mut simulation = Simulation::new(&loader.load("m.xml", &[]).unwrap(), settings).unwrap();
+        for (time, port, value) in &inputs {
+            simulation.feed(Input::new(settings.resolution.time(*time).unwrap(), *port, value.clone())).unwrap();
+        }
+        let mut sent = Vec::new();
+        simulation.run(|record| sent.extend(matches!(record.event, Event::Output(_)).then_some(record.time))).unwrap();
+        assert_eq!(sent, [86400.0]);
+    }
 }
 
 #[test]

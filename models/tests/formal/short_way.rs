@@ -1,26 +1,62 @@
-//! The short way through the cases, the general one and QuickJS agree on random atomics.
+//! The quick way through the cases, the usual one and QuickJS agree on random atomics.
 
 use evtick_models::Loader;
-use evtick_runtime::{Event, Input, Random, Settings, Simulation, Value};
+use evtick_runtime::{Diagnostic, Event, Input, Random, Settings, Simulation, Value};
 use evtick_xml::Files;
 
 use crate::atomic;
 
-const GUARDS: &[&str] = &["phase == 'on'", "phase !== 'on'", "q.length == 0", "q.length > 1", "n >= 2", "n % 2 == 0"];
-const MAIL_GUARDS: &[&str] = &["phase == 'on'", "q.length > 1", "n != 1", "e > 0.5", "port == 'a'", "value == 2"];
-const OUTPUTS: &[&str] = &["q[0]", "q[0]", "job", "n", "'text'", "({n: n, left: q.length})", "q", "n % 3"];
+/// Expressions for any function, and those that only δext can have.
+type Choices = (&'static [&'static str], &'static [&'static str]);
 
-/// For each variable: its new values in any function, and those that only δext can give.
-const CHANGES: [(&str, &[&str], &[&str]); 5] = [
-    ("phase", &["'on'", "'off'", "n > 1 ? 'on' : 'off'"], &[]),
-    ("sigma", &["1", "q.length == 1 ? Infinity : rand.exponential(2)", "n + 0.5", "0.25"], &["sigma - e", "e + 1"]),
+const TESTS: Choices = (
+    &[
+        "phase == 'on'",
+        "phase !== 'on'",
+        "'off' === phase",
+        "q.length == 0",
+        "q.length > 1",
+        "q.length &lt;= 1.5",
+        "q.length != 0.5",
+        "q.length &lt; 0",
+        "n >= 2",
+        "n % 2 == 0",
+        "sigma > 0.5",
+        "job == null",
+        "flag",
+        "q.includes(2)",
+        "rand.uniform(0, 1) > 0.5",
+    ],
+    &["e > 0.5", "port == 'a'", "port != 'a'", "value == 2", "value.id > 6", "bag.length > 1"],
+);
+const DELAYS: &[&str] = &["1", "0.25", "Infinity", "rand.exponential(2)", "Math.min(rand.uniform(0, 2), 1) + 0.1"];
+const OUTPUTS: &[&str] = &[
+    "q[0]",
+    "q[0]",
+    "q[0]",
+    "job",
+    "n",
+    "'text'",
+    "({n: n, left: q.length})",
+    "q",
+    "phase",
+    "sigma > 1",
+    "rand.exponential(1)",
+];
+
+const CHANGES: [(&str, Choices); 6] = [
+    ("phase", (&["'on'", "'off'", "'on'", "'off'", "phase", "['on', 'off'][n % 2]"], &[])),
+    ("sigma", (DELAYS, &["sigma - e", "sigma - e", "sigma - e", "e + 1", "sigma", "n + 0.5"])),
     (
         "q",
-        &["q.slice(1)", "q.slice(1)", "q.slice(1)"],
-        &["q.concat([value])", "[...q, value]", "q.concat([value])", "[value]"],
+        (
+            &["q.slice(1)", "q.slice(1)", "q.slice(1)", "[]", "[...q, n]"],
+            &["q.concat([value])", "[...q, value]", "[value]", "[...q, e]", "[value, ...q]"],
+        ),
     ),
-    ("job", &["null", "q[0]", "n", "q", "rand.exponential(1)", "phase"], &["value", "value"]),
-    ("n", &["n + 1", "q.length", "n - 1", "sigma > 1 ? 1 : 2"], &[]),
+    ("job", (&["null", "q[0]", "n", "q", "rand.exponential(1)", "phase", "sigma > 1"], &["value", "value", "port"])),
+    ("n", (&["n + 1", "n + 1", "q.length", "n - 1", "flag ? 1 : 2"], &[])),
+    ("flag", (&["true", "false", "!flag", "n > 3"], &[])),
 ];
 
 struct Writer(Random);
@@ -34,70 +70,114 @@ impl Writer {
         choices[self.below(choices.len())]
     }
 
+    fn expression(&mut self, (usual, on_mail): Choices, has_mail: bool) -> &'static str {
+        if has_mail && !on_mail.is_empty() && self.below(3) > 0 { self.pick(on_mail) } else { self.pick(usual) }
+    }
+
+    fn test(&mut self, has_mail: bool) -> String {
+        let [first, second] = [(); 2].map(|()| self.expression(TESTS, has_mail));
+        match self.below(8) {
+            0 => format!("{first} &amp;&amp; {second}"),
+            1 => format!("!({first}) || {second}"),
+            _ => first.into(),
+        }
+    }
+
+    fn value(&mut self, choices: Choices, has_mail: bool) -> String {
+        let first = self.expression(choices, has_mail);
+        if self.below(5) > 0 {
+            return first.into();
+        }
+        format!("({}) ? ({first}) : ({})", self.test(has_mail), self.value(choices, has_mail))
+    }
+
     fn assignments(&mut self, has_mail: bool) -> String {
         let mut changes = CHANGES.to_vec();
         let mut text = String::new();
         while !changes.is_empty() {
-            let (variable, usual, on_mail) = changes.remove(self.below(changes.len()));
-            let value = if has_mail && !on_mail.is_empty() && self.below(4) > 0 {
-                self.pick(on_mail)
-            } else {
-                self.pick(usual)
-            };
-            if variable == "q" || variable == "sigma" || self.below(2) == 0 {
-                text += &format!("<next var='{variable}' value=\"{value}\"/>");
+            let (variable, choices) = changes.remove(self.below(changes.len()));
+            if self.below(8) < if variable == "q" || variable == "sigma" { 7 } else { 3 } {
+                text += &format!("\n<next var='{variable}' value=\"{}\"/>", self.value(choices, has_mail));
             }
         }
         text
     }
 
-    fn function(&mut self, name: &str, guards: &[&str], mut body: impl FnMut(&mut Writer) -> String) -> String {
-        let last = if self.below(3) > 0 { "else" } else { self.pick(guards) };
-        let cases = [self.pick(guards), last].map(|when| format!("<case when=\"{when}\">{}</case>", body(self)));
-        format!("<{name}>{}</{name}>", cases.concat())
+    fn emits(&mut self) -> String {
+        let count = [0, 1, 1, 1, 1, 2][self.below(6)];
+        (0..count).map(|_| format!("\n<emit port='out' value=\"{}\"/>", self.value((OUTPUTS, &[]), false))).collect()
+    }
+
+    fn function(&mut self, name: &str, mut body: impl FnMut(&mut Writer) -> String) -> String {
+        let mut guards: Vec<_> = (0..self.below(3)).map(|_| self.test(name == "external")).collect();
+        guards.extend((guards.is_empty() || self.below(4) > 0).then(|| "else".into()));
+        let cases: String =
+            guards.iter().map(|when| format!("\n<case when=\"{when}\">{}</case>", body(self))).collect();
+        format!("<{name}>{cases}</{name}>")
+    }
+
+    fn advance(&mut self) -> String {
+        match self.below(5) {
+            0 => "<advance><case value='sigma'/></advance>".into(),
+            1 => {
+                let (when, value) = (self.test(false), self.value((DELAYS, &[]), false));
+                format!("<advance><case when=\"{when}\" value=\"{value}\"/>\n<case value='sigma'/></advance>")
+            }
+            _ => String::new(),
+        }
     }
 
     fn document(&mut self) -> String {
-        let variables = "<var name='phase' value=\"'off'\"/><var name='sigma' value='1'/><var name='q' value='[]'/>\
-            <var name='job'/><var name='n' type='natural' value='3'/>";
-        let external = self.function("external", MAIL_GUARDS, |writer| writer.assignments(true));
-        let internal = self.function("internal", GUARDS, |writer| writer.assignments(false));
-        let output =
-            self.function("output", GUARDS, |writer| format!("<emit port='out' value=\"{}\"/>", writer.pick(OUTPUTS)));
-        atomic(&[variables, &external, &internal, &output].concat())
+        let variables = format!(
+            "<type name='Phase' values=\"['on', 'off']\"/><type name='Short' of='real' min='0' max='4'/>\
+             <type name='Numbers' list-of='real'/><var name='phase' type='{}' value=\"'off'\"/>\
+             <var name='sigma' type='{}' value='1'/><var name='q' type='{}' value='[]'/>\
+             <var name='job'/><var name='n' type='natural' value='3'/><var name='flag' value='false'/>",
+            self.pick(&["any", "Phase"]),
+            self.pick(&["any", "any", "real", "real", "real", "Short"]),
+            self.pick(&["any", "any", "list", "list", "Numbers"]),
+        );
+        let external = self.function("external", |writer| writer.assignments(true));
+        let internal = self.function("internal", |writer| writer.assignments(false));
+        let confluent = (self.below(5) == 0).then(|| self.function("confluent", |writer| writer.assignments(false)));
+        let output = self.function("output", Writer::emits);
+        atomic(&[variables, external, internal, confluent.unwrap_or_default(), output, self.advance()].concat())
     }
 }
 
-/// The transitions and outputs, and whether the run failed. Recording coverage makes it take the general way.
-fn story(loader: Loader, coverage: bool) -> (Vec<String>, bool) {
+/// The transitions and outputs, and the error that stopped the run. Recording coverage makes it take the usual way.
+fn story(loader: Loader, coverage: bool) -> (Vec<String>, Option<Diagnostic>) {
     let mut settings = Settings::default();
     (settings.recording.coverage, settings.recording.variables) = (coverage, true);
     settings.until = settings.resolution.time(12.0).ok();
-    let mut simulation = Simulation::new(&loader.load("m.xml", &[]).unwrap(), settings).unwrap();
-    for step in 0..20_u32 {
-        let value = if step % 2 == 0 { Value::from(step % 4) } else { Value::object([("id", step)]) };
-        let time = settings.resolution.time(f64::from(step * 3 / 4) / 2.0).unwrap();
+    let mut told = Vec::new();
+    let Ok(model) = loader.load("m.xml", &[]) else { return (told, None) };
+    let mut simulation = Simulation::new(&model, settings).unwrap();
+    for step in 0..24_u32 {
+        let value = if step % 2 == 0 || step < 8 { Value::from(step % 4) } else { Value::object([("id", step)]) };
+        let time = settings.resolution.time(f64::from(step * 3 / 5) / 2.0).unwrap();
         simulation.feed(Input::new(time, ["a", "b"][usize::from(step % 3 == 0)], value)).unwrap();
     }
-    let mut told = Vec::new();
     let end = simulation.run(|record| {
         if matches!(record.event, Event::Transition(_) | Event::Output(_)) {
             told.push(format!("{record:?}"));
         }
     });
-    (told, end.is_err())
+    (told, end.err())
 }
 
 #[test]
 fn every_way_gives_the_same_records() {
-    let mut records = 0;
-    for seed in 0..400 {
+    let (mut records, mut failures) = (0, 0);
+    for seed in 0..500 {
         let text = Writer(Random::new(seed)).document();
         let loader = || Loader::new(Files::in_memory([("m.xml", text.as_str())]));
-        let short = story(loader(), false);
-        assert_eq!(short, story(loader(), true), "{text}");
-        assert_eq!(short, story(loader().with_quickjs(), true), "{text}");
-        records += short.0.len();
+        let (quick, error) = story(loader(), false);
+        assert_eq!((quick.clone(), error.clone()), story(loader(), true), "{text}");
+        // QuickJS has its own words for errors.
+        let (scripted, script_error) = story(loader().with_quickjs(), true);
+        assert_eq!((&quick, error.is_some()), (&scripted, script_error.is_some()), "{text}");
+        (records, failures) = (records + quick.len(), failures + usize::from(error.is_some()));
     }
-    assert!(records > 8000, "the models stop too soon to show much");
+    assert!(records > 8000 && failures > 25, "{records} records and {failures} failures show too little");
 }

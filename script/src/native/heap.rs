@@ -102,12 +102,18 @@ impl Heap {
     }
 
     /// The length, if it is an array.
-    #[inline]
+    #[inline(always)]
     pub(super) fn length(&self) -> Option<usize> {
-        match &*self.0.borrow() {
-            Content::Mail(messages) => Some(messages.len()),
-            other => other.length(),
+        // With no call inside it, this borrow costs only a test.
+        if let Content::Mail(messages) = &*self.0.borrow() {
+            return Some(messages.len());
         }
+        self.length_of_other()
+    }
+
+    #[inline(never)]
+    fn length_of_other(&self) -> Option<usize> {
+        self.0.borrow().length()
     }
 
     /// Its content, which is not frozen. What that holds is still frozen.
@@ -198,7 +204,7 @@ fn thaw(value: &Value) -> Content {
 }
 
 impl Content {
-    #[inline(never)]
+    #[inline]
     fn length(&self) -> Option<usize> {
         match self {
             Content::Array(array) => Some(array.items.len()),

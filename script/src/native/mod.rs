@@ -11,7 +11,7 @@ mod env;
 mod fields;
 mod heap;
 mod node;
-mod queue;
+pub(crate) mod queue;
 mod routine;
 pub(crate) mod shortcut;
 mod state;
@@ -19,7 +19,7 @@ pub(crate) mod step;
 mod transfer;
 mod value;
 
-pub(crate) use compile::compile;
+pub(crate) use compile::{Finder, compile};
 pub(crate) use shortcut::Shortcut;
 pub(crate) use state::State;
 pub(crate) use value::Val;
@@ -57,6 +57,8 @@ pub(crate) struct Program {
     entries: Vec<Entry>,
     /// One for each entry.
     pub(crate) shortcuts: Vec<Shortcut>,
+    /// The standard names that shortcuts know, and that the model does not shadow.
+    pub(crate) standard: Vec<&'static str>,
     routines: Vec<Routine>,
     slots: Vec<Slot>,
     event_data: Option<usize>,

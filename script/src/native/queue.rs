@@ -39,22 +39,8 @@ pub(super) fn first_number(slots: &[Val], slot: usize) -> Option<f64> {
 }
 
 #[inline(always)]
-pub(super) fn take_front(slots: &mut [Val], slot: usize) -> Option<Value> {
-    messages(slots, slot)?.front_mut().map(std::mem::take)
-}
-
-#[inline(always)]
-pub(super) fn shift(slots: &mut [Val], slot: usize) -> Option<Value> {
-    messages(slots, slot)?.pop_front()
-}
-
-#[inline(always)]
 pub(super) fn drop_front(slots: &mut [Val], slot: usize) -> Option<()> {
     match unshared(slots, slot)? {
-        // A message that has been sent is null by now, and dropping that would be a call that does nothing.
-        Content::Mail(messages) if matches!(messages.front(), Some(Value::Null)) => {
-            std::mem::forget(messages.pop_front())
-        }
         Content::Mail(messages) => drop(messages.pop_front()),
         Content::Array(Array { items, named: None }) => items.pop_front().into_iter().for_each(Val::recycle),
         _ => return None,
@@ -62,9 +48,39 @@ pub(super) fn drop_front(slots: &mut [Val], slot: usize) -> Option<()> {
     Some(())
 }
 
+/// Takes the first message, and drops any others if it `empties` the queue.
+#[inline(always)]
+pub(super) fn take_first(slots: &mut [Val], slot: usize, empties: bool) -> Option<Value> {
+    let messages = messages(slots, slot)?;
+    if empties && messages.len() > 1 {
+        std::hint::cold_path();
+        messages.truncate(1);
+    }
+    messages.pop_front()
+}
+
+#[inline(never)]
+pub(crate) fn empty(slots: &mut [Val], slot: usize) -> Option<()> {
+    match unshared(slots, slot)? {
+        Content::Mail(messages) => messages.clear(),
+        Content::Array(Array { items, named: None }) => items.clear(),
+        _ => return None,
+    }
+    Some(())
+}
+
+/// Makes `message` the only item.
+#[inline(always)]
+pub(crate) fn refill(slots: &mut [Val], slot: usize, message: &mut Value) -> Option<()> {
+    if !messages(slots, slot).is_some_and(|messages| messages.is_empty()) {
+        empty(slots, slot)?;
+    }
+    push(slots, slot, message)
+}
+
 /// Moves `message` to the end.
 #[inline(always)]
-pub(super) fn push(slots: &mut [Val], slot: usize, message: &mut Value) -> Option<()> {
+pub(crate) fn push(slots: &mut [Val], slot: usize, message: &mut Value) -> Option<()> {
     match unshared(slots, slot)? {
         Content::Mail(messages) if messages.len() < messages.capacity() => messages.push_back(std::mem::take(message)),
         other => return make_room_and_push(other, message),

@@ -49,8 +49,15 @@ pub(crate) enum Literal {
 }
 
 /// The numbers from the first to the second.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Range(f64, f64);
+
+/// The whole numbers from 0 up that are in a [`Range`].
+#[derive(Clone, Copy)]
+pub(crate) struct Lengths {
+    first: usize,
+    count: usize,
+}
 
 /// For which orders of two numbers a comparison holds: less, equal, greater and unordered, from the lowest bit.
 #[derive(Clone, Copy)]
@@ -170,7 +177,20 @@ impl From<Literal> for Val {
     }
 }
 
+impl Lengths {
+    #[inline(always)]
+    pub(super) fn contains(self, length: usize) -> bool {
+        length.wrapping_sub(self.first) < self.count
+    }
+}
+
 impl Range {
+    pub(super) fn lengths(self) -> Lengths {
+        // The casts saturate, at 0 and at more than any array holds.
+        let (first, end) = (self.0.ceil() as usize, (self.1.floor() + 1.0) as usize);
+        Lengths { first, count: end.saturating_sub(first) }
+    }
+
     #[inline(always)]
     pub(super) fn contains(self, number: f64) -> bool {
         self.0 <= number && number <= self.1
@@ -261,6 +281,11 @@ impl Amount {
 
 /// Each does what the code means, for code that does not read `_event`, or gives `None`.
 impl Shortcut {
+    /// A number that is written out.
+    pub(crate) fn constant(&self) -> Option<f64> {
+        if let Shortcut::Amount(Amount::Term(Term::Number(number))) = self { Some(*number) } else { None }
+    }
+
     #[inline(always)]
     pub(crate) fn truth(&self, slots: &[Val], context: &Context) -> Option<bool> {
         match self {
@@ -275,10 +300,19 @@ impl Shortcut {
         if let Shortcut::Amount(amount) = self { amount.value(slots, None, context) } else { None }
     }
 
+    #[inline(always)]
+    pub(crate) fn primitive(&self, slots: &[Val], context: &mut Context) -> Option<Val> {
+        if let Shortcut::Literal(literal) = self {
+            Some((*literal).into())
+        } else {
+            self.number(slots, context).map(Val::Number)
+        }
+    }
+
     #[inline(never)]
     pub(crate) fn message(&self, slots: &mut [Val], context: &Context) -> Option<Value> {
         match self {
-            Shortcut::Shift(slot) => queue::shift(slots, *slot),
+            Shortcut::Shift(slot) => queue::take_first(slots, *slot, false),
             Shortcut::Front(slot) => queue::front(slots, *slot),
             Shortcut::Literal(literal) => Val::from(*literal).to_message().ok(),
             Shortcut::Amount(Amount::Term(Term::Slot(slot))) => slots.get(*slot)?.to_message().ok(),

@@ -135,10 +135,9 @@ fn check(value: &Value, depth: usize, allowance: &mut Allowance) -> Outcome<()> 
 fn is_heap_of_type(heap: &Heap, value_type: &ValueType) -> bool {
     match (&*heap.0.borrow(), value_type.kind()) {
         (Content::Frozen(value), _) => value_type.contains(value),
+        (Content::Mail(_) | Content::Array(_), TypeKind::List(item_type)) if *item_type.kind() == TypeKind::Any => true,
         (Content::Mail(messages), TypeKind::List(item_type)) => messages.iter().all(|item| item_type.contains(item)),
-        (Content::Array(array), TypeKind::List(item_type)) => {
-            *item_type.kind() == TypeKind::Any || array.items.iter().all(|item| item.is_of_type(item_type))
-        }
+        (Content::Array(array), TypeKind::List(item_type)) => array.items.iter().all(|item| item.is_of_type(item_type)),
         (Content::Object(fields), TypeKind::Record(wanted)) => wanted
             .iter()
             .all(|(key, field_type)| fields.get(&Key::of(key)).is_some_and(|field| field.is_of_type(field_type))),

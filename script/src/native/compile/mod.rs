@@ -12,6 +12,8 @@ mod shortcuts;
 mod statements;
 mod targets;
 
+pub(crate) use shortcuts::Finder;
+
 use evtick_runtime::{Name, Place, Source};
 use oxc_span::{GetSpan, Span};
 use rustc_hash::FxHashMap;
@@ -85,9 +87,10 @@ pub(crate) fn compile(
     }
     let mut standard = vec!["sim", "rand", "Infinity", "_event"];
     standard.retain(|name| matches!(compiler.meaning(name), names::Meaning::Standard));
-    let finder = shortcuts::Finder { source, units, standard };
+    let finder = Finder { source, standard: &standard, stale: Vec::new(), mail: None };
     compiler.program.shortcuts =
-        units.iter().map(|unit| finder.find(unit.code).unwrap_or(super::Shortcut::None)).collect();
+        units.iter().map(|unit| finder.find(unit.code, units).unwrap_or(super::Shortcut::None)).collect();
+    compiler.program.standard = standard;
     Ok((compiler.program, compiler.reads))
 }
 

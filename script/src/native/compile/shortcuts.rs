@@ -8,27 +8,30 @@ use crate::builder::{Code, Role};
 use crate::native::shortcut::{Amount, Formula, Literal, MOST_FIELDS, Operator, Relation, Shortcut, Term, Test};
 use crate::native::value::intern;
 use crate::program::Unit;
-use crate::{ProgramBuilder, Tree};
+use crate::{ProgramBuilder, Tree, Variable};
 
 /// Longer code has no shortcut, which bounds the recursion here and in a run.
 const LONGEST: usize = 200;
 
-pub(super) struct Finder<'a> {
-    pub(super) source: &'a ProgramBuilder,
-    pub(super) units: &'a [Unit<'a>],
+pub(crate) struct Finder<'a> {
+    pub(crate) source: &'a ProgramBuilder,
     /// The standard names that the model does not shadow.
-    pub(super) standard: Vec<&'static str>,
+    pub(crate) standard: &'a [&'static str],
+    /// The variables whose slots may be out of date.
+    pub(crate) stale: Vec<Variable>,
+    /// A variable that is another name for `_event.data`.
+    pub(crate) mail: Option<Variable>,
 }
 
 impl Finder<'_> {
-    pub(super) fn find(&self, code: &Code) -> Option<Shortcut> {
+    pub(super) fn find(&self, code: &Code, units: &[Unit]) -> Option<Shortcut> {
         let tree = |code: &Code| Tree::parse(Some(&code.text).filter(|text| text.len() <= LONGEST)?, &code.place).ok();
         match code.role {
             Role::Expression => self.of_expression(&tree(code)?),
             Role::Assignment(location, value) => {
-                let [location, value] = [location.0, value.0].map(|code| self.units[code as usize].code);
+                let [location, value] = [location.0, value.0].map(|code| units[code as usize].code);
                 self.assignment(
-                    &tree(location)?,
+                    self.slot(&tree(location)?)?,
                     &tree(Some(value).filter(|value| matches!(value.role, Role::Expression))?)?,
                 )
             }
@@ -37,10 +40,14 @@ impl Finder<'_> {
         }
     }
 
+    fn variable(&self, tree: &Tree) -> Option<Variable> {
+        let Tree::Name(name) = tree else { return None };
+        self.source.positions.get(name.as_str()).copied()
+    }
+
     /// The slot of a declared variable.
     fn slot(&self, tree: &Tree) -> Option<usize> {
-        let Tree::Name(name) = tree else { return None };
-        self.source.positions.get(name.as_str()).map(|variable| variable.0 as usize)
+        self.variable(tree).filter(|variable| !self.stale.contains(variable)).map(|variable| variable.0 as usize)
     }
 
     fn is_standard(&self, tree: &Tree, object: &str, member: &str) -> bool {
@@ -49,7 +56,10 @@ impl Finder<'_> {
     }
 
     fn is_event_data(&self, tree: &Tree) -> bool {
-        self.source.has_system_variables && self.is_standard(tree, "_event", "data")
+        match self.mail {
+            Some(mail) => self.variable(tree) == Some(mail),
+            None => self.source.has_system_variables && self.is_standard(tree, "_event", "data"),
+        }
     }
 
     /// Keys that are numbers or that repeat have an order of their own, and `__proto__` is no field.
@@ -69,7 +79,7 @@ impl Finder<'_> {
         Some((self.slot(owner)?, method, arguments))
     }
 
-    fn of_expression(&self, tree: &Tree) -> Option<Shortcut> {
+    pub(crate) fn of_expression(&self, tree: &Tree) -> Option<Shortcut> {
         match (self.method_call(tree), tree) {
             (Some((slot, "shift", [])), _) => Some(Shortcut::Shift(slot)),
             (Some((slot, "slice", [Tree::Literal(Value::Number(1.0))])), _) => Some(Shortcut::Rest(slot)),
@@ -119,20 +129,13 @@ impl Finder<'_> {
         Some(Shortcut::Increment(self.slot(&Tree::Name(target.to_owned())).filter(|_| is_bare)?, step))
     }
 
-    fn assignment(&self, location: &Tree, value: &Tree) -> Option<Shortcut> {
-        let slot = self.slot(location)?;
+    pub(crate) fn assignment(&self, slot: usize, value: &Tree) -> Option<Shortcut> {
         match value {
-            Tree::Binary("+", left, step)
-                if **left == *location
+            Tree::Binary(operator @ ("+" | "-"), left, step)
+                if self.slot(left) == Some(slot)
                     && let Tree::Literal(Value::Number(step)) = **step =>
             {
-                Some(Shortcut::Increment(slot, step))
-            }
-            Tree::Binary("-", left, step)
-                if **left == *location
-                    && let Tree::Literal(Value::Number(step)) = **step =>
-            {
-                Some(Shortcut::Increment(slot, -step))
+                Some(Shortcut::Increment(slot, if *operator == "+" { step } else { -step }))
             }
             _ => Some(match self.of_expression(value)? {
                 Shortcut::Amount(amount) => Shortcut::Assign(slot, amount),
@@ -141,7 +144,7 @@ impl Finder<'_> {
         }
     }
 
-    fn amount(&self, tree: &Tree) -> Option<Amount> {
+    pub(crate) fn amount(&self, tree: &Tree) -> Option<Amount> {
         match tree {
             Tree::Conditional(test, then, otherwise) => {
                 Some(Amount::Choice(Box::new((self.test(test)?, self.amount(then)?, self.amount(otherwise)?))))
@@ -156,7 +159,7 @@ impl Finder<'_> {
         }
     }
 
-    fn test(&self, tree: &Tree) -> Option<Test> {
+    pub(crate) fn test(&self, tree: &Tree) -> Option<Test> {
         let Tree::Binary(operator, left, right) = tree else { return self.slot(tree).map(Test::Flag) };
         let orders = match *operator {
             "<" => 0b0001,
@@ -177,7 +180,7 @@ impl Finder<'_> {
         })
     }
 
-    fn term(&self, tree: &Tree) -> Option<Term> {
+    pub(crate) fn term(&self, tree: &Tree) -> Option<Term> {
         Some(match tree {
             Tree::Literal(value) => Term::Number(value.as_number()?),
             Tree::Name(name) if name == "Infinity" && self.standard.contains(&"Infinity") => {
