@@ -5,19 +5,22 @@ use std::sync::Arc;
 use evtick_runtime::{Advance, Atomic, Bag, Context, Expiry, Name, Result, States, Value, Variables};
 use evtick_script::{Backend, Host};
 
-use super::plan::{Decision, Occasion};
+use super::plan::Occasion;
 use super::state::{State, require_member};
 use super::{FormalAtomic, SIGMA};
 
+/// A value or `None` for each parameter. The pointer is thin, to keep instances small.
+type Arguments = Arc<Vec<Option<Value>>>;
+
 pub(super) struct Instance {
     document: Arc<FormalAtomic>,
-    /// Until start-up, a value or `None` for each parameter.
-    arguments: Option<Arc<[Option<Value>]>>,
+    /// Until start-up.
+    arguments: Option<Arguments>,
     state: State,
 }
 
 impl Instance {
-    pub(super) fn new(document: &Arc<FormalAtomic>, arguments: &Arc<[Option<Value>]>) -> Instance {
+    pub(super) fn new(document: &Arc<FormalAtomic>, arguments: &Arguments) -> Instance {
         let state = State::new(&document.machinery);
         Instance { document: Arc::clone(document), arguments: Some(Arc::clone(arguments)), state }
     }
@@ -56,24 +59,15 @@ impl Atomic for Instance {
     #[inline(always)]
     fn expire(&mut self, context: &mut Context) -> Result<Expiry> {
         let (document, state) = (&*self.document, &mut self.state);
-        let expiry = if document.machinery.has_confluent { Expiry::Sent } else { Expiry::Transitioned };
-        let Decision::React(reaction) = state.decide(document, Occasion::Expiry, None, context)? else {
-            return state.expire(document, context).map(|()| expiry);
-        };
-        state.react(document, reaction, None, 0.0, context)?;
-        if expiry == Expiry::Transitioned {
-            state.conclude(document, &reaction.place, None, context)?;
+        if document.machinery.has_confluent {
+            return state.go_by_plan(document, Occasion::Expiry, context).map(|()| Expiry::Sent);
         }
-        Ok(expiry)
+        let done = state.hurry(document, Occasion::Expiry, None, context);
+        done.unwrap_or_else(|| state.go_by_plan(document, Occasion::Expiry, context)).map(|()| Expiry::Transitioned)
     }
 
     fn internal(&mut self, context: &mut Context) -> Result<()> {
-        let (document, state) = (&*self.document, &mut self.state);
-        let Decision::React(reaction) = state.decide(document, Occasion::Internal, None, context)? else {
-            return state.internal(document, context);
-        };
-        state.react(document, reaction, None, 0.0, context)?;
-        state.conclude(document, &reaction.place, None, context)
+        self.state.go_by_plan(&self.document, Occasion::Internal, context)
     }
 
     fn confluent(&mut self, bag: &mut Bag, context: &mut Context) -> Result<()> {
@@ -83,16 +77,13 @@ impl Atomic for Instance {
     #[inline(always)]
     fn external(&mut self, bag: &mut Bag, context: &mut Context) -> Result<()> {
         let (document, state) = (&*self.document, &mut self.state);
-        let [message] = &bag[..] else { return state.receive_several(document, bag, context) };
-        let (port, rest) = (message.port, state.rest(context));
-        match state.decide(document, Occasion::Mail(port), Some((port, &message.value)), context)? {
-            Decision::React(reaction) => {
-                state.react(document, reaction, Some((port, bag.value_mut(0))), rest, context)?;
-                state.conclude(document, &reaction.place, Some(rest), context)
-            }
-            Decision::Ignore => Ok(()),
-            _ => state.external(document, bag, 0, (None, rest), context),
+        if let [message] = &bag[..]
+            && let port = message.port
+            && let Some(done) = state.hurry(document, Occasion::Mail(port), Some((port, bag.value_mut(0))), context)
+        {
+            return done;
         }
+        state.receive_by_plan(document, bag, context)
     }
 
     fn states(&self) -> States {

@@ -146,7 +146,7 @@ impl FormalAtomic {
                 .at(&parameter.place)
                 .with_help("give it a default, or set it by <with> or --set")),
         };
-        let arguments: Arc<[Option<Value>]> = self.definition.parameters.iter().map(argument).collect::<Result<_>>()?;
+        let arguments = Arc::new(self.definition.parameters.iter().map(argument).collect::<Result<_>>()?);
         let document = Arc::clone(self);
         Ok(Model::atomic(self.interface(), move || Instance::new(&document, &arguments)))
     }

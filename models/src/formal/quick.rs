@@ -16,9 +16,72 @@ type Mail<'a> = Option<(Name, &'a mut Value)>;
 type Letter<'a> = Option<(Name, &'a Value)>;
 
 impl State {
+    /// A whole transition. `None`, with nothing changed, if its conditions or its delay take the machine.
+    #[inline(always)]
+    pub(super) fn hurry(
+        &mut self,
+        document: &FormalAtomic,
+        occasion: Occasion,
+        mut mail: Mail,
+        context: &mut Context,
+    ) -> Option<Result<()>> {
+        let first = document.decision(self.phase, occasion);
+        let (old, rest) = (self.delay, mail.is_some().then(|| self.rest(context)));
+        let slots = &mut self.machine.slots();
+        let reaction = match follow(first, slots, look_at(&mail), context).ok()? {
+            Decision::React(reaction) => reaction,
+            other => return matches!(other, Decision::Ignore).then_some(Ok(())),
+        };
+        let delay = match &reaction.delay {
+            Delay::Fixed(delay) => *delay,
+            Delay::Old(is_rest) => rest.filter(|_| *is_rest).unwrap_or(old),
+            Delay::Given(..) if !reaction.early.is_empty() => return None,
+            Delay::Given(number, ..) => number.value(slots, look_at(&mail).unzip().1, context)?,
+        };
+        if let Err(stuck) = take(&reaction.steps, slots, lend(&mut mail), context) {
+            return Some(self.finish(document, (reaction, stuck), (delay, rest), mail, context));
+        }
+        (self.delay, self.phase) = (delay, reaction.phase);
+        Some(self.conclude(document, &reaction.place, rest, context))
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn finish(
+        &mut self,
+        document: &FormalAtomic,
+        (reaction, stuck): (&Reaction, &[Step]),
+        (delay, rest): (f64, Option<f64>),
+        mail: Mail,
+        context: &mut Context,
+    ) -> Result<()> {
+        self.take_with_machine(document, stuck, 1, mail, context)?;
+        (self.delay, self.phase) = (delay, reaction.phase);
+        self.conclude(document, &reaction.place, rest, context)
+    }
+
+    /// What follows the end of the time advance.
+    #[inline(never)]
+    pub(super) fn go_by_plan(
+        &mut self,
+        document: &FormalAtomic,
+        occasion: Occasion,
+        context: &mut Context,
+    ) -> Result<()> {
+        let is_expiry = occasion == Occasion::Expiry;
+        let Decision::React(reaction) = self.decide(document, occasion, None, context)? else {
+            return if is_expiry { self.expire(document, context) } else { self.internal(document, context) };
+        };
+        self.react(document, reaction, None, 0.0, context)?;
+        if is_expiry && document.machinery.has_confluent {
+            return Ok(());
+        }
+        self.conclude(document, &reaction.place, None, context)
+    }
+
     /// Follows the plan to a decision that is no fork.
     #[inline(always)]
-    pub(super) fn decide<'a>(
+    fn decide<'a>(
         &mut self,
         document: &'a FormalAtomic,
         occasion: Occasion,
@@ -172,7 +235,7 @@ impl State {
 
     /// δext for a bag of any size.
     #[inline(never)]
-    pub(super) fn receive_several(
+    pub(super) fn receive_by_plan(
         &mut self,
         document: &FormalAtomic,
         bag: &mut Bag,

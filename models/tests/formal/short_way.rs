@@ -1,10 +1,10 @@
 //! The quick way through the cases, the usual one and QuickJS agree on random atomics.
 
 use evtick_models::Loader;
-use evtick_runtime::{Diagnostic, Event, Input, Random, Settings, Simulation, Value};
+use evtick_runtime::{Diagnostic, Event, Input, Random, Settings, Simulation, Time, Value};
 use evtick_xml::Files;
 
-use crate::atomic;
+use crate::{atomic, model, outputs};
 
 /// Expressions for any function, and those that only δext can have.
 type Choices = (&'static [&'static str], &'static [&'static str]);
@@ -158,7 +158,8 @@ fn story(loader: Loader, coverage: bool) -> (Vec<String>, Option<Diagnostic>) {
         let time = settings.resolution.time(f64::from(step * 3 / 5) / 2.0).unwrap();
         simulation.feed(Input::new(time, ["a", "b"][usize::from(step % 3 == 0)], value)).unwrap();
     }
-    let end = simulation.run(|record| {
+    // A model that draws a tiny time advance and keeps it would fill the memory with records.
+    let end = simulation.advance(Time::NEVER, 200, |record| {
         if matches!(record.event, Event::Transition(_) | Event::Output(_)) {
             told.push(format!("{record:?}"));
         }
@@ -180,4 +181,24 @@ fn every_way_gives_the_same_records() {
         (records, failures) = (records + quick.len(), failures + usize::from(error.is_some()));
     }
     assert!(records > 8000 && failures > 25, "{records} records and {failures} failures show too little");
+}
+
+#[test]
+fn a_function_too_large_for_a_plan_still_applies() {
+    let join = |count: u32, piece: &dyn Fn(u32) -> String| (0..count).map(piece).collect::<String>();
+    let cases = join(50, &|it| format!("<case when='value == {it}'><next var='x0' value='{}'/></case>", it * it));
+    let choices = join(30, &|it| format!("<next var='x{it}' value='x{it} > {it} ? 1 : x{it} + value'/>"));
+    let sums = join(70, &|it| format!("<next var='x{it}' value='x{it} + value'/>"));
+    let functions =
+        [(cases, 9, 2025), (format!("<case>{choices}</case>"), 3, 1), (format!("<case>{sums}</case>"), 3, 48)];
+    for (external, first, second) in functions {
+        let model = model(&format!(
+            "{}<external>{external}</external><advance><case value='x0 > 0 &amp;&amp; x0 != told ? 1 : Infinity'/></advance>
+             <var name='told' value='0'/><internal><case><next var='told' value='x0'/></case></internal>
+             <output><case><emit port='out' value='x0'/></case></output>",
+            join(70, &|it| format!("<var name='x{it}' value='0'/>"))
+        ));
+        let sent = outputs(&model, &[(0.0, "a", 3.into()), (5.0, "a", 45.into())]);
+        assert_eq!(sent, [format!("1 out {first}"), format!("6 out {second}")]);
+    }
 }

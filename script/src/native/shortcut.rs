@@ -339,13 +339,16 @@ impl Shortcut {
         Some(())
     }
 
-    /// Gives `target` a longer or shorter copy of itself, by changing it in place where nobody could tell.
+    /// Gives `target` a constant, or a longer or shorter copy of itself by changing it in place where nobody could tell.
     #[inline]
     pub(crate) fn update(&self, target: usize, slots: &mut [Val]) -> Option<()> {
-        match *self {
-            Shortcut::Appended(slot, item) if slot == target => queue::push_slot(slots, slot, item),
-            Shortcut::Rest(slot) if slot == target => queue::drop_front(slots, slot),
-            _ => None,
-        }
+        let constant = match *self {
+            Shortcut::Appended(slot, item) if slot == target => return queue::push_slot(slots, slot, item),
+            Shortcut::Rest(slot) if slot == target => return queue::drop_front(slots, slot),
+            Shortcut::Literal(literal) => Val::from(literal),
+            _ => Val::Number(self.constant()?),
+        };
+        slots.get_mut(target)?.replace(constant);
+        Some(())
     }
 }
