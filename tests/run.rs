@@ -203,10 +203,11 @@ fn ctrl_c_ends_the_run_with_a_summary_and_a_whole_log() {
 }
 
 #[test]
-fn an_input_file_without_messages_gives_a_warning() {
+fn an_input_without_messages_gives_a_warning() {
     let scratch = Scratch::with(&[("none.csv", "time,port\n")]);
     scratch
         .evtick(&["run", "lib:delay", "--input", "none.csv"])
         .exits(0)
         .complains_of(&["`none.csv` holds no messages"]);
+    scratch.evtick(&["run", "lib:delay", "--input", "-"]).exits(0).complains_of(&["`<stdin>` holds no messages"]);
 }

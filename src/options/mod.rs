@@ -267,20 +267,21 @@ fn inputs(name: &str) -> Result<Vec<TimedInput>, Vec<Diagnostic>> {
     let (name, stream): (_, std::io::Result<Box<dyn Read>>) = match name {
         STDIN => ("<stdin>", Ok(Box::new(std::io::stdin()))),
         _ if is_stream => (name, std::fs::File::open(name).map(|file| Box::new(file) as _)),
-        _ => return read_inputs(&Files::on_disk(), name).inspect(|inputs| warn_if_empty(name, inputs)),
+        _ => return read_inputs(&Files::on_disk(), name).map(|inputs| warned_if_empty(name, inputs)),
     };
     let mut bytes = Vec::new();
     let fault = match stream.and_then(|stream| stream.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)) {
-        Ok(0) => return Ok(Vec::new()),
-        Ok(1..=MAX_FILE_BYTES) => return parse_inputs(name, &bytes),
+        Ok(0) => return Ok(warned_if_empty(name, Vec::new())),
+        Ok(1..=MAX_FILE_BYTES) => return parse_inputs(name, &bytes).map(|inputs| warned_if_empty(name, inputs)),
         Ok(_) => format!("it is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20),
         Err(error) => error.to_string(),
     };
     Err(vec![Diagnostic::error(format!("cannot read `{name}`: {fault}"))])
 }
 
-fn warn_if_empty(name: &str, inputs: &[TimedInput]) {
+fn warned_if_empty(name: &str, inputs: Vec<TimedInput>) -> Vec<TimedInput> {
     if inputs.is_empty() {
         diagnostics::print(&[Diagnostic::warning("no-messages", format!("`{name}` holds no messages"))]);
     }
+    inputs
 }
