@@ -1,11 +1,16 @@
 """What is measured against evtick itself or against a fixed target."""
 
+import shutil
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import Path
 
 from . import install
 from .install import evtick, folder, run
-from .measure import Command, interleaved, run_once, transitions
+from .measure import MODELS, Command, interleaved, require, run_once, transitions
+
+# What it is called, the model, one of its charts, the <atomic> that does the same, and flags for the run.
+Case = tuple[str, str, str, str, list[str]]
 
 
 @dataclass(frozen=True)
@@ -26,7 +31,7 @@ def notations(rounds: int) -> Iterator[Figure]:
         {
             "rust": [install.rust_atomics(), "tandem", 1_000_000],
             "chart": run("tandem.xml"),
-            **{style: run("tandem.xml", style=style) for style in ("after", "library", "formal")},
+            **{style: run("tandem.xml", style=style) for style in ("after", "library")},
             "activity": run("tandem-activity.xml"),
             "logged": run("tandem.xml", "--log", log),
         },
@@ -40,9 +45,38 @@ def notations(rounds: int) -> Iterator[Figure]:
     yield Figure("Tandem line of `lib:processor`, which also keeps statistics: time", ratio("library", "chart"))
     quickjs = time_ratio(run("tandem.xml", "--quickjs", jobs=30_000), run("tandem.xml", jobs=30_000), rounds)
     yield Figure("Tandem line on QuickJS: time beside native code", f"{quickjs:.0f}×")
-    yield Figure("Tandem line of `<atomic>` servers: time beside charts", ratio("formal", "chart"), "at most 1×")
     yield Figure("Tandem line of actions: time beside Rust atomics", ratio("activity", "rust"), "at most 1.5×")
     yield Figure("Tandem line with `--log`: time beside none", ratio("logged", "chart"), "at most 1.15×")
+
+
+def with_atomic(model: str, chart: str, atomic: str) -> Path:
+    """A copy of a model that has an <atomic> in place of a chart."""
+    copies = shutil.copytree(MODELS, folder("formal") / atomic, dirs_exist_ok=True)
+    (copies / model).write_text((MODELS / model).read_text().replace(f'"{chart}"', f'"{atomic}"'))
+    return copies / model
+
+
+def formal(rounds: int) -> Iterator[Figure]:
+    def devstone(kind: str, size: int) -> Case:
+        flags = ["--input", "devstone.csv", f'--set=kind="{kind}"', f"--set=width={size}", f"--set=depth={size}"]
+        return f"DEVStone {kind}", "devstone.xml", "stone.scxml", "stone.xml", flags
+
+    cases: list[Case] = [
+        ("Tandem line, with phases", "tandem.xml", "server.scxml", "server-phases.xml", []),
+        ("Tandem line, with only a queue", "tandem.xml", "server.scxml", "server.xml", []),
+        ("Ring of 1,000", "ring.xml", "node.scxml", "node.xml", ["--set=size=1000", "--until=5000"]),
+        ("Ring of 100,000", "ring.xml", "node.scxml", "node.xml", ["--until=10"]),
+        devstone("LI", 200),
+        devstone("HI", 200),
+        devstone("HOmod", 30),
+    ]
+    for what, model, chart, atomic, flags in cases:
+        commands = {"chart": run(model, *flags), "atomic": run(with_atomic(model, chart, atomic), *flags)}
+        # The two are close, so it takes more rounds to tell them apart.
+        charts, atomics = interleaved(commands, 3 * rounds).values()
+        require(transitions(atomics.report) == transitions(charts.report), str(charts.report), atomics)
+        ratio = f"{atomics.seconds / charts.seconds:.2f}×"
+        yield Figure(f"{what}: time of `<atomic>` beside charts", ratio, "at most 1×")
 
 
 def memory(rounds: int) -> Iterator[Figure]:

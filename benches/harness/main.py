@@ -10,6 +10,7 @@ FIGURES = {
     group.__name__: group
     for group in (
         figures.notations,
+        figures.formal,
         figures.memory,
         figures.scaling,
         figures.threads,

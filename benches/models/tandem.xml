@@ -5,7 +5,6 @@
   <part name="source" src="source.scxml"><with name="jobs" value="jobs"/></part>
   <if cond="style == 'sleep'"><part name="server" src="server.scxml" count="stages"/></if>
   <if cond="style == 'after'"><part name="server" src="server-after.scxml" count="stages"/></if>
-  <if cond="style == 'formal'"><part name="server" src="server.xml" count="stages"/></if>
   <if cond="style == 'library'">
     <part name="server" src="lib:processor" count="stages">
       <with name="time" value="0.8"/> <with name="poisson" value="true"/>
