@@ -5,8 +5,9 @@ use std::sync::Arc;
 use evtick_runtime::{Advance, Atomic, Bag, Context, Expiry, Name, Result, States, Value, Variables};
 use evtick_script::{Backend, Host};
 
+use super::machinery::Machinery;
 use super::plan::Occasion;
-use super::state::{State, require_member};
+use super::state::State;
 use super::{FormalAtomic, SIGMA};
 
 /// A value or `None` for each parameter. The pointer is thin, to keep instances small.
@@ -33,23 +34,24 @@ impl Atomic for Instance {
     }
 
     fn start(&mut self, context: &mut Context) -> Result<()> {
-        let (document, machine) = (&*self.document, &mut self.state.machine);
-        let (arguments, mut host) = (self.arguments.take().unwrap_or_default(), Host::new(context));
+        let (document, arguments) = (&*self.document, self.arguments.take().unwrap_or_default());
+        let is_watched = context.recording().coverage || context.recording().explanations;
+        let is_planned = !is_watched && *document.backend() == Backend::Native;
+        let Machinery { opening, phase, delay, .. } = &document.machinery;
+        let opening = opening.as_ref().filter(|_| is_planned);
         for (position, declaration) in document.definition.declarations().enumerate() {
-            match (arguments.get(position), &declaration.value) {
-                (Some(Some(argument)), _) => machine.set(declaration.slot, argument.clone()),
-                (_, Some(value)) => machine.bind(declaration.slot, value.code, &mut host)?,
-                _ => machine.set(declaration.slot, Value::Null),
-            }
-            if let Some(set) = &declaration.value_type {
-                require_member(machine, declaration.slot, declaration.name, set, &declaration.place)?;
+            if opening.is_none() || ![phase, delay].contains(&&Some(declaration.slot)) {
+                self.state.declare(declaration, arguments.get(position), context)?;
             }
         }
+        if let Some(opening) = opening {
+            (self.state.phase, self.state.delay) = (opening.phase, opening.delay);
+            return self.state.count_down(&opening.place, None, context);
+        }
         let cause = document.definition.variable(SIGMA).map_or(document.place(), |sigma| &sigma.place);
-        self.state.note_phase(document, &mut host);
+        self.state.note_phase(document, &mut Host::new(context));
         self.state.settle(document, cause, None, &[], context)?;
-        let is_watched = context.recording().coverage || context.recording().explanations;
-        if !is_watched && *document.backend() == Backend::Native {
+        if is_planned {
             self.state.adopt_plan(&document.machinery);
         }
         Ok(())

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use evtick_runtime::{Direction, Keys, Name, NameMap, Place, Value};
 use evtick_script::{Program, ProgramBuilder, Tree, Variable};
 
+use super::constant::Opening;
 use super::plan::{Phase, Plans};
 use super::shapes::is_name;
 use super::{Case, Definition, FunctionKind, PHASE, SIGMA};
@@ -15,6 +16,7 @@ pub(super) struct Machinery {
     pub(super) plans: Plans,
     /// The plan that it starts with, if that is a constant.
     pub(super) first_phase: Option<Phase>,
+    pub(super) opening: Option<Opening>,
     pub(super) phase: Option<Variable>,
     /// The variable `sigma`, if it is the time advance in every case.
     pub(super) delay: Option<Variable>,
@@ -51,10 +53,11 @@ impl Machinery {
         let plans = Plans::new(phases);
         let initial = definition.variable(PHASE).and_then(|phase| phase.value.as_ref());
         let first_phase = initial.and_then(|it| if let Tree::Literal(it) = &it.tree { plans.find(it) } else { None });
-        Machinery {
+        let machinery = Machinery {
             program: builder.build(),
             plans,
             first_phase,
+            opening: None,
             phase,
             delay: sigma.filter(|_| !has_advance),
             delay_place,
@@ -66,7 +69,8 @@ impl Machinery {
             value,
             port_texts: inputs.iter().map(|port| (port.name, port.name.as_str().into())).collect(),
             message_keys: Keys::new(["port", "value"]),
-        }
+        };
+        Machinery { opening: Opening::of(definition, &machinery), ..machinery }
     }
 
     pub(super) fn port_text(&self, port: Name) -> Value {

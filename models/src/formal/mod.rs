@@ -18,6 +18,7 @@
 //! ```
 
 pub(crate) mod activity;
+mod constant;
 mod function;
 mod instance;
 mod knowledge;

@@ -6,6 +6,7 @@ use evtick_runtime::{Direction, Name, NameMap, Place, Text, Value};
 use evtick_script::{Condition, Expression, Number, Operation};
 use rustc_hash::FxHashMap;
 
+use super::constant::Jump;
 use super::function::Needs;
 use super::planner::Planner;
 use super::{FormalAtomic, Formula, FunctionKind};
@@ -110,15 +111,22 @@ pub(super) struct At {
     pub(super) item: usize,
 }
 
+/// What a plan says for one occasion.
+pub(super) struct Entry {
+    pub(super) decision: Decision,
+    /// The same, if it is all constants.
+    pub(super) jump: Option<Jump>,
+}
+
 #[derive(Default)]
 struct Plan {
     /// The phase that it is for, and the value of the variable.
     phase: Option<(Name, Value)>,
-    expiry: OnceLock<Decision>,
-    internal: OnceLock<Decision>,
-    advance: OnceLock<Decision>,
-    mail: OnceLock<Decision>,
-    mail_by_port: OnceLock<NameMap<OnceLock<Decision>>>,
+    expiry: OnceLock<Entry>,
+    internal: OnceLock<Entry>,
+    advance: OnceLock<Entry>,
+    mail: OnceLock<Entry>,
+    mail_by_port: OnceLock<NameMap<OnceLock<Entry>>>,
 }
 
 pub(super) struct Plans {
@@ -149,6 +157,11 @@ impl Plans {
 impl FormalAtomic {
     #[inline(always)]
     pub(super) fn decision(&self, phase: Phase, occasion: Occasion) -> &Decision {
+        &self.entry(phase, occasion).decision
+    }
+
+    #[inline(always)]
+    pub(super) fn entry(&self, phase: Phase, occasion: Occasion) -> &Entry {
         let plan = &self.machinery.plans.plans[phase.0];
         let kept = match occasion {
             Occasion::Expiry => &plan.expiry,
@@ -157,22 +170,25 @@ impl FormalAtomic {
             Occasion::Mail(_) if self.machinery.port.is_none() => &plan.mail,
             Occasion::Mail(port) => match plan.mail_by_port.get_or_init(|| self.input_table()).get(port) {
                 Some(kept) => kept,
-                None => return &Decision::Usual,
+                None => return &Entry { decision: Decision::Usual, jump: None },
             },
         };
         match kept.get() {
-            Some(decision) => decision,
+            Some(entry) => entry,
             None => self.plan(kept, phase, occasion),
         }
     }
 
     #[cold]
     #[inline(never)]
-    fn plan<'a>(&self, kept: &'a OnceLock<Decision>, phase: Phase, occasion: Occasion) -> &'a Decision {
-        kept.get_or_init(|| Planner::new(self, phase, occasion).map_or(Decision::Usual, Planner::decide))
+    fn plan<'a>(&self, kept: &'a OnceLock<Entry>, phase: Phase, occasion: Occasion) -> &'a Entry {
+        kept.get_or_init(|| {
+            let decision = Planner::new(self, phase, occasion).map_or(Decision::Usual, Planner::decide);
+            Entry { jump: Jump::of(&decision, &self.machinery), decision }
+        })
     }
 
-    fn input_table(&self) -> NameMap<OnceLock<Decision>> {
+    fn input_table(&self) -> NameMap<OnceLock<Entry>> {
         self.definition.interface.ports(Direction::Input).iter().map(|port| (port.name, OnceLock::new())).collect()
     }
 }

@@ -6,7 +6,7 @@ use evtick_runtime::{Bag, Context, Name, Place, Result, Value};
 use evtick_script::{Expression, Host, Slots};
 
 use super::FormalAtomic;
-use super::plan::{At, Code, Decision, Delay, Occasion, Reaction, Step, Task};
+use super::plan::{At, Code, Decision, Delay, Entry, Occasion, Reaction, Step, Task};
 use super::state::State;
 
 /// The port and value of the message that δext is applied to.
@@ -25,8 +25,15 @@ impl State {
         mut mail: Mail,
         context: &mut Context,
     ) -> Option<Result<()>> {
-        let first = document.decision(self.phase, occasion);
+        let Entry { decision: first, jump } = document.entry(self.phase, occasion);
         let (old, rest) = (self.delay, mail.is_some().then(|| self.rest(context)));
+        if let Some(jump) = jump {
+            if let Some((port, number)) = jump.message.filter(|_| mail.is_none()) {
+                context.outputs().send(port, number.map_or(Value::Null, Value::Number));
+            }
+            (self.delay, self.phase) = (jump.delay, jump.phase);
+            return Some(self.count_down(&jump.place, rest, context));
+        }
         let slots = &mut self.machine.slots();
         let reaction = match follow(first, slots, look_at(&mail), context).ok()? {
             Decision::React(reaction) => reaction,

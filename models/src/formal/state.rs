@@ -6,7 +6,7 @@ use evtick_script::{Expression, Held, Host, Machine, Variable};
 use super::function::outside;
 use super::machinery::Machinery;
 use super::plan::Phase;
-use super::{FormalAtomic, Next, PHASE, SIGMA, phase_name};
+use super::{Declaration, FormalAtomic, Next, PHASE, SIGMA, phase_name};
 
 /// The total state: the variables, and when they last changed.
 ///
@@ -24,6 +24,23 @@ impl State {
     pub(super) fn new(machinery: &Machinery) -> State {
         let machine = Machine::new(&machinery.program);
         State { machine, phase: Phase::UNPLANNED, delay: f64::INFINITY, since: Time::ZERO, deadline: Time::NEVER }
+    }
+
+    /// Gives a parameter or a variable its first value.
+    #[inline(always)]
+    pub(super) fn declare(
+        &mut self,
+        declaration: &Declaration,
+        argument: Option<&Option<Value>>,
+        context: &mut Context,
+    ) -> Result<()> {
+        let Declaration { name, value_type, value, place, slot } = declaration;
+        match (argument, value) {
+            (Some(Some(argument)), _) => self.machine.set(*slot, argument.clone()),
+            (_, Some(value)) => self.machine.bind(*slot, value.code, &mut Host::new(context))?,
+            _ => self.machine.set(*slot, Value::Null),
+        }
+        value_type.as_ref().map_or(Ok(()), |set| require_member(&self.machine, *slot, *name, set, place))
     }
 
     /// Takes the quick way from now on.
@@ -140,13 +157,7 @@ impl State {
 }
 
 #[inline]
-pub(super) fn require_member(
-    machine: &Machine,
-    slot: Variable,
-    name: Name,
-    set: &ValueType,
-    place: &Place,
-) -> Result<()> {
+fn require_member(machine: &Machine, slot: Variable, name: Name, set: &ValueType, place: &Place) -> Result<()> {
     if machine.is_of_type(slot, set) {
         return Ok(());
     }

@@ -143,6 +143,40 @@ impl Writer {
         let output = self.function("output", Writer::emits);
         atomic(&[variables, external, internal, confluent.unwrap_or_default(), output, self.advance()].concat())
     }
+
+    /// A document in which nearly everything is a constant.
+    fn plain_document(&mut self) -> String {
+        const PHASES: &[&str] = &["'on'", "'off'", "'on'", "'off'", "'on'", "'off'", "'odd'", "seen"];
+        const DELAYS: &[&str] =
+            &["0", "1", "1", "0.5", "0.5", "0.1", "2", "Infinity", "Infinity", "-1", "1e15", "wait"];
+        const VALUES: &[&str] = &["", "value='7'", "value='-0.5'", "value='true'", "value='phase'", "value='seen'"];
+        let variables = format!(
+            "<param name='wait' value='1.5'/><type name='Phase' values=\"['on', 'off']\"/>\
+             <type name='Short' of='real' min='0' max='1'/>\n<var name='phase' type='{}' value=\"{}\"/>\
+             \n<var name='sigma' type='{}' value='{}'/>\n<var name='seen' value=\"{}\"/>",
+            self.pick(&["any", "any", "Phase"]),
+            self.pick(&PHASES[..7]),
+            self.pick(&["any", "any", "real", "real", "Short"]),
+            self.pick(DELAYS),
+            self.pick(&["'on'", "'on'", "'off'", "phase", "sigma > 0 ? 'on' : 'off'"]),
+        );
+        let mut function = |name: &str| {
+            let cases = ["phase == 'on'", "else"].map(|when| {
+                let body = match (name, self.pick(PHASES), self.pick(DELAYS)) {
+                    ("output", ..) => format!("<emit port='out' {}/>", self.pick(VALUES)),
+                    (_, phase, delay) => {
+                        format!("<next var='phase' value=\"{phase}\"/><next var='sigma' value='{delay}'/>")
+                    }
+                };
+                format!("\n<case when=\"{when}\">{body}</case>")
+            });
+            format!("<{name}>{}</{name}>", cases.concat())
+        };
+        let functions = ["external", "internal", "output"].map(&mut function).concat();
+        let advance =
+            ["sigma", "sigma + 1"].get(self.below(6)).map(|it| format!("<advance><case value='{it}'/></advance>"));
+        atomic(&[variables, functions, advance.unwrap_or_default()].concat())
+    }
 }
 
 /// The transitions and outputs, and the error that stopped the run. Recording coverage makes it take the usual way.
@@ -167,11 +201,10 @@ fn story(loader: Loader, coverage: bool) -> (Vec<String>, Option<Diagnostic>) {
     (told, end.err())
 }
 
-#[test]
-fn every_way_gives_the_same_records() {
+fn assert_every_way_agrees(write: fn(&mut Writer) -> String, least_records: usize) {
     let (mut records, mut failures) = (0, 0);
     for seed in 0..500 {
-        let text = Writer(Random::new(seed)).document();
+        let text = write(&mut Writer(Random::new(seed)));
         let loader = || Loader::new(Files::in_memory([("m.xml", text.as_str())]));
         let (quick, error) = story(loader(), false);
         assert_eq!((quick.clone(), error.clone()), story(loader(), true), "{text}");
@@ -180,7 +213,17 @@ fn every_way_gives_the_same_records() {
         assert_eq!((&quick, error.is_some()), (&scripted, script_error.is_some()), "{text}");
         (records, failures) = (records + quick.len(), failures + usize::from(error.is_some()));
     }
-    assert!(records > 8000 && failures > 25, "{records} records and {failures} failures show too little");
+    assert!(records > least_records && failures > 25, "{records} records and {failures} failures show too little");
+}
+
+#[test]
+fn every_way_gives_the_same_records() {
+    assert_every_way_agrees(Writer::document, 8000);
+}
+
+#[test]
+fn every_way_gives_the_same_records_from_constants() {
+    assert_every_way_agrees(Writer::plain_document, 2000);
 }
 
 #[test]
