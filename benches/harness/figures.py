@@ -7,7 +7,7 @@ from pathlib import Path
 
 from . import install
 from .install import evtick, folder, run
-from .measure import MODELS, Command, interleaved, require, run_once, transitions
+from .measure import MODELS, Command, instructions, interleaved, require, run_once, transitions
 
 # What it is called, the model, one of its charts, the <atomic> that does the same, and flags for the run.
 Case = tuple[str, str, str, str, list[str]]
@@ -70,12 +70,14 @@ def formal(rounds: int) -> Iterator[Figure]:
         devstone("HI", 200),
         devstone("HOmod", 30),
     ]
+    install.debian("valgrind")
     for what, model, chart, atomic, flags in cases:
         commands = {"chart": run(model, *flags), "atomic": run(with_atomic(model, chart, atomic), *flags)}
         # The two are close, so it takes more rounds to tell them apart.
         charts, atomics = interleaved(commands, 3 * rounds).values()
         require(transitions(atomics.report) == transitions(charts.report), str(charts.report), atomics)
-        ratio = f"{atomics.seconds / charts.seconds:.2f}×"
+        work = instructions(commands["atomic"]) / instructions(commands["chart"])
+        ratio = f"{atomics.seconds / charts.seconds:.2f}× (instructions: {work:.2f}×)"
         yield Figure(f"{what}: time of `<atomic>` beside charts", ratio, "at most 1×")
 
 

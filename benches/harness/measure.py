@@ -64,6 +64,13 @@ def interleaved(commands: Mapping[str, Command], rounds: int, keep_output: bool 
     }
 
 
+def instructions(command: Command) -> int:
+    """How many the whole process executes. Unlike its time, that does not depend on what else the machine does."""
+    with tempfile.NamedTemporaryFile("r") as counts:
+        run_once(["valgrind", "--tool=cachegrind", "--cache-sim=no", f"--cachegrind-out-file={counts.name}", *command])
+        return int(counts.read().rsplit("summary:", 1)[1])
+
+
 def transitions(report: Report) -> tuple[int, int]:
     """The internal and the external transitions. A confluent one counts as one of each."""
     return report["internal"] + report["confluent"], report["external"] + report["confluent"]
