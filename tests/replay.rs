@@ -133,15 +133,11 @@ fn an_edited_model_that_does_more_or_less_or_fails_differs() {
     compare("failing", "short").complains_of(&["logged: nothing more"]);
 }
 
-/// Logs that users have must go on replaying, so after a release this file is never written again. Before one,
-/// `EVTICK_WRITE_FIXTURES=1 cargo test --test replay format_1` writes it.
+/// Logs that users have must go on replaying, so this file is never written again.
 #[test]
 fn a_log_of_format_1_replays() {
     let fixture = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/running/format-1.evlog");
     let folder = logged_room();
-    if std::env::var_os("EVTICK_WRITE_FIXTURES").is_some() {
-        std::fs::write(fixture, log_of(&folder)).unwrap();
-    }
     let records = folder.evtick(&["replay", fixture, "--format", "jsonl"]).exits(0).records();
     assert_eq!(outputs(&records, "clock").len(), 40);
     assert_eq!(outputs(&records, "lamp[1]"), [(3.0, "lit", &1.into()), (31.0, "lit", &3.into())]);
