@@ -1,7 +1,6 @@
 //! A start and transitions that are all constants, and so need no variable of the machine.
 
 use evtick_runtime::{Name, Place, Value};
-use evtick_script::{Program, Tree};
 
 use super::machinery::Machinery;
 use super::plan::{Decision, Delay, Phase, Step, Task};
@@ -18,8 +17,8 @@ pub(super) struct Opening {
 impl Opening {
     pub(super) fn of(definition: &Definition, machinery: &Machinery) -> Option<Opening> {
         let sigma = definition.variable(SIGMA).filter(|_| machinery.delay.is_some())?;
-        let delay = constant(sigma, &machinery.program)?.as_number()?;
-        constant(definition.variable(PHASE)?, &machinery.program)?;
+        let delay = initial_value(sigma)?.as_number()?;
+        initial_value(definition.variable(PHASE)?)?;
         let mut formulas = definition.declarations().filter_map(|declaration| declaration.value.as_ref());
         if formulas.any(|formula| formula.needs.phase || formula.needs.sigma) {
             return None;
@@ -29,14 +28,9 @@ impl Opening {
     }
 }
 
-/// The initial value, if it is written out and in the variable's set.
-fn constant(variable: &Declaration, program: &Program) -> Option<Value> {
-    let formula = variable.value.as_ref()?;
-    let value = match &formula.tree {
-        Tree::Literal(text) if text.as_str().is_some() => text.clone(),
-        _ => program.literal_number(formula.code)?.into(),
-    };
-    variable.value_type.iter().all(|set| set.contains(&value)).then_some(value)
+/// The initial value, if it is a constant in the variable's set.
+fn initial_value(variable: &Declaration) -> Option<Value> {
+    variable.value.as_ref()?.constant().filter(|value| variable.admit(value).is_ok())
 }
 
 /// A transition that no condition decides, and that only sets `phase` and `sigma` and sends one message.

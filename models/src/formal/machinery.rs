@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use evtick_runtime::{Direction, Keys, Name, NameMap, Place, Value};
-use evtick_script::{Program, ProgramBuilder, Tree, Variable};
+use evtick_script::{Program, ProgramBuilder, Variable};
 
 use super::constant::Opening;
 use super::plan::{Phase, Plans};
@@ -52,7 +52,7 @@ impl Machinery {
         let has_advance = advance.is_some() && delay_place.is_none();
         let plans = Plans::new(phases);
         let initial = definition.variable(PHASE).and_then(|phase| phase.value.as_ref());
-        let first_phase = initial.and_then(|it| if let Tree::Literal(it) = &it.tree { plans.find(it) } else { None });
+        let first_phase = initial.and_then(|initial| plans.find(&initial.constant()?));
         let machinery = Machinery {
             program: builder.build(),
             plans,

@@ -28,6 +28,7 @@ impl State {
         let Entry { decision: first, jump } = document.entry(self.phase, occasion);
         let (old, rest) = (self.delay, mail.is_some().then(|| self.rest(context)));
         if let Some(jump) = jump {
+            // δext never sends. Saying so keeps the sending out of its inlined copy.
             if let Some((port, number)) = jump.message.filter(|_| mail.is_none()) {
                 context.outputs().send(port, number.map_or(Value::Null, Value::Number));
             }
