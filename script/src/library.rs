@@ -1,6 +1,6 @@
 //! The parts of the standard library that both back ends share, so that they cannot differ.
 
-use evtick_runtime::{Diagnostic, Random, Result};
+use evtick_runtime::{Context, Diagnostic, Random, Result, Value};
 
 pub(crate) const SYSTEM_VARIABLES: [&str; 4] = ["_event", "_sessionid", "_name", "_ioprocessors"];
 
@@ -8,8 +8,8 @@ const STANDARD_NAMES: &str = "AggregateError Array ArrayBuffer BigInt BigInt64Ar
     Date Error EvalError Float16Array Float32Array Float64Array Function In Infinity Int16Array Int32Array Int8Array \
     InternalError Iterator JSON Map Math NaN Number Object Promise Proxy RangeError ReferenceError Reflect RegExp Set \
     String Symbol SyntaxError TypeError URIError Uint16Array Uint32Array Uint8Array Uint8ClampedArray WeakMap WeakSet \
-    AsyncDisposableStack DisposableStack SuppressedError decodeURI decodeURIComponent encodeURI encodeURIComponent \
-    escape eval globalThis isFinite isNaN parseFloat parseInt queueMicrotask rand sim undefined unescape";
+    AsyncDisposableStack DisposableStack SuppressedError console decodeURI decodeURIComponent encodeURI \
+    encodeURIComponent escape eval globalThis isFinite isNaN parseFloat parseInt queueMicrotask rand sim undefined unescape";
 
 /// Whether `word` is one of the `words`, which are separated by spaces.
 pub(crate) fn is_among(word: &str, words: &str) -> bool {
@@ -77,4 +77,14 @@ pub(crate) fn choose(random: &mut Random, count: usize, weights: Option<&[f64]>)
         Some(weights) if weights.len() == count => random.choice(weights),
         Some(_) => Err(Diagnostic::error(format!("rand.choice needs an array of {count} weights, one for each value"))),
     }
+}
+
+/// `console.log` and its kin, which make a log record. Several values become one text, with spaces between.
+pub(crate) fn console(context: &mut Context, method: &str, values: &[Value]) {
+    let word = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+    let value = match values {
+        [value] => value.clone(),
+        _ => values.iter().map(word).collect::<Vec<_>>().join(" ").into(),
+    };
+    context.log(if method == "log" { "" } else { method }, value);
 }

@@ -20,6 +20,7 @@ pub(super) trait Lent {
     fn sim(&mut self, field: &str) -> Value;
     fn random(&mut self) -> &mut Random;
     fn is_in(&self, state: usize) -> bool;
+    fn console(&mut self, method: &str, values: &[Value]);
     fn answer(&mut self, function: HostFunction, arguments: &[Value]) -> Result<Value, Diagnostic>;
 }
 
@@ -39,6 +40,10 @@ impl Lent for Host<'_, '_> {
 
     fn is_in(&self, state: usize) -> bool {
         self.is_active(state)
+    }
+
+    fn console(&mut self, method: &str, values: &[Value]) {
+        library::console(self.context, method, values);
     }
 
     fn answer(&mut self, function: HostFunction, arguments: &[Value]) -> Result<Value, Diagnostic> {
@@ -135,6 +140,15 @@ pub(super) fn item<'js>(array: &Js<'js>, index: u32) -> rquickjs::Result<Js<'js>
     array.get::<Object>()?.get(index)
 }
 
+/// The third argument as a message. The first is the tools of `prelude.js`.
+fn exported<'js>(ctx: &Ctx<'js>, arguments: &[Js<'js>]) -> rquickjs::Result<Value> {
+    let converter = Converter { ctx: ctx.clone(), tools: arguments[0].get()? };
+    converter.export(arguments[2].clone()).map_err(|failure| match failure {
+        Failure::Engine(error) => error,
+        Failure::Script(error) => Exception::throw_message(ctx, error.diagnostic().message()),
+    })
+}
+
 /// The functions that `prelude.js` builds on.
 fn natives<'js>(ctx: &Ctx<'js>, program: &Arc<Program>) -> rquickjs::Result<Object<'js>> {
     let natives = Object::new(ctx.clone())?;
@@ -148,12 +162,13 @@ fn natives<'js>(ctx: &Ctx<'js>, program: &Arc<Program>) -> rquickjs::Result<Obje
         let state = id.and_then(|id| program.source.states.get(&id));
         with_host(ctx, |host| Js::new_bool(ctx.clone(), state.is_some_and(|&state| host.is_in(state))))
     })?;
+    add(&natives, "console", |ctx, arguments| {
+        let (method, values) = (arguments[1].get::<String>()?, exported(ctx, arguments)?);
+        with_host(ctx, |host| host.console(&method, values.as_list().unwrap_or_default()))?;
+        Ok(Js::new_undefined(ctx.clone()))
+    })?;
     add(&natives, "call", |ctx, arguments| {
-        let converter = Converter { ctx: ctx.clone(), tools: arguments[0].get()? };
-        let values = converter.export(arguments[2].clone()).map_err(|failure| match failure {
-            Failure::Engine(error) => error,
-            Failure::Script(error) => Exception::throw_message(ctx, error.diagnostic().message()),
-        })?;
+        let values = exported(ctx, arguments)?;
         let function = HostFunction(arguments[1].get()?);
         match with_host(ctx, |host| host.answer(function, values.as_list().unwrap_or_default()))? {
             Ok(value) => import(ctx, &value),

@@ -12,6 +12,8 @@
   hide("sim", freeze(sim));
   hide("rand", natives.rand);
   hide("In", natives.isIn);
+  const logger = (method) => [method, (...values) => natives.console(tools, method, values)];
+  hide("console", Object.fromEntries(["log", "info", "warn", "error", "debug"].map(logger)));
   hide("__power", power);
   hide("__raise", (object, key, base = object[key]) => (exponent) => {
     const result = power(base, exponent);
