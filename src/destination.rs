@@ -4,35 +4,59 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use evtick_experiments::Setup;
-use evtick_runtime::Diagnostic;
+use evtick_xml::{Output, OutputKind};
 
 use crate::failure::Outcome;
 use crate::options::Options;
 
+/// The flag of every command that writes a file.
+#[derive(clap::Args, Clone, Copy, Default)]
+pub(crate) struct Force {
+    /// Replace the file that is written even if it is of another kind, or read-only
+    #[arg(long)]
+    force: bool,
+}
+
+impl Force {
+    pub(crate) fn is_given(self) -> bool {
+        self.force
+    }
+}
+
+/// The file for a result of a command that has loaded its model, so that the files that it reads are known.
+pub(crate) fn output(kind: OutputKind, path: &Path, force: Force, options: &Options, setup: &Setup) -> Outcome<Output> {
+    // That the command reads the file says more than that it is of another kind.
+    let any_kind = Output::new(path, OutputKind::new("", |_| true), force.is_given());
+    let read = setup.files.contents().into_keys().chain([options.file.clone()]).chain(options.input.clone());
+    any_kind.map_or(Ok(()), |output| output.spare(read))?;
+    Ok(Output::new(path, kind, force.is_given())?)
+}
+
 /// A file, or standard output.
-pub(crate) struct Destination(Option<PathBuf>);
+pub(crate) struct Destination(Option<Output>);
 
 impl Destination {
-    /// Refuses a file that the command reads. The model must have been loaded, so that its files are known.
     pub(crate) fn new(output: Option<PathBuf>, options: &Options, setup: &Setup) -> Outcome<Destination> {
-        let output = output.filter(|output| output != Path::new("-"));
-        let existing = output.as_ref().and_then(|output| output.canonicalize().ok()).filter(|output| output.is_file());
-        let mut sources = setup.files.contents().into_keys().chain([options.file.clone()]).chain(options.input.clone());
-        match existing.and_then(|output| {
-            sources.find(|source| Path::new(source).canonicalize().is_ok_and(|source| source == output))
-        }) {
-            Some(source) => {
-                Err(Diagnostic::error(format!("--output would overwrite `{source}`, which this command reads")).into())
-            }
-            None => Ok(Destination(output)),
-        }
+        Destination::of(OutputKind::HTML, output, Force::default(), options, setup)
+    }
+
+    /// As [`output`], where no path or `-` is standard output.
+    pub(crate) fn of(
+        kind: OutputKind,
+        path: Option<PathBuf>,
+        force: Force,
+        options: &Options,
+        setup: &Setup,
+    ) -> Outcome<Destination> {
+        let path = path.filter(|path| path != Path::new("-"));
+        Ok(Destination(path.map(|path| output(kind, &path, force, options, setup)).transpose()?))
     }
 
     pub(crate) fn write(self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Outcome {
-        let Some(path) = self.0 else {
+        let Some(output) = self.0 else {
             let mut out = BufWriter::new(io::stdout().lock());
             return Ok(write(&mut out).and_then(|()| out.flush())?);
         };
-        Ok(evtick_xml::save(&path, write)?)
+        Ok(output.write(write)?)
     }
 }

@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 
 use evtick_views::diagram::Diagram;
+use evtick_xml::OutputKind;
 
-use crate::destination::Destination;
+use crate::destination::{Destination, Force};
 use crate::failure::Outcome;
 use crate::options;
 
@@ -22,6 +23,9 @@ pub(crate) struct Args {
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
 
+    #[command(flatten)]
+    force: Force,
+
     /// Draw this part, such as line.cpu[0], in place of the root
     #[arg(long, value_name = "PATH", default_value = "", hide_default_value = true)]
     part: String,
@@ -31,5 +35,6 @@ pub(crate) fn execute(args: Args) -> Outcome {
     let options = options::Options::of_model(args.file, args.set);
     let setup = options.setup()?;
     let svg = Diagram::of_part(&options::load(&setup)?, &args.part)?.svg();
-    Destination::new(args.output, &options, &setup)?.write(|out| out.write_all(svg.as_bytes()))
+    Destination::of(OutputKind::SVG, args.output, args.force, &options, &setup)?
+        .write(|out| out.write_all(svg.as_bytes()))
 }

@@ -1,5 +1,7 @@
 //! `evtick export`.
 
+mod format;
+
 use std::io;
 use std::path::PathBuf;
 
@@ -9,7 +11,8 @@ use evtick_runtime::{Diagnostic, Model, Record, Recording, Result, Simulation};
 use evtick_views::diagram::Diagram;
 use evtick_views::traces::{self, PerfettoWriter, VcdSignals};
 
-use crate::destination::Destination;
+use self::format::{Format, signed};
+use crate::destination::{Destination, Force};
 use crate::diagnostics;
 use crate::failure::{Failure, Outcome};
 use crate::options::{self, Options};
@@ -27,6 +30,9 @@ pub(crate) struct Args {
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
 
+    #[command(flatten)]
+    force: Force,
+
     /// The time of the routing map or the simulation tree; the same as --until
     #[arg(long, value_name = "TIME", value_parser = options::seconds, conflicts_with = "until")]
     at: Option<f64>,
@@ -35,46 +41,19 @@ pub(crate) struct Args {
     options: Options,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum Format {
-    /// The model's definition in set theory, as Markdown
-    #[value(alias = "md")]
-    Markdown,
-    /// The same, as a LaTeX document
-    #[value(alias = "tex")]
-    Latex,
-    /// A Python module for the package xdevs 3.0.0
-    Xdevs,
-    /// The routes from atomic to atomic, as XML-DEVS's flat map
-    #[value(alias = "map")]
-    Routing,
-    /// Each simulator's states so far, as XML-DEVS's simulation tree
-    Tree,
-    /// The model's diagram, for PlantUML
-    Plantuml,
-    /// The same, for Mermaid
-    Mermaid,
-    /// The same, for Graphviz
-    Dot,
-    /// The run as a value change dump, for waveform viewers
-    Vcd,
-    /// The run as a JSON trace that Perfetto opens
-    Perfetto,
-}
-
 pub(crate) fn execute(args: Args) -> Outcome {
     let mut setup = args.options.setup()?;
     setup.settings.until = options::time("--at", args.at, setup.settings.resolution)?.or(setup.settings.until);
     let model = options::load(&setup)?;
-    let destination = Destination::new(args.output, &args.options, &setup)?;
+    let destination = Destination::of(args.to.kind(), args.output, args.force, &args.options, &setup)?;
     let text = match args.to {
         Format::Markdown => export::specification(&model, Notation::Markdown)?,
         Format::Latex => export::specification(&model, Notation::Latex)?,
         Format::Xdevs => xdevs(&setup, &model)?,
         Format::Routing => routing(setup, &model)?,
         Format::Tree => tree(setup, &model)?,
-        Format::Plantuml => Diagram::of(&model).plantuml(),
-        Format::Mermaid => Diagram::of(&model).mermaid(),
+        Format::Plantuml => signed(&Diagram::of(&model).plantuml(), "'"),
+        Format::Mermaid => signed(&Diagram::of(&model).mermaid(), "%%"),
         Format::Dot => Diagram::of(&model).dot(),
         Format::Vcd => return vcd(setup, &model, destination),
         Format::Perfetto => return perfetto(setup, &model, destination),

@@ -4,6 +4,7 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use evtick_runtime::Diagnostic;
+use evtick_xml::{Output, OutputKind};
 
 use crate::failure::Outcome;
 
@@ -32,7 +33,7 @@ pub(crate) fn execute(Args { folder }: Args) -> Outcome {
     std::fs::create_dir_all(&folder)
         .map_err(|error| Diagnostic::error(format!("cannot make the folder `{shown}`: {error}")))?;
     for (name, _, text) in FILES {
-        evtick_xml::save(&folder.join(name), |file| file.write_all(text.as_bytes()))?;
+        Output::new(folder.join(name), OutputKind::NEW, false)?.write(|file| file.write_all(text.as_bytes()))?;
     }
     let mut out = std::io::stdout().lock();
     writeln!(out, "Wrote a project in {shown}:")?;

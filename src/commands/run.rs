@@ -3,13 +3,14 @@
 pub(super) mod drive;
 mod live;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use evtick_experiments::log::{Ending, Log, Recorder};
 use evtick_runtime::pacing::Speed;
 use evtick_runtime::{Diagnostic, Input, Simulation, Time};
 
 use self::drive::{Pace, Run, drive};
+use crate::destination::{self, Force};
 use crate::diagnostics;
 use crate::failure::{Failure, Outcome};
 use crate::options::{self, Options, STDIN};
@@ -29,11 +30,14 @@ pub(crate) struct Args {
     log: Option<PathBuf>,
 
     #[command(flatten)]
+    force: Force,
+
+    #[command(flatten)]
     view: View,
 }
 
 pub(crate) fn execute(mut args: Args) -> Outcome {
-    refuse_mix_ups(&args)?;
+    refuse_log(&args.options.file)?;
     let is_live = args.options.input.iter().any(|name| name == STDIN) && !live::is_table(args.speed.is_some());
     args.options.input.retain(|name| !(is_live && name == STDIN));
     let mut setup = args.options.setup()?;
@@ -44,7 +48,8 @@ pub(crate) fn execute(mut args: Args) -> Outcome {
     (setup.settings.recording, setup.settings.digest) = (args.view.recording(), args.log.is_some());
     let simulation = setup.simulation_of(&model)?;
     diagnostics::print(&args.view.selection().check(&simulation, &setup.files)?);
-    let recorder = args.log.map(|path| Recorder::create(path, &setup)).transpose()?;
+    let log = args.log.map(|path| destination::output(Log::KIND, &path, args.force, &args.options, &setup));
+    let recorder = log.transpose()?.map(|log| Recorder::create_as(&log, &setup)).transpose()?;
 
     let mut pace = args.speed.or_else(|| is_live.then(live::default_speed)).map(|speed| Pace::new(speed, Time::ZERO));
     if let Some(pace) = pace.as_mut().filter(|_| is_live) {
@@ -60,20 +65,11 @@ pub(crate) fn execute(mut args: Args) -> Outcome {
     outcome
 }
 
-fn refuse_mix_ups(args: &Args) -> Outcome {
-    let file = &args.options.file;
-    if Log::is_log(file) {
-        return Err(Diagnostic::error(format!("`{file}` is a log"))
-            .with_help(format!("use `evtick replay {file}`"))
-            .into());
-    }
-    let Some(log) = args.log.as_ref().and_then(|log| log.canonicalize().ok()).filter(|log| log.is_file()) else {
+fn refuse_log(file: &str) -> Outcome {
+    if !Log::is_log(file) {
         return Ok(());
-    };
-    match args.options.input.iter().find(|input| Path::new(input).canonicalize().is_ok_and(|input| input == log)) {
-        Some(input) => Err(Diagnostic::error(format!("--log would overwrite `{input}`, which the run reads")).into()),
-        None => Ok(()),
     }
+    Err(Diagnostic::error(format!("`{file}` is a log")).with_help(format!("use `evtick replay {file}`")).into())
 }
 
 /// A run that is no replay.

@@ -1,4 +1,4 @@
-//! Files and XML documents, with the place of everything in them.
+//! Files, XML documents and tables, with the place of everything in them.
 //!
 //! Every file that a model reads goes through [`Files`], which is how a log comes to hold a model's sources.
 //!
@@ -13,17 +13,23 @@
 //! # Ok::<(), evtick_runtime::Diagnostic>(())
 //! ```
 
+mod data;
 mod decode;
 mod entities;
 mod files;
+mod output;
 mod parse;
 mod relocate;
 mod save;
+#[doc(hidden)]
+pub mod table;
 mod tree;
 mod write;
 
+pub use data::{Data, is_table};
 pub use decode::decode;
 pub use files::Files;
+pub use output::{Output, OutputKind};
 pub use save::save;
 pub use tree::{Attribute, Content, Document, Element};
 pub use write::escape;

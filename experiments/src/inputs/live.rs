@@ -1,9 +1,12 @@
 //! One line of live input.
 
-use evtick_runtime::{Name, Result, Value};
+use evtick_runtime::{Diagnostic, Name, Result, Source, Value};
+use evtick_xml::table::{
+    Doubts, Moment, Notation, TableOptions, TimeColumn, is_comment, json_or_text, list, parse_time, unreadable_json,
+};
 
-use super::json::{Fields, unreadable};
-use super::{is_comment, json_or_text, parse_time, port_name};
+use super::json::Entry;
+use super::layout::port_name;
 
 /// A message that a person or a program gives while a run is under way.
 #[derive(Clone, Debug, PartialEq)]
@@ -15,6 +18,8 @@ pub struct LiveInput {
     pub port: Name,
     /// What it carries.
     pub value: Value,
+    /// Where the line may not have been read as it was meant.
+    pub warnings: Vec<Diagnostic>,
 }
 
 /// Reads `{"port": "job", "value": 3}`, `job 3`, `job,3` or `job`. The last three may start with a time.
@@ -26,7 +31,7 @@ pub fn parse_input_line(line: &str) -> Result<Option<LiveInput>> {
         return Ok(None);
     }
     if line.starts_with(['{', '[']) {
-        return serde_json::from_str::<Fields>(line).map_err(|error| unreadable(&error))?.into_input().map(Some);
+        return parse_object(line).map(Some);
     }
     let (first, rest) = split_word(line);
     if first.eq_ignore_ascii_case("time") && split_word(rest).0.eq_ignore_ascii_case("port") {
@@ -37,11 +42,32 @@ pub fn parse_input_line(line: &str) -> Result<Option<LiveInput>> {
         if has_time { (Some(parse_time(first)?), split_word(rest)) } else { (None, (first, rest)) };
     // After a comma, quotes are those of a CSV cell; after a space, those of a JSON string.
     let is_cell = line[..line.len() - value.len()].trim_end().ends_with([',', ';']);
-    let value = match value.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).filter(|_| is_cell) {
-        Some(cell) => json_or_text(&cell.replace("\"\"", "\""))?,
-        None => json_or_text(value)?,
+    let cell = value.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).filter(|_| is_cell);
+    let written = cell.map_or_else(|| value.to_owned(), |cell| cell.replace("\"\"", "\""));
+    let (port, value) = (port_name(port, &TableOptions::default())?, json_or_text(&written)?);
+    Ok(Some(LiveInput { seconds, port, warnings: doubts(line, &written, &value), value }))
+}
+
+fn parse_object(line: &str) -> Result<LiveInput> {
+    let options = TableOptions::default();
+    let entry = Entry::new(serde_json::from_str(line).map_err(|error| unreadable_json(&error))?, None, &options)?;
+    let seconds = match entry.moment(&TimeColumn::new(&options, None), &Notation::new(b','))? {
+        Some(Moment::Seconds(seconds)) => Some(seconds),
+        _ => None,
     };
-    Ok(Some(LiveInput { seconds, port: port_name(port)?, value }))
+    let port = entry.port(&options).map_err(|error| error.with_help("give it the key `port`, with text"))?;
+    let (mut warnings, unread) = (doubts(line, line, &Value::Null), entry.unread(false));
+    if !unread.is_empty() {
+        let warning = Diagnostic::warning("unread-columns", format!("this input is read without {}", list(&unread)));
+        warnings.push(warning.with_help("put what the message carries under the key `value`"));
+    }
+    Ok(LiveInput { seconds, port, value: entry.value()?, warnings })
+}
+
+fn doubts(line: &str, written: &str, value: &Value) -> Vec<Diagnostic> {
+    let mut doubts = Doubts::default();
+    doubts.compare(written, value, || Source::new("<input>", line).place(0..line.len()));
+    doubts.into_warnings().collect()
 }
 
 fn split_word(text: &str) -> (&str, &str) {

@@ -6,7 +6,7 @@ use std::io::{BufReader, Read};
 use std::path::Path;
 
 use evtick_runtime::{Diagnostic, Input, Model, Result, Settings, Simulation, Time, Value};
-use evtick_xml::Files;
+use evtick_xml::{Files, OutputKind};
 
 use super::blocks::{BlockReader, SIGNATURE};
 use super::bytes::Decoder;
@@ -28,6 +28,12 @@ pub struct Log {
 }
 
 impl Log {
+    /// How an earlier log is known, even one that is cut off in its signature.
+    pub const KIND: OutputKind = OutputKind::new("a log", |head| {
+        let signature = String::from_utf8_lossy(SIGNATURE);
+        head.starts_with(&*signature) || signature.starts_with(head)
+    });
+
     /// Whether the file is meant to be a log: it begins as one, or its name ends in `.evlog`.
     pub fn is_log(path: impl AsRef<Path>) -> bool {
         let (path, mut head) = (path.as_ref(), [0; SIGNATURE.len()]);

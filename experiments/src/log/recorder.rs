@@ -7,12 +7,13 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use evtick_runtime::{Diagnostic, Input, Result, Simulation};
-use evtick_xml::Files;
+use evtick_xml::{Files, Output};
 
 use super::blocks::BlockWriter;
 use super::bytes::Encoder;
 use super::entry::{Ending, Entry, Start};
 use super::mark::Mark;
+use super::reader::Log;
 use crate::Setup;
 
 /// Entries are gathered into blocks of about this size.
@@ -36,24 +37,20 @@ impl Recorder {
     /// The longest that [`progress`](Recorder::progress) goes without a checkpoint.
     pub const INTERVAL: Duration = Duration::from_millis(100);
 
-    /// Begins a log in a file. An earlier file of that name is replaced only once the new one can be read.
+    /// Begins a log in a file. An earlier log of that name is replaced only once the new one can be read.
     ///
-    /// Load the model first, so that its sources are in the first blocks.
+    /// Load the model first, so that its sources are in the first blocks. A file that is no log is refused.
     pub fn create(path: impl AsRef<Path>, setup: &Setup) -> Result<Recorder> {
-        let path = path.as_ref();
-        let name = path.display().to_string();
-        if let Ok(target) = path.canonicalize()
-            && setup.files.contents().keys().any(|file| Path::new(file).canonicalize().is_ok_and(|file| file == target))
-        {
-            return Err(unwritable(&name, &io::Error::other("it is one of the files that the run reads")));
-        }
-        if path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
-            return Recorder::new(File::create(path).map_err(|error| unwritable(&name, &error))?, name, setup);
-        }
+        Recorder::create_as(&Output::new(path, Log::KIND, false)?, setup)
+    }
+
+    /// As [`create`](Recorder::create), for an output of [`Log::KIND`] that may be forced.
+    pub fn create_as(output: &Output, setup: &Setup) -> Result<Recorder> {
+        let name = output.path().display().to_string();
+        output.spare(setup.files.contents().keys())?;
         let begun = Recorder::new(Vec::new(), name, setup)?;
-        evtick_xml::save(path, |file| file.write_all(&begun.blocks.writer))?;
+        let file = output.begin(|file| file.write_all(&begun.blocks.writer))?;
         let Recorder { blocks, name, pending, files, written_files, mark, began, next_checkpoint } = begun;
-        let file = File::options().append(true).open(path).map_err(|error| unwritable(&name, &error))?;
         Ok(Recorder {
             blocks: blocks.moved_to(file),
             name,

@@ -42,9 +42,13 @@ pub(super) fn is_table(is_paced: bool) -> bool {
 }
 
 fn begins_as_table(start: &[u8]) -> bool {
+    if evtick_xml::table::is_workbook(start) {
+        return true;
+    }
     // Without its zero bytes, UTF-16 reads well enough for this.
     let start = String::from_utf8_lossy(start).replace('\0', "").to_lowercase();
-    let is_header = |line: &str| line.contains("time") && line.contains("port") && !line.contains('{');
+    let has_times = |line: &str| line.contains("time") || line.contains("date");
+    let is_header = |line: &str| has_times(line) && line.contains("port") && !line.contains('{');
     let lines = || start.trim_start_matches(char::REPLACEMENT_CHARACTER).split(['\n', '\r']);
     let has_time = match lines().find_map(|line| parse_input_line(line).transpose()) {
         Some(Ok(first)) => first.seconds.is_some(),
@@ -109,6 +113,7 @@ impl Listener {
     fn take(&self, line: &[u8]) -> Result<()> {
         let line = std::str::from_utf8(line).map_err(|_| Diagnostic::error("it is not UTF-8"))?;
         let Some(input) = parse_input_line(line)? else { return Ok(()) };
+        diagnostics::print(&input.warnings);
         self.model.interface().admit(Direction::Input, input.port, &input.value)?;
         if !line.trim_start_matches('\u{feff}').trim_start().starts_with('{') {
             self.require_known(input.port)?;

@@ -1,5 +1,7 @@
 //! Files and XML, through the public interface.
 
+mod data;
 mod encodings;
 mod files;
 mod parsing;
+mod workbooks;

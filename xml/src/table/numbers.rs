@@ -39,8 +39,33 @@ fn spelling(cell: &str) -> Option<Spelling> {
     })
 }
 
+/// Whether a person would take the cell for a number.
+pub(super) fn looks_like_number(cell: &str) -> bool {
+    cell.starts_with(|c: char| c.is_ascii_digit() || "-−+.,".contains(c)) && spelling(cell).is_some()
+}
+
+/// The number in a cell that JSON would not read, but that can be nothing else: `.5`, `−3` or `1,234.5`.
+pub(super) fn unmistakable_number(cell: &str) -> Option<f64> {
+    let digits = cell.trim_start_matches(['-', '−']);
+    let is_code =
+        digits.starts_with('+') || (digits.starts_with('0') && !digits[1..].starts_with('.') && digits != "0");
+    let has_marks = |marks: &[char]| cell.matches(marks).count();
+    let may_be_text = has_marks(&[',', ' ']) > 0 && has_marks(&['.']) != 1 || has_marks(&['.']) > 1;
+    match spelling(cell).filter(|_| !is_code && !may_be_text && !cell.ends_with('.'))? {
+        Spelling::Clear(number, _) | Spelling::Unclear(number, _) => Some(number),
+    }
+}
+
+/// A number as text that every [`Notation`] reads back.
+pub(super) fn write_clearly(number: f64) -> String {
+    let text = evtick_runtime::Value::Number(number).to_string();
+    let has_three_decimals = text.split_once('.').is_some_and(|(_, fraction)| fraction.len() == 3);
+    if has_three_decimals && !text.contains('e') { text + "0" } else { text }
+}
+
 /// What a file shows of its decimal mark.
-pub(super) struct Notation {
+pub struct Notation {
+    delimiter: u8,
     /// The mark that goes with the file's delimiter.
     usual: char,
     has_point: bool,
@@ -48,22 +73,35 @@ pub(super) struct Notation {
 }
 
 impl Notation {
-    pub(super) fn new(delimiter: u8) -> Notation {
-        Notation { usual: if delimiter == b';' { ',' } else { '.' }, has_point: false, has_comma: false }
+    /// Before any number has been seen.
+    pub fn new(delimiter: u8) -> Notation {
+        Notation { delimiter, usual: if delimiter == b';' { ',' } else { '.' }, has_point: false, has_comma: false }
+    }
+
+    /// Takes note of a cell that holds a value. Between commas, `"1,5"` is more likely a list than a number.
+    pub fn learn_value(&mut self, cell: &str) {
+        if self.delimiter != b',' {
+            self.learn(cell);
+        }
     }
 
     pub(super) fn learn(&mut self, cell: &str) {
-        if let Some(Spelling::Clear(_, Some(mark))) = spelling(cell) {
+        let may_teach = (!self.has_point && cell.contains('.')) || (!self.has_comma && cell.contains(','));
+        if may_teach && let Some(Spelling::Clear(_, Some(mark))) = spelling(cell) {
             *(if mark == ',' { &mut self.has_comma } else { &mut self.has_point }) = true;
         }
     }
 
-    pub(super) fn has_comma(&self) -> bool {
-        self.has_comma
+    /// Whether a value may have a decimal comma.
+    pub(super) fn may_be_local(&self) -> bool {
+        self.delimiter != b',' || self.has_comma
     }
 
     /// The number in a cell, if it holds one.
     pub(super) fn read(&self, cell: &str) -> Result<Option<f64>> {
+        if cell.bytes().all(|c| c.is_ascii_digit()) {
+            return Ok(cell.parse().ok());
+        }
         let decimal_mark = match (self.has_point, self.has_comma) {
             (false, false) => Some(self.usual),
             (true, false) => Some('.'),

@@ -2,14 +2,17 @@
 
 use evtick_runtime::{Diagnostic, Result, Value};
 
+use super::dates::is_date;
+
 /// A unit of time, as a whole factor and a power of ten, so that `250ms` is exactly the double that `0.25` is.
 #[derive(Clone, Copy)]
-pub(super) struct Unit(f64, i32);
+pub struct Unit(f64, i32);
 
 impl Unit {
     pub(super) const SECOND: Unit = Unit(1.0, 0);
 
-    pub(super) fn parse(word: &str) -> Result<Unit> {
+    /// The unit that a word names.
+    pub fn parse(word: &str) -> Result<Unit> {
         Ok(match word.to_lowercase().as_str() {
             "ns" => Unit(1.0, -9),
             "us" | "µs" | "μs" => Unit(1.0, -6),
@@ -26,6 +29,9 @@ impl Unit {
     }
 
     fn seconds(self, count: f64) -> f64 {
+        if self.1 == 0 {
+            return count * self.0;
+        }
         let text = format!("{count:e}");
         let shifted = text.split_once('e').and_then(|(digits, exponent)| {
             format!("{digits}e{}", exponent.parse::<i32>().ok()? + self.1).parse::<f64>().ok()
@@ -51,6 +57,13 @@ pub(super) fn parse_time_in(text: &str, unit: Unit, read: impl Fn(&str) -> Resul
         Diagnostic::error(format!("{} is not a time", Value::from(text).brief()))
             .with_help("write the seconds since the start, such as 1.5, or add a unit, such as 250ms")
     };
+    if is_date(text) {
+        return Err(Diagnostic::error(format!(
+            "`{}` is a date, and only a table may give times as dates",
+            text.trim()
+        ))
+        .with_help("write the time since the start, such as 90 or 1.5h"));
+    }
     let (number, word) = split_unit(text);
     let seconds = match number.split(':').collect::<Vec<_>>()[..] {
         [number] => {
@@ -74,7 +87,8 @@ fn clock_time(hours: &str, minutes: &str, seconds: &str) -> Option<f64> {
     fraction.bytes().all(|digit| digit.is_ascii_digit()).then(|| format!("{whole}.{fraction}").parse().ok())?
 }
 
-pub(super) fn require_time(seconds: f64) -> Result<f64> {
+/// Fails unless a run can reach this many seconds.
+pub fn require_time(seconds: f64) -> Result<f64> {
     if seconds >= 0.0 && seconds.is_finite() {
         return Ok(seconds + 0.0);
     }
