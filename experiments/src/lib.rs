@@ -35,7 +35,9 @@ mod workers;
 
 pub use coverage::{Coverage, Covered, DocumentCoverage};
 pub use experiment::{Experiment, ExperimentSummary, PointSummary, Progress, Results, Run, RunResult, Shard};
-pub use inputs::{LiveInput, TimedInput, parse_input_line, parse_inputs, parse_time, read_inputs};
+pub use inputs::{
+    InputReader, Inputs, LiveInput, TableOptions, TimedInput, parse_input_line, parse_inputs, parse_time, read_inputs,
+};
 pub use query::{Observer, Query};
 pub use scenario::{Check, Expectation, ExpectedOutput, Formula, Measure, Precision, Scenario, When};
 pub use setup::Setup;
