@@ -149,6 +149,43 @@ impl Random {
         }
     }
 
+    /// Erlang: the sum of `stages` exponentials, which together have this mean.
+    pub fn erlang(&mut self, stages: f64, mean: f64) -> Result<f64> {
+        let is_usable = stages >= 1.0 && stages.fract() == 0.0 && mean >= 0.0;
+        require(is_usable, "erlang", "a whole number of stages from 1, and a mean of 0 or more", &[stages, mean])?;
+        Ok(self.gamma(stages, 1.0)? * mean / stages)
+    }
+
+    /// A number distributed like measured data.
+    ///
+    /// Without `weights`, the `values` are observations in any order, and each gap between two neighbours is equally
+    /// likely. With one weight for each gap, they are the rising edges of a histogram. With one weight for each value,
+    /// only the values themselves are drawn.
+    pub fn empirical(&mut self, values: &[f64], weights: Option<&[f64]>) -> Result<f64> {
+        let needs = |what: &str| Diagnostic::error(format!("rand.empirical needs {what}"));
+        if values.is_empty() || !values.iter().all(|value| value.is_finite()) {
+            return Err(needs("an array of at least one value, all finite numbers"));
+        }
+        let Some(weights) = weights else { return Ok(self.between_observations(values)) };
+        let is_histogram = weights.len() + 1 == values.len();
+        if !is_histogram && weights.len() != values.len() {
+            return Err(needs("one weight for each value, or one for each gap between two values"));
+        }
+        if is_histogram && !values.is_sorted() {
+            return Err(needs("the edges of a histogram in rising order"));
+        }
+        let drawn = self.choice(weights).map_err(|_| needs("weights of 0 or more, at least one above 0"))?;
+        if is_histogram { self.uniform(values[drawn], values[drawn + 1]) } else { Ok(values[drawn]) }
+    }
+
+    fn between_observations(&mut self, values: &[f64]) -> f64 {
+        let rank = self.unit() * (values.len() - 1) as f64;
+        let mut values = values.to_vec();
+        let (_, &mut low, above) = values.select_nth_unstable_by(rank as usize, f64::total_cmp);
+        let high = above.iter().copied().min_by(f64::total_cmp).unwrap_or(low);
+        low + (high - low) * rank.fract()
+    }
+
     /// Weibull with this shape and scale.
     pub fn weibull(&mut self, shape: f64, scale: f64) -> Result<f64> {
         require(shape > 0.0 && scale > 0.0, "weibull", "a shape and a scale above 0", &[shape, scale])?;

@@ -39,6 +39,17 @@ fn continuous_samplers_follow_their_distributions() {
 }
 
 #[test]
+fn erlang_and_empirical_samplers_follow_their_distributions() {
+    assert_follows(|random| random.erlang(2.0, 4.0), |x| 1.0 - (-x / 2.0).exp() * (1.0 + x / 2.0));
+    let two_slopes =
+        |first: f64| move |x: f64| if x < 2.0 { first * (x - 1.0) } else { 1.0 - (1.0 - first) * (6.0 - x) / 4.0 };
+    assert_follows(|random| random.empirical(&[6.0, 1.0, 2.0], None), two_slopes(0.5));
+    assert_follows(|random| random.empirical(&[1.0, 2.0, 6.0], Some(&[4.0, 1.0])), two_slopes(0.8));
+    assert_follows(|random| random.empirical(&[5.0, 1.0], Some(&[3.0, 1.0])), |x| if x < 5.0 { 0.25 } else { 1.0 });
+    assert_eq!(Random::new(0).empirical(&[7.0], None), Ok(7.0));
+}
+
+#[test]
 fn discrete_samplers_follow_their_distributions() {
     for mean in [0.5, 9.9, 10.0, 400.0] {
         assert_follows(|random| random.poisson(mean), |x| Poisson::new(mean).unwrap().cdf(x as u64));
@@ -66,6 +77,10 @@ fn parameters_out_of_range_are_refused() {
         random.poisson(f64::INFINITY),
         random.integer(0.5, 2.0),
         random.uniform(2.0, 1.0),
+        random.erlang(1.5, 1.0),
+        random.empirical(&[], None),
+        random.empirical(&[2.0, 1.0], Some(&[1.0])),
+        random.empirical(&[1.0], Some(&[1.0, 1.0])),
     ];
     assert!(refusals.iter().all(Result::is_err) && random.choice(&[0.0]).is_err());
 }
