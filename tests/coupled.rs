@@ -1,6 +1,8 @@
 //! Coupled documents.
 
 mod common;
+#[path = "coupling/messages.rs"]
+mod messages;
 
 use common::{Scratch, outputs, story};
 use serde_json::json;
@@ -97,7 +99,7 @@ fn mistakes_are_refused_with_their_place_and_a_fix() {
         (format!("{relay}{relay}"), "two parts called `relay`"),
         (format!("<if cond='false'>{relay}</if><connect from='in' to='relay.in'/>"), "does not apply"),
         (relay.replace("/>", "><with name='tiem' value='1'/></part>"), "did you mean `time`?"),
-        (relay.replace("/>", "><with name='time' value='rand.uniform(0, 1)'/></part>"), "no clock or chance"),
+        (relay.replace("/>", "><with name='time' value='sim.now'/></part>"), "no clock"),
         (relay.replace("/>", "><with name='time' value='slow'/></part>"), "put it in quotes"),
         (relay.replace("/>", " cuont='2'/>"), "did you mean `count`?"),
         (relay.replace("/>", " count='-1'/>"), "0 or more"),

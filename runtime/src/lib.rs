@@ -4,7 +4,7 @@
 //! A [`Simulation`] runs a model and yields [`Record`]s.
 //!
 //! ```
-//! use evtick_runtime::{Advance, Atomic, Context, Event, Interface, Model, Outputs, Result, Settings, Simulation};
+//! use evtick_runtime::{Advance, Atomic, Context, Event, Interface, Lot, Model, Outputs, Result, Settings, Simulation};
 //!
 //! struct Metronome {
 //!     beats: u32,
@@ -59,13 +59,16 @@ pub use atomic::{Advance, Atomic, Bag, Expiry, Message, Outputs, States, Timer, 
 pub use context::Context;
 pub use diagnostic::{Diagnostic, Occasion, Result, Severity, closest};
 pub use jsonl::JsonLines;
-pub use model::{Coupled, CoupledBuilder, Coupling, Direction, End, Formalism, Interface, Model, Part, PartId, Port};
+pub use model::{
+    Coupled, CoupledBuilder, Coupling, Direction, End, Ends, Formalism, Interface, Lot, Model, Part, PartId, Passage,
+    Port, TranslatedCoupling, Translation, Translator, Verdict,
+};
 pub use name::{Name, NameMap};
 pub use path::Path;
 pub use random::Random;
-pub use record::{EndReason, Event, Record, Signal, Snapshot, Summary, Transition, TransitionKind};
+pub use record::*;
 pub use settings::{Engine, Limits, Recording, Settings};
-pub use simulation::{Input, Simulation};
+pub use simulation::{Input, Route, Simulation};
 pub use source::{Place, Source};
 pub use time::{Resolution, Time};
 pub use value::{Keys, Object, Text, Value};

@@ -134,6 +134,12 @@ impl Resolution {
     /// The delay is rounded to a step before its sign is tested, so the rounding error of `sigma - e` does no harm.
     #[inline(always)]
     pub fn deadline(&self, now: Time, delay: f64) -> Result<Time> {
+        self.deadline_in_run(now, delay, &None)
+    }
+
+    /// As [`deadline`](Resolution::deadline). In a run that ends at `until`, what is past the clock's range is never.
+    #[inline(always)]
+    pub(crate) fn deadline_in_run(&self, now: Time, delay: f64, until: &Option<Time>) -> Result<Time> {
         if delay.to_bits() == 0 {
             return Ok(now);
         }
@@ -145,11 +151,11 @@ impl Resolution {
                 return Ok(Time(deadline));
             }
         }
-        if delay == f64::INFINITY { Ok(Time::NEVER) } else { self.unusual_deadline(now, delay) }
+        if delay == f64::INFINITY { Ok(Time::NEVER) } else { self.unusual_deadline(now, delay, *until) }
     }
 
     #[cold]
-    fn unusual_deadline(&self, now: Time, delay: f64) -> Result<Time> {
+    fn unusual_deadline(&self, now: Time, delay: f64, until: Option<Time>) -> Result<Time> {
         if delay == -1.0 {
             return Ok(Time::NEVER);
         }
@@ -163,6 +169,7 @@ impl Resolution {
         let steps = if delay * self.steps_per_second < 0.5 { Some(0) } else { self.exact_steps(delay) };
         match steps.and_then(|steps| steps.checked_add(now.0)) {
             Some(deadline) if deadline < Time::NEVER.0 => Ok(Time(deadline)),
+            _ if until.is_some_and(|until| until < Time::NEVER) => Ok(Time::NEVER),
             _ => Err(Diagnostic::error(format!(
                 "time {} is past the clock's range, which ends at {:.3e}",
                 Value::Number(self.seconds(now) + delay),

@@ -26,6 +26,7 @@ RUNS = [
     [HERE / "ties.xml", "--until", "6"],
     [HERE / "expressions.xml"],
     [HERE / "flows.xml", "--input", HERE / "flows.csv"],
+    [HERE / "addressed.xml", "--input", HERE / "addressed.csv"],
 ]
 
 

@@ -1,8 +1,11 @@
 //! Ports that are not connected, or not to their own type.
 
 use std::collections::{BTreeMap, HashSet};
+use std::sync::Arc;
 
-use evtick_runtime::{Coupled, Coupling, Diagnostic, Direction, End, Interface, Name, Place, Port, Severity};
+use evtick_runtime::{
+    Coupled, Diagnostic, Direction, End, Ends, Interface, Name, Place, Port, Severity, TranslatedCoupling,
+};
 use evtick_statecharts::{ActionKind, Chart};
 
 use super::events::OwnEvents;
@@ -33,7 +36,21 @@ impl Wiring {
             let place = || {
                 document.and_then(|document| document.place_of_coupling(coupled, coupling)).or_else(of_flow).or(root)
             };
-            problems.extend(mismatch(interface, coupled, coupling).map(|mismatch| mismatch.at(place())));
+            problems
+                .extend(mismatch(interface, coupled, coupling.from, coupling.to).map(|mismatch| mismatch.at(place())));
+        }
+        // A filter or a new value may be there just to make the messages fit.
+        let is_whole = |it: &&TranslatedCoupling| it.translation.when.is_none() && it.translation.value.is_none();
+        let mut seen = HashSet::new();
+        for coupling in coupled
+            .translated_couplings()
+            .iter()
+            .filter(is_whole)
+            .filter(|it| seen.insert(Arc::as_ptr(&it.translation)))
+        {
+            let [from, to] = [coupling.from, coupling.to].map(|ends| coupled.each_end(ends).first().copied());
+            let mismatch = from.zip(to).and_then(|(from, to)| mismatch(interface, coupled, from, to));
+            problems.extend(mismatch.map(|mismatch| mismatch.at(coupling.translation.place.as_ref())));
         }
         let mut names = HashSet::new();
         let parts: Vec<_> = coupled.parts().iter().filter(|part| names.insert(part.name)).collect();
@@ -44,7 +61,16 @@ impl Wiring {
         let site = |part, port, is_target| (root.source().name().to_owned(), root.bytes().start, part, port, is_target);
         let name = |end: End| end.part().map(|part| coupled.parts()[part.index()].name);
         let ends = coupled.couplings().iter().flat_map(|coupling| [(coupling.from, false), (coupling.to, true)]);
-        let connected: HashSet<_> = ends.map(|(end, is_target)| (name(end), end.port(), is_target)).collect();
+        let mut connected: HashSet<_> = ends.map(|(end, is_target)| (name(end), end.port(), is_target)).collect();
+        let translated = coupled.translated_couplings().iter().map(|coupling| (coupling.from, coupling.to));
+        let ruled = translated.chain(coupled.couplings_on_joining().iter().copied());
+        connected.extend(ruled.flat_map(|(from, to)| [(from, false), (to, true)]).filter_map(|(ends, is_target)| {
+            match ends {
+                Ends::One(end) => Some((name(end), end.port(), is_target)),
+                Ends::Members { array, port } => Some((Some(array), port, is_target)),
+                _ => None,
+            }
+        }));
         self.0.extend(connected.into_iter().map(|(part, port, is_target)| (site(part, port, is_target), None)));
 
         for (part, ports) in
@@ -87,7 +113,7 @@ fn unconnected(part: Option<Name>, port: Name, direction: Direction, place: &Pla
         .at(place)
 }
 
-fn mismatch(own: &Interface, coupled: &Coupled, coupling: &Coupling) -> Option<Diagnostic> {
+fn mismatch(own: &Interface, coupled: &Coupled, from: End, to: End) -> Option<Diagnostic> {
     let typed = |end: End, of_part: Direction, of_own: Direction| {
         let part = end.part().map(|part| &coupled.parts()[part.index()]);
         let (interface, direction) = part.map_or((own, of_own), |part| (part.model.interface(), of_part));
@@ -95,9 +121,9 @@ fn mismatch(own: &Interface, coupled: &Coupled, coupling: &Coupling) -> Option<D
         let name = part.map_or_else(|| end.port().to_string(), |part| format!("{}.{}", part.name, end.port()));
         Some((name, value_type, interface.document::<FormalAtomic>().is_some()))
     };
-    let (from, sent, is_from_formal) = typed(coupling.from, Direction::Output, Direction::Input)?;
+    let (from, sent, is_from_formal) = typed(from, Direction::Output, Direction::Input)?;
     let (to, allowed, is_to_formal) =
-        typed(coupling.to, Direction::Input, Direction::Output).filter(|to| !sent.is_subset_of(to.1))?;
+        typed(to, Direction::Input, Direction::Output).filter(|to| !sent.is_subset_of(to.1))?;
     let message = format!("`{from}` carries `{sent}`, which does not fit `{allowed}`, the type of `{to}`");
     let warning =
         Diagnostic::warning("port-type-mismatch", message).with_help("a value outside a port's type stops the run");

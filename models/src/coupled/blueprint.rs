@@ -6,6 +6,7 @@ use evtick_runtime::{Formalism, Interface, Name, Place, ValueType};
 use evtick_script::{Expression, Program, Variable};
 
 use super::CoupledDocument;
+use super::translation::TranslationCode;
 use crate::activity::{FlowDefinition, NodeDefinition, TokenCode};
 use crate::loader::{Origin, Role};
 
@@ -18,6 +19,8 @@ pub(crate) struct Code {
     /// Whether it has one value for a whole run: it reads no token, clock or random number.
     pub(crate) is_fixed: bool,
     pub(crate) reads_index: bool,
+    /// Whether it draws random numbers while the model is loaded.
+    pub(super) draws: bool,
 }
 
 pub(crate) struct Parameter {
@@ -40,6 +43,13 @@ pub(crate) enum Statement {
         counter: usize,
         from: Option<Code>,
         below: Code,
+        body: Vec<Statement>,
+    },
+    /// `item` and `position` are positions in [`Blueprint::counters`].
+    ForIn {
+        item: usize,
+        position: Option<usize>,
+        list: Code,
         body: Vec<Statement>,
     },
     If {
@@ -68,6 +78,8 @@ pub(crate) enum MemberKind {
 pub(crate) struct PartDefinition {
     pub(crate) origin: Origin,
     pub(crate) arguments: Vec<With>,
+    /// Whether it is an array that is never wired by name.
+    pub(super) is_explicit: bool,
 }
 
 pub(crate) struct With {
@@ -80,7 +92,11 @@ pub(crate) struct With {
 pub(crate) struct EndPattern {
     pub(crate) member: Option<Name>,
     pub(super) index: Option<Code>,
+    /// In place of `index`, the code of one that is worked out for each message.
+    pub(super) address: Option<String>,
     pub(crate) port: Option<Name>,
+    /// For `out[i]`, where `port` is `out`.
+    pub(super) port_index: Option<Code>,
     pub(crate) place: Place,
 }
 
@@ -90,6 +106,7 @@ pub(crate) struct Connect {
     pub(crate) to: EndPattern,
     pub(crate) place: Place,
     pub(crate) flow: Option<Arc<FlowDefinition>>,
+    pub(super) translation: Option<Arc<TranslationCode>>,
 }
 
 pub(crate) struct Blueprint {
@@ -100,6 +117,10 @@ pub(crate) struct Blueprint {
     pub(super) statements: Vec<Statement>,
     pub(crate) members: Vec<Member>,
     pub(crate) connects: Vec<Connect>,
+    /// The arrays that are addressed but not declared, so that all their members must join.
+    pub(super) undeclared: Vec<(Name, Place)>,
+    /// Whether any of its expressions draws random numbers.
+    pub(crate) has_chance: bool,
     /// The expressions that shape the model.
     pub(super) program: Arc<Program>,
     /// The loop variables, one for each name.

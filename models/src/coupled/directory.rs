@@ -41,6 +41,8 @@ impl<'a> Directory<'a> {
             entry.stretches.push(Stretch { first_index: indices.start, first_position, count: indices.len() as u32 });
             first_position += indices.len();
         }
+        let empty = |(name, _): &(Name, _)| (*name, Entry { is_array: true, stretches: Vec::new() });
+        entries.extend(plan.blueprint().undeclared.iter().map(empty));
         entries.values_mut().for_each(|entry| entry.stretches.sort_by_key(|stretch| stretch.first_index));
         Directory { plan, entries }
     }
@@ -51,6 +53,23 @@ impl<'a> Directory<'a> {
         problems: &mut Problems,
         mut visit: impl FnMut(usize, Owner, Owner) -> Result<()>,
     ) {
+        self.for_each_link(problems, |position, senders, receivers| {
+            senders.iter().try_for_each(|&from| receivers.iter().try_for_each(|&to| visit(position, from, to)))
+        });
+    }
+
+    /// Whether `end`, with this value of its index, stands for an array and not for one member.
+    pub(super) fn is_whole_array(&self, end: &EndPattern, index: Option<u32>) -> bool {
+        index.is_none() && end.member.and_then(|name| self.entries.get(&name)).is_some_and(|entry| entry.is_array)
+    }
+
+    /// Calls `visit` with each link's position and the owners of its two ends. A translated link has none for a whole
+    /// array.
+    pub(super) fn for_each_link(
+        &self,
+        problems: &mut Problems,
+        mut visit: impl FnMut(usize, &[Owner], &[Owner]) -> Result<()>,
+    ) {
         let (mut senders, mut receivers, mut total) = (Vec::new(), Vec::new(), 0);
         let mut has_failed = vec![false; self.plan.blueprint().connects.len()];
         for (position, link) in self.plan.links.iter().enumerate() {
@@ -59,15 +78,18 @@ impl<'a> Directory<'a> {
             if *has_failed {
                 continue;
             }
-            let found =
-                [self.find(&connect.from, link.from, &mut senders), self.find(&connect.to, link.to, &mut receivers)];
+            let find = |end, index, owners: &mut Vec<Owner>| {
+                owners.clear();
+                let is_left_to_the_run = connect.translation.is_some() && self.is_whole_array(end, index);
+                if is_left_to_the_run { Ok(()) } else { self.find(end, index, owners) }
+            };
+            let found = [find(&connect.from, link.from, &mut senders), find(&connect.to, link.to, &mut receivers)];
             total += senders.len() * receivers.len();
             if total > Model::MAX_SIZE {
                 let error = Diagnostic::error(format!("a model may have at most {} couplings", Model::MAX_SIZE));
                 return problems.add(error.at(&connect.place));
             }
-            let visited =
-                senders.iter().try_for_each(|&from| receivers.iter().try_for_each(|&to| visit(position, from, to)));
+            let visited = if found.iter().all(Result::is_ok) { visit(position, &senders, &receivers) } else { Ok(()) };
             for error in found.into_iter().chain([visited]).filter_map(Result::err) {
                 *has_failed = true;
                 problems.add(error.at(&connect.place));
@@ -83,7 +105,7 @@ impl<'a> Directory<'a> {
             return Ok(());
         };
         let error = match (self.entries.get(&name), index) {
-            (Some(entry), None) => {
+            (Some(entry), None) if end.address.is_none() => {
                 let positions =
                     |stretch: &Stretch| stretch.first_position..stretch.first_position + stretch.count as usize;
                 owners.extend(entry.stretches.iter().flat_map(positions).map(Owner::Member));
@@ -96,7 +118,7 @@ impl<'a> Directory<'a> {
                 }
                 None => Diagnostic::error(format!("there is no `{name}[{index}]`")).with_help(entry.extent(name)),
             },
-            (Some(_), Some(_)) => {
+            (Some(_), _) => {
                 Diagnostic::error(format!("`{name}` is not an array")).with_help("give it a `count`, or drop the index")
             }
             (None, _) => Diagnostic::error(format!("there is no `{name}` with these parameters"))

@@ -3,11 +3,12 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use evtick_runtime::{Context, Diagnostic, Model, Name, Place, Resolution, Result, Time, Value};
+use evtick_runtime::{Context, Diagnostic, Model, Name, Place, Random, Resolution, Result, Time, Value};
 use evtick_script::{Host, Machine};
+use rustc_hash::FxHashMap;
 
 use super::blueprint::{Parameter, PartDefinition, Statement};
-use super::{Blueprint, Code, MemberKind};
+use super::{Blueprint, Code, EndPattern, MemberKind};
 use crate::loader::{Argument, Problems};
 
 /// The work that loading one model may take, in parts, links and turns of loops.
@@ -46,6 +47,10 @@ pub(crate) struct Request {
     pub(crate) statement: usize,
     /// `None` if no model is needed, as for an empty array, though the part's document must still be sound.
     pub(crate) arguments: Option<Vec<Argument>>,
+    /// The part's index, if it is a member of an array.
+    pub(crate) index: Option<u32>,
+    /// The position of its group, if several members are to share the model.
+    sharers: Option<usize>,
 }
 
 /// What one execution of a member's statement declared.
@@ -89,8 +94,13 @@ pub(crate) struct Plan {
     pub(super) select: Vec<Option<u32>>,
     /// Whether an expression failed, so that parts may be missing.
     pub(super) is_incomplete: bool,
+    /// Whether a random number has been drawn for it.
+    pub(crate) has_drawn: bool,
+    /// The ports whose names have an index, by the position of the link and the side.
+    indexed_ports: FxHashMap<(usize, usize), Name>,
     requests: Vec<Request>,
-    /// In an activity, the loop variables as they were at each group and link, one after the other.
+    /// The loop variables as they were at each group and link that needs them in a run, one after the other.
+    loop_values: Vec<Value>,
     counters: Vec<f64>,
 }
 
@@ -100,6 +110,7 @@ impl Plan {
         blueprint: &Arc<Blueprint>,
         arguments: &[Argument],
         given_at: Option<&Place>,
+        random: Option<Random>,
         budget: &mut Budget,
         problems: &mut Problems,
     ) -> Option<Plan> {
@@ -113,9 +124,13 @@ impl Plan {
             requests,
             counters,
             is_incomplete,
+            has_drawn: false,
+            indexed_ports: FxHashMap::default(),
+            loop_values: Vec::new(),
         };
         Context::detached(Resolution::default(), Time::ZERO, |context| {
-            let (machine, counters) = (Machine::new(&blueprint.program), vec![0.0; blueprint.counters.len()]);
+            random.into_iter().for_each(|random| *context.random() = random);
+            let (machine, counters) = (Machine::new(&blueprint.program), vec![Value::Null; blueprint.counters.len()]);
             let mut expansion =
                 Expansion { blueprint, plan, machine, host: Host::new(context), counters, budget, problems };
             for parameter in blueprint.parameters.iter() {
@@ -136,7 +151,35 @@ impl Plan {
 
     /// The request at `position`, if there are that many. Each can be taken once.
     pub(crate) fn take_request(&mut self, position: usize) -> Option<Request> {
-        self.requests.get_mut(position).map(|request| Request { arguments: request.arguments.take(), ..*request })
+        let request = self.requests.get_mut(position)?;
+        let arguments = if request.sharers.is_some() { request.arguments.clone() } else { request.arguments.take() };
+        Some(Request { arguments, ..*request })
+    }
+
+    /// Asks anew for each member that was to share the model of the request at `position`, since chance has shaped it.
+    pub(crate) fn unshare(&mut self, position: usize) {
+        let Request { statement, ref mut arguments, sharers: Some(group), .. } = self.requests[position] else {
+            return;
+        };
+        let (arguments, group, first) = (arguments.take(), &mut self.groups[group], self.requests.len());
+        let request = |index| Request { statement, arguments: arguments.clone(), index, sharers: None };
+        self.requests.extend(group.members().map(request));
+        group.requests = first..self.requests.len();
+    }
+
+    /// The ports at the two ends of the link at `position`.
+    pub(super) fn ports(&self, position: usize) -> Option<[Name; 2]> {
+        let connect = &self.blueprint.connects[self.links[position].statement as usize];
+        let port = |side, end: &EndPattern| match end.port_index {
+            Some(_) => self.indexed_ports.get(&(position, side)).copied(),
+            None => end.port,
+        };
+        Some([port(0, &connect.from)?, port(1, &connect.to)?])
+    }
+
+    /// The values of the loop variables, from the `counters` of a translated link or of anything in an activity.
+    pub(crate) fn loop_values(&self, first: u32) -> &[Value] {
+        &self.loop_values[first as usize..][..self.blueprint.counters.len()]
     }
 
     /// The values of an activity's loop variables, from a group's or link's `counters`.
@@ -150,7 +193,7 @@ struct Expansion<'a, 'c> {
     plan: Plan,
     machine: Machine,
     host: Host<'a, 'c>,
-    counters: Vec<f64>,
+    counters: Vec<Value>,
     budget: &'a mut Budget,
     problems: &'a mut Problems,
 }
@@ -193,12 +236,20 @@ impl Expansion<'_, '_> {
             Statement::Connect(position) => {
                 let connect = &self.blueprint.connects[*position];
                 let (from, to) = (self.optional_index(&connect.from.index)?, self.optional_index(&connect.to.index)?);
+                for (side, end) in [&connect.from, &connect.to].into_iter().enumerate() {
+                    if let Some((index, port)) = self.optional_index(&end.port_index)?.zip(end.port) {
+                        self.plan
+                            .indexed_ports
+                            .insert((self.plan.links.len(), side), Name::new(&format!("{port}[{index}]")));
+                    }
+                }
                 if self.budget.spend(1, Some(&connect.place), self.problems) {
-                    let counters = self.save_counters();
+                    let counters = self.save_counters(connect.translation.is_some());
                     self.plan.links.push(Link { statement: *position as u32, from, to, counters });
                 }
             }
             Statement::If { condition, body } => {
+                self.plan.has_drawn |= condition.draws;
                 if self.machine.truth(condition.expression, &mut self.host)? {
                     self.execute(body);
                 }
@@ -206,22 +257,50 @@ impl Expansion<'_, '_> {
             Statement::For { counter, from, below, body } => {
                 let first = from.as_ref().map_or(Ok(0.0), |from| self.whole_number(from, "`from`"))?;
                 let turns = (self.whole_number(below, "`below`")? - first) as usize;
-                self.budget.spend(turns, Some(&below.place), self.problems);
-                if matches!(body[..], [Statement::Connect(_)]) && !self.budget.is_spent() {
-                    self.plan.links.reserve(turns);
-                }
-                let errors_before = self.problems.errors();
-                for turn in 0..turns {
-                    if self.budget.is_spent() || self.problems.errors() > errors_before {
-                        break;
-                    }
-                    self.counters[*counter] = first + turn as f64;
-                    self.machine.set(self.blueprint.counters[*counter], Value::Number(self.counters[*counter]));
-                    self.execute(body);
-                }
+                self.repeat(turns, below, body, |this, turn| {
+                    this.set_counter(*counter, Value::Number(first + turn as f64))
+                });
+            }
+            Statement::ForIn { item, position, list, body } => {
+                let value = self.value(list)?;
+                let Some(items) = value.as_list() else {
+                    let error =
+                        Diagnostic::error(format!("`in` must be a list, but `{}` is {}", list.text, value.brief()));
+                    let help = if value.as_object().is_some() {
+                        "loop over `Object.entries(…)`"
+                    } else {
+                        "to count, use `below`"
+                    };
+                    return Err(error.at(&list.place).with_help(help));
+                };
+                self.repeat(items.len(), list, body, |this, turn| {
+                    this.set_counter(*item, items[turn].clone());
+                    position.iter().for_each(|&position| this.set_counter(position, turn.into()));
+                });
             }
         }
         Ok(())
+    }
+
+    /// Runs `body` up to the first turn that has an error. `head` is the code that decided the `turns`.
+    fn repeat(&mut self, turns: usize, head: &Code, body: &[Statement], begin_turn: impl Fn(&mut Self, usize)) {
+        self.budget.spend(turns, Some(&head.place), self.problems);
+        if matches!(body, [Statement::Connect(_)]) && !self.budget.is_spent() {
+            self.plan.links.reserve(turns);
+        }
+        let errors_before = self.problems.errors();
+        for turn in 0..turns {
+            if self.budget.is_spent() || self.problems.errors() > errors_before {
+                break;
+            }
+            begin_turn(self, turn);
+            self.execute(body);
+        }
+    }
+
+    fn set_counter(&mut self, counter: usize, value: Value) {
+        self.machine.set(self.blueprint.counters[counter], value.clone());
+        self.counters[counter] = value;
     }
 
     fn declare_member(&mut self, statement: usize) -> Result<()> {
@@ -238,17 +317,20 @@ impl Expansion<'_, '_> {
         if let MemberKind::Part(part) = &member.kind {
             self.request(statement, part, indices.clone())?;
         }
-        let (requests, counters) = (first_request..self.plan.requests.len(), self.save_counters());
+        let (requests, counters) = (first_request..self.plan.requests.len(), self.save_counters(false));
         self.plan.groups.push(Group { statement, indices, requests, counters });
         Ok(())
     }
 
     fn request(&mut self, statement: usize, part: &PartDefinition, indices: Option<Range<u32>>) -> Result<()> {
         let is_empty = indices.as_ref().is_some_and(Range::is_empty);
-        let varying = indices.filter(|_| !is_empty && part.arguments.iter().any(|with| with.value.reads_index));
+        let index = indices.as_ref().map(|indices| indices.start);
+        let sharers = indices.as_ref().filter(|indices| indices.len() > 1).map(|_| self.plan.groups.len());
+        let varying = indices
+            .filter(|_| !is_empty && part.arguments.iter().any(|with| with.value.reads_index || with.value.draws));
         let Some(indices) = varying else {
             let arguments = if is_empty { None } else { Some(self.arguments(part)?) };
-            self.plan.requests.push(Request { statement, arguments });
+            self.plan.requests.push(Request { statement, arguments, index, sharers });
             return Ok(());
         };
         // A parameter or loop variable may be called `index` too.
@@ -256,7 +338,7 @@ impl Expansion<'_, '_> {
         for index in indices {
             self.machine.set(self.blueprint.index, Value::from(index));
             let arguments = Some(self.arguments(part)?);
-            self.plan.requests.push(Request { statement, arguments });
+            self.plan.requests.push(Request { statement, arguments, index: Some(index), sharers: None });
         }
         self.machine.set(self.blueprint.index, hidden);
         Ok(())
@@ -274,15 +356,17 @@ impl Expansion<'_, '_> {
         Ok(arguments)
     }
 
-    fn save_counters(&mut self) -> u32 {
-        let first = self.plan.counters.len();
-        if self.blueprint.tokens.is_some() {
-            self.plan.counters.extend(&self.counters);
+    fn save_counters(&mut self, is_translated: bool) -> u32 {
+        let first = self.plan.loop_values.len();
+        if is_translated || self.blueprint.tokens.is_some() {
+            self.plan.loop_values.extend_from_slice(&self.counters);
+            self.plan.counters.extend(self.counters.iter().map(|value| value.as_number().unwrap_or(f64::NAN)));
         }
         first as u32
     }
 
     fn value(&mut self, code: &Code) -> Result<Value> {
+        self.plan.has_drawn |= code.draws;
         Ok(self.machine.value(code.expression, &mut self.host)?)
     }
 

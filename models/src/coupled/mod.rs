@@ -8,6 +8,7 @@ mod directory;
 mod expand;
 mod read;
 mod scope;
+mod translation;
 mod wire;
 
 use evtick_runtime::{Coupled, Coupling, End, Name, Place, ValueType};

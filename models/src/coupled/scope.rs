@@ -13,6 +13,11 @@ pub(crate) struct Scope<'a> {
     pub(crate) tokens: ProgramBuilder,
     /// The parameters so far, and the variables of the loops around.
     pub(super) visible: Vec<String>,
+    /// How many of those are parameters.
+    pub(super) parameters: usize,
+    /// Whether any expression that shapes the model draws random numbers.
+    pub(super) has_chance: bool,
+    pub(super) force_quickjs: bool,
     pub(crate) diagnostics: &'a mut Vec<Diagnostic>,
 }
 
@@ -21,7 +26,7 @@ impl<'a> Scope<'a> {
         let [mut structure, mut tokens] = [ProgramBuilder::new(), ProgramBuilder::new()];
         structure.force_quickjs(force_quickjs);
         tokens.force_quickjs(force_quickjs);
-        Scope { structure, tokens, visible: Vec::new(), diagnostics }
+        Scope { structure, tokens, visible: Vec::new(), parameters: 0, has_chance: false, force_quickjs, diagnostics }
     }
 
     /// The value, or `None` once the error is reported.
@@ -57,14 +62,14 @@ impl<'a> Scope<'a> {
     /// An expression that shapes the model. It sees `extra` beside the visible names.
     pub(super) fn structural(&mut self, text: &str, place: &Place, extra: &[&str]) -> Option<Code> {
         let analysis = self.analyse(text, place, extra)?;
-        let is_of_the_run = |used: &Reference| matches!(&*used.name, "sim" | "rand" | "In") && !self.sees(used, extra);
-        if analysis.references().iter().any(is_of_the_run) || (analysis.is_random() && text.contains("Math")) {
-            let error = Diagnostic::error("the structure is fixed before the run starts, so it has no clock or chance");
-            self.diagnostics
-                .push(error.at(place).with_help("draw the number inside the part, from its own random stream"));
-            return None;
+        let is_of_the_run = |used: &Reference| matches!(&*used.name, "sim" | "In") && !self.sees(used, extra);
+        if analysis.references().iter().any(is_of_the_run) {
+            let error = Diagnostic::error("the structure is fixed before the run starts, so it has no clock or state");
+            return self.keep(Err(error.at(place).with_help("work this out inside the part")));
         }
-        Some(code(self.structure.expression(text, place), &analysis, text, place))
+        let draws = self.draws(&analysis);
+        self.has_chance |= draws;
+        Some(Code { draws, ..code(self.structure.expression(text, place), &analysis, text, place) })
     }
 
     pub(super) fn structural_attribute(&mut self, attribute: &Attribute) -> Option<Code> {
@@ -78,11 +83,21 @@ impl<'a> Scope<'a> {
         Some(code(self.tokens.expression(text, place), &analysis, text, place))
     }
 
-    fn sees(&self, used: &Reference, extra: &[&str]) -> bool {
+    /// Whether it draws random numbers. A parameter may be called `rand`.
+    pub(super) fn draws(&self, analysis: &Analysis) -> bool {
+        let is_random = |used: &Reference| match &*used.name {
+            "rand" => true,
+            "Math" => used.members.first().is_none_or(|member| member.as_str() == Some("random")),
+            _ => false,
+        };
+        analysis.references().iter().any(|used| is_random(used) && !self.sees(used, &[]))
+    }
+
+    pub(super) fn sees(&self, used: &Reference, extra: &[&str]) -> bool {
         self.visible.contains(&used.name) || extra.contains(&&*used.name)
     }
 
-    fn analyse(&mut self, text: &str, place: &Place, extra: &[&str]) -> Option<Analysis> {
+    pub(super) fn analyse(&mut self, text: &str, place: &Place, extra: &[&str]) -> Option<Analysis> {
         if text.trim().is_empty() {
             return self.keep(Err(Diagnostic::error("the expression is empty").at(place)));
         }
@@ -110,5 +125,6 @@ fn code(expression: evtick_script::Expression, analysis: &Analysis, text: &str, 
         place: place.clone(),
         is_fixed: !analysis.is_random() && !reads(&["token", "tokens", "sim", "Date"]),
         reads_index: reads(&["index"]),
+        draws: false,
     }
 }

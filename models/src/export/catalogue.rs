@@ -100,7 +100,14 @@ fn identity(model: &Model, parts: &[Member]) -> String {
     ) {
         (Some(coupled), ..) => {
             let names: Vec<String> = coupled.parts().iter().map(ToString::to_string).collect();
-            write!(text, "{names:?}{parts:?}{:?}{:?}", coupled.couplings(), coupled.select())
+            let translated = coupled.translated_couplings();
+            let parameters = if translated.is_empty() { &[] } else { coupled.parameters() };
+            write!(
+                text,
+                "{names:?}{parts:?}{:?}{:?}{translated:?}{parameters:?}",
+                coupled.couplings(),
+                coupled.select()
+            )
         }
         (_, Some(formal), _) => write!(text, "{}", formal.place()),
         (.., Some(table)) => write!(text, "{table:p}"),

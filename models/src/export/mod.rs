@@ -2,6 +2,7 @@
 
 mod catalogue;
 mod specification;
+mod translation;
 mod tree;
 mod xdevs;
 

@@ -3,7 +3,8 @@
 use std::fmt::Write;
 
 use evtick_runtime::{
-    Direction, Event, Message, Model, Name, Path, Record, Recording, Result, Simulation, Time, TransitionKind, Value,
+    Direction, Ends, Event, Message, Model, Name, Path, Record, Recording, Result, Route, Simulation, Time,
+    TransitionKind, Value,
 };
 use evtick_xml::escape;
 use rustc_hash::FxHashMap;
@@ -33,9 +34,15 @@ pub fn routing_map(simulation: &Simulation) -> Result<String> {
         line(&mut xml, 1, format_args!("<{element} name=\"{}\">", labels.of(path)));
         for port in ports {
             line(&mut xml, 2, format_args!("<{port_element} name=\"{}\">", escape(&port)));
-            for (to, port) in simulation.receivers(path, port)? {
+            for Route { to, port, translations, .. } in simulation.routes(path, port)? {
+                let wording: Vec<String> = translations.iter().map(ToString::to_string).collect();
+                let via = if wording.is_empty() {
+                    String::new()
+                } else {
+                    format!(" via=\"{}\"", escape(&wording.join("; ")))
+                };
                 let side = if to.is_root() { "outport" } else { "inport" };
-                line(&mut xml, 3, format_args!("<dest {side}=\"{}\">{}</dest>", escape(&port), labels.of(&to)));
+                line(&mut xml, 3, format_args!("<dest {side}=\"{}\"{via}>{}</dest>", escape(&port), labels.of(&to)));
             }
             line(&mut xml, 2, format_args!("</{port_element}>"));
         }
@@ -49,9 +56,16 @@ fn sending_ports(path: &Path, model: &Model, direction: Direction, simulation: &
     let mut ports: Vec<Name> = model.interface().ports(direction).iter().map(|port| port.name).collect();
     let parent = path.parent().filter(|_| model.interface().is_open()).and_then(|parent| simulation.model_at(parent));
     if let Some(around) = parent.and_then(Model::as_coupled) {
-        for from in around.couplings().iter().map(|coupling| coupling.from) {
-            let part = from.part().map(|part| &around.parts()[part.index()]);
-            let is_mine = part.is_some_and(|part| Some(part.name) == path.name() && part.index == path.index());
+        let plain = around.couplings().iter().map(|coupling| Ends::One(coupling.from));
+        let on_joining = around.couplings_on_joining().iter().map(|coupling| coupling.0);
+        for from in plain.chain(on_joining).chain(around.translated_couplings().iter().map(|coupling| coupling.from)) {
+            let is_mine = match from {
+                Ends::One(from) => from
+                    .part()
+                    .map(|part| &around.parts()[part.index()])
+                    .is_some_and(|part| Some(part.name) == path.name() && part.index == path.index()),
+                _ => matches!(from, Ends::Members { array, .. } if Some(array) == path.name()),
+            };
             if is_mine && !ports.contains(&from.port()) {
                 ports.push(from.port());
             }
@@ -112,7 +126,8 @@ impl SimulationTree {
         match record.event {
             Event::Entered { .. } => history.has_entered_a_state = true,
             Event::Output(message) => {
-                let receivers = simulation.receivers(&record.model, message.port)?;
+                let receivers = simulation.deliveries(&record.model, &message)?;
+                let receivers = receivers.into_iter().map(|(to, arrived)| (to, arrived.port)).collect();
                 history.sent.push(Sent { message, receivers });
             }
             Event::Transition(transition) => {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use evtick_runtime::{Diagnostic, Model, Name, Value};
+use evtick_runtime::{CoupledBuilder, Diagnostic, Lot, Model, Name, Value};
 use rustc_hash::FxHashMap;
 
 use super::template::{Template, Templates};
@@ -34,6 +34,8 @@ struct Frame {
     parts: Vec<Option<Model>>,
     /// The template of the latest request, which the members of an array share.
     latest: Option<(usize, Option<Template>)>,
+    /// The name and index of the part that is being made.
+    making: Option<(Name, Option<u32>)>,
 }
 
 enum Progress {
@@ -51,6 +53,13 @@ struct Assembly<'a> {
     /// `None` while the instance is among the frames.
     instances: FxHashMap<Instance, Option<Option<Model>>>,
     budget: Budget,
+    chance: Option<Chance>,
+}
+
+/// What the structure is drawn for, and how to draw it again.
+pub(super) struct Chance {
+    pub(super) lot: Lot,
+    pub(super) redraw: Arc<dyn Fn(Lot) -> Result<Model, Diagnostic> + Send + Sync>,
 }
 
 pub(super) fn assemble(
@@ -58,13 +67,18 @@ pub(super) fn assemble(
     origin: &Origin,
     arguments: Vec<Argument>,
     role: Role,
+    chance: Option<Chance>,
 ) -> Result<Model, Vec<Diagnostic>> {
     let (problems, frames, instances, budget) = Default::default();
-    let mut assembly = Assembly { templates, problems, frames, instances, budget };
+    let mut assembly = Assembly { templates, problems, frames, instances, budget, chance };
     let model = assembly.run(origin, &arguments, role);
     let (errors, warnings): (Vec<_>, Vec<_>) = assembly.problems.list().iter().cloned().partition(Diagnostic::is_error);
     assembly.templates.warnings.extend(warnings);
     model.filter(|_| errors.is_empty()).ok_or(errors)
+}
+
+pub(super) fn first_error(errors: Vec<Diagnostic>) -> Diagnostic {
+    errors.into_iter().next().unwrap_or_else(|| Diagnostic::error("the model cannot be loaded"))
 }
 
 impl Assembly<'_> {
@@ -87,12 +101,10 @@ impl Assembly<'_> {
     fn advance(&mut self) -> Option<Progress> {
         let frame = self.frames.last_mut()?;
         let blueprint = Arc::clone(frame.plan.blueprint());
-        let Some(Request { statement, arguments }) = frame.plan.take_request(frame.parts.len()) else {
-            let Frame { instance, plan, parts, .. } = self.frames.pop()?;
-            let model = plan.build(&parts, instance.role, &mut self.problems);
-            self.instances.insert(instance, Some(model.clone()));
-            return Some(Progress::Made(model));
+        let Some(Request { statement, arguments, index, .. }) = frame.plan.take_request(frame.parts.len()) else {
+            return self.frames.pop().map(|frame| Progress::Made(self.finish(frame)));
         };
+        frame.making = Some((blueprint.members[statement].name, index));
         let part = blueprint.part(statement);
         if frame.latest.as_ref().is_none_or(|latest| latest.0 != statement) {
             let template = self.templates.get(&part.origin, &mut self.problems);
@@ -109,6 +121,39 @@ impl Assembly<'_> {
             (Some(template), Some(arguments)) => self.begin(&template, &part.origin, &arguments, role),
             _ => Progress::Made(None),
         })
+    }
+
+    fn finish(&mut self, Frame { instance, plan, parts, .. }: Frame) -> Option<Model> {
+        let chance = self.chance.as_ref().filter(|_| plan.has_drawn && self.frames.is_empty());
+        let model = plan.build(&parts, instance.role, &mut self.problems, |builder: &mut CoupledBuilder| {
+            if let Some(Chance { lot, redraw }) = chance {
+                let redraw = Arc::clone(redraw);
+                builder.drawn_for(*lot, move |lot| redraw(lot));
+            }
+        });
+        if !plan.has_drawn {
+            self.instances.insert(instance, Some(model.clone()));
+            return model;
+        }
+        // No other part is to have what chance has shaped.
+        self.instances.remove(&instance);
+        if self.chance.is_none() {
+            let error = Diagnostic::error("a part that joins cannot draw its structure").at(&plan.blueprint().place);
+            self.problems
+                .add(error.with_help("draw the numbers in the chart that adds it, and pass them with <ev:with>"));
+        }
+        if let Some(around) = self.frames.last_mut() {
+            around.plan.has_drawn = true;
+            around.plan.unshare(around.parts.len());
+        }
+        model
+    }
+
+    /// The path of the part that is being made.
+    fn path(&self) -> String {
+        let step =
+            |(name, index): (Name, Option<u32>)| index.map_or(name.to_string(), |index| format!("{name}[{index}]"));
+        self.frames.iter().filter_map(|frame| frame.making).map(step).collect::<Vec<_>>().join(".")
     }
 
     fn begin(&mut self, template: &Template, origin: &Origin, arguments: &[Argument], role: Role) -> Progress {
@@ -141,18 +186,21 @@ impl Assembly<'_> {
         let problem = match self.instances.get(&instance) {
             _ if !has_room => return Progress::Hopeless,
             Some(Some(made)) => return Progress::Made(made.clone()),
-            Some(None) => "this part contains itself without end".to_owned(),
-            None if self.frames.len() == Model::MAX_DEPTH => {
+            // Chance may end a recursion whose arguments repeat.
+            Some(None) if !blueprint.has_chance => "this part contains itself without end".to_owned(),
+            _ if self.frames.len() == Model::MAX_DEPTH => {
                 format!("models may nest at most {} deep", Model::MAX_DEPTH)
             }
-            None => {
+            _ => {
+                let chance = self.chance.as_ref().filter(|_| blueprint.has_chance);
+                let random = chance.map(|chance| chance.lot.stream(&self.path()));
                 let Some(plan) =
-                    Plan::expand(blueprint, arguments, origin.place(), &mut self.budget, &mut self.problems)
+                    Plan::expand(blueprint, arguments, origin.place(), random, &mut self.budget, &mut self.problems)
                 else {
                     return if self.budget.is_spent() { Progress::Hopeless } else { Progress::Made(None) };
                 };
                 self.instances.insert(instance.clone(), None);
-                self.frames.push(Frame { instance, plan, parts: Vec::new(), latest: None });
+                self.frames.push(Frame { instance, plan, parts: Vec::new(), latest: None, making: None });
                 return Progress::Begun;
             }
         };

@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use evtick_runtime::{Diagnostic, Model, Name, Result, Value};
+use evtick_runtime::{Model, Name, Result, Value};
 use evtick_statecharts::PartSource;
 use evtick_xml::{Element, Files};
 
@@ -30,8 +30,7 @@ impl PartSource for Joins {
             place: Some(join.place().clone()),
         };
         let arguments = arguments.iter().map(argument).collect();
-        assemble::assemble(&mut loader.templates(), &Origin::of_part(join)?, arguments, Role::Part).map_err(|errors| {
-            errors.into_iter().next().unwrap_or_else(|| Diagnostic::error("the part cannot be loaded"))
-        })
+        assemble::assemble(&mut loader.templates(), &Origin::of_join(join)?, arguments, Role::Part, None)
+            .map_err(assemble::first_error)
     }
 }

@@ -8,9 +8,10 @@ mod template;
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use evtick_runtime::{Diagnostic, Model, Name, Value};
+use evtick_runtime::{Diagnostic, Lot, Model, Name, Value};
 use evtick_xml::Files;
 
+use assemble::Chance;
 pub(crate) use assemble::Role;
 pub(crate) use problems::Problems;
 use template::Templates;
@@ -48,9 +49,19 @@ impl Loader {
     ///
     /// `name` may also be `lib:NAME` for the built-in library, or `FILE#BEHAVIOUR` for one behaviour of a UML file.
     pub fn load(&self, name: &str, arguments: &[(Name, Value)]) -> Result<Model, Vec<Diagnostic>> {
+        self.load_for(name, arguments, Lot::default())
+    }
+
+    /// As [`load`](Loader::load), with a structure that depends on chance drawn for `lot`.
+    ///
+    /// A simulation with another seed or replication draws its own, so for a run this only saves loading twice.
+    pub fn load_for(&self, name: &str, arguments: &[(Name, Value)], lot: Lot) -> Result<Model, Vec<Diagnostic>> {
+        let (loader, file, given) = (self.clone(), name.to_owned(), arguments.to_vec());
+        let redraw = Arc::new(move |lot| loader.load_for(&file, &given, lot).map_err(assemble::first_error));
         let arguments =
             arguments.iter().map(|(name, value)| Argument { name: *name, value: value.clone(), place: None });
-        assemble::assemble(&mut self.templates(), &Origin::root(name), arguments.collect(), Role::Root)
+        let chance = Some(Chance { lot, redraw });
+        assemble::assemble(&mut self.templates(), &Origin::root(name), arguments.collect(), Role::Root, chance)
     }
 
     /// The warnings about the documents loaded so far, each once.

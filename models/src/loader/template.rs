@@ -39,7 +39,16 @@ impl Origin {
         Origin::File { reference: name.to_owned(), place: None }
     }
 
-    /// The model of a `<part>` or an `<ev:join>`.
+    /// The model of an `<ev:join>`. One that names none, in a chart inside a `<coupled>`, has that of the array there.
+    pub(super) fn of_join(join: &Element) -> Result<Origin> {
+        let is_bare = join.attribute("src").is_none() && join.children().all(|child| child.name() == "with");
+        let is_its_array = |part: &Element| part.name() == "part" && part.value("name") == join.value("name");
+        let around = std::iter::successors(join.parent(), Element::parent).find(|it| it.name() == "coupled");
+        let array = around.filter(|_| is_bare).and_then(|coupled| coupled.children().find(is_its_array));
+        Origin::of_part(array.as_ref().unwrap_or(join))
+    }
+
+    /// The model that a `<part>` names or holds.
     pub(crate) fn of_part(part: &Element) -> Result<Origin> {
         let is_ours = |child: &Element| matches!(child.namespace(), "" | EVTICK_NAMESPACE | SCXML_NAMESPACE);
         let mut inline = part.children().filter(|child| is_ours(child) && child.name() != "with");
@@ -146,7 +155,7 @@ impl Templates {
                 .filter_map(|action| if let ActionKind::Join(join) = &action.kind { Some(join) } else { None });
             for join in joins.filter(|join| seen.insert(join.element.clone())) {
                 if let Some(added) =
-                    problems.keep(Origin::of_part(&join.element)).and_then(|origin| self.get_alone(&origin, problems))
+                    problems.keep(Origin::of_join(&join.element)).and_then(|origin| self.get_alone(&origin, problems))
                 {
                     added.check_arguments(
                         join.arguments.iter().map(|(name, value)| (*name, Some(&value.place))),

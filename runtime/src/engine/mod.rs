@@ -5,15 +5,18 @@
 //! can differ between engines.
 
 mod flat;
+mod network;
 mod outcome;
 mod protocol;
 mod simulator;
 mod structure;
+mod translate;
 mod workspace;
 
+pub(crate) use network::{Crossing, Id, Link};
 pub(crate) use outcome::{Change, Position, Tally};
 pub(crate) use simulator::{Driven, Simulator};
-pub(crate) use structure::{Hop, Id, Link, Structure};
+pub(crate) use structure::{Hop, Structure};
 pub(crate) use workspace::Workspace;
 
 use std::ops::Range;

@@ -14,6 +14,11 @@ impl Origin {
     pub(crate) fn atomic(id: Id) -> Origin {
         Origin(id + 1)
     }
+
+    /// The atomic, unless it is the outside.
+    pub(crate) fn id(self) -> Option<Id> {
+        self.0.checked_sub(1)
+    }
 }
 
 /// A message's place in its cycle: by sender, then in the order sent.
@@ -70,6 +75,8 @@ pub(crate) struct Tally {
     pub(crate) deliveries: u64,
     pub(crate) confluent: u64,
     pub(crate) messages: u64,
+    /// Messages that were addressed to a part that had left.
+    pub(crate) dropped: u64,
     pub(crate) last: Time,
     pub(crate) digest: u64,
 }
@@ -125,6 +132,7 @@ impl Outcome {
         self.tally.deliveries += other.tally.deliveries;
         self.tally.confluent += other.tally.confluent;
         self.tally.messages += other.tally.messages;
+        self.tally.dropped += other.tally.dropped;
         self.tally.last = self.tally.last.max(other.tally.last);
         self.tally.digest = self.tally.digest.wrapping_add(other.tally.digest);
         self.cycle_messages += other.cycle_messages;

@@ -69,7 +69,7 @@ fn misuse(message: &str) -> Diagnostic {
 fn conclude(atomic: &impl Atomic, context: &mut Context) -> Result<Due> {
     let due = match atomic.time_advance() {
         Advance::Passive => Due::NEVER,
-        Advance::After(delay) => Due::at(context.deadline(delay)?),
+        Advance::After(delay) => Due::at(context.workspace.deadline(delay)?),
         Advance::At(time) => Due::at(time),
         Advance::LastAt(time) => Due::last_at(time),
     };

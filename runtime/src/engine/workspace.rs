@@ -1,8 +1,15 @@
 //! What the simulators on one thread share.
 
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
 use super::outcome::{Outcome, Position};
 use crate::hash::fold;
-use crate::{Event, Message, Name, Outputs, Path, Record, Settings, Time, Value};
+use crate::{
+    Context, Event, Message, Name, Outputs, Passage, Path, Random, Record, Result, Settings, Time, Translation,
+    Translator, Value, Verdict,
+};
 
 /// A simulation cycle.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -11,17 +18,47 @@ pub(crate) struct Moment {
     pub(crate) cycle: u32,
 }
 
+/// The translators of one thread.
+struct Translators {
+    /// By the address of the translation, which is kept so that no other gets that address.
+    made: FxHashMap<*const Translation, (Arc<Translation>, Box<dyn Translator>)>,
+    /// A context needs a stream, though a translator must not draw from it.
+    unused: Random,
+}
+
 pub(crate) struct Workspace {
     pub(crate) settings: Settings,
     pub(crate) moment: Moment,
     /// What has been sent in this cycle. An atomic that expires adds to it.
     pub(crate) outputs: Outputs,
     pub(crate) outcome: Outcome,
+    translators: Option<Box<Translators>>,
 }
 
 impl Workspace {
     pub(crate) fn new(settings: Settings) -> Workspace {
-        Workspace { settings, moment: Moment::default(), outputs: Outputs::default(), outcome: Outcome::default() }
+        let (moment, outputs, outcome, translators) = Default::default();
+        Workspace { settings, moment, outputs, outcome, translators }
+    }
+
+    /// The instant `delay` seconds from now. One past the clock's range is never, if the run ends before it anyway.
+    #[inline(always)]
+    pub(crate) fn deadline(&self, delay: f64) -> Result<Time> {
+        self.settings.resolution.deadline_in_run(self.moment.now, delay, &self.settings.until)
+    }
+
+    #[inline]
+    pub(super) fn ask_translator(&mut self, translation: &Arc<Translation>, passage: Passage) -> Result<Verdict> {
+        let fresh = || Box::new(Translators { made: FxHashMap::default(), unused: Random::new(0) });
+        let mut translators = self.translators.take().unwrap_or_else(fresh);
+        let Translators { made, unused } = &mut *translators;
+        let make = || (Arc::clone(translation), translation.translator());
+        let (_, translator) = made.entry(Arc::as_ptr(translation)).or_insert_with(make);
+        let previous = self.moment.now;
+        let verdict = translator
+            .translate(passage, &mut Context { workspace: self, random: unused, path: &Path::ROOT, previous });
+        self.translators = Some(translators);
+        verdict
     }
 
     pub(crate) fn record(&mut self, position: Position, model: &Path, event: Event) {

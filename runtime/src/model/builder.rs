@@ -5,7 +5,10 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::coupled::source_key;
-use super::{Body, Coupled, Coupling, Description, Direction, End, Formalism, Interface, Model, Part, PartId};
+use super::{
+    Body, Coupled, Coupling, Description, Direction, Drawing, End, Ends, Formalism, Interface, Lot, Model, Part,
+    PartId, Rules, TranslatedCoupling, Translation,
+};
 use crate::{Diagnostic, Name, Result, Value};
 
 /// Builds a coupled model. See [`Model::coupled`].
@@ -47,12 +50,20 @@ fn repeated(name: &str) -> Diagnostic {
     Diagnostic::error(format!("there are two parts called `{name}`"))
 }
 
+fn feedback(part: &impl std::fmt::Display) -> Diagnostic {
+    Diagnostic::error(format!("the part `{part}` is connected to itself"))
+        .with_help("DEVS has no direct feedback: let the model send itself an event, or go through another part")
+}
+
 impl CoupledBuilder {
     pub(super) fn new(interface: Arc<Interface>) -> CoupledBuilder {
         let coupled = Coupled {
             parts: Vec::new(),
             couplings: Vec::new(),
             by_source: Vec::new(),
+            rules: None,
+            drawing: None,
+            sources_of_rules: Vec::new(),
             select: Vec::new(),
             formalism: Formalism::default(),
             parameters: Vec::new(),
@@ -107,16 +118,39 @@ impl CoupledBuilder {
         self.require(from, Direction::Output)?;
         self.require(to, Direction::Input)?;
         if let Some(part) = from.part().filter(|_| from.owner == to.owner) {
-            let part = &self.coupled.parts[part.index()];
-            return Err(Diagnostic::error(format!("the part `{part}` is connected to itself")).with_help(
-                "DEVS has no direct feedback: let the model send itself an event, or go through another part",
-            ));
+            return Err(feedback(&self.coupled.parts[part.index()]));
         }
         self.push_coupling(Coupling { from, to })
     }
 
+    /// Couples through a translation, which filters, changes or addresses each message.
+    ///
+    /// `constants` has a value for each of [`Translation::constants`]. An array need not have members yet.
+    pub fn connect_through(
+        &mut self,
+        from: impl Into<Ends>,
+        to: impl Into<Ends>,
+        translation: Arc<Translation>,
+        constants: impl IntoIterator<Item = Value>,
+    ) -> Result<()> {
+        let (from, to, constants) = (from.into(), to.into(), constants.into_iter().collect());
+        self.require_ends(from, to, translation.address.is_some())?;
+        let after = self.coupled.couplings.len() as u32;
+        self.rules().add_translated(TranslatedCoupling { from, to, translation, constants, after });
+        Ok(())
+    }
+
+    /// Gives each part that joins an array that one of the ends names this plain coupling. It couples no other part.
+    pub fn connect_on_joining(&mut self, from: impl Into<Ends>, to: impl Into<Ends>) -> Result<()> {
+        let (from, to) = (from.into(), to.into());
+        self.require_ends(from, to, false)?;
+        self.rules().add_on_joining(from, to);
+        Ok(())
+    }
+
     /// Couples each output of a part to the same-named inputs of its peers and output of this model, and each input
-    /// of this model to the same-named inputs of its parts. Couplings that are already there are not repeated.
+    /// of this model to the same-named inputs of its parts. Couplings that are already there are not repeated, and
+    /// an input that is addressed gets none.
     pub fn connect_by_name(&mut self) -> Result<()> {
         let ports = |direction| {
             self.coupled.parts.iter().zip(0..).flat_map(move |(part, position)| {
@@ -132,12 +166,27 @@ impl CoupledBuilder {
         let explicit: FxHashSet<Coupling> = self.coupled.couplings.iter().copied().collect();
         for from in senders {
             for &to in receivers.get(&from.port()).into_iter().flatten() {
-                if from.owner != to.owner && !explicit.contains(&Coupling { from, to }) {
+                let is_overruled = |rules: &Rules| rules.overrule(self.coupled.aliases(from), self.coupled.aliases(to));
+                let is_written =
+                    explicit.contains(&Coupling { from, to }) || self.coupled.rules().is_some_and(is_overruled);
+                if from.owner != to.owner && !is_written {
                     self.push_coupling(Coupling { from, to })?;
                 }
             }
         }
         Ok(())
+    }
+
+    /// Keeps the members of `array`, also those that join it, from being wired by name.
+    pub fn wire_explicitly(&mut self, array: impl Into<Name>) {
+        self.rules().explicit.insert(array.into());
+    }
+
+    /// Says that the structure was drawn for this seed and replication, and how to draw it for others.
+    ///
+    /// A [`Simulation`](crate::Simulation) that has this model as its root runs the structure that fits its settings.
+    pub fn drawn_for(&mut self, lot: Lot, redraw: impl Fn(Lot) -> Result<Model> + Send + Sync + 'static) {
+        self.coupled.drawing = Some(Drawing { lot, redraw: Box::new(redraw) });
     }
 
     /// Says which parts go first when several are due under Classic DEVS. The others follow in the order added.
@@ -172,14 +221,59 @@ impl CoupledBuilder {
         coupled.couplings.shrink_to_fit();
         coupled.by_source = (0..coupled.couplings.len() as u32).collect();
         coupled.by_source.sort_by_key(|&at| source_key(coupled.couplings[at as usize].from));
+        coupled.sources_of_rules.sort_unstable_by_key(|&from| source_key(from));
+        coupled.sources_of_rules.dedup();
         let mut inputs: Vec<Name> = coupled.coupled_ports(0).collect();
-        inputs.dedup();
         inputs.sort_unstable();
+        inputs.dedup();
         coupled.pass_throughs = super::pass_through::find(&coupled, inputs.into_iter())?;
         Ok(Model(Arc::new(Description { interface, body: Body::Coupled(Box::new(coupled)) })))
     }
 
+    fn rules(&mut self) -> &mut Rules {
+        self.coupled.rules.get_or_insert_default()
+    }
+
+    fn require_ends(&mut self, from: Ends, to: Ends, is_addressed: bool) -> Result<()> {
+        for (ends, direction) in [(from, Direction::Output), (to, Direction::Input)] {
+            match ends {
+                Ends::One(end) => self.require(end, direction)?,
+                Ends::Members { array, port } => self.require_of_members(array, direction, port)?,
+            }
+        }
+        let part = |end: End| end.part().map(|part| &self.coupled.parts[part.index()]);
+        let looped = match (from, to) {
+            (Ends::One(from), Ends::One(to)) if from.owner == to.owner => part(from).map(Part::to_string),
+            (_, Ends::One(_)) => None,
+            _ if is_addressed => None,
+            (Ends::One(from), Ends::Members { array, .. }) => {
+                part(from).filter(|part| part.name == array).map(Part::to_string)
+            }
+            (Ends::Members { array: senders, .. }, Ends::Members { array, .. }) => {
+                (senders == array).then(|| array.to_string())
+            }
+        };
+        if let Ends::One(from) = from {
+            self.coupled.sources_of_rules.push(from);
+        }
+        looped.map_or(Ok(()), |part| Err(feedback(&part)))
+    }
+
+    fn require_of_members(&mut self, array: Name, direction: Direction, port: Name) -> Result<()> {
+        if let Some(None) = self.names.get(&checked(array)?) {
+            return Err(Diagnostic::error(format!("`{array}` is not an array"))
+                .with_help("give it a `count`, or drop the index"));
+        }
+        if !self.rules().needs_port(array, direction, port) {
+            let mut members = self.coupled.parts.iter().filter(|part| part.name == array);
+            members.try_for_each(|member| member.require_port(direction, port))?;
+            self.rules().need_port(array, direction, port);
+        }
+        Ok(())
+    }
+
     fn push(&mut self, part: Part) -> Result<PartId> {
+        self.coupled.rules().map_or(Ok(()), |rules| rules.admit(&part))?;
         if part.model.depth() >= Model::MAX_DEPTH {
             return Err(Diagnostic::error(format!("models may nest at most {} deep", Model::MAX_DEPTH)));
         }
@@ -209,9 +303,6 @@ impl CoupledBuilder {
         let Some(part) = self.coupled.parts.get(part.index()) else {
             return Err(Diagnostic::error("that part belongs to another coupled model"));
         };
-        part.model
-            .interface()
-            .require_port(direction, end.port)
-            .map_err(|error| error.with_message(format!("the part `{part}` has no {direction} port `{}`", end.port())))
+        part.require_port(direction, end.port)
     }
 }

@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use crate::{Model, Name, Value};
+use super::{Aliases, Drawing, Rules};
+use crate::{Direction, Ends, Model, Name, Result, TranslatedCoupling, Value};
 
 /// How simultaneous events are settled. Only the root's choice counts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -41,6 +42,13 @@ pub struct Part {
     pub index: Option<u32>,
     /// What it is.
     pub model: Model,
+}
+
+impl Part {
+    pub(super) fn require_port(&self, direction: Direction, port: Name) -> Result<()> {
+        let required = self.model.interface().require_port(direction, port);
+        required.map_err(|error| error.with_message(format!("the part `{self}` has no {direction} port `{port}`")))
+    }
 }
 
 impl fmt::Display for Part {
@@ -101,6 +109,11 @@ pub struct Coupled {
     pub(super) couplings: Vec<Coupling>,
     /// Positions in `couplings`, grouped by source and in order within each group.
     pub(super) by_source: Vec<u32>,
+    /// Few models have any.
+    pub(super) rules: Option<Box<Rules>>,
+    /// The single ports that rules start at, sorted as `by_source` is.
+    pub(super) sources_of_rules: Vec<End>,
+    pub(super) drawing: Option<Drawing>,
     pub(super) select: Vec<PartId>,
     pub(super) formalism: Formalism,
     pub(super) parameters: Vec<(Name, Value)>,
@@ -116,9 +129,52 @@ impl Coupled {
         &self.parts
     }
 
-    /// The couplings, in the order added.
+    /// The plain couplings, in the order added.
     pub fn couplings(&self) -> &[Coupling] {
         &self.couplings
+    }
+
+    /// The couplings that look at their messages, in the order added.
+    #[inline]
+    pub fn translated_couplings(&self) -> &[TranslatedCoupling] {
+        self.rules().map_or(&[], |rules| &rules.translated)
+    }
+
+    /// The plain couplings that a part gets when it joins an array.
+    pub fn couplings_on_joining(&self) -> &[(Ends, Ends)] {
+        self.rules().map_or(&[], |rules| &rules.on_joining)
+    }
+
+    /// The ports that `ends` stands for before any part has joined or left.
+    pub fn each_end(&self, ends: Ends) -> Vec<End> {
+        match ends {
+            Ends::One(end) => vec![end],
+            Ends::Members { array, port } => {
+                let members = self.parts.iter().zip(0..).filter(|(part, _)| part.name == array);
+                members.map(|(_, position)| PartId(position).port(port)).collect()
+            }
+        }
+    }
+
+    /// The two ends of a coupling as a document has them, such as `net.out` and `node[message.to].rx`.
+    pub fn written_ends(&self, coupling: &TranslatedCoupling) -> [String; 2] {
+        [(coupling.from, None), (coupling.to, coupling.translation.address.as_ref())].map(|ends| match ends {
+            (Ends::Members { array, port }, Some(address)) => format!("{array}[{address}].{port}"),
+            (Ends::Members { array, port }, None) => format!("{array}.{port}"),
+            (Ends::One(end), _) => match end.part() {
+                Some(part) => format!("{}.{}", self.parts[part.index()], end.port()),
+                None => end.port().to_string(),
+            },
+        })
+    }
+
+    #[inline]
+    pub(crate) fn rules(&self) -> Option<&Rules> {
+        self.rules.as_deref()
+    }
+
+    pub(super) fn aliases(&self, end: End) -> Aliases {
+        Aliases::new(Some(end.owner), end.part().map(|part| &self.parts[part.index()]), end.port)
     }
 
     /// The parts that go first under Classic DEVS, in that order.
@@ -136,16 +192,25 @@ impl Coupled {
         &self.parameters
     }
 
-    /// The ends that `from` is coupled to, in the order added.
+    /// The ends that plain couplings lead to from `from`, in the order added.
     pub fn targets(&self, from: End) -> impl Iterator<Item = End> {
+        self.numbered_targets(from).map(|(_, to)| to)
+    }
+
+    /// The same, each with the position of its coupling.
+    pub(crate) fn numbered_targets(&self, from: End) -> impl Iterator<Item = (u32, End)> {
         let first = self.by_source.partition_point(|&at| source_key(self.coupling(at).from) < source_key(from));
-        self.sorted_from(first).take_while(move |coupling| coupling.from == from).map(|coupling| coupling.to)
+        let positions = self.by_source[first..].iter().take_while(move |&&at| self.coupling(at).from == from);
+        positions.map(|&at| (at, self.coupling(at).to))
     }
 
     /// The ports of `owner` that a coupling starts at, some more than once.
     pub(crate) fn coupled_ports(&self, owner: u32) -> impl Iterator<Item = Name> {
         let first = self.by_source.partition_point(|&at| self.coupling(at).from.owner < owner);
-        self.sorted_from(first).map(|coupling| coupling.from).take_while(move |from| from.owner == owner).map(End::port)
+        let plain = self.by_source[first..].iter().map(|&at| self.coupling(at).from);
+        let of_rules = &self.sources_of_rules[self.sources_of_rules.partition_point(|from| from.owner < owner)..];
+        let is_its = move |from: &End| from.owner == owner;
+        plain.take_while(is_its).chain(of_rules.iter().copied().take_while(is_its)).map(End::port)
     }
 
     /// The positions of all the parts, in the order in which Classic DEVS prefers them.
@@ -157,10 +222,6 @@ impl Coupled {
 
     fn coupling(&self, position: u32) -> &Coupling {
         &self.couplings[position as usize]
-    }
-
-    fn sorted_from(&self, first: usize) -> impl Iterator<Item = &Coupling> {
-        self.by_source[first..].iter().map(|&at| self.coupling(at))
     }
 }
 

@@ -2,18 +2,26 @@
 
 mod builder;
 mod coupled;
+mod drawing;
 mod interface;
 mod pass_through;
+mod rules;
+mod translation;
 
 use std::fmt;
 use std::sync::Arc;
 
 pub use builder::CoupledBuilder;
 pub use coupled::{Coupled, Coupling, End, Formalism, Part, PartId};
+use drawing::Drawing;
+pub use drawing::Lot;
 pub use interface::{Direction, Interface, Port};
+pub(crate) use rules::{Aliases, Rules};
+pub use rules::{Ends, TranslatedCoupling};
+pub use translation::{Passage, Translation, Translator, Verdict};
 
-use crate::Atomic;
 use crate::engine::Driven;
+use crate::{Atomic, Result};
 
 /// An atomic or coupled model, ready to be run or to be a part of another. Clones share everything.
 #[derive(Clone)]
@@ -67,6 +75,19 @@ impl Model {
     /// The number of atomic and coupled models in it, itself included.
     pub fn size(&self) -> usize {
         self.as_coupled().map_or(1, |coupled| coupled.size)
+    }
+
+    /// What its structure was drawn for, if that depends on chance.
+    pub fn lot(&self) -> Option<Lot> {
+        Some(self.as_coupled()?.drawing.as_ref()?.lot)
+    }
+
+    /// The model with the structure that it has for `lot`. Most have only one.
+    pub fn drawn_for(&self, lot: Lot) -> Result<Model> {
+        match self.as_coupled().and_then(|coupled| coupled.drawing.as_ref()) {
+            Some(drawing) if drawing.lot != lot => (drawing.redraw)(lot),
+            _ => Ok(self.clone()),
+        }
     }
 
     pub(crate) fn depth(&self) -> usize {

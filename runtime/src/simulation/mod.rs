@@ -2,17 +2,21 @@
 
 mod inputs;
 mod queries;
+mod routes;
 mod trouble;
+
+use std::cell::RefCell;
 
 use rustc_hash::FxHashSet;
 
 pub use inputs::Input;
 use inputs::Inputs;
+pub use routes::Route;
 
 use crate::engine::{Change, Id, Position, Runner, Structure, Workspace};
 use crate::time::Due;
 use crate::{
-    Diagnostic, Direction, Event, Formalism, Message, Model, Place, Record, Result, Settings, Summary, Time, Value,
+    Diagnostic, Direction, Event, Formalism, Lot, Message, Model, Place, Record, Result, Settings, Summary, Time, Value,
 };
 
 /// One run of a model.
@@ -23,11 +27,14 @@ pub struct Simulation {
     structure: Structure,
     runner: Runner,
     workspace: Workspace,
+    /// Where translations are repeated for readers of records, so that nothing counts twice.
+    rehearsal: RefCell<Workspace>,
     inputs: Inputs,
     /// The inputs of the cycle under way.
     mail: Vec<Message>,
     records: Vec<Record>,
     is_started: bool,
+    changes_of_structure: u64,
     /// The number that a further cycle at the current instant would have.
     next_cycle: u32,
     /// No cycle after this instant runs.
@@ -39,15 +46,17 @@ pub struct Simulation {
 impl Simulation {
     /// A run of `model` that has not started.
     pub fn new(model: &Model, settings: Settings) -> Result<Simulation> {
-        let structure = Structure::new(model);
+        let structure = Structure::new(&model.drawn_for(Lot::of(&settings))?);
         Ok(Simulation {
             runner: Runner::new(&structure, &settings)?,
             structure,
             workspace: Workspace::new(settings),
+            rehearsal: RefCell::new(Workspace::new(settings)),
             inputs: Inputs::default(),
             mail: Vec::new(),
             records: Vec::new(),
             is_started: false,
+            changes_of_structure: 0,
             next_cycle: 0,
             horizon: settings.until.unwrap_or(Time::NEVER),
             warned: FxHashSet::default(),
@@ -231,6 +240,7 @@ impl Simulation {
     }
 
     fn record_change(&mut self, id: Id, event: Event) {
+        self.changes_of_structure += 1;
         if self.settings().recording.transitions {
             self.workspace.record(Position::First, &self.structure.node(id).path, event);
         }

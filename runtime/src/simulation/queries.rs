@@ -1,10 +1,8 @@
 //! Looking into a run between its steps.
 
 use super::Simulation;
-use crate::engine::{Hop, Id, Link, Simulator, Tally};
-use crate::{
-    Diagnostic, Direction, EndReason, Model, Name, Path, Result, Settings, Snapshot, States, Summary, Time, Value,
-};
+use crate::engine::{Id, Simulator, Tally};
+use crate::{Diagnostic, EndReason, Model, Name, Path, Result, Settings, Snapshot, States, Summary, Time, Value};
 
 impl Simulation {
     /// The root model.
@@ -62,25 +60,6 @@ impl Simulation {
         })
     }
 
-    /// Where a message goes now that the atomic at `path` sends on `port`, or that comes in by that input of the
-    /// coupled model at `path`: each atomic that gets it, or the root where it leaves, with the port there.
-    pub fn receivers(&self, path: &Path, port: Name) -> Result<Vec<(Path, Name)>> {
-        let Some(model) = self.model_at(path) else { return Ok(Vec::new()) };
-        let direction = if model.as_coupled().is_some() { Direction::Input } else { Direction::Output };
-        let (from, limit) = (Link { model: path.id() as Id, port }, self.settings().limits.messages);
-        let mut receivers = Vec::new();
-        let is_whole = self.structure.follow(from, direction, limit, |hop| match hop {
-            Hop::Deliver(receiver, port) => receivers.push((self.structure.node(receiver).path.clone(), port)),
-            Hop::LeaveRoot(port) => receivers.push((Path::ROOT, port)),
-            Hop::Check(..) => {}
-        });
-        if is_whole {
-            Ok(receivers)
-        } else {
-            Err(Diagnostic::error(format!("a message on `{port}` crosses over {limit} ports")))
-        }
-    }
-
     /// All about the atomic at `path`. `None` for a coupled model, before start-up and after the atomic has left.
     pub fn snapshot(&self, path: &Path) -> Option<Snapshot> {
         self.runner.read(path.id() as Id, Simulator::snapshot)
@@ -101,6 +80,16 @@ impl Simulation {
     /// It is the same on either engine and whatever is recorded.
     pub fn digest(&self) -> u64 {
         self.workspace.outcome.tally.digest
+    }
+
+    /// How many times a part has joined or left so far.
+    pub fn changes_of_structure(&self) -> u64 {
+        self.changes_of_structure
+    }
+
+    /// How many messages were addressed to a part that had left.
+    pub fn dropped(&self) -> u64 {
+        self.workspace.outcome.tally.dropped
     }
 
     /// The totals so far, and why the run has ended. One that could go on counts as stopped.

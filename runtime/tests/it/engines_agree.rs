@@ -1,13 +1,14 @@
 //! Properties of random nested models.
 
 use evtick_runtime::{
-    Advance, Atomic, Bag, Context, CoupledBuilder, End, Event, Expiry, Formalism, Input, Interface, Model, Outputs,
-    Random, Record, Result, Simulation, States, Time, Value,
+    Advance, Atomic, Bag, Context, CoupledBuilder, End, Ends, Event, Expiry, Formalism, Input, Interface, Model,
+    Outputs, Random, Record, Result, Simulation, States, Time, Value, Verdict,
 };
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use crate::support::{Run, run_once, run_with, until};
+use crate::translations::translation;
 
 const INPUTS: [&str; 2] = ["in", "other"];
 const OUTPUTS: [&str; 2] = ["out", "in"];
@@ -154,8 +155,15 @@ impl Shape {
             Some(part) => ids[part].port(of_part[port]),
             None => End::from(own[port]),
         };
-        for &(from, to) in couplings {
-            builder.connect(end(from, INPUTS, OUTPUTS), end(to, OUTPUTS, INPUTS))?;
+        for (number, &(from, to)) in couplings.iter().enumerate() {
+            let (from, to) = (end(from, INPUTS, OUTPUTS), end(to, OUTPUTS, INPUTS));
+            if (number + first_choice).is_multiple_of(3) {
+                let sift =
+                    |value: f64, _| (if value % 4.0 == 0.0 { Verdict::Block } else { Verdict::Pass }, value + 1.0);
+                builder.connect_through(from, to, translation(false, sift), [])?;
+            } else {
+                builder.connect(from, to)?;
+            }
         }
         builder.select([ids[first_choice]]);
         builder.formalism(formalism);
@@ -192,6 +200,28 @@ fn rows(random: &mut Random) -> Model {
     builder.build().unwrap()
 }
 
+/// An array whose members address one another as they join and leave. Now and then one addresses itself.
+fn crowd(random: &mut Random, formalism: Formalism) -> Model {
+    let mut builder = Model::coupled(interface());
+    let host = builder.part("host", wanderer(pick(random, 1 << 30) as u64, 20, true)).unwrap();
+    builder.array("guest", (0..6).map(|_| wanderer(pick(random, 1 << 30) as u64, 12, true))).unwrap();
+    let guests = |port: &str| Ends::Members { array: "guest".into(), port: port.into() };
+    let address = translation(true, |value, sender| {
+        let index = value % 6.0;
+        let is_own = sender.is_some_and(|sender| f64::from(sender) == index) && value < 90.0;
+        (if is_own { Verdict::Block } else { Verdict::PassTo(index.into()) }, value + f64::from(sender.unwrap_or(0)))
+    });
+    for from in [Ends::One("in".into()), host.port("out").into(), guests("out")] {
+        builder.connect_through(from, guests("in"), address.clone(), []).unwrap();
+    }
+    builder
+        .connect_through(host.port("in"), guests("other"), translation(false, |value, _| (Verdict::Pass, value)), [])
+        .unwrap();
+    builder.connect_on_joining(guests("out"), host.port("other")).unwrap();
+    builder.formalism(formalism);
+    builder.build().unwrap()
+}
+
 fn wrapped(model: Model) -> Model {
     let mut builder: CoupledBuilder = Model::coupled(interface());
     builder.part("wrapped", model).unwrap();
@@ -223,6 +253,11 @@ proptest! {
         let mut settings = until(5.0);
         settings.seed = seed;
         prop_assert!(!run_with(&model?, settings, &inputs()).records.is_empty());
+    }
+
+    #[test]
+    fn addresses_mean_the_same_on_both_engines(seed: u64, formalism in formalisms()) {
+        prop_assert!(!run_with(&crowd(&mut Random::new(seed), formalism), until(5.0), &inputs()).records.is_empty());
     }
 
     #[test]

@@ -8,4 +8,5 @@ mod signals;
 mod structure;
 mod support;
 mod time;
+mod translations;
 mod values;

@@ -1,9 +1,10 @@
 //! A coupled model or an activity as a graph.
 
 use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
 
 use evtick_models::activity::{self, Activity, Flow, NodeKind};
-use evtick_runtime::{Coupled, Direction, End, Interface, Model, Name, Part};
+use evtick_runtime::{Coupled, Direction, End, Ends, Interface, Model, Name, Part};
 
 use super::graph::{Anchor, Graph, Node, Notation, Port, Shape, label};
 
@@ -14,13 +15,16 @@ struct Builder {
     graph: Graph,
     /// The node of each part.
     parts: Vec<usize>,
+    /// The nodes of the parts of each name.
+    arrays: HashMap<Name, Vec<usize>>,
     own_ports: HashMap<(Direction, Name), usize>,
     drawn: HashSet<(Anchor, Anchor, String)>,
 }
 
 pub(super) fn graph(interface: &Interface, coupled: &Coupled, activity: Option<&Activity>) -> Graph {
     let graph = Graph::new(if activity.is_some() { Notation::Activity } else { Notation::Parts }, interface.name());
-    let mut builder = Builder { graph, parts: Vec::new(), own_ports: HashMap::new(), drawn: HashSet::new() };
+    let mut builder =
+        Builder { graph, parts: Vec::new(), arrays: HashMap::new(), own_ports: HashMap::new(), drawn: HashSet::new() };
     builder.add_own_ports(interface, Direction::Input);
     builder.add_parts(coupled.parts(), activity.map_or(&[], Activity::nodes));
     builder.add_own_ports(interface, Direction::Output);
@@ -29,7 +33,8 @@ pub(super) fn graph(interface: &Interface, coupled: &Coupled, activity: Option<&
             activity.flows().iter().for_each(|flow| builder.connect(flow.from(), flow.to(), label_of(flow)))
         }
         None => {
-            coupled.couplings().iter().for_each(|coupling| builder.connect(coupling.from, coupling.to, String::new()))
+            coupled.couplings().iter().for_each(|coupling| builder.connect(coupling.from, coupling.to, String::new()));
+            builder.add_rules(coupled);
         }
     }
     builder.graph
@@ -109,17 +114,55 @@ impl Builder {
                 } else {
                     node.tagged("part", part)
                 };
-                self.graph.add(None, Node { is_stack, ..node })
+                let node = self.graph.add(None, Node { is_stack, ..node });
+                self.arrays.entry(part.name).or_default().push(node);
+                node
             });
             stacks.extend(is_stack.then_some((part.name, index)));
             self.parts.push(index);
         }
     }
 
+    /// Draws the couplings that look at their messages, and those of arrays that have no members yet.
+    fn add_rules(&mut self, coupled: &Coupled) {
+        let translated = coupled.translated_couplings().iter().map(|it| (it.from, it.to, Some(&it.translation)));
+        let on_joining = coupled.couplings_on_joining().iter().map(|&(from, to)| (from, to, None));
+        let mut seen = HashSet::new();
+        for (from, to, translation) in translated.chain(on_joining) {
+            let (senders, receivers) = (self.anchors(from, false), self.anchors(to, true));
+            for (&from, &to) in senders.iter().flat_map(|from| receivers.iter().map(move |to| (from, to))) {
+                let is_feedback = from.node == to.node && !self.graph.nodes[from.node].is_stack;
+                if !is_feedback && seen.insert((from, to, translation.map(Arc::as_ptr))) {
+                    let label = translation.map(ToString::to_string).unwrap_or_default();
+                    self.draw(from, to, label.split_whitespace().collect::<Vec<_>>().join(" "));
+                }
+            }
+        }
+    }
+
+    fn anchors(&mut self, ends: Ends, is_input: bool) -> Vec<Anchor> {
+        let Ends::Members { array, port } = ends else {
+            return if let Ends::One(end) = ends {
+                self.anchor(end, is_input).into_iter().collect()
+            } else {
+                Vec::new()
+            };
+        };
+        let nodes = self.arrays.entry(array).or_insert_with(|| {
+            let node = Node::new(Shape::Part, format!("{array} ×0")).tagged("part", array).tagged("count", 0);
+            vec![self.graph.add(None, Node { is_stack: true, ..node })]
+        });
+        nodes.clone().into_iter().map(|node| self.port_of(node, port, is_input)).collect()
+    }
+
     fn connect(&mut self, from: End, to: End, label: String) {
-        if let Some((from, to)) = self.anchor(from, false).zip(self.anchor(to, true))
-            && self.drawn.insert((from, to, label.clone()))
-        {
+        if let Some((from, to)) = self.anchor(from, false).zip(self.anchor(to, true)) {
+            self.draw(from, to, label);
+        }
+    }
+
+    fn draw(&mut self, from: Anchor, to: Anchor, label: String) {
+        if self.drawn.insert((from, to, label.clone())) {
             self.graph.connect(from, to, label, Vec::new());
         }
     }
@@ -129,15 +172,18 @@ impl Builder {
             let direction = if is_input { Direction::Output } else { Direction::Input };
             return self.own_ports.get(&(direction, end.port())).map(|&node| node.into());
         };
-        let node = self.parts[part.index()];
+        Some(self.port_of(self.parts[part.index()], end.port(), is_input))
+    }
+
+    fn port_of(&mut self, node: usize, name: Name, is_input: bool) -> Anchor {
         let Node { shape, ports, .. } = &mut self.graph.nodes[node];
         // A chart that declares no ports may be coupled by any name.
         let port = (*shape == Shape::Part).then(|| {
-            ports.iter().position(|port| port.is_input == is_input && end.port() == &*port.name).unwrap_or_else(|| {
-                ports.push(Port { name: end.port().to_string(), is_input });
+            ports.iter().position(|port| port.is_input == is_input && name == &*port.name).unwrap_or_else(|| {
+                ports.push(Port { name: name.to_string(), is_input });
                 ports.len() - 1
             })
         });
-        Some(Anchor { node, port })
+        Anchor { node, port }
     }
 }

@@ -3,6 +3,7 @@
 mod atomic;
 mod expression;
 mod notation;
+mod translation;
 
 use evtick_runtime::{Coupled, Direction, End, Formalism, Model, Resolution, Result, Settings, TypeKind, ValueType};
 
@@ -18,6 +19,7 @@ pub fn specification(model: &Model, notation: Notation) -> Result<String> {
     // A coarse clock has room for any first time advance, and nothing that is printed depends on it.
     let mut settings = Settings::default();
     settings.resolution = Resolution::new(1.0)?;
+    (settings.seed, settings.replication) = model.lot().map_or((0, 0), |lot| (lot.seed, lot.replication));
     let catalogue = Catalogue::new(model, settings)?;
     let is_classic = model.as_coupled().is_some_and(|coupled| coupled.formalism() == Formalism::Classic);
     let mut writer = Writer { page: Page::new(notation), n: notation, catalogue: &catalogue, is_classic };
@@ -111,6 +113,7 @@ impl Writer<'_> {
             self.page.prose("Beyond the tuple, these inputs are coupled straight to outputs:");
             self.page.line(0, &n.set(direct));
         }
+        self.translations(coupled, end);
     }
 
     fn select(&mut self, coupled: &Coupled, parts: &[String]) {

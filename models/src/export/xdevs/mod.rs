@@ -4,6 +4,7 @@ mod activity;
 mod atomic;
 mod expression;
 mod python;
+mod translation;
 
 use evtick_runtime::{Coupled, Diagnostic, Direction, End, Formalism, Input, Model, Name, Settings, Value};
 use evtick_statecharts::Chart;
@@ -130,6 +131,8 @@ impl Module<'_> {
             };
             self.errors.push(refusal(&format!("{problem}, `{}` to `{}` in `{}`,", from.port(), to.port(), entry.name)));
         }
+        let port = |at, receives| if receives { end(at, "input", "output") } else { end(at, "output", "input") };
+        translation::write(coupled, port, &mut self.lines, &mut self.errors);
         self.lines.close(opened);
     }
 

@@ -233,3 +233,27 @@ def value_on(wanted: Any, bag: list, port: Any, value: Any) -> Any:
     """The value of a region's message or, outside a region, the bag's first, if it is on the port that is wanted."""
     messages = messages_on(wanted, bag if port is None else [{"port": port, "value": value}])
     return messages[0][1] if messages else None
+
+
+class Translation:
+    """A coupling that looks at each message. Receivers are by their index, and xdevs calls `propagate`."""
+
+    def __init__(self, sender: Any, port_from: Port, receivers: dict, functions: dict) -> None:
+        self.sender, self.port_from, self.receivers, self.functions = sender, port_from, receivers, functions
+
+    def propagate(self) -> None:
+        when, address, value = (self.functions.get(name) for name in ("when", "address", "value"))
+        for message in self.port_from.values:
+            if when and not when(message, self.sender):
+                continue
+            for index in [address(message, self.sender)] if address else self.receivers:
+                is_there = not isinstance(index, (bool, list, dict)) and index in self.receivers
+                if not is_there or self.receivers[index].parent is self.port_from.parent:
+                    raise ValueError(f"a message from {self.port_from.parent.name} is addressed to {index!r}")
+                self.receivers[index].add(value(message, self.sender) if value else message)
+
+
+def add_translation(model: Coupled, senders: dict, receivers: dict, **functions: Any) -> None:
+    for sender, port in senders.items():
+        translation = Translation(sender, port, receivers, functions)
+        (model.eic if port.parent is model else model.ic).setdefault(port, {})[translation] = translation

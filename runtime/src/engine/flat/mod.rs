@@ -12,7 +12,7 @@ use schedule::Schedule;
 
 use super::outcome::{Failure, Origin, Position, Postmark};
 use super::simulator::Failed;
-use super::{Hop, Id, Simulator, Structure, Workspace};
+use super::{Crossing, Hop, Id, Link, Simulator, Structure, Workspace};
 use crate::time::Due;
 use crate::{Bag, Direction, Formalism, Message, Name, Path, Value};
 
@@ -27,6 +27,8 @@ pub(crate) struct Flat {
     mail: Mail,
     /// What the latest senders sent to one fan of receivers. It is posted before any other message.
     fanned: (Span, Vec<Value>),
+    /// The copies of a translated message that have hops still to take.
+    waiting: Vec<(Span, Value)>,
 }
 
 impl Flat {
@@ -122,7 +124,8 @@ impl Flat {
         workspace: &mut Workspace,
     ) -> Result<(), Failed> {
         for (message, number) in inputs.drain(..).zip(0..) {
-            let hops = self.routes.of_input(message.port, structure, workspace)?;
+            let hops =
+                self.routes.onward(Link { model: 0, port: message.port }, Direction::Input, structure, workspace)?;
             self.send(hops, Postmark { origin: Origin::OUTSIDE, number }, message.value, structure, workspace)?;
         }
         Ok(())
@@ -212,31 +215,80 @@ impl Flat {
     #[inline(always)]
     fn send(
         &mut self,
-        hops: Span,
+        mut hops: Span,
         postmark: Postmark,
         mut value: Value,
         structure: &Structure,
         workspace: &mut Workspace,
     ) -> Result<(), Failed> {
-        let mut hops = self.routes.hops(hops).iter();
-        while let Some(&hop) = hops.next() {
+        if let Some(junction) = self.send_plainly(&mut hops, postmark, &mut value, structure, workspace)? {
+            self.send_translated(junction, (hops, value), postmark, structure, workspace)?;
+        }
+        if workspace.is_flooded(0) { Err(Failed) } else { Ok(()) }
+    }
+
+    /// Takes `hops` up to the first translated coupling, and returns that with its coupled model.
+    #[inline(always)]
+    fn send_plainly(
+        &mut self,
+        hops: &mut Span,
+        postmark: Postmark,
+        value: &mut Value,
+        structure: &Structure,
+        workspace: &mut Workspace,
+    ) -> Result<Option<(Id, Crossing)>, Failed> {
+        while let Some(hop) = self.routes.next_hop(hops) {
             match hop {
                 Hop::Deliver(receiver, port) => {
                     // The last receiver gets the value itself, so a plain pipeline never touches a reference count.
-                    let value = if hops.len() == 0 { std::mem::take(&mut value) } else { value.clone() };
+                    let value = if hops.is_empty() { std::mem::take(value) } else { value.clone() };
                     self.mail.post_new(receiver, self.slots.at(receiver), &mut workspace.outputs, port, value);
                     workspace.outcome.cycle_messages += 1;
                 }
                 Hop::LeaveRoot(port) => {
                     let position = Position::Output { postmark, leaves_root: true };
-                    workspace.note_output(position, &Path::ROOT, port, &value);
+                    workspace.note_output(position, &Path::ROOT, port, value);
                 }
                 Hop::Check(model, direction, port) => {
-                    admit(model, direction, port, &value, postmark, structure, workspace)?;
+                    admit(model, direction, port, value, postmark, structure, workspace)?;
                 }
+                Hop::Translate(network, crossing) => return Ok(Some((network, crossing))),
             }
         }
-        if workspace.is_flooded(0) { Err(Failed) } else { Ok(()) }
+        Ok(None)
+    }
+
+    /// Carries a message across a translated coupling and on, depth first, and then along the hops that were left.
+    #[inline(never)]
+    fn send_translated(
+        &mut self,
+        first: (Id, Crossing),
+        (mut hops, mut value): (Span, Value),
+        postmark: Postmark,
+        structure: &Structure,
+        workspace: &mut Workspace,
+    ) -> Result<(), Failed> {
+        let mut junction = Some(first);
+        for relays in 0.. {
+            if let Some((network, crossing)) = junction {
+                if !hops.is_empty() {
+                    self.waiting.push((hops, value.clone()));
+                }
+                let network = structure.network(network);
+                let targets = network.carry_across(crossing, postmark, &mut value, workspace)?;
+                for (position, &to) in targets.iter().enumerate().rev() {
+                    let value = if position == 0 { std::mem::take(&mut value) } else { value.clone() };
+                    self.waiting.push((self.routes.onward(to, network.direction_at(to), structure, workspace)?, value));
+                }
+            }
+            let Some(next) = self.waiting.pop() else { break };
+            (hops, value) = next;
+            if workspace.is_flooded(relays) {
+                return Err(Failed);
+            }
+            junction = self.send_plainly(&mut hops, postmark, &mut value, structure, workspace)?;
+        }
+        Ok(())
     }
 
     /// The second half. Its order shows nowhere, since records and failures are sorted afterwards.

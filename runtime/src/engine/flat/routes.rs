@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use crate::engine::simulator::Failed;
 use crate::engine::{Hop, Id, Link, Structure, Workspace};
-use crate::{Direction, Name, NameMap, name};
+use crate::{Direction, Name, name};
 
 /// A stretch of one of the tables of [`Routes`].
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -19,6 +19,11 @@ pub(super) struct Span {
 impl Span {
     fn from_to(start: usize, end: usize) -> Span {
         Span { start: start as u32, end: end as u32 }
+    }
+
+    #[inline]
+    pub(super) fn is_empty(self) -> bool {
+        self.start == self.end
     }
 
     #[inline]
@@ -47,7 +52,8 @@ pub(super) enum Outlets {
 pub(super) struct Routes {
     /// For each atomic, its connected output ports with their hops.
     outputs: Vec<(Name, Span)>,
-    inputs: NameMap<Span>,
+    /// From the root's inputs, and from the ports that translated couplings have led to.
+    onward: FxHashMap<(Link, Direction), Span>,
     hops: Vec<Hop>,
     /// By the hash of their hops.
     fans: FxHashMap<u64, Span>,
@@ -65,18 +71,28 @@ impl Routes {
         name::find(outputs.of(&self.outputs), port).copied()
     }
 
-    /// The hops from an input of the root.
-    pub(super) fn of_input(
+    /// Takes the first of `hops`.
+    #[inline(always)]
+    pub(super) fn next_hop(&self, hops: &mut Span) -> Option<Hop> {
+        let hop = *self.hops(*hops).first()?;
+        hops.start += 1;
+        Some(hop)
+    }
+
+    /// The hops of a message that has reached a port from outside, or by a translated coupling.
+    #[inline]
+    pub(super) fn onward(
         &mut self,
-        port: Name,
+        from: Link,
+        direction: Direction,
         structure: &Structure,
         workspace: &mut Workspace,
     ) -> Result<Span, Failed> {
-        if let Some(&hops) = self.inputs.get(port) {
+        if let Some(&hops) = self.onward.get(&(from, direction)) {
             return Ok(hops);
         }
-        let hops = self.resolve(Link { model: 0, port }, Direction::Input, structure, workspace)?;
-        self.inputs.insert(port, hops);
+        let hops = self.resolve(from, direction, structure, workspace)?;
+        self.onward.insert((from, direction), hops);
         Ok(hops)
     }
 

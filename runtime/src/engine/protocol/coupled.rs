@@ -6,10 +6,11 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::signal::{Letter, Outbox, Signal};
-use crate::engine::Id;
-use crate::engine::structure::{Link, Network};
+use crate::engine::network::{Link, Network, Way};
+use crate::engine::simulator::Failed;
+use crate::engine::{Id, Workspace};
 use crate::time::Due;
-use crate::{Formalism, Message, Time};
+use crate::{Formalism, Message, Time, Value};
 
 /// What a coupled model knows about one of its parts.
 struct Child {
@@ -91,14 +92,20 @@ impl CoupledModel {
         }
     }
 
-    pub(super) fn on_msg(&mut self, from: Id, letter: Letter, outbox: &mut Outbox) {
-        let owner = if from == self.parent { self.network.id } else { from };
-        let links: Vec<Link> = self.network.links(Link { model: owner, port: letter.message.port }).collect();
-        for (link, branch) in links.iter().zip(0..) {
+    pub(super) fn on_msg(
+        &mut self,
+        from: Id,
+        letter: Letter,
+        outbox: &mut Outbox,
+        workspace: &mut Workspace,
+    ) -> Result<(), Failed> {
+        let copies = self.copies(if from == self.parent { self.network.id } else { from }, &letter, workspace)?;
+        let is_branching = copies.len() > 1;
+        for ((link, value), branch) in copies.into_iter().zip(0..) {
             let copy = Letter {
-                message: Message { port: link.port, value: letter.message.value.clone() },
+                message: Message { port: link.port, value },
                 postmark: letter.postmark,
-                route: if links.len() > 1 { letter.route.branch(branch) } else { letter.route.clone() },
+                route: if is_branching { letter.route.branch(branch) } else { letter.route.clone() },
             };
             if link.model == self.network.id {
                 outbox.send(self.parent, Signal::Msg(copy));
@@ -107,6 +114,25 @@ impl CoupledModel {
                 outbox.send(link.model, Signal::Msg(copy));
             }
         }
+        Ok(())
+    }
+
+    /// Where the couplings take a letter from a port of `owner`, and what arrives there.
+    fn copies(&self, owner: Id, letter: &Letter, workspace: &mut Workspace) -> Result<Vec<(Link, Value)>, Failed> {
+        let (mut copies, mut outcome) = (Vec::new(), Ok(()));
+        self.network.ways(Link { model: owner, port: letter.message.port }, |way| {
+            let mut value = letter.message.value.clone();
+            match way {
+                Way::Plain(to) => copies.push((to, value)),
+                Way::Translated(crossing) => {
+                    match self.network.carry_across(crossing, letter.postmark, &mut value, workspace) {
+                        Ok(targets) => copies.extend(targets.into_iter().map(|to| (to, value.clone()))),
+                        Err(failed) => outcome = Err(failed),
+                    }
+                }
+            }
+        });
+        outcome.map(|()| copies)
     }
 
     pub(super) fn on_ack(&mut self, from: Id, is_active: bool, outbox: &mut Outbox) {

@@ -127,7 +127,7 @@ impl Resident {
                 coupled.on_tick(sleep_expired, workspace.moment.now, outbox);
             }
             (Role::Coupled(coupled), Signal::Sleep(wake)) => coupled.on_sleep(from, wake, outbox),
-            (Role::Coupled(coupled), Signal::Msg(letter)) => coupled.on_msg(from, letter, outbox),
+            (Role::Coupled(coupled), Signal::Msg(letter)) => coupled.on_msg(from, letter, outbox, workspace)?,
             (Role::Coupled(coupled), Signal::Ack { is_active }) => coupled.on_ack(from, is_active, outbox),
         }
         for envelope in outbox.envelopes[first_sent..].iter().filter(|envelope| is_above(envelope.to)) {

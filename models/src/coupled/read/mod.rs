@@ -1,15 +1,18 @@
 //! Reads a `<coupled>` or `<activity>` element.
 
+mod ends;
+
 use std::sync::Arc;
 
-use evtick_runtime::{Diagnostic, Direction, Formalism, Interface, Name, Place, Port, Result, ValueType};
+use evtick_runtime::{Diagnostic, Direction, Formalism, Interface, Name, Place, Port, ValueType};
 use evtick_script::Types;
 use evtick_xml::{Attribute, EVTICK_NAMESPACE, Element};
 use rustc_hash::FxHashMap;
 
+use self::ends::split_index;
 use super::blueprint::{Connect, Parameter, PartDefinition, Statement, With};
-use super::{Blueprint, Code, CoupledDocument, EndPattern, Member, MemberKind, Scope};
-use crate::activity::{FlowDefinition, NodeDefinition, NodeKind, TokenCode};
+use super::{Blueprint, Code, CoupledDocument, Member, MemberKind, Scope};
+use crate::activity::{NodeDefinition, NodeKind, TokenCode};
 use crate::loader::Origin;
 
 /// How deep `<for>` and `<if>` may nest in one document.
@@ -22,6 +25,7 @@ struct Reader<'a> {
     interface: Interface,
     /// Each member's name, and whether it is a node. A `<connect>` may come before its parts.
     member_names: FxHashMap<String, bool>,
+    undeclared: Vec<(Name, Place)>,
     members: Vec<Member>,
     connects: Vec<Connect>,
     counters: Vec<String>,
@@ -38,13 +42,15 @@ impl Blueprint {
         let is_activity = root.name() == "activity";
         let named = |name: &'static str| own_children(root).filter(move |child| child.name() == name);
         let types = Types::read(named("type"), diagnostics);
-        let (member_names, members, connects, counters) = Default::default();
+        let (member_names, undeclared, members, connects, counters) = Default::default();
         let interface = Interface::new(root.value("name").unwrap_or(if is_activity { "Activity" } else { "Coupled" }));
         let scope = Scope::new(force_quickjs, diagnostics);
-        let mut reader = Reader { scope, is_activity, interface, member_names, members, connects, counters };
+        let mut reader =
+            Reader { scope, is_activity, interface, member_names, undeclared, members, connects, counters };
         reader.scope.allow(root, &["name", "select", "formalism", "wiring"][..if is_activity { 3 } else { 4 }]);
 
         let parameters: Vec<Parameter> = named("param").filter_map(|param| reader.parameter(&param, &types)).collect();
+        reader.scope.parameters = reader.scope.visible.len();
         named("in").for_each(|port| reader.port(&port, Direction::Input, &types));
         named("out").for_each(|port| reader.port(&port, Direction::Output, &types));
         reader.gather_member_names(root);
@@ -53,8 +59,15 @@ impl Blueprint {
         let is_classic = reader.is_second_choice(root, "formalism", ["parallel", "classic"]);
         let is_wired_by_name = reader.is_second_choice(root, "wiring", ["explicit", "by-name"]);
 
-        let Reader { scope: Scope { mut structure, tokens, .. }, mut interface, members, connects, counters, .. } =
-            reader;
+        let Reader {
+            scope: Scope { mut structure, tokens, has_chance, .. },
+            mut interface,
+            undeclared,
+            members,
+            connects,
+            counters,
+            ..
+        } = reader;
         let parameter_names: Vec<Name> = parameters.iter().map(|parameter| parameter.name).collect();
         if !is_activity {
             let document = CoupledDocument::new(root.place(), types.declared(), &members, &connects);
@@ -73,6 +86,8 @@ impl Blueprint {
             statements,
             members,
             connects,
+            undeclared,
+            has_chance,
             is_wired_by_name,
             select,
         })
@@ -133,17 +148,19 @@ impl Reader<'_> {
     }
 
     fn gather_member_names(&mut self, root: &Element) {
-        let mut waiting: Vec<Element> = own_children(root).collect();
+        let (mut waiting, mut connects): (Vec<Element>, _) = (own_children(root).collect(), Vec::new());
         while let Some(element) = waiting.pop() {
             let is_node = self.is_activity && NodeKind::of_element(element.name()).is_some();
             match (element.name(), element.value("name")) {
                 ("for" | "if", _) => waiting.extend(own_children(&element)),
+                ("connect", _) if !self.is_activity => connects.push(element),
                 (kind, Some(name)) if kind == "part" || is_node => {
                     self.member_names.insert(name.split('[').next().unwrap_or(name).trim().to_owned(), is_node);
                 }
                 _ => {}
             }
         }
+        connects.iter().rev().for_each(|connect| self.gather_addressed_array(connect));
     }
 
     fn statements(&mut self, parent: &Element, nesting: usize) -> Vec<Statement> {
@@ -187,17 +204,36 @@ impl Reader<'_> {
     }
 
     fn for_loop(&mut self, element: &Element, nesting: usize) -> Option<Statement> {
-        self.scope.allow(element, &["var", "from", "below"]);
+        if let Some(list) = element.attribute("in") {
+            return self.loop_over_list(element, list, nesting);
+        }
+        self.scope.allow(element, &["var", "from", "below", "in"]);
         let from = element.attribute("from").map(|from| self.scope.structural_attribute(from));
         let below = self.required_code(element, "below");
-        let name = self.scope.keep(element.require("var")).filter(|name| self.scope.declare(name))?.value();
-        let counter = self.counters.iter().position(|counter| counter == name).unwrap_or_else(|| {
-            self.counters.push(name.to_owned());
-            self.counters.len() - 1
-        });
+        let counter = self.scope.keep(element.require("var")).and_then(|name| self.counter(name))?;
         let body = self.statements(element, nesting + 1);
         self.scope.visible.pop();
         Some(Statement::For { counter, from: from.map_or(Some(None), |from| from.map(Some))?, below: below?, body })
+    }
+
+    fn loop_over_list(&mut self, element: &Element, list: &Attribute, nesting: usize) -> Option<Statement> {
+        self.scope.allow(element, &["var", "in", "index"]);
+        let (list, outside) = (self.scope.structural_attribute(list), self.scope.visible.len());
+        let item = self.scope.keep(element.require("var")).and_then(|name| self.counter(name))?;
+        let position = element.attribute("index").and_then(|name| self.counter(name));
+        let body = self.statements(element, nesting + 1);
+        self.scope.visible.truncate(outside);
+        Some(Statement::ForIn { item, position, list: list?, body })
+    }
+
+    /// Declares a loop's variable, and gives its position among the counters.
+    fn counter(&mut self, name: &Attribute) -> Option<usize> {
+        self.scope.declare(name).then(|| {
+            self.counters.iter().position(|counter| counter == name.value()).unwrap_or_else(|| {
+                self.counters.push(name.value().to_owned());
+                self.counters.len() - 1
+            })
+        })
     }
 
     fn member(&mut self, element: &Element, node: Option<NodeKind>) -> Option<Statement> {
@@ -227,7 +263,12 @@ impl Reader<'_> {
     }
 
     fn part(&mut self, element: &Element, is_array: bool) -> Option<PartDefinition> {
-        self.scope.allow(element, &["name", "src", "count"]);
+        self.scope.allow(element, &["name", "src", "count", "wiring"]);
+        let is_explicit = self.is_second_choice(element, "wiring", ["by-name", "explicit"]);
+        if is_explicit && !is_array {
+            let error = Diagnostic::error("only an array takes `wiring`").at(element.place());
+            self.scope.diagnostics.push(error.with_help("give the part a `count`, or leave this out"));
+        }
         let origin = self.scope.keep(Origin::of_part(element));
         let withs = own_children(element).filter(|child| child.name() == "with");
         let arguments: Vec<Option<With>> = withs.map(|with| self.with(&with, is_array)).collect();
@@ -239,7 +280,7 @@ impl Reader<'_> {
                     .push(Diagnostic::error(format!("`{}` is given twice", with.name)).at(&with.place));
             }
         }
-        Some(PartDefinition { origin: origin?, arguments })
+        Some(PartDefinition { origin: origin?, arguments, is_explicit })
     }
 
     fn with(&mut self, element: &Element, is_array: bool) -> Option<With> {
@@ -248,100 +289,4 @@ impl Reader<'_> {
         let value = self.scope.structural(value.value(), value.place(), if is_array { &["index"] } else { &[] })?;
         name.map(|name| With { name: Name::new(name.value()), value, place: name.place().clone() })
     }
-
-    fn connect(&mut self, element: &Element) -> Option<Statement> {
-        self.allow_leaf(element, if self.is_activity { &FlowDefinition::ATTRIBUTES } else { &["from", "to"] });
-        let mut end = |name, own| self.scope.keep(element.require(name)).and_then(|end| self.end(end, own));
-        let (from, to) = (end("from", Direction::Input), end("to", Direction::Output));
-        let flow = if self.is_activity { Some(FlowDefinition::read(element, &mut self.scope)?) } else { None };
-        self.connects.push(Connect { from: from?, to: to?, place: element.place().clone(), flow });
-        Some(Statement::Connect(self.connects.len() - 1))
-    }
-
-    /// `own` is the direction that a port of this model must have to be this end.
-    fn end(&mut self, attribute: &Attribute, own: Direction) -> Option<EndPattern> {
-        let (text, place) = (attribute.value().trim(), attribute.place());
-        let (name, index, rest) = self.scope.keep(split_index(text, place))?;
-        let is_own = self.interface.port(own, Name::new(text)).is_some();
-        let error = match (self.member_names.get(name).copied(), rest.strip_prefix('.')) {
-            (Some(true), None) if is_own => Diagnostic::error(format!("`{text}` is both a node and a port")),
-            (None, _) | (Some(false), None) if is_own => {
-                return Some(EndPattern {
-                    member: None,
-                    index: None,
-                    port: Some(Name::new(text)),
-                    place: place.clone(),
-                });
-            }
-            (Some(true), None) if rest.is_empty() => return self.member_end(name, index, None, place),
-            (Some(false), Some(port)) => return self.member_end(name, index, Some(port), place),
-            (Some(true), _) => {
-                Diagnostic::error(format!("the node `{name}` has no named ports")).with_help("name the node alone")
-            }
-            (Some(false), None) => Diagnostic::error(format!("`{text}` names a part, but no port of it"))
-                .with_help(format!("write `{text}.PORT`")),
-            (None, None) if index.is_none() => self.unknown_port(text, own),
-            (None, _) => self.unknown_member(name),
-        };
-        self.scope.keep(Err(error.at(place)))
-    }
-
-    fn member_end(&mut self, name: &str, index: Option<&str>, port: Option<&str>, place: &Place) -> Option<EndPattern> {
-        let index = match index {
-            Some(index) => Some(self.scope.structural(index, place, &[])?),
-            None => None,
-        };
-        Some(EndPattern { member: Some(Name::new(name)), index, port: port.map(Name::new), place: place.clone() })
-    }
-
-    fn sorted_member_names(&self) -> Vec<&str> {
-        let mut names: Vec<&str> = self.member_names.keys().map(String::as_str).collect();
-        names.sort_unstable();
-        names
-    }
-
-    fn unknown_member(&self, name: &str) -> Diagnostic {
-        let what = if self.is_activity { "node or part" } else { "part" };
-        Diagnostic::error(format!("there is no {what} `{name}`")).suggest(name, self.sorted_member_names())
-    }
-
-    fn unknown_port(&self, name: &str, direction: Direction) -> Diagnostic {
-        match self.interface.require_port(direction, Name::new(name)) {
-            Err(error) if !self.is_activity => error,
-            _ => {
-                let ports = self.interface.ports(direction).iter().map(|port| port.name.as_str());
-                Diagnostic::error(format!("there is no node or {direction} port `{name}`"))
-                    .suggest(name, self.sorted_member_names().into_iter().chain(ports))
-            }
-        }
-    }
-
-    fn select(&mut self, attribute: &Attribute) -> Vec<EndPattern> {
-        let (mut chosen, mut rest, place) = (Vec::new(), attribute.value().trim(), attribute.place());
-        while !rest.is_empty() {
-            let Some((name, index, after)) = self.scope.keep(split_index(rest, place)) else { break };
-            if !self.member_names.contains_key(name) || after.starts_with('.') {
-                let word = rest.split_whitespace().next().unwrap_or(rest);
-                self.scope.diagnostics.push(self.unknown_member(word).at(place));
-                break;
-            }
-            chosen.extend(self.member_end(name, index, None, place));
-            rest = after.trim_start();
-        }
-        chosen
-    }
-}
-
-/// Splits `name[index]rest`, where the index is optional and may hold brackets itself.
-fn split_index<'a>(text: &'a str, place: &Place) -> Result<(&'a str, Option<&'a str>, &'a str)> {
-    let (name, rest) =
-        text.split_at(text.find(|c: char| matches!(c, '.' | '[') || c.is_whitespace()).unwrap_or(text.len()));
-    let Some(inside) = rest.strip_prefix('[') else { return Ok((name, None, rest)) };
-    let mut depth = 1;
-    let close = inside.find(|character| {
-        depth += i32::from(character == '[') - i32::from(character == ']');
-        depth == 0
-    });
-    let close = close.ok_or_else(|| Diagnostic::error(format!("`{text}` lacks a closing `]`")).at(place))?;
-    Ok((name, Some(&inside[..close]), &inside[close + 1..]))
 }

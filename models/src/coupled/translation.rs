@@ -1,0 +1,212 @@
+//! The `when`, the `value` and the address of a `<connect>`, which are worked out for each message.
+
+use std::sync::Arc;
+
+use evtick_runtime::{Context, Diagnostic, Name, Passage, Place, Result, Translation, Translator, Value, Verdict};
+use evtick_script::{
+    Analysis, Expression, Host, Machine, Program, ProgramBuilder, Reference, ScriptError, Tree, Variable,
+};
+
+use super::Scope;
+
+const MESSAGE: &str = "message";
+const SENDER: &str = "sender";
+
+/// An expression as it is written.
+pub(super) type Written<'a> = (&'a str, &'a Place);
+
+struct Formula {
+    expression: Expression,
+    text: String,
+    /// If it only picks a field of the message, as most addresses do, the keys that lead there.
+    keys: Option<Vec<String>>,
+}
+
+/// The compiled expressions of one `<connect>`.
+pub(crate) struct TranslationCode {
+    program: Arc<Program>,
+    when: Option<Formula>,
+    value: Option<Formula>,
+    address: Option<Formula>,
+    /// Each only if it is read, and no parameter shadows it.
+    message: Option<Variable>,
+    sender: Option<Variable>,
+    parameters: Vec<(Name, Variable)>,
+    /// The loop variables that it reads, each with its position among the blueprint's.
+    counters: Vec<(Name, usize, Variable)>,
+    place: Place,
+}
+
+impl Scope<'_> {
+    /// Whether an index must be worked out for each message.
+    pub(super) fn is_address(&self, index: &str, place: &Place) -> bool {
+        let is_of_passage = |used: &Reference| [MESSAGE, SENDER].contains(&&*used.name) && !self.sees(used, &[]);
+        Analysis::of_expression(index, place).is_ok_and(|analysis| analysis.references().iter().any(is_of_passage))
+    }
+
+    fn about_messages(&mut self, (text, place): Written) -> Option<Analysis> {
+        let analysis = self.analyse(text, place, &[MESSAGE, SENDER])?;
+        let uses = |test: &dyn Fn(&Reference) -> bool| {
+            analysis.references().iter().any(|used| !self.sees(used, &[]) && test(used))
+        };
+        let is_clock = |used: &Reference| used.members.first().is_some_and(|member| member.as_str() == Some("now"));
+        let (problem, help) = if self.draws(&analysis) {
+            ("a coupling has no random stream", "draw the number in the part that sends, and put it in the message")
+        } else if uses(&|used| used.name == "In" || (used.name == "sim" && !is_clock(used))) {
+            ("a coupling sees nothing of the run but `sim.now`", "put what it needs in the message")
+        } else if analysis.has_side_effects() {
+            (
+                "a coupling must change nothing, but this might",
+                "make a new value, as in `{...message, hops: message.hops + 1}`",
+            )
+        } else {
+            return Some(analysis);
+        };
+        self.keep(Err(Diagnostic::error(problem).at(place).with_help(help)))
+    }
+}
+
+impl TranslationCode {
+    /// Compiles `when`, `value` and the address. `counters` names the blueprint's loop variables.
+    pub(super) fn read(
+        written: [Option<Written>; 3],
+        place: &Place,
+        counters: &[String],
+        scope: &mut Scope,
+    ) -> Option<TranslationCode> {
+        let analyses: Vec<Option<Analysis>> = written.iter().flatten().map(|&it| scope.about_messages(it)).collect();
+        let analyses: Vec<Analysis> = analyses.into_iter().collect::<Option<_>>()?;
+        let reads = |name: &str| analyses.iter().flat_map(Analysis::references).any(|used| used.name == name);
+        let mut builder = ProgramBuilder::new();
+        builder.force_quickjs(scope.force_quickjs);
+        let (mut parameters, mut loop_variables) = (Vec::new(), Vec::new());
+        for (depth, name) in scope.visible.iter().enumerate().filter(|(_, name)| reads(name)) {
+            let variable = builder.variable(name);
+            match counters.iter().position(|counter| counter == name).filter(|_| depth >= scope.parameters) {
+                Some(position) => loop_variables.push((Name::new(name), position, variable)),
+                None => parameters.push((Name::new(name), variable)),
+            }
+        }
+        let is_free = |name: &str| reads(name) && !scope.visible.iter().any(|visible| visible == name);
+        let [message, sender] = [MESSAGE, SENDER].map(|name| is_free(name).then(|| builder.variable(name)));
+        let [when, value, address] = written.map(|written| {
+            written.map(|(text, place)| Formula {
+                expression: builder.expression(text, place),
+                text: text.to_owned(),
+                keys: Tree::parse(text, place).ok().filter(|_| message.is_some()).and_then(keys_in_message),
+            })
+        });
+        let (program, counters, place) = (builder.build(), loop_variables, place.clone());
+        Some(TranslationCode { program, when, value, address, message, sender, parameters, counters, place })
+    }
+
+    pub(super) fn reads_sender(&self) -> bool {
+        self.sender.is_some()
+    }
+
+    /// What it does in a model that has these parameters.
+    pub(super) fn bind(self: &Arc<Self>, parameters: &[(Name, Value)]) -> Translation {
+        let value = |&(name, variable): &(Name, Variable)| {
+            Some((variable, parameters.iter().find(|it| it.0 == name)?.1.clone()))
+        };
+        let (code, values): (_, Vec<_>) = (Arc::clone(self), self.parameters.iter().filter_map(value).collect());
+        let mut translation = Translation::new(move || {
+            let mut machine = Machine::new(&code.program);
+            values.iter().for_each(|(variable, value)| machine.set(*variable, value.clone()));
+            Evaluator { code: Arc::clone(&code), machine }
+        });
+        [translation.when, translation.value, translation.address] =
+            [&self.when, &self.value, &self.address].map(|formula| formula.as_ref().map(|it| it.text.clone()));
+        translation.constants = self.counters.iter().map(|counter| counter.0).collect();
+        translation.place = Some(self.place.clone());
+        translation
+    }
+
+    /// The values of the loop variables that it reads, out of those of all the blueprint's.
+    pub(super) fn constants(&self, loop_values: &[Value]) -> impl Iterator<Item = Value> {
+        self.counters.iter().map(|counter| loop_values[counter.1].clone())
+    }
+}
+
+fn keys_in_message(mut tree: Tree) -> Option<Vec<String>> {
+    let mut keys = Vec::new();
+    while let Tree::Member(object, key) = tree {
+        keys.insert(0, key);
+        tree = *object;
+    }
+    matches!(tree, Tree::Name(name) if name == MESSAGE).then_some(keys)
+}
+
+struct Evaluator {
+    code: Arc<TranslationCode>,
+    machine: Machine,
+}
+
+/// The evaluation of the formulas for one message.
+struct Turn<'a, 'c> {
+    code: &'a TranslationCode,
+    machine: &'a mut Machine,
+    passage: &'a Passage<'a>,
+    host: Host<'a, 'c>,
+    is_bound: bool,
+}
+
+impl Turn<'_, '_> {
+    /// Sets the variables, when the first formula needs them.
+    fn bind(&mut self) {
+        if std::mem::replace(&mut self.is_bound, true) {
+            return;
+        }
+        if let Some(message) = self.code.message {
+            self.machine.set(message, self.passage.message.clone());
+        }
+        if let Some(sender) = self.code.sender {
+            self.machine.set(sender, self.passage.sender.map_or(Value::Null, Value::from));
+        }
+        for (counter, value) in self.code.counters.iter().zip(self.passage.constants) {
+            self.machine.set(counter.2, value.clone());
+        }
+    }
+
+    #[inline]
+    fn value(&mut self, formula: &Formula) -> Result<Value, ScriptError> {
+        let field = |keys: &Vec<String>| keys.iter().try_fold(&*self.passage.message, |value, key| value.get(key));
+        if let Some(field) = formula.keys.as_ref().and_then(field) {
+            return Ok(field.clone());
+        }
+        self.bind();
+        self.machine.value(formula.expression, &mut self.host)
+    }
+
+    /// The verdict, and what arrives if that is not the message.
+    #[inline]
+    fn take(&mut self) -> Result<(Verdict, Option<Value>), ScriptError> {
+        let TranslationCode { when, value, address, .. } = self.code;
+        if let Some(when) = when {
+            self.bind();
+            if !self.machine.truth(when.expression, &mut self.host)? {
+                return Ok((Verdict::Block, None));
+            }
+        }
+        let address = address.as_ref().map(|address| self.value(address)).transpose()?;
+        let value = value.as_ref().map(|value| self.value(value)).transpose()?;
+        Ok((address.map_or(Verdict::Pass, Verdict::PassTo), value))
+    }
+}
+
+impl Translator for Evaluator {
+    fn translate(&mut self, passage: Passage, context: &mut Context) -> Result<Verdict> {
+        let (code, machine, host) = (&*self.code, &mut self.machine, Host::new(context));
+        let (verdict, value) =
+            Turn { code, machine, passage: &passage, host, is_bound: false }.take().map_err(|error| {
+                let error = Diagnostic::from(error);
+                let message =
+                    format!("{}, when a coupling looked at the message {}", error.message(), passage.message.brief());
+                error.with_message(message)
+            })?;
+        if let Some(value) = value {
+            *passage.message = value;
+        }
+        Ok(verdict)
+    }
+}
