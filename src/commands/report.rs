@@ -5,9 +5,10 @@ use std::path::PathBuf;
 use evtick_experiments::{Experiment, Results, Scenario, Shard};
 use evtick_runtime::{Diagnostic, Event, Result, Simulation};
 use evtick_views::report::{ReportOptions, RunReport, experiment_html};
+use evtick_xml::OutputKind;
 
 use super::experiment::common::{describe_run, endless_run_watch};
-use crate::destination::Destination;
+use crate::destination::{Destination, Force};
 use crate::diagnostics;
 use crate::failure::{Failure, Outcome};
 use crate::options::{self, Options};
@@ -22,6 +23,9 @@ pub(crate) struct Args {
     /// The HTML file to write, instead of standard output
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
+
+    #[command(flatten)]
+    force: Force,
 
     /// Plot this variable, level or sample, such as cpu[0].queue (repeatable) [default: the first that change]
     #[arg(long, value_name = "PATH.NAME", value_delimiter = ',')]
@@ -72,7 +76,7 @@ fn report_run(warmup: Option<f64>, args: Args) -> Outcome {
     wishes.warmup = options::time("warmup", warmup, resolution)?.unwrap_or_default();
     wishes.detail_from = options::time("--detail-from", args.detail_from, resolution)?.unwrap_or_default();
     let mut simulation = setup.simulation_of(&options::load(&setup)?)?;
-    let destination = Destination::new(args.output, &args.options, &setup)?;
+    let destination = Destination::of(OutputKind::HTML, args.output, args.force, &args.options, &setup)?;
     let mut report = RunReport::new(&simulation, &wishes);
     let failure = follow(&mut simulation, &mut report).err();
     let html = report.into_html(&setup, &simulation, failure.as_ref())?;
@@ -112,7 +116,8 @@ fn report_experiment(scenario: Scenario, args: Args) -> Outcome {
     let experiment = Experiment::new(scenario)?;
     diagnostics::print(experiment.warnings());
     let scenario = experiment.scenario();
-    let destination = Destination::new(args.output, &args.options, &scenario.setup(0, 0)?)?;
+    let destination =
+        Destination::of(OutputKind::HTML, args.output, args.force, &args.options, &scenario.setup(0, 0)?)?;
     let (mut results, mut watch) = (Results::new(&experiment), endless_run_watch(scenario));
     experiment.complete(&mut results, Shard::WHOLE, 0, |progress| {
         if progress.done == 0 {

@@ -8,9 +8,11 @@ use std::path::{Path, PathBuf};
 
 use evtick_experiments::{Coverage, Scenario, Test};
 use evtick_runtime::Diagnostic;
+use evtick_xml::{Output, OutputKind};
 
 use self::cases::{Status, Suite, number_of};
 use super::experiment::common::{Overrides, endless_run_watch};
+use crate::destination::Force;
 use crate::diagnostics;
 use crate::failure::{Failure, Outcome};
 
@@ -29,10 +31,15 @@ pub(crate) struct Args {
     junit: Option<PathBuf>,
 
     #[command(flatten)]
+    force: Force,
+
+    #[command(flatten)]
     overrides: Overrides,
 }
 
 pub(crate) fn execute(args: Args) -> Outcome {
+    let junit =
+        args.junit.as_ref().map(|path| Output::new(path, OutputKind::JUNIT, args.force.is_given())).transpose()?;
     let mut out = anstream::stdout();
     let (mut suites, mut coverage) = (Vec::new(), Coverage::default());
     // The exit status must tell the truth even when nobody reads the rest.
@@ -50,8 +57,8 @@ pub(crate) fn execute(args: Args) -> Outcome {
     }
     printed = printed.and_then(|()| text::write_coverage(&mut out, &coverage));
     printed = printed.and_then(|()| text::write_totals(&mut out, &suites));
-    if let Some(path) = &args.junit {
-        evtick_xml::save(path, |out| junit::write(out, &suites))?;
+    if let Some(output) = junit {
+        output.write(|out| junit::write(out, &suites))?;
     }
     match (number_of(&suites, Status::Invalid), number_of(&suites, Status::Failed)) {
         (0, 0) => Ok(printed?),

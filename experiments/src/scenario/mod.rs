@@ -1,6 +1,7 @@
 //! Scenarios: a model with its settings, inputs, sweep, measures and expectations.
 
 mod expectation;
+mod inputs;
 mod read;
 mod table;
 

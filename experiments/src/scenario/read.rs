@@ -9,7 +9,6 @@ use toml::de::DeTable;
 use super::table::{Item, Reader, Table};
 use super::{Expectation, Measure, Precision, Scenario};
 use crate::setup::Origins;
-use crate::{TimedInput, read_inputs};
 
 pub(super) const KEYS: [&str; 15] = [
     "model",
@@ -84,6 +83,8 @@ fn scenario(files: &Files, top: Table) -> Scenario {
     let arguments = entries(top, "set", |item| Ok((Name::new(item.key), item.value()?)));
     let parameters = ["set", "sweep"].into_iter().filter_map(|key| top.item(key)?.table().ok()).flat_map(Table::items);
     let parameters: Vec<Item> = parameters.collect();
+    let (inputs, mut warnings) = super::inputs::read(files, top);
+    warnings.extend(parameters.iter().flat_map(Item::one_or_more).filter_map(number_as_text));
     let scenario = Scenario {
         files: files.clone(),
         name: source.name().to_owned(),
@@ -93,13 +94,13 @@ fn scenario(files: &Files, top: Table) -> Scenario {
         settings,
         force_quickjs: false,
         replications: replications.unwrap_or(first),
-        inputs: inputs(files, top),
+        inputs,
         sweep: entries(top, "sweep", |item| swept(item, &arguments)),
         arguments,
         measures,
         precision,
         expectations: tables(top, "expect", |item| Expectation::read(item, until)),
-        warnings: parameters.iter().flat_map(Item::one_or_more).filter_map(number_as_text).collect(),
+        warnings,
         origins: Origins {
             model: top.item("model").map(|item| item.place()),
             arguments: parameters.into_iter().map(|item| (Name::new(item.key), item.key_place)).collect(),
@@ -149,29 +150,6 @@ fn limits(table: Table) -> Limits {
     limits.script_steps = large("script_steps", limits.script_steps);
     limits.script_memory = large("script_memory", limits.script_memory);
     limits
-}
-
-/// The rows of the input files, then the `[[input]]` tables.
-fn inputs(files: &Files, top: Table) -> Vec<TimedInput> {
-    let reader = top.reader;
-    let mut inputs = Vec::new();
-    for item in top.item("inputs").iter().flat_map(Item::one_or_more) {
-        let name = item.text().map_err(|error| error.with_help("it names a file; one message is an [[input]] table"));
-        let name = name.and_then(|reference| files.resolve(reader.source.name(), reference));
-        match name.map_err(|error| vec![error]).and_then(|name| read_inputs(files, &name)) {
-            Ok(rows) => inputs.extend(rows),
-            Err(errors) => errors.into_iter().for_each(|error| reader.report(error.at(&item.place()))),
-        }
-    }
-    inputs.extend(tables(top, "input", |item| {
-        let table = item.table().map_err(|error| error.with_help("a file of inputs is named by `inputs`"));
-        let table = reader.keep(table)?.allow("[[input]]", &["at", "port", "value"]);
-        let (at, port) =
-            (table.require("at", &item.place(), Item::time), table.require("port", &item.place(), Item::text));
-        let value = table.get("value", Item::value).unwrap_or_default();
-        Some(TimedInput::new(at?, port?, value).at(table.item("port")?.place()))
-    }));
-    inputs
 }
 
 fn number_as_text(item: Item) -> Option<Diagnostic> {

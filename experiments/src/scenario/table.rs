@@ -97,6 +97,15 @@ impl<'a> Item<'a> {
         self.value.get_ref().as_str().ok_or_else(|| self.must_be("text in quotes"))
     }
 
+    /// Text, or a boolean or a date as it is written.
+    pub(super) fn word(&self) -> Result<String> {
+        match self.value.get_ref() {
+            DeValue::Boolean(truth) => Ok(truth.to_string()),
+            DeValue::Datetime(date) => Ok(date.to_string()),
+            _ => self.text().map(str::to_owned),
+        }
+    }
+
     pub(super) fn flag(&self) -> Result<bool> {
         self.value.get_ref().as_bool().ok_or_else(|| self.must_be("true or false, without quotes"))
     }
