@@ -2,6 +2,7 @@
 
 use crate::engine::{Change, Workspace};
 use crate::hash::mix;
+use crate::record::Microstep;
 use crate::{
     Diagnostic, Event, Limits, Model, Name, Outputs, Path, Random, Recording, Resolution, Result, Time, Value,
 };
@@ -111,6 +112,33 @@ impl Context<'_> {
         if self.recording().measures {
             self.note(Event::Level { name: name.into(), value });
         }
+    }
+
+    /// Adds a sample to the group `key` of the statistic `name`. A key is a finite number, a text or a boolean.
+    pub fn observe_keyed(&mut self, name: impl Into<Name>, key: impl Into<Value>, value: f64) {
+        if self.recording().measures {
+            self.note(Event::KeyedObserve { name: name.into(), key: key.into(), value });
+        }
+    }
+
+    /// Says that the time-weighted quantity `name` has this value for `key` from now on.
+    pub fn level_keyed(&mut self, name: impl Into<Name>, key: impl Into<Value>, value: f64) {
+        if self.recording().measures {
+            self.note(Event::KeyedLevel { name: name.into(), key: key.into(), value });
+        }
+    }
+
+    /// Where the next record of this transition would go, for [`microstep`](Context::microstep).
+    #[doc(hidden)]
+    pub fn bookmark(&self) -> usize {
+        self.workspace.outcome.journal.len()
+    }
+
+    /// Records a microstep at the `bookmark` taken when it began, and so ahead of what it logged.
+    #[doc(hidden)]
+    pub fn microstep(&mut self, bookmark: usize, step: Microstep) {
+        self.note(Event::Microstep(Box::new(step)));
+        self.workspace.outcome.journal[bookmark..].rotate_right(1);
     }
 
     /// Notes for coverage that the transition or case of this number, in the model's own numbering, was taken.

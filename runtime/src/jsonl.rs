@@ -3,7 +3,8 @@
 use std::io::{self, Write};
 
 use crate::json::{NonFinite, write_each, write_integer, write_number, write_text, write_value};
-use crate::{Event, Message, Name, Path, Record, Signal, Summary, Time, Transition, Value};
+use crate::record::{Effect, Microstep, TakenTransition, Trigger};
+use crate::{Event, Message, Name, Path, Place, Record, Signal, Summary, Time, Transition, Value};
 
 /// Writes the records of one run, a JSON object to a line. Give it a buffered writer.
 ///
@@ -51,6 +52,16 @@ impl<W: Write> JsonLines<W> {
                 write_text(self.field("name"), name);
                 self.number("value", *value);
             }
+            Event::KeyedObserve { name, key, value } | Event::KeyedLevel { name, key, value } => {
+                self.begin(if matches!(record.event, Event::KeyedLevel { .. }) { "level" } else { "observe" }, record);
+                write_text(self.field("name"), name);
+                write_value(self.field("key"), key, NonFinite::Quoted);
+                self.number("value", *value);
+            }
+            Event::Microstep(step) => {
+                self.begin("step", record);
+                self.microstep(step);
+            }
             Event::Explanation { event, reasons } => {
                 self.begin("explain", record);
                 write_text(self.field("event"), event);
@@ -97,6 +108,27 @@ impl<W: Write> JsonLines<W> {
         if let Some(variables) = &transition.variables {
             write_variables(self.field("vars"), variables);
         }
+    }
+
+    fn microstep(&mut self, step: &Microstep) {
+        if let Some(session) = &step.session {
+            write_text(self.field("session"), session);
+        }
+        write_text(self.field("trigger"), step.trigger.as_str());
+        if let Trigger::Event(name) = &step.trigger {
+            write_text(self.field("event"), name);
+            write_value(self.field("data"), &step.data, NonFinite::Quoted);
+        }
+        if let Some(error) = &step.error {
+            let fields =
+                [("message", error.message().into())].into_iter().chain(error.place().into_iter().flat_map(spot));
+            write_value(self.field("error"), &Value::object(fields), NonFinite::Quoted);
+        }
+        write_value(self.field("transitions"), &Value::list(step.transitions.iter().map(taken)), NonFinite::Quoted);
+        for (key, states) in [("exited", &step.exited[..]), ("entered", &step.entered), ("state", &step.states)] {
+            write_each(self.field(key), ['[', ']'], states, |out, state| write_text(out, state));
+        }
+        write_value(self.field("effects"), &Value::list(step.effects.iter().map(effect)), NonFinite::Quoted);
     }
 
     fn signal(&mut self, record: &Record, to: &Path, signal: &Signal) {
@@ -169,6 +201,27 @@ impl<W: Write> JsonLines<W> {
         self.line.push_str("}\n");
         self.writer.write_all(self.line.as_bytes())
     }
+}
+
+fn spot(place: &Place) -> [(&'static str, Value); 3] {
+    [("file", place.source().name().into()), ("line", place.line().into()), ("column", place.column().into())]
+}
+
+fn taken(transition: &TakenTransition) -> Value {
+    let targets = Value::list(transition.targets.iter().map(|target| target.as_str()));
+    let route = [("source", transition.source.as_str().into()), ("targets", targets)];
+    Value::object(route.into_iter().chain(spot(&transition.place)))
+}
+
+fn effect(effect: &Effect) -> Value {
+    let fields = [
+        ("kind", Some(effect.kind.as_str().into())),
+        ("name", Some(Value::Text(effect.name.clone()))),
+        ("data", Some(effect.data.clone()).filter(|data| *data != Value::Null)),
+        ("target", effect.target.clone().map(Value::Text)),
+        ("delay", effect.delay.map(Value::Number)),
+    ];
+    Value::object(fields.into_iter().filter_map(|(key, value)| Some((key, value?))))
 }
 
 fn write_message(out: &mut String, message: &Message) {

@@ -1,5 +1,9 @@
 //! What a run tells its readers.
 
+mod microstep;
+
+pub use microstep::{Effect, EffectKind, Microstep, TakenTransition, Trigger};
+
 use crate::{Diagnostic, Message, Name, Path, States, Text, Time, Timer, Value, Variables};
 
 /// One thing that happened.
@@ -47,6 +51,26 @@ pub enum Event {
         /// Its value from now on.
         value: f64,
     },
+    /// A sample of a statistic, in one of its groups.
+    KeyedObserve {
+        /// The statistic.
+        name: Name,
+        /// The group: a finite number, a text or a boolean.
+        key: Value,
+        /// The sample.
+        value: f64,
+    },
+    /// A new value of a time-weighted quantity that has one value for each key.
+    KeyedLevel {
+        /// The quantity.
+        name: Name,
+        /// The key: a finite number, a text or a boolean.
+        key: Value,
+        /// That key's value from now on.
+        value: f64,
+    },
+    /// A chart took a microstep, or offered its transitions an event that none took.
+    Microstep(Box<Microstep>),
     /// An atomic took one of its transitions or cases.
     Fired {
         /// Its number in the model's own numbering.
@@ -77,6 +101,19 @@ pub enum Event {
         /// The signal, with its arguments.
         signal: Signal,
     },
+}
+
+impl Event {
+    /// The code of the warning that a chart's code or send failed, and that no transition took the error.
+    pub const UNHANDLED_ERROR: &str = "unhandled-error";
+
+    /// The failure, if this is the warning of an error that a chart did not handle. A run has one for each place.
+    pub fn unhandled_error(&self) -> Option<&Diagnostic> {
+        match self {
+            Event::Warning(warning) if warning.code() == Some(Event::UNHANDLED_ERROR) => Some(warning),
+            _ => None,
+        }
+    }
 }
 
 /// The kinds of [`Transition`].
@@ -217,4 +254,19 @@ pub struct Summary {
     pub messages: u64,
     /// Each atomic's variables, if they are recorded.
     pub variables: Option<Vec<(Path, Variables)>>,
+}
+
+impl Summary {
+    /// That of a run in which nothing has happened.
+    #[doc(hidden)]
+    pub const EMPTY: Summary = Summary {
+        time: 0.0,
+        last: 0.0,
+        reason: EndReason::Passive,
+        internal: 0,
+        external: 0,
+        confluent: 0,
+        messages: 0,
+        variables: None,
+    };
 }

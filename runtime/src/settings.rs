@@ -85,8 +85,10 @@ pub struct Recording {
     pub measures: bool,
     /// States entered and transitions taken inside atomics.
     pub coverage: bool,
-    /// Why an event did nothing.
+    /// Why an event did nothing, and the microsteps in which a chart caught an error.
     pub explanations: bool,
+    /// Every microstep of a chart.
+    pub steps: bool,
 }
 
 impl Recording {
@@ -100,6 +102,7 @@ impl Recording {
         measures: false,
         coverage: false,
         explanations: false,
+        steps: false,
     };
 }
 
