@@ -5,13 +5,13 @@ use std::sync::{Arc, Mutex, PoisonError};
 use evtick_runtime::{Diagnostic, Direction, Interface, Model, Name, Place, Port, Result, Value, ValueType};
 use evtick_script::{Data, Program};
 use evtick_xml::Element;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::behaviour::{Activities, Step};
 use crate::events::Classes;
 use crate::read::{Invoked, compile};
 use crate::run::{Arguments, Instance};
-use crate::{Action, ActionKind, Block, Code, Environment, State, StateKind, Transition};
+use crate::{Action, ActionKind, Adaptation, Assumption, Block, Code, Environment, State, StateKind, Transition};
 
 /// What happens when a timer is due just as mail comes: `ev:confluent`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,6 +42,14 @@ pub struct Chart {
     pub(crate) states: Vec<State>,
     pub(crate) transitions: Vec<Transition>,
     pub(crate) scripts: Vec<Block>,
+    /// They run before all else; and if the chart's own data or scripts overwrite what they declare, after those too.
+    pub(crate) host_scripts: Block,
+    pub(crate) host_runs_again: bool,
+    pub(crate) assumptions: Vec<Assumption>,
+    /// The ids of its `<send>` and `<invoke>` elements.
+    pub(crate) written_ids: FxHashSet<String>,
+    /// The first error of a chart that was read only as an outline.
+    pub(crate) flaw: Option<Diagnostic>,
     pub(crate) activities: Activities<Code, Action>,
     pub(crate) parameters: Vec<Name>,
     pub(crate) types: Vec<ValueType>,
@@ -156,6 +164,22 @@ impl Chart {
         self.delivery
     }
 
+    /// What it was told from outside when it was compiled.
+    pub fn adaptation(&self) -> &Adaptation {
+        &self.environment.adaptation
+    }
+
+    /// Whether its adaptation or its own `ev:assume` asks for this reading.
+    pub fn assumes(&self, assumption: Assumption) -> bool {
+        self.assumptions.contains(&assumption)
+    }
+
+    /// Whether any of its transitions waits for the event `name`.
+    pub fn may_take(&self, name: &str) -> bool {
+        let class = self.classes.of(name);
+        self.transitions.iter().any(|transition| self.classes.is_within(class, &transition.triggers))
+    }
+
     /// Its compiled code, which tells what runs it and which names it uses.
     pub fn program(&self) -> &Program {
         &self.program
@@ -213,7 +237,8 @@ impl Chart {
             pair[0] == pair[1] || self.encloses(pair[0], pair[1]) || self.are_orthogonal(pair[0], pair[1])
         };
         let is_alone = !sources.is_empty() && !sources.windows(2).any(overlap) && !self.actions().any(sets_timer);
-        is_alone && self.is_plain && self.confluence == Confluence::InternalFirst
+        let pauses = self.transitions.iter().any(|transition| transition.pauses);
+        is_alone && !pauses && self.is_plain && self.confluence == Confluence::InternalFirst
     }
 
     /// Whether `inner` is inside `outer`, however deep.

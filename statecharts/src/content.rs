@@ -114,6 +114,22 @@ pub struct Join {
     pub element: Element,
 }
 
+/// An `<ev:observe>` or `<ev:level>` that has a key or a computed name.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Measure {
+    /// Whether it is an `<ev:level>`.
+    pub is_level: bool,
+    /// Its `name` or `nameexpr`.
+    pub name: Attribute,
+    /// Its `key`.
+    pub key: Option<Code>,
+    /// Its `value`.
+    pub value: Code,
+    /// For a name that is written out.
+    pub(crate) fixed_name: Option<Name>,
+}
+
 /// One branch of an `<if>`.
 #[derive(Debug)]
 #[non_exhaustive]
@@ -171,6 +187,10 @@ pub enum ActionKind {
     Observe { name: Name, value: Code },
     /// `<ev:level>`.
     Level { name: Name, value: Code },
+    /// `<ev:observe>` or `<ev:level>`, with a key or a computed name.
+    Measure(Box<Measure>),
+    /// `<ev:reset>`.
+    Reset { state: Name },
     /// `<ev:join>`.
     Join(Join),
     /// `<ev:leave>`.
@@ -236,6 +256,11 @@ impl fmt::Display for Action {
             ActionKind::Stop => f.write_str("stop"),
             ActionKind::Observe { name, .. } => write!(f, "observe {name}"),
             ActionKind::Level { name, .. } => write!(f, "level {name}"),
+            ActionKind::Measure(measure) => {
+                write!(f, "{} {}", if measure.is_level { "level" } else { "observe" }, measure.name)?;
+                measure.key.as_ref().map_or(Ok(()), |key| write!(f, "[{}]", line(&key.text)))
+            }
+            ActionKind::Reset { state } => write!(f, "reset {state}"),
             ActionKind::Join(join) => write!(f, "join {}", join.name),
             ActionKind::Leave { .. } => f.write_str("leave"),
             ActionKind::Call { activity, .. } => write!(f, "call {activity}"),

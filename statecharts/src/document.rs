@@ -86,6 +86,8 @@ pub struct Transition {
     pub events: Vec<String>,
     /// Its `ev:after`.
     pub after: Option<Code>,
+    /// Whether that timer keeps the time that it has left while the source is not active: `ev:pause`.
+    pub pauses: bool,
     /// Its guard.
     pub cond: Option<Code>,
     /// Where it leads. Without any, it leaves no state.

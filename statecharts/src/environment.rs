@@ -6,6 +6,8 @@ use std::sync::Arc;
 use evtick_runtime::{Model, Name, Result, Value};
 use evtick_xml::{Element, Files};
 
+use crate::Adaptation;
+
 /// Makes the models that `<ev:join>` adds, which may be of any kind.
 pub trait PartSource: Send + Sync {
     /// The model that `join` names by its `src` or holds, with `arguments` for its parameters.
@@ -22,12 +24,14 @@ pub struct Environment {
     pub force_quickjs: bool,
     /// Without one, `<ev:join>` stops the run.
     pub parts: Option<Arc<dyn PartSource>>,
+    /// How to take charts that were written for other programs.
+    pub adaptation: Adaptation,
 }
 
 impl Environment {
     /// An environment that reads `files`.
     pub fn new(files: Files) -> Environment {
-        Environment { files, force_quickjs: false, parts: None }
+        Environment { files, force_quickjs: false, parts: None, adaptation: Adaptation::default() }
     }
 }
 

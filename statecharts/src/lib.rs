@@ -21,6 +21,7 @@
 //! # Ok::<(), evtick_runtime::Diagnostic>(())
 //! ```
 
+mod adaptation;
 mod algorithm;
 #[doc(hidden)]
 pub mod behaviour;
@@ -32,8 +33,11 @@ mod events;
 mod read;
 mod run;
 
+pub use adaptation::{Adaptation, Assumption};
 pub use chart::{Chart, Confluence, Delivery};
-pub use content::{Action, ActionKind, Attribute, Block, Branch, Code, Compiled, Delay, Join, Payload, SendAction};
+pub use content::{
+    Action, ActionKind, Attribute, Block, Branch, Code, Compiled, Delay, Join, Measure, Payload, SendAction,
+};
 pub use document::{DataItem, Invoke, State, StateKind, Transition};
 pub use environment::{Environment, PartSource};
 pub use events::descriptor_matches;

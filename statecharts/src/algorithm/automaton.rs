@@ -189,7 +189,9 @@ impl Automaton {
             }
         }
         trees.words += match &outcome {
-            Decision::Take(step, _) => 16 * step.operations.len() + step.entered.len() + step.transitions.len(),
+            Decision::Take(step, _) => {
+                16 * step.operations.len() + step.exited.len() + step.entered.len() + step.transitions.len()
+            }
             Decision::Plan(transitions) => transitions.len(),
             _ => 0,
         };

@@ -2,8 +2,8 @@
 
 use evtick_runtime::Result;
 
-use crate::Chart;
 use crate::events::Class;
+use crate::{Assumption, Chart};
 
 fn transitions_from(chart: &Chart, state: usize, class: Class) -> impl Iterator<Item = usize> {
     let takes = move |&transition: &usize| chart.classes.is_within(class, &chart.transitions[transition].triggers);
@@ -25,8 +25,14 @@ pub(crate) fn select_transitions(
     mut condition_match: impl FnMut(usize) -> Result<bool>,
 ) -> Result<Vec<usize>> {
     let mut enabled = Vec::new();
+    // By UML's rule, a state that defers an event hides it from the states around it.
+    let defers = |&state: &usize| chart.classes.is_within(class, &chart.states[state].deferred);
+    let deferrers: Vec<usize> =
+        if chart.assumes(Assumption::UmlDefer) { active.iter().copied().filter(defers).collect() } else { Vec::new() };
     for &leaf in active.iter().filter(|&&state| chart.states[state].kind.is_leaf()) {
-        for transition in chart.lineage(leaf).flat_map(|state| transitions_from(chart, state, class)) {
+        let sources =
+            chart.lineage(leaf).take_while(|&state| !deferrers.iter().any(|&inner| chart.encloses(state, inner)));
+        for transition in sources.flat_map(|state| transitions_from(chart, state, class)) {
             if chart.transitions[transition].cond.is_none() || condition_match(transition)? {
                 if !enabled.contains(&transition) {
                     enabled.push(transition);

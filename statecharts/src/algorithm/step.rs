@@ -19,6 +19,9 @@ pub(crate) enum Operation {
     /// Starts or stops the timer of an `ev:after` transition.
     StartTimer(usize),
     StopTimer(usize),
+    /// The same for one with `ev:pause`, which goes on with the time that it had left.
+    ResumeTimer(usize),
+    PauseTimer(usize),
     /// Notes that a state's `<invoke>`s are to start when the macrostep is over.
     AwaitInvokes(usize),
     CancelInvokes(usize),
@@ -32,6 +35,8 @@ pub(crate) enum Operation {
 pub(crate) struct Step {
     pub(crate) operations: Vec<Operation>,
     pub(crate) transitions: Vec<usize>,
+    /// In document order, which is the reverse of that in which they are left.
+    pub(crate) exited: Vec<usize>,
     pub(crate) entered: Vec<usize>,
     /// Whether it depends on what histories remember, and so cannot be used again.
     pub(crate) recalls: bool,
@@ -68,7 +73,7 @@ impl Step {
             planner.operations.push(Operation::ReviewDeferred);
         }
         let (entered, recalls) = (entry.states.iter().copied().filter(|&state| state > 0).collect(), entry.recalls);
-        (Step { operations: planner.operations, entered, recalls, transitions }, next)
+        (Step { operations: planner.operations, exited: exits, entered, recalls, transitions }, next)
     }
 
     /// The standard's `exitInterpreter`: the operations that leave every active state.
@@ -100,12 +105,10 @@ impl Planner<'_> {
         }
     }
 
-    fn for_each_timer(&mut self, state: usize, operation: fn(usize) -> Operation) {
-        let timed = self.chart.states[state]
-            .transitions
-            .iter()
-            .filter(|&&number| self.chart.transitions[number].after.is_some());
-        self.operations.extend(timed.map(|&number| operation(number)));
+    fn for_each_timer(&mut self, state: usize, plain: fn(usize) -> Operation, pausing: fn(usize) -> Operation) {
+        let transitions = &self.chart.transitions;
+        let timed = self.chart.states[state].transitions.iter().filter(|&&number| transitions[number].after.is_some());
+        self.operations.extend(timed.map(|&number| if transitions[number].pauses { pausing } else { plain }(number)));
     }
 
     /// Returns what the histories of the exited states now remember.
@@ -124,7 +127,7 @@ impl Planner<'_> {
         }
         for &exit in exits.iter().rev() {
             chart.states[exit].on_exit.iter().for_each(|block| self.run(block));
-            self.for_each_timer(exit, Operation::StopTimer);
+            self.for_each_timer(exit, Operation::StopTimer, Operation::PauseTimer);
             self.add_if(!chart.states[exit].invokes.is_empty(), Operation::CancelInvokes(exit));
             self.add_if(chart.program.reads().states, Operation::Mark(exit, false));
         }
@@ -151,7 +154,7 @@ impl Planner<'_> {
             self.add_if(chart.binds_late && index > 0 && !state.data.is_empty(), Operation::BindData(index));
             self.add_if(!state.invokes.is_empty(), Operation::AwaitInvokes(index));
             state.on_entry.iter().for_each(|block| self.run(block));
-            self.for_each_timer(index, Operation::StartTimer);
+            self.for_each_timer(index, Operation::StartTimer, Operation::ResumeTimer);
             let histories = if entry.recalls { defaulted(&|parent| parent == index) } else { Vec::new() };
             for owner in entry.defaults.get(&index).into_iter().chain(&histories) {
                 self.run(&chart.states[*owner].initial_content);

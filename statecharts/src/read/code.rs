@@ -5,6 +5,7 @@ use evtick_script::{Analysis, Data};
 use evtick_xml::{Content, Element};
 
 use super::Reader;
+use super::dialects::is_universal;
 use crate::content::Handle;
 use crate::{Attribute, Code};
 
@@ -45,8 +46,17 @@ impl Reader<'_> {
     }
 
     pub(super) fn code(&mut self, text: &str, place: &Place) -> Code {
+        let text = &*self.quote_states(text, place);
+        if !is_universal(text) {
+            self.note_code(place);
+        }
         let handle = Handle { expression: self.builder.expression(text, place), reads_event: self.reads_event(text) };
         Code { text: text.to_owned(), place: place.clone(), handle }
+    }
+
+    /// Notes something whose meaning depends on the data model.
+    pub(super) fn note_code(&mut self, place: &Place) {
+        self.first_code.get_or_insert_with(|| place.clone());
     }
 
     pub(super) fn optional_code(&mut self, element: &Element, name: &str) -> Option<Code> {
@@ -64,7 +74,10 @@ impl Reader<'_> {
             Some(seconds) => error.with_help(format!("this is an expression, in seconds: write {seconds}")),
             None => error,
         };
-        self.keep(analysis.map_err(with_unit))?;
+        // An outline shows even broken code.
+        if self.keep(analysis.map_err(with_unit)).is_none() && !self.environment.adaptation.is_outline {
+            return None;
+        }
         Some(self.code(attribute.value(), attribute.place()))
     }
 
@@ -83,8 +96,8 @@ impl Reader<'_> {
         }
     }
 
-    pub(super) fn constant(&mut self, text: &str, place: &Place) -> Code {
-        let handle = Handle { expression: self.builder.data(Data::from_content(text), place), reads_event: false };
+    pub(super) fn constant(&mut self, data: Data, text: &str, place: &Place) -> Code {
+        let handle = Handle { expression: self.builder.data(data, place), reads_event: false };
         Code { text: text.to_owned(), place: place.clone(), handle }
     }
 
@@ -107,7 +120,11 @@ impl Reader<'_> {
             Content::Text(text, _) => text.to_owned(),
         };
         let text: String = element.content().map(as_written).collect();
-        (!text.trim().is_empty()).then(|| self.constant(&text, element.place()))
+        match element.text_place() {
+            _ if text.trim().is_empty() => None,
+            Some(place) if !has_elements && self.is_code_body(element, &text, place) => Some(self.code(&text, place)),
+            _ => Some(self.constant(Data::from_content(&text), &text, element.place())),
+        }
     }
 
     /// The text of the file that a `src` names.

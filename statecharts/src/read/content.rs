@@ -12,7 +12,7 @@ use crate::{Action, ActionKind, Block, Branch, Code};
 /// How deep `<if>` and `<foreach>` may nest.
 const MAX_NESTING: usize = 100;
 
-const ACTIONS: [&str; 17] = [
+const ACTIONS: [&str; 18] = [
     "raise",
     "send",
     "cancel",
@@ -30,6 +30,7 @@ const ACTIONS: [&str; 17] = [
     "ev:join",
     "ev:leave",
     "ev:call",
+    "ev:reset",
 ];
 
 impl Reader<'_> {
@@ -108,6 +109,7 @@ impl Reader<'_> {
         self.allow(element, &["location", "expr"]);
         let value = self.value_of(element).unwrap_or_else(|| self.code("undefined", element.place()));
         let written = self.keep(element.require("location"))?;
+        self.note_code(written.place());
         let location = self.builder.location(written.value(), written.place());
         let reads_event = self.reads_event(written.value()) || value.handle.reads_event;
         let script = Compiled((self.builder.assignment(location, value.handle.expression), reads_event));
@@ -127,6 +129,9 @@ impl Reader<'_> {
             }
             (None, place) => (element.text(), place.unwrap_or(element.place()).clone()),
         };
+        if !text.trim().is_empty() {
+            self.note_code(&place);
+        }
         let script = Compiled((self.builder.script(&text, &place), self.reads_event(&text)));
         Some(ActionKind::Script { text, script })
     }

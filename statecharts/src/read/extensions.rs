@@ -1,10 +1,11 @@
 //! evtick's executable content.
 
-use evtick_runtime::Name;
+use evtick_runtime::{Diagnostic, Name};
 use evtick_xml::Element;
 
 use super::Reader;
-use crate::{ActionKind, Code, Join};
+use super::link::{Reference, Referrer};
+use crate::{ActionKind, Attribute, Code, Join, Measure};
 
 impl Reader<'_> {
     pub(super) fn extension(&mut self, name: &str, element: &Element) -> Option<ActionKind> {
@@ -22,8 +23,13 @@ impl Reader<'_> {
                 let message = element.value("message").map(str::to_owned);
                 Some(ActionKind::Assert { cond: self.needed_code(element, "cond")?, message })
             }
-            "ev:observe" => self.named_value(element).map(|(name, value)| ActionKind::Observe { name, value }),
-            "ev:level" => self.named_value(element).map(|(name, value)| ActionKind::Level { name, value }),
+            "ev:observe" | "ev:level" => self.measure(element, name == "ev:level"),
+            "ev:reset" => {
+                self.allow_leaf(element, &["state"]);
+                let state = self.keep(element.require("state"))?;
+                self.references.push(Reference::new(Referrer::Reset, state));
+                Some(ActionKind::Reset { state: Name::new(state.value().trim()) })
+            }
             "ev:join" => self.join(element).map(ActionKind::Join),
             "ev:leave" => self.leave(element),
             "ev:call" => self.call(element),
@@ -41,6 +47,39 @@ impl Reader<'_> {
 
     pub(super) fn needed_code(&mut self, element: &Element, name: &str) -> Option<Code> {
         self.keep(element.require(name)).and_then(|attribute| self.sound_code(attribute))
+    }
+
+    fn measure(&mut self, element: &Element, is_level: bool) -> Option<ActionKind> {
+        self.allow_leaf(element, &["name", "nameexpr", "key", "value"]);
+        let name = self.name_of_measure(element);
+        let key = element.attribute("key").and_then(|key| self.sound_code(key));
+        let (name, value) = name.zip(self.needed_code(element, "value"))?;
+        Some(match (name.literal().map(Name::new), key) {
+            (Some(name), None) if is_level => ActionKind::Level { name, value },
+            (Some(name), None) => ActionKind::Observe { name, value },
+            (fixed_name, key) => ActionKind::Measure(Box::new(Measure { is_level, name, key, value, fixed_name })),
+        })
+    }
+
+    fn name_of_measure(&mut self, element: &Element) -> Option<Attribute> {
+        if let Some(computed) = element.attribute("nameexpr") {
+            if element.attribute("name").is_some() {
+                self.error(
+                    element.place(),
+                    format!("<{}> takes `name` or `nameexpr`, not both", element.qualified_name()),
+                );
+            }
+            return self.sound_code(computed).map(Attribute::Computed);
+        }
+        let written = self.keep(element.require("name"))?;
+        let name = written.value().trim();
+        let is_quoted = name.starts_with(['\'', '"', '`']) || name.ends_with(['\'', '"', '`']);
+        if is_quoted || name.contains(['+', '?']) || name.contains("${") || name.contains("_event.") {
+            let warning = Diagnostic::warning("name-like-code", format!("the name `{name}` is taken as it is written"));
+            let help = "compute a name with `nameexpr`, or keep one name and group its values with `key`";
+            self.diagnostics.push(warning.at(written.place()).with_help(help));
+        }
+        Some(Attribute::Literal(name.into()))
     }
 
     fn named_value(&mut self, element: &Element) -> Option<(Name, Code)> {

@@ -106,7 +106,7 @@ impl Reader<'_> {
             };
         let finalize = child("finalize").map(|finalize| self.block(finalize, 0));
         Invoke {
-            id: self.given(element, "id").map(|id| id.value().trim().to_owned()),
+            id: self.written_id(element),
             id_location: self
                 .given(element, "idlocation")
                 .map(|location| self.builder.location(location.value(), location.place())),

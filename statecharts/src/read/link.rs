@@ -1,7 +1,7 @@
 //! Resolves the ids in `target` and `initial`, once every state is known.
 
 use evtick_runtime::{Diagnostic, Place};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Reader;
 use crate::{State, StateKind, Transition};
@@ -11,6 +11,8 @@ pub(super) enum Referrer {
     Transition(usize),
     /// The initial transition of a state, or the default one of a history.
     Initial(usize),
+    /// An `<ev:reset>`.
+    Reset,
 }
 
 pub(super) struct Reference {
@@ -43,14 +45,33 @@ fn transition_domain(states: &[State], transition: &Transition) -> Option<usize>
     }
 }
 
+fn repeated_id(states: &[State], first: usize, second: usize) -> Diagnostic {
+    let error = Diagnostic::error(format!("there are two states called `{}`", states[second].id));
+    if states[first].place != states[second].place {
+        return error.at(&states[second].place).with_related(&states[first].place, "the first is here");
+    }
+    let error = error.with_help("a chart has one set of ids, so it can include a file only once; <invoke> runs a copy");
+    let places =
+        |state| std::iter::successors(Some(state), |&state: &usize| states[state].parent).map(|it| &states[it].place);
+    match places(first).zip(places(second)).find(|(earlier, later)| earlier != later) {
+        Some((earlier, later)) => error.at(later).with_related(earlier, "its file is included here too"),
+        None => error.at(&states[second].place),
+    }
+}
+
 impl Reader<'_> {
     pub(super) fn link(&mut self) {
-        let ids = self.index_ids();
+        let (ids, repeated) = self.index_ids();
         let mut has_initial = vec![false; self.states.len()];
         for reference in std::mem::take(&mut self.references) {
+            // Which of two states is meant cannot be told, so whatever is said of the first may be false.
+            if reference.ids.split_whitespace().any(|id| repeated.contains(id)) {
+                continue;
+            }
             let targets = self.resolve(&reference, &ids);
             match reference.referrer {
                 Referrer::Transition(transition) => self.transitions[transition].targets = targets,
+                Referrer::Reset => self.require_pausing_timer(&targets, &reference.place),
                 Referrer::Initial(state)
                     if std::mem::replace(&mut has_initial[state], true) && self.states[state].initial != targets =>
                 {
@@ -70,17 +91,30 @@ impl Reader<'_> {
         }
     }
 
-    fn index_ids(&mut self) -> FxHashMap<&'static str, usize> {
-        let mut ids = FxHashMap::default();
+    fn require_pausing_timer(&mut self, targets: &[usize], place: &Place) {
+        let &[state] = targets else {
+            return targets.iter().skip(1).take(1).for_each(|_| self.error(place, "<ev:reset> takes one state"));
+        };
+        let mut transitions =
+            self.states[state..self.states[state].descendants.end].iter().flat_map(|it| &it.transitions);
+        if !transitions.any(|&number| self.transitions[number].pauses) {
+            let error = Diagnostic::error(format!("there is no timer to reset in `{}`", self.states[state].id));
+            self.diagnostics.push(error.at(place).with_help("only a timer with ev:pause=\"true\" keeps its time"));
+        }
+    }
+
+    /// Also gives the ids that several states have.
+    fn index_ids(&mut self) -> (FxHashMap<&'static str, usize>, FxHashSet<&'static str>) {
+        let (mut ids, mut repeated) = (FxHashMap::default(), FxHashSet::default());
         for (index, state) in self.states.iter().enumerate().skip(1) {
             let first = *ids.entry(state.id.as_str()).or_insert(index);
             if first != index {
-                let error = Diagnostic::error(format!("there are two states called `{}`", state.id)).at(&state.place);
-                self.diagnostics.push(error.with_related(&self.states[first].place, "the first is here"));
+                repeated.insert(state.id.as_str());
+                self.diagnostics.push(repeated_id(&self.states, first, index));
             }
             self.builder.state(&state.id, index);
         }
-        ids
+        (ids, repeated)
     }
 
     fn resolve(&mut self, reference: &Reference, ids: &FxHashMap<&str, usize>) -> Vec<usize> {

@@ -42,6 +42,11 @@ pub(crate) fn refuse_processor(name: &str) -> Option<Diagnostic> {
     }
 }
 
+/// The standard lets `<content>` stand in for a name, but its own event processor cannot do without one.
+pub(crate) fn nameless_send() -> Diagnostic {
+    Diagnostic::error("<send> has no `event`, which SCXML's event processor needs")
+}
+
 fn is_http(name: &str) -> bool {
     name.to_ascii_lowercase().contains("basichttp")
 }
@@ -65,7 +70,10 @@ impl Reader<'_> {
         let (processor, target) = (self.either(element, "type"), self.either(element, "target"));
         let [literal_processor, literal_target] =
             [&processor, &target].map(|attribute| attribute.as_ref().and_then(Attribute::literal));
+        let outputs = &self.environment.adaptation;
+        let is_for_host = element.value("event").map_or(!outputs.outputs.is_empty(), |it| outputs.is_output(it.trim()));
         match (literal_processor.and_then(refuse_processor), literal_target) {
+            _ if is_for_host => {}
             (Some(refusal), _) if literal_processor.is_some_and(is_http) => {
                 return self.keep(Err(refusal.at(element.place())));
             }
@@ -82,16 +90,27 @@ impl Reader<'_> {
         if payload.content.is_some() && !payload.fields.is_empty() {
             self.error(element.place(), "<send> takes <content> or named values, not both");
         }
-        let id = self.given(element, "id").map(|id| id.value().trim().into());
+        let id = self.written_id(element).map(Text::from);
         let id_location =
             self.given(element, "idlocation").map(|location| self.builder.location(location.value(), location.place()));
         // Another processor may need no event name, and fails in any case.
         let event = match processor {
             Some(_) => self.either(element, "event").unwrap_or(Attribute::Literal(Text::default())),
+            None if payload.content.is_some() => self.either(element, "event").unwrap_or_else(|| {
+                self.warn_of_failure(&nameless_send().at(element.place()));
+                Attribute::Literal(Text::default())
+            }),
             None => self.one_of(element, "event")?,
         };
         let name = event.literal().map(Name::new);
         Some(SendAction { event, target, delay, id, payload, processor, id_location, name })
+    }
+
+    /// The `id` of a `<send>` or `<invoke>`, which no generated one may equal.
+    pub(super) fn written_id(&mut self, element: &Element) -> Option<String> {
+        let id = self.given(element, "id")?.value().trim().to_owned();
+        self.written_ids.insert(id.clone());
+        Some(id)
     }
 
     fn delay(&mut self, element: &Element) -> Option<Delay> {

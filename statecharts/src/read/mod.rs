@@ -3,28 +3,32 @@
 mod activities;
 mod code;
 mod content;
+mod data;
+mod dialects;
 mod extensions;
 mod invoke;
 mod link;
 mod messages;
+mod ports;
 mod states;
+mod survey;
 
 use std::sync::Arc;
 
-use evtick_runtime::{Diagnostic, Direction, Name, Place, Port, Result};
+use evtick_runtime::{Diagnostic, Name, Place, Result, Severity};
 use evtick_script::{ProgramBuilder, Types};
 use evtick_xml::{EVTICK_NAMESPACE, Element, SCXML_NAMESPACE};
 
 pub(crate) use invoke::{Invoked, Library, is_scxml_type};
-pub(crate) use messages::{SCXML_PROCESSOR, parse_delay, refuse_processor};
+pub(crate) use messages::{SCXML_PROCESSOR, nameless_send, parse_delay, refuse_processor};
 
-use crate::events::{Classes, prefix_of};
-use crate::{ActionKind, Block, Chart, Confluence, Delivery, Environment, State, Transition};
+use crate::events::Classes;
+use crate::{Assumption, Block, Chart, Confluence, Delivery, Environment, State, Transition};
 
 /// The names of the extension elements. None is a name of SCXML's.
-const EXTENSIONS: [&str; 14] = [
+const EXTENSIONS: [&str; 15] = [
     "in", "out", "type", "sleep", "emit", "assert", "stop", "observe", "level", "join", "with", "leave", "activity",
-    "call",
+    "call", "reset",
 ];
 
 struct Reader<'a> {
@@ -47,6 +51,18 @@ struct Reader<'a> {
     hides_event: bool,
     /// Whether code outside the transitions that have a trigger reads `_event`.
     shares_event: bool,
+    root: Element,
+    assumptions: Vec<Assumption>,
+    /// It is made when it is first needed.
+    survey: Option<survey::Survey>,
+    /// What the host's scripts declare.
+    host_names: Vec<String>,
+    /// The first code that depends on the data model.
+    first_code: Option<Place>,
+    /// The ids of `<send>` and `<invoke>` elements.
+    written_ids: rustc_hash::FxHashSet<String>,
+    /// Whether a `<state src>` could not be read, so that targets may be missing.
+    lacks_states: bool,
 }
 
 pub(crate) fn compile(
@@ -73,6 +89,13 @@ pub(crate) fn compile(
         activities: Vec::new(),
         hides_event,
         shares_event: false,
+        root: root.clone(),
+        assumptions: Vec::new(),
+        survey: None,
+        host_names: Vec::new(),
+        first_code: None,
+        written_ids: Default::default(),
+        lacks_states: false,
     };
     if !reader.is_usable_root(root) {
         return None;
@@ -81,9 +104,19 @@ pub(crate) fn compile(
     reader.builder.system_variables();
     let activities = reader.children(root).into_iter().filter(|(name, _)| name == "ev:activity");
     reader.activities = activities.map(|(_, element)| element).collect();
+    reader.read_assumptions();
+    let host_scripts = reader.read_hosts();
     reader.read_states(root);
+    let unlinked = reader.diagnostics.len();
     reader.link();
-    let chart = reader.finish(root);
+    let has_outline = reader.lacks_states || !reader.diagnostics[unlinked..].iter().any(Diagnostic::is_error);
+    let mut chart = reader.finish(root, host_scripts);
+    if environment.adaptation.is_outline && has_outline {
+        for error in diagnostics[first..].iter_mut().filter(|diagnostic| diagnostic.is_error()) {
+            chart.flaw.get_or_insert_with(|| error.clone());
+            *error = error.clone().with_severity(Severity::Warning);
+        }
+    }
     diagnostics[first..].sort_by_key(|diagnostic| {
         diagnostic.place().map(|place| (place.source().name().to_owned(), place.bytes().start))
     });
@@ -185,22 +218,18 @@ impl Reader<'_> {
         if root.value("version").map(str::trim) != Some("1.0") {
             self.tolerate(root.place(), "<scxml> does not say that its version is 1.0", "write version=\"1.0\"");
         }
-        let Some(model) = root.attribute("datamodel") else { return true };
-        let language = match model.value().trim().to_lowercase().split(':').next().unwrap_or_default() {
-            "" | "ecmascript" | "javascript" | "null" | "minimal" => return true,
-            "cplusplus" => "C++ ",
-            "lua" => "Lua ",
-            "jexl" => "JEXL ",
-            "xpath" => "XPath ",
-            _ => "",
-        };
-        let error =
-            Diagnostic::error(format!("evtick lacks the {language}data model `{}`", model.value())).at(model.place());
-        self.diagnostics.push(error.with_help("write the chart's code in ECMAScript, with datamodel=\"ecmascript\""));
-        false
+        true
     }
 
-    fn finish(mut self, root: &Element) -> Chart {
+    fn read_assumptions(&mut self) {
+        let mut adaptation = self.environment.adaptation.clone();
+        if let Some(own) = self.root.attribute_in(EVTICK_NAMESPACE, "assume") {
+            self.diagnostics.extend(adaptation.assume(own.value()).err().map(|error| error.at(own.place())));
+        }
+        self.assumptions = adaptation.assumptions;
+    }
+
+    fn finish(mut self, root: &Element, host_scripts: Block) -> Chart {
         let activities = self.read_activities();
         let extension = |name| root.attribute_in(EVTICK_NAMESPACE, name);
         let confluence = self.choice(extension("confluent"), &["internal-first", "external-first", "external-drain"]);
@@ -210,16 +239,22 @@ impl Reader<'_> {
             self.declarations.drain(..).partition(|element| element.name() == "type");
         let types = Types::read(type_elements, self.diagnostics);
         let declared = ["in", "out"].map(|name| self.ports(ports.iter().filter(|port| port.name() == name), &types));
+        let (is_ecmascript, host_runs_again) = (self.judge_data_model(), self.overwrites_host());
         let program = self.builder.build();
         let is_reported =
             |problem: &&Diagnostic| self.diagnostics.iter().any(|earlier| earlier.place() == problem.place());
-        let problems: Vec<Diagnostic> =
-            program.problems().iter().filter(|problem| !is_reported(problem)).map(code::as_warning).collect();
+        let problems: Vec<Diagnostic> = program
+            .problems()
+            .iter()
+            .filter(|problem| is_ecmascript && !is_reported(problem))
+            .map(code::as_warning)
+            .collect();
         self.diagnostics.extend(problems);
 
         let defers = self.states.iter().any(|state| !state.defer.is_empty());
         let invokes = self.states.iter().any(|state| !state.invokes.is_empty());
         let is_native = matches!(program.backend(), evtick_script::Backend::Native);
+        let rewrites_mail = self.assumptions.contains(&Assumption::UndefinedData);
         let mut chart = Chart {
             name: root.value("name").map(Name::new),
             parameters: self.states[0].data.iter().map(|item| item.id).collect(),
@@ -227,12 +262,17 @@ impl Reader<'_> {
             declares_ports: !ports.is_empty(),
             ports: declared,
             confluence: [Confluence::InternalFirst, Confluence::ExternalFirst, Confluence::ExternalDrain][confluence],
-            is_plain: is_native && !(defers || invokes || self.hides_event),
+            is_plain: is_native && !(defers || invokes || self.hides_event || rewrites_mail),
             shares_event: self.shares_event,
             has_lone_timer: false,
             states: self.states,
             transitions: self.transitions,
             scripts: self.scripts,
+            host_scripts,
+            host_runs_again,
+            assumptions: self.assumptions,
+            written_ids: self.written_ids,
+            flaw: None,
             activities,
             classes: self.classes,
             environment: self.environment.clone(),
@@ -244,65 +284,7 @@ impl Reader<'_> {
             defers,
         };
         chart.has_lone_timer = chart.can_sleep_for_time_events();
-        settle_ports(&mut chart, self.library.is_nested(), self.diagnostics);
+        ports::settle_ports(&mut chart, self.library.is_nested(), self.diagnostics);
         chart
     }
-
-    fn ports<'e>(&mut self, elements: impl Iterator<Item = &'e Element>, types: &Types) -> Vec<Port> {
-        let mut ports: Vec<Port> = Vec::new();
-        for element in elements {
-            self.allow(element, &["name", "type"]);
-            let value_type = element.attribute("type").and_then(|name| self.keep(types.lookup(name)));
-            match self.word(element, "name") {
-                Some(name) if ports.iter().any(|port| port.name == name) => {
-                    self.error(element.place(), format!("the port `{name}` is declared twice"));
-                }
-                Some(name) => ports.push(Port::new(name).typed(value_type).at(element.place())),
-                None => {}
-            }
-        }
-        ports
-    }
-}
-
-/// Checks what a chart sends against its ports, or finds the ports of a chart that declares none.
-fn settle_ports(chart: &mut Chart, is_invoked: bool, diagnostics: &mut Vec<Diagnostic>) {
-    let sent = chart.actions().filter_map(|action| match &action.kind {
-        ActionKind::Emit { port, .. } => Some(Port::new(*port).at(&action.place)),
-        ActionKind::Send(send) if send.is_to_parent() && !is_invoked => Some(Port::new(send.name?).at(&action.place)),
-        _ => None,
-    });
-    let sent: Vec<Port> = sent.collect();
-    if chart.declares_ports {
-        let outputs: Vec<Name> = chart.ports(Direction::Output).iter().map(|port| port.name).collect();
-        for port in sent.iter().filter(|port| !outputs.contains(&port.name)) {
-            let error =
-                Diagnostic::error(format!("the chart has no output port `{}`", port.name)).at(port.place.as_ref());
-            let declare = format!("declare it with <ev:out name=\"{}\"/>", port.name);
-            diagnostics.push(error.with_help(declare).suggest(&port.name, &outputs));
-        }
-    } else {
-        let is_platforms = |name: &str| {
-            ["", "evTick", "evMsg"].contains(&name)
-                || ["error.", "done.state", "done.invoke"].iter().any(|own| name.starts_with(own))
-        };
-        let of_transitions = chart.transitions.iter().map(|transition| (&transition.events, &transition.place));
-        let handled = of_transitions.chain(chart.states.iter().map(|state| (&state.defer, &state.place)));
-        let handled = handled
-            .flat_map(|(descriptors, place)| descriptors.iter().map(move |descriptor| (prefix_of(descriptor), place)));
-        let handled =
-            handled.filter(|(name, _)| !is_platforms(name)).map(|(name, place)| Port::new(name).at(place)).collect();
-        chart.ports = [handled, sent].map(|mut ports: Vec<Port>| {
-            let mut seen = rustc_hash::FxHashSet::default();
-            ports.retain(|port| seen.insert(port.name));
-            ports
-        });
-    }
-    let own = chart.actions().filter_map(|action| match &action.kind {
-        ActionKind::Raise { event } => Some(*event),
-        ActionKind::Send(send) if !send.is_to_parent() => send.name,
-        _ => None,
-    });
-    let names: Vec<Name> = chart.ports(Direction::Input).iter().map(|port| port.name).chain(own).collect();
-    chart.classes.finish(names.into_iter());
 }

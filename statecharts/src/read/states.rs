@@ -6,13 +6,13 @@ use evtick_xml::{EVTICK_NAMESPACE, Element};
 use super::Reader;
 use super::link::{Reference, Referrer};
 use crate::events::{Class, prefix_of};
-use crate::{DataItem, Payload, State, StateKind, Transition};
+use crate::{Payload, State, StateKind, Transition};
 
 const STATES: [&str; 4] = ["state", "parallel", "final", "history"];
 const IN_STATE: [&str; 10] =
     ["state", "parallel", "final", "history", "initial", "transition", "onentry", "onexit", "datamodel", "invoke"];
-const IN_ROOT: [&str; 9] =
-    ["state", "parallel", "final", "datamodel", "script", "ev:in", "ev:out", "ev:type", "ev:activity"];
+const IN_ROOT: [&str; 10] =
+    ["state", "parallel", "final", "datamodel", "script", "ev:in", "ev:out", "ev:type", "ev:activity", "ev:transition"];
 const IN_FINAL: [&str; 3] = ["onentry", "onexit", "donedata"];
 
 /// How many files one chart may bring in with `<state src>`.
@@ -57,7 +57,7 @@ impl Reader<'_> {
         let (kind, attributes): (_, &[&str]) = match element.name() {
             "scxml" => (
                 StateKind::Compound,
-                &["initial", "name", "version", "datamodel", "binding", "ev:delivery", "ev:confluent"],
+                &["initial", "name", "version", "datamodel", "binding", "ev:delivery", "ev:confluent", "ev:assume"],
             ),
             "state" => (StateKind::Compound, &["id", "initial", "src", "ev:defer"]),
             "parallel" => (StateKind::Parallel, &["id", "src", "ev:defer"]),
@@ -99,8 +99,10 @@ impl Reader<'_> {
             self.states[parent].children.push(state);
         }
         let mut children = self.contents(element, state);
-        if let Some(included) = element.attribute("src").and_then(|src| self.source_of_state(src, sources)) {
-            children.splice(0..0, self.contents(&included, state));
+        match element.attribute("src").map(|src| self.source_of_state(src, sources)) {
+            Some(Some(included)) => drop(children.splice(0..0, self.contents(&included, state))),
+            Some(None) => self.lacks_states = true,
+            None => {}
         }
         children.reverse();
         Open { state, children }
@@ -177,7 +179,7 @@ impl Reader<'_> {
         }
         match name {
             "transition" if kind.is_history() => self.read_default(state, element),
-            "transition" => self.read_transition(state, element),
+            "transition" | "ev:transition" => self.read_transition(state, element),
             "initial" => self.read_initial(state, element),
             "onentry" | "onexit" => {
                 self.allow(element, &[]);
@@ -236,11 +238,15 @@ impl Reader<'_> {
     }
 
     fn read_transition(&mut self, source: usize, element: &Element) {
-        self.allow(element, &["event", "cond", "target", "type", "ev:after"]);
+        self.allow(element, &["event", "cond", "target", "type", "ev:after", "ev:pause"]);
         let events = words(self.given(element, "event"));
         let after = element.attribute_in(EVTICK_NAMESPACE, "after").and_then(|after| self.sound_code(after));
         if after.is_some() && !events.is_empty() {
             self.error(element.place(), "a transition waits for an `event` or for `ev:after`, not for both");
+        }
+        let pauses = self.choice(element.attribute_in(EVTICK_NAMESPACE, "pause"), &["false", "true"]) == 1;
+        if pauses && element.attribute_in(EVTICK_NAMESPACE, "after").is_none() {
+            self.error(element.place(), "`ev:pause` is for a transition with `ev:after`");
         }
         let triggers = match (&after, events.is_empty()) {
             (Some(_), _) => vec![self.classes.unnamed()],
@@ -264,6 +270,7 @@ impl Reader<'_> {
             source,
             events,
             after,
+            pauses,
             cond,
             targets,
             is_internal,
@@ -276,26 +283,6 @@ impl Reader<'_> {
 
     fn classes_of(&mut self, descriptors: &[String]) -> Vec<Class> {
         descriptors.iter().map(|descriptor| self.classes.named(prefix_of(descriptor))).collect()
-    }
-
-    fn read_data(&mut self, state: usize, element: &Element) {
-        self.allow(element, &["id", "src", "expr"]);
-        let Some(id) = self.word(element, "id") else { return };
-        if ["_event", "_sessionid", "_name", "_ioprocessors"].contains(&&*id) {
-            return self.error(element.place(), format!("`{id}` is a system variable, so no <data> may have that id"));
-        }
-        let (mut value, mut failure) = (self.value_of(element), None);
-        match self.given(element, "src").map(|src| self.file(src)) {
-            Some(_) if value.is_some() => self.error(element.place(), "<data> takes a `src` or a value, not both"),
-            Some(Ok(file)) => value = Some(self.constant(file.source().text(), element.place())),
-            Some(Err(error)) => {
-                self.warn_of_failure(&error);
-                failure = Some(error);
-            }
-            None => {}
-        }
-        let variable = self.builder.variable(&id);
-        self.states[state].data.push(DataItem { id, value, place: element.place().clone(), variable, failure });
     }
 }
 

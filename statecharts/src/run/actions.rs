@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use evtick_runtime::{Diagnostic, Message, Name, Place, Result, Time, Value};
+use evtick_runtime::{Diagnostic, EffectKind, Message, Name, Place, Result, Time, Value};
 use evtick_script::{Data, Foreach, Script, ScriptError};
 
 use super::event::{Event, EventName, Kind};
@@ -32,7 +32,6 @@ impl Turn<'_, '_, '_> {
 
     #[inline(never)]
     fn operate(&mut self, operation: &Operation) -> Result<()> {
-        let session = self.session.id();
         match *operation {
             Operation::Act(ref action, _) => drop(self.act(action)?),
             Operation::Mark(state, is_active) => {
@@ -45,18 +44,10 @@ impl Turn<'_, '_, '_> {
             }
             Operation::BindData(state) if self.session.extras().bound.insert(state) => self.bind_data(state, &[])?,
             Operation::BindData(_) => {}
-            Operation::StartTimer(transition) if self.chart.has_lone_timer => {
-                self.chart.transitions[transition].after.as_ref().map_or(Ok(()), |delay| self.sleep(delay))?;
-            }
-            Operation::StopTimer(_) if self.chart.has_lone_timer => self.sleep_until(Time::NEVER),
-            Operation::StartTimer(transition) => {
-                let at = self.chart.transitions[transition]
-                    .after
-                    .as_ref()
-                    .map_or(Ok(Time::NEVER), |delay| self.deadline(delay))?;
-                self.shared.timers().set(at, Timer { session, tag: Some(Tag::After(transition)), letter: None });
-            }
-            Operation::StopTimer(transition) => self.shared.timers().cancel(session, &Tag::After(transition)),
+            Operation::StartTimer(transition) => self.start_timer(transition)?,
+            Operation::StopTimer(transition) => self.stop_timer(transition),
+            Operation::ResumeTimer(transition) => self.resume_timer(transition)?,
+            Operation::PauseTimer(transition) => self.pause_timer(transition),
             Operation::AwaitInvokes(state) => drop(self.session.extras().states_to_invoke.insert(state)),
             Operation::CancelInvokes(state) => self.cancel_invocations(state)?,
             Operation::Done(state, last) => {
@@ -105,6 +96,7 @@ impl Turn<'_, '_, '_> {
             ActionKind::Sleep { duration } => self.sleep(duration).map(|()| true),
             ActionKind::Emit { port, value } => {
                 let value = value.as_ref().map_or(Ok(Value::Null), |value| self.value(value))?;
+                self.note_send(port, || value.clone(), Some("#_parent"), None);
                 self.emit(*port, value);
                 Ok(true)
             }
@@ -120,7 +112,11 @@ impl Turn<'_, '_, '_> {
             }
             ActionKind::Send(send) => return self.send(send, &action.place),
             ActionKind::Cancel { id } => match self.text_of(id) {
-                Ok(id) => self.shared.timers().cancel(self.session.id(), &Tag::Send(id)),
+                Ok(id) => {
+                    if self.shared.timers().cancel(self.session.id(), &Tag::Send(id.clone())).is_some() {
+                        self.note_effect(EffectKind::Cancel, &id);
+                    }
+                }
                 Err(error) => return self.abort(error),
             },
             ActionKind::Log { label, value } => match value.as_ref().map_or(Ok(Value::Null), |value| self.value(value))
@@ -147,11 +143,13 @@ impl Turn<'_, '_, '_> {
             }
             ActionKind::Stop => self.occasion.context.stop(),
             ActionKind::Observe { name, value } => {
-                self.measure(value).map(|value| self.occasion.context.observe(*name, value))?
+                self.quantity(value).map(|value| self.occasion.context.observe(*name, value))?
             }
             ActionKind::Level { name, value } => {
-                self.measure(value).map(|value| self.occasion.context.level(*name, value))?
+                self.quantity(value).map(|value| self.occasion.context.level(*name, value))?
             }
+            ActionKind::Measure(measure) => self.measure(measure)?,
+            ActionKind::Reset { state } => self.reset_timers(*state),
             ActionKind::Join(join) => self.join(join).map_err(|error| error.at(&action.place))?,
             ActionKind::Leave { levels } => self.shared.extras().leaving = Some((*levels, action.place.clone())),
             ActionKind::Assign { .. }
@@ -181,31 +179,21 @@ impl Turn<'_, '_, '_> {
     }
 
     #[inline(always)]
-    fn number(&mut self, code: &Code) -> Result<f64, ScriptError> {
+    pub(super) fn number(&mut self, code: &Code) -> Result<f64, ScriptError> {
         self.evaluate(code.handle.reads_event, |machine, host| machine.number(code.handle.expression, host))
-    }
-
-    fn measure(&mut self, code: &Code) -> Result<f64> {
-        match self.number(code)? {
-            number if number.is_finite() => Ok(number),
-            other => Err(Diagnostic::error(format!("a statistic cannot take the value {}", Value::Number(other)))
-                .at(&code.place)),
-        }
-    }
-
-    #[inline(always)]
-    fn deadline(&mut self, delay: &Code) -> Result<Time> {
-        let seconds = self.number(delay)?;
-        self.occasion.context.deadline(seconds).map_err(|error| error.at(&delay.place))
     }
 
     #[inline(always)]
     fn sleep(&mut self, duration: &Code) -> Result<()> {
-        self.deadline(duration).map(|at| self.sleep_until(at))
+        let seconds = self.number(duration)?;
+        let at = self.occasion.context.deadline(seconds).map_err(|error| error.at(&duration.place))?;
+        self.note_wait("evTick", at);
+        self.sleep_until(at);
+        Ok(())
     }
 
     #[inline(always)]
-    fn sleep_until(&mut self, at: Time) {
+    pub(super) fn sleep_until(&mut self, at: Time) {
         if self.shared.extras.is_none() {
             self.shared.sleep = at;
         } else {
@@ -287,7 +275,8 @@ impl Turn<'_, '_, '_> {
 
     fn join(&mut self, join: &Join) -> Result<()> {
         let arguments = join.arguments.iter().map(|(name, value)| Ok((*name, self.value(value)?)));
-        let arguments = arguments.collect::<Result<Vec<_>>>()?;
+        let mut arguments = arguments.collect::<Result<Vec<_>>>()?;
+        arguments.extend(self.chart.adaptation().arguments());
         let parts =
             self.chart.environment.parts.as_ref().ok_or_else(|| Diagnostic::error("nothing here can load a part"))?;
         self.occasion.context.join(join.name, parts.part(&join.element, &arguments)?)

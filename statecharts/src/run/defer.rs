@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use evtick_runtime::Result;
+use evtick_runtime::{EffectKind, Result};
 
 use super::event::Event;
 use super::turn::Turn;
@@ -40,6 +40,7 @@ impl Turn<'_, '_, '_> {
         self.occasion
             .context
             .explain(event.name(), || vec!["it is deferred until a state that does not defer it".to_owned()]);
+        self.note_effect(EffectKind::Defer, event.name());
         let deferred = &mut self.session.extras().deferred;
         deferred.events.insert((class, deferred.kept_so_far), event);
         deferred.kept_so_far += 1;
@@ -63,11 +64,16 @@ impl Turn<'_, '_, '_> {
             return Ok(false);
         };
         self.bind(&event);
+        self.open_step_for(&event);
         match self.react(class)? {
             true => {}
-            false if self.is_deferred(class) => drop(self.session.extras().deferred.events.insert(key, event)),
-            false => self.discard(class, &event),
+            false if self.is_deferred(class) => {
+                self.note_effect(EffectKind::Defer, event.name());
+                self.session.extras().deferred.events.insert(key, event);
+            }
+            false => self.discard(class, &event)?,
         }
+        self.close_step();
         Ok(true)
     }
 }

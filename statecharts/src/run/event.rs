@@ -33,11 +33,25 @@ pub(super) struct Event {
     pub(super) invoke_id: Option<Text>,
     /// What went wrong, for an error event.
     pub(super) failure: Option<Diagnostic>,
+    /// Whether that failure stops the run unless a transition takes the event.
+    pub(super) must_be_handled: bool,
+    /// Whether it has been made an output too, so that the chart need not take it.
+    pub(super) is_output: bool,
 }
 
 impl Event {
     pub(super) fn new(name: EventName, kind: Kind, data: Data) -> Event {
-        Event { name, kind, data, send_id: None, origin: None, invoke_id: None, failure: None }
+        Event {
+            name,
+            kind,
+            data,
+            send_id: None,
+            origin: None,
+            invoke_id: None,
+            failure: None,
+            must_be_handled: false,
+            is_output: false,
+        }
     }
 
     pub(super) fn external(name: Name, value: Value) -> Event {

@@ -1,6 +1,6 @@
 //! Says why nothing happened, or why it never stops.
 
-use evtick_runtime::{Diagnostic, Name, Value};
+use evtick_runtime::{Diagnostic, Name, Result, Value};
 use evtick_script::{Analysis, Reference};
 
 use super::event::Event;
@@ -11,23 +11,31 @@ use crate::events::{Class, prefix_of};
 
 impl Turn<'_, '_, '_> {
     /// Drops an event that no transition took.
-    pub(super) fn discard(&mut self, class: Class, event: &Event) {
-        self.warn_if_error(event);
+    pub(super) fn discard(&mut self, class: Class, event: &Event) -> Result<()> {
+        self.report_if_error(event)?;
         // Few charts handle every completion, and those that do not mean nothing by it.
-        let is_routine = event.name().starts_with("done.state.") && self.candidates(class).is_empty();
+        let is_routine =
+            (event.is_output || event.name().starts_with("done.state.")) && self.candidates(class).is_empty();
         if self.occasion.context.recording().explanations && !is_routine {
             let reasons = self.reasons(class, event);
             self.occasion.context.explain(event.name(), || reasons);
         }
+        Ok(())
     }
 
-    pub(super) fn warn_if_error(&mut self, event: &Event) {
+    /// Warns of an error event that no transition took, or stops the run for it.
+    pub(super) fn report_if_error(&mut self, event: &Event) -> Result<()> {
         if let Some(failure) = &event.failure {
-            let warning = Diagnostic::warning("unhandled-error", failure.message()).at(failure.place());
+            if event.must_be_handled {
+                return Err(failure.clone());
+            }
+            let code = evtick_runtime::Event::UNHANDLED_ERROR;
+            let warning = Diagnostic::warning(code, failure.message()).at(failure.place());
             let unhandled = format!("this raised {}, which the chart does not handle", event.name());
             let help = failure.help().map_or(unhandled.clone(), |help| format!("{help} ({unhandled})"));
             self.occasion.context.warn(warning.with_help(help));
         }
+        Ok(())
     }
 
     fn candidates(&self, class: Class) -> Vec<usize> {
@@ -45,7 +53,11 @@ impl Turn<'_, '_, '_> {
             let values = values.map(|values| format!(", with {values}")).unwrap_or_default();
             let (source, file, line) =
                 (chart.states[transition.source].id, cond.place.source().name(), cond.place.line());
-            Some(format!("{source}{route} ({file}:{line}): the guard `{}` is false{values}", cond.text.trim()))
+            let verdict = match self.failure_of(cond) {
+                Some(failure) => format!("threw {}", failure.message()),
+                None => "is false".to_owned(),
+            };
+            Some(format!("{source}{route} ({file}:{line}): the guard `{}` {verdict}{values}", cond.text.trim()))
         };
         if !candidates.is_empty() {
             return candidates.iter().filter_map(refusal).collect();

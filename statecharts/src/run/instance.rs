@@ -141,7 +141,7 @@ impl Instance {
 impl Turn<'_, '_, '_> {
     fn fire(&mut self, timer: Timer) -> Result<()> {
         match (timer.letter, timer.tag) {
-            (Some(letter), _) => self.dispatch_late(letter.0, letter.1),
+            (Some(letter), _) => self.dispatch_late(*letter),
             (None, Some(Tag::After(transition))) => self.receive(Event::after(transition)),
             (None, _) => self.receive_input(None),
         }
@@ -153,7 +153,7 @@ impl Atomic for Instance {
         let (arguments, occasion) =
             (self.arguments.take().unwrap_or_default(), &mut Occasion::new(context, None, false));
         let (chart, recording) = (&self.root.automaton.chart, occasion.context.recording());
-        let is_watched = recording.coverage || recording.explanations;
+        let is_watched = recording.coverage || recording.explanations || recording.steps;
         let is_usual = chart.delivery == Delivery::Each && chart.confluence == Confluence::InternalFirst;
         self.may_be_quick = chart.is_plain && is_usual && !chart.program.reads().bag && !is_watched;
         self.is_quick = self.may_be_quick;
@@ -223,7 +223,7 @@ impl Atomic for Instance {
             if is_timed { "ev:after" } else { "evTick" }.to_owned()
         };
         let label = |timer: &Timer| match (&timer.letter, &timer.tag) {
-            (Some(letter), _) => letter.1.name().to_owned(),
+            (Some(letter), _) => letter.event.name().to_owned(),
             (None, Some(Tag::After(_))) => "ev:after".to_owned(),
             (None, _) => of_sleep(timer.session),
         };

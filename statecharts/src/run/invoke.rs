@@ -3,7 +3,7 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use evtick_runtime::{Diagnostic, Name, Result, Text, Time, Value};
+use evtick_runtime::{Diagnostic, Name, Result, Time, Trigger, Value};
 use evtick_script::Data;
 
 use super::event::{Event, EventName, Kind};
@@ -48,8 +48,10 @@ impl Turn<'_, '_, '_> {
     }
 
     fn invoke(&mut self, invoke: &Invoke, state: usize, position: usize) -> Result<(), Fault> {
-        let number = self.shared.next_number();
-        let id: Text = invoke.id.clone().unwrap_or_else(|| format!("{}.{number}", self.chart.states[state].id)).into();
+        let (number, id) = match &invoke.id {
+            Some(id) => (self.shared.next_number(), id.as_str().into()),
+            None => self.generate_id(&self.chart.states[state].id),
+        };
         if let Some(location) = invoke.id_location {
             self.store(location, id.clone().into())?;
         }
@@ -65,6 +67,7 @@ impl Turn<'_, '_, '_> {
             return Err(Fault::StopsTheRun(Diagnostic::error(message)));
         }
 
+        self.drop_stale_completions(invoke, state);
         let mut child = Session::new(&chart);
         let extras = child.state.extras();
         extras.id = number;
@@ -73,6 +76,20 @@ impl Turn<'_, '_, '_> {
         self.shared.extras().sessions.insert(number, Some(child));
         Turn::of_invoked(number, self.shared, self.occasion, |child| child.start(&arguments))
             .map_err(Fault::StopsTheRun)
+    }
+
+    /// An earlier run of an `<invoke>` may have ended unheard. That must not pass for the end of the new one.
+    fn drop_stale_completions(&mut self, invoke: &Invoke, state: usize) {
+        let (parent, state) = (self.session.id(), self.chart.states[state].id);
+        let is_its_id = |id: &str| match &invoke.id {
+            Some(written) => id == written,
+            None => id.rsplit_once('.').is_some_and(|(stem, number)| state == stem && number.parse::<u64>().is_ok()),
+        };
+        let current = &self.session.extras().invocations;
+        self.shared.extras().external_queue.retain(|(receiver, event)| {
+            let is_completion = *receiver == parent && event.name().strip_prefix("done.invoke.").is_some_and(is_its_id);
+            !is_completion || event.invoke_id.is_none() || current.iter().any(|it| Some(it.session) == event.origin)
+        });
     }
 
     fn chart_of(&mut self, invoke: &Invoke) -> Result<Arc<Chart>, Fault> {
@@ -132,7 +149,9 @@ impl Turn<'_, '_, '_> {
     #[cold]
     pub(super) fn exit_interpreter(&mut self) -> Result<()> {
         let (id, configuration) = (self.session.id(), Rc::clone(&self.session.configuration));
-        self.perform(&Step::plan_exit(self.chart, &configuration.active))?;
+        self.open_step(Trigger::End);
+        self.note_exits(&configuration.active);
+        self.perform(&Step::plan_exit(self.chart, &configuration.active)).inspect_err(|_| self.close_step())?;
         let invoker = self
             .session
             .invoker()
@@ -145,10 +164,12 @@ impl Turn<'_, '_, '_> {
                 invoke_id: Some(invoke_id),
                 ..Event::new(name, Kind::External, self.done_data(last)?)
             };
+            self.note_send(done.name(), || done.data.clone().into_value(), Some("#_parent"), None);
             self.shared.extras().external_queue.push_back((parent, done));
         }
+        self.close_step();
         for unhandled in self.session.extras.take().into_iter().flat_map(|extras| extras.internal_queue) {
-            self.warn_if_error(&unhandled);
+            self.report_if_error(&unhandled)?;
         }
         if id == 0 {
             self.shared.sleep = Time::NEVER;

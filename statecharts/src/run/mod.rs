@@ -7,11 +7,15 @@ mod actions;
 mod defer;
 mod event;
 mod explain;
+mod guards;
 mod instance;
 mod invoke;
+mod measures;
+mod microsteps;
 mod quick;
 mod send;
 mod session;
+mod time_events;
 mod timers;
 mod turn;
 

@@ -7,7 +7,7 @@ use super::event::{Event, EventName, Kind};
 use super::session::SessionId;
 use super::timers::{Tag, Timer};
 use super::turn::Turn;
-use crate::read::{parse_delay, refuse_processor};
+use crate::read::{nameless_send, parse_delay, refuse_processor};
 use crate::{Attribute, Code, Delay, Payload, SendAction};
 
 #[derive(Clone, Copy)]
@@ -18,10 +18,19 @@ pub(super) enum Destination {
     Output,
 }
 
+/// A send that waits for its delay.
+pub(super) struct Letter {
+    destination: Destination,
+    pub(super) event: Event,
+    place: Place,
+}
+
 /// Why a `<send>` or `<invoke>` was not carried out.
 pub(super) enum Fault {
     /// The name of the error event to raise, and what went wrong.
     Raises(Name, Diagnostic),
+    /// It raises `error.execution`, and stops the run unless a transition takes that.
+    MustBeHandled(Diagnostic),
     StopsTheRun(Diagnostic),
 }
 
@@ -40,7 +49,7 @@ impl From<ScriptError> for Fault {
 impl Turn<'_, '_, '_> {
     /// Returns false if it raised an error.
     pub(super) fn send(&mut self, send: &SendAction, place: &Place) -> Result<bool> {
-        let generated = send.id_location.map(|_| Text::from(format!("send.{}", self.shared.next_number())));
+        let generated = send.id_location.map(|_| self.generate_id("send").1);
         let id = send.id.clone().or(generated);
         match self.try_send(send, id.clone(), place) {
             Ok(()) => Ok(true),
@@ -51,7 +60,11 @@ impl Turn<'_, '_, '_> {
     pub(super) fn report(&mut self, fault: Fault, send_id: Option<Text>, place: &Place) -> Result<()> {
         match fault {
             Fault::Raises(name, failure) => self.raise(Event { send_id, ..Event::error(name, failure.at(place)) }),
-            Fault::StopsTheRun(error) => return Err(error.at(place)),
+            Fault::MustBeHandled(failure) if self.chart.may_take("error.execution") => {
+                let error = Event::error(name!("error.execution"), failure.at(place));
+                self.raise(Event { send_id, must_be_handled: true, ..error });
+            }
+            Fault::MustBeHandled(error) | Fault::StopsTheRun(error) => return Err(error.at(place)),
         }
         Ok(())
     }
@@ -60,10 +73,12 @@ impl Turn<'_, '_, '_> {
         if let Some((location, id)) = send.id_location.zip(send_id.clone()) {
             self.store(location, id.into())?;
         }
-        if let Some(refusal) = self.optional_text(&send.processor)?.and_then(|processor| refuse_processor(&processor)) {
-            return Err(Fault::execution(refusal));
+        let refusal = self.optional_text(&send.processor)?.and_then(|processor| refuse_processor(&processor));
+        if let Some(refusal) = refusal.as_ref().filter(|_| self.chart.adaptation().outputs.is_empty()) {
+            return Err(Fault::execution(refusal.clone()));
         }
         let name = match send.name {
+            Some(name) if name.is_empty() && send.processor.is_none() => return Err(Fault::execution(nameless_send())),
             Some(name) => EventName::Fixed(name),
             None => EventName::Computed(self.text_of(&send.event)?),
         };
@@ -73,13 +88,26 @@ impl Turn<'_, '_, '_> {
             .filter(|target| target.literal().is_none())
             .map(|target| self.text_of(target))
             .transpose()?;
-        let due = send.delay.as_ref().map(|delay| self.due(delay)).transpose()?;
+        let due = send.delay.as_ref().map(|delay| self.due(delay, place)).transpose()?;
         let data = self.data_of(&send.payload)?;
         let target = target.as_deref().or(send.target.as_ref().and_then(Attribute::literal));
-        let Some(destination) = self.destination(target, place)? else { return Ok(()) };
-
         let (session, mut event) = (self.session.id(), Event { send_id, ..Event::new(name, Kind::Internal, data) });
+        let is_for_host = self.chart.adaptation().is_output(event.name());
+        let destination = match refusal.map_or_else(|| self.destination(target, place), |it| Err(Fault::execution(it)))
+        {
+            Ok(Some(destination)) => destination,
+            Ok(None) => return Ok(()),
+            // A processor or a target that only the host knows.
+            Err(_) if is_for_host && (send.processor.is_some() || target.is_some_and(|it| !it.starts_with("#_"))) => {
+                Destination::Output
+            }
+            Err(fault) => return Err(fault),
+        };
+        if !matches!(destination, Destination::Internal) || due.is_some() {
+            self.note_send(event.name(), || event.data.clone().into_value(), target, due);
+        }
         if let Destination::Session(receiver) = destination {
+            event.is_output = is_for_host && (target.is_none() || receiver == 0);
             let invoker = self.session.invoker().filter(|invoker| invoker.session == receiver);
             (event.kind, event.origin, event.invoke_id) =
                 (Kind::External, Some(session), invoker.map(|invoker| invoker.invoke_id.clone()));
@@ -87,7 +115,8 @@ impl Turn<'_, '_, '_> {
         match due {
             Some(at) => {
                 let tag = event.send_id.clone().map(Tag::Send);
-                self.shared.timers().set(at, Timer { session, tag, letter: Some(Box::new((destination, event))) });
+                let letter = Some(Box::new(Letter { destination, event, place: place.clone() }));
+                self.shared.timers().set(at, Timer { session, tag, letter });
             }
             None => self.dispatch(destination, event),
         }
@@ -112,7 +141,7 @@ impl Turn<'_, '_, '_> {
                 .map(|invoked| invoked.session),
             _ => return Err(Fault::execution(Diagnostic::error(format!("`{target}` is not a target")).at(place))),
         };
-        match session.filter(|session| *session == 0 || self.shared.extras().sessions.contains_key(session)) {
+        match session.filter(|session| self.is_running(*session)) {
             Some(session) => Ok((invoker != Some((session, false))).then_some(Destination::Session(session))),
             None => Err(Fault::Raises(
                 name!("error.communication"),
@@ -122,39 +151,68 @@ impl Turn<'_, '_, '_> {
     }
 
     fn dispatch(&mut self, destination: Destination, event: Event) {
-        match (destination, &event.name) {
-            (Destination::Internal, _) => self.raise(event),
-            (Destination::Session(session), _) => self.shared.extras().external_queue.push_back((session, event)),
-            (Destination::Output, EventName::Fixed(port)) => self.emit(*port, event.data.into_value()),
-            (Destination::Output, _) => self.emit(Name::new(event.name()), event.data.into_value()),
+        let port = || if let EventName::Fixed(port) = event.name { port } else { Name::new(event.name()) };
+        match destination {
+            Destination::Internal => self.raise(event),
+            Destination::Session(session) => {
+                if event.is_output {
+                    self.emit(port(), event.data.clone().into_value());
+                }
+                self.shared.extras().external_queue.push_back((session, event));
+            }
+            Destination::Output => self.emit(port(), event.data.into_value()),
         }
     }
 
     /// Dispatches a send whose delay is over.
-    pub(super) fn dispatch_late(&mut self, destination: Destination, event: Event) -> Result<()> {
-        if let Destination::Internal = destination {
-            return self.receive(event);
+    pub(super) fn dispatch_late(&mut self, Letter { destination, event, place }: Letter) -> Result<()> {
+        match destination {
+            Destination::Internal => self.receive(event),
+            Destination::Session(session) if !self.is_running(session) => {
+                let failure = Diagnostic::error(format!("the session that `{}` was sent to has ended", event.name()));
+                let error = Event::error(name!("error.communication"), failure.at(&place));
+                self.receive(Event { send_id: event.send_id, ..error })
+            }
+            _ => {
+                self.dispatch(destination, event);
+                Ok(())
+            }
         }
-        self.dispatch(destination, event);
-        Ok(())
     }
 
-    fn due(&mut self, delay: &Delay) -> Result<Time, Fault> {
-        let seconds = match delay {
-            Delay::Fixed(seconds) => *seconds,
+    fn is_running(&mut self, session: SessionId) -> bool {
+        session == 0 || self.shared.extras().sessions.contains_key(&session)
+    }
+
+    fn due(&mut self, delay: &Delay, send: &Place) -> Result<Time, Fault> {
+        let (seconds, place) = match delay {
+            Delay::Fixed(seconds) => (*seconds, send),
             Delay::Computed(code) => {
                 let value = self.value(code)?;
                 let not_a_delay = || {
-                    Diagnostic::error(format!("{} is not a delay, such as '1.5s' or '250ms'", value.brief()))
-                        .at(&code.place)
+                    let message = format!("{} is not a delay, such as '1.5s' or '250ms'", value.brief());
+                    Fault::MustBeHandled(Diagnostic::error(message).at(&code.place))
                 };
-                value
-                    .as_number()
-                    .or_else(|| parse_delay(value.as_str()?))
-                    .ok_or_else(|| Fault::StopsTheRun(not_a_delay()))?
+                (value.as_number().or_else(|| parse_delay(value.as_str()?)).ok_or_else(not_a_delay)?, &code.place)
             }
         };
-        self.occasion.context.deadline(seconds).map_err(Fault::StopsTheRun)
+        if seconds == -1.0 {
+            self.warn_of_never(place);
+        }
+        // A delay that is only too long for the clock is no fault of the chart's.
+        let fault = if seconds > 0.0 { Fault::StopsTheRun } else { Fault::MustBeHandled };
+        self.occasion.context.deadline(seconds).map_err(fault)
+    }
+
+    /// A number that the atomic has not used, and an id that ends in it and is written nowhere in the chart.
+    pub(super) fn generate_id(&mut self, stem: &str) -> (u64, Text) {
+        loop {
+            let number = self.shared.next_number();
+            let id = format!("{stem}.{number}");
+            if !self.chart.written_ids.contains(&id) {
+                return (number, id.into());
+            }
+        }
     }
 
     pub(super) fn store(&mut self, location: Location, value: Value) -> Result<(), ScriptError> {

@@ -9,6 +9,8 @@ use evtick_script::Machine;
 
 use super::defer::Deferred;
 use super::event::Event;
+use super::guards::FailedGuard;
+use super::microsteps::Draft;
 use super::timers::Timers;
 use crate::Chart;
 use crate::algorithm::{Automaton, Configuration, Histories};
@@ -41,6 +43,12 @@ pub(super) struct SessionExtras {
     pub(super) states_to_invoke: BTreeSet<usize>,
     pub(super) invocations: Vec<Invocation>,
     pub(super) deferred: Deferred,
+    /// The time that each paused `ev:after` has left, by its transition.
+    pub(super) paused: BTreeMap<usize, Time>,
+    /// The guards that threw when they were last asked.
+    pub(super) failed_guards: Vec<FailedGuard>,
+    /// The record of the microstep that is under way, if one is wanted.
+    pub(super) draft: Option<Box<Draft>>,
 }
 
 /// The session that invoked another, and the id that it knows it by.

@@ -4,8 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use evtick_runtime::{Text, Time};
 
-use super::event::Event;
-use super::send::Destination;
+use super::send::Letter;
 use super::session::SessionId;
 
 /// What a session can cancel or replace a timer by.
@@ -21,7 +20,7 @@ pub(super) struct Timer {
     pub(super) session: SessionId,
     pub(super) tag: Option<Tag>,
     /// For a delayed send.
-    pub(super) letter: Option<Box<(Destination, Event)>>,
+    pub(super) letter: Option<Box<Letter>>,
 }
 
 /// When a timer is due, and its number in the order that they were set.
@@ -44,8 +43,8 @@ impl Timers {
 
     /// Gives up the outermost chart's sleep, if there is no other timer.
     pub(super) fn hand_back_sleep(&mut self) -> Option<Time> {
-        let (&(at, _), timer) = self.pending.first_key_value().filter(|_| self.pending.len() == 1)?;
-        (timer.session == 0 && timer.tag == Some(Tag::Sleep)).then(|| self.cancel(0, &Tag::Sleep)).map(|()| at)
+        let (_, timer) = self.pending.first_key_value().filter(|_| self.pending.len() == 1)?;
+        (timer.session == 0 && timer.tag == Some(Tag::Sleep)).then(|| self.cancel(0, &Tag::Sleep))?
     }
 
     pub(super) fn take_over_sleep(&mut self, at: Time) {
@@ -61,11 +60,15 @@ impl Timers {
         }
     }
 
-    pub(super) fn cancel(&mut self, session: SessionId, tag: &Tag) {
+    /// Gives the time at which the last of those timers was due, if there were any.
+    pub(super) fn cancel(&mut self, session: SessionId, tag: &Tag) -> Option<Time> {
         let all = (session, tag.clone(), (Time::ZERO, 0))..(session, tag.clone(), (Time::NEVER, 0));
+        let mut due = None;
         for (_, _, slot) in self.tagged.extract_if(all, |_| true) {
             self.pending.remove(&slot);
+            due = Some(slot.0);
         }
+        due
     }
 
     pub(super) fn cancel_all(&mut self, session: SessionId) {

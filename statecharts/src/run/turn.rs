@@ -2,16 +2,15 @@
 
 use std::rc::Rc;
 
-use evtick_runtime::{Bag, Context, Diagnostic, Message, Name, Result, Value, name};
+use evtick_runtime::{Bag, Context, Diagnostic, Message, Name, Result, Trigger, Value, name};
 use evtick_script::{Data, Host, Machine, ScriptError};
 
 use super::event::{Event, EventName, Kind};
 use super::session::{Session, SessionState, Shared};
-use crate::Chart;
 use crate::algorithm::{Automaton, Configuration, Decision, Detour, Step, select_transitions};
-use crate::content::Handle;
 use crate::events::Class;
 use crate::read::SCXML_PROCESSOR;
+use crate::{Assumption, Chart};
 
 /// The DEVS transition that sessions take their turns in.
 pub(super) struct Occasion<'a, 'c> {
@@ -59,6 +58,8 @@ pub(super) struct Turn<'t, 'a, 'c> {
     pub(super) shared: &'t mut Shared,
     pub(super) occasion: &'t mut Occasion<'a, 'c>,
     current: Current,
+    /// Whether eventless guards that have thrown count as false without being asked.
+    pub(super) spares_failed_guards: bool,
 }
 
 impl<'t, 'a, 'c> Turn<'t, 'a, 'c> {
@@ -72,29 +73,39 @@ impl<'t, 'a, 'c> Turn<'t, 'a, 'c> {
             shared,
             occasion,
             current: Current::Nothing,
+            spares_failed_guards: false,
         }
     }
 
     /// The standard's `interpret`, up to the first external event.
     pub(super) fn start(&mut self, arguments: &[(Name, Data)]) -> Result<()> {
         let chart = self.chart;
+        chart.flaw.clone().map_or(Ok(()), Err)?;
+        self.open_step(Trigger::Start);
         if chart.program.reads().session {
             self.session.machine.set_session(&self.session.id().to_string(), chart.name.as_deref());
         }
+        self.run_block(&chart.host_scripts)?;
         for state in 0..if chart.binds_late { 1 } else { chart.states.len() } {
             self.bind_data(state, if state == 0 { arguments } else { &[] })?;
         }
         for script in &chart.scripts {
             self.run_block(script)?;
         }
+        if chart.host_runs_again {
+            self.run_block(&chart.host_scripts)?;
+        }
         let (_, step, first) = &self.automaton.start;
         self.take(step, first)?;
+        self.close_step();
         self.finish_macrostep()
     }
 
     /// Handles the message at `position` in the bag, or without one the end of the sleep.
     pub(super) fn receive_input(&mut self, position: Option<usize>) -> Result<()> {
-        if !self.chart.is_plain || self.occasion.context.recording().explanations {
+        let recording = self.occasion.context.recording();
+        // An invoked chart may be cancelled at any time, and its exit handlers then see its latest event.
+        if !self.chart.is_plain || recording.explanations || recording.steps || self.session.id() != 0 {
             let event = match position {
                 Some(position) => self.take_mail(position),
                 None => Event::waking(self.session.configuration.timed, self.occasion.context),
@@ -148,10 +159,13 @@ impl<'t, 'a, 'c> Turn<'t, 'a, 'c> {
     pub(super) fn receive(&mut self, event: Event) -> Result<()> {
         self.count_microstep()?;
         self.bind(&event);
+        self.open_step_for(&event);
         self.finalize_and_forward(&event)?;
         self.offer(event)?;
         self.finish_macrostep()?;
-        self.session.machine.clear_event();
+        if self.session.id() == 0 {
+            self.session.machine.clear_event();
+        }
         Ok(())
     }
 
@@ -165,39 +179,57 @@ impl<'t, 'a, 'c> Turn<'t, 'a, 'c> {
 
     /// Offers the event that is bound to the transitions. Returns false if it is an error that none of them took.
     fn offer(&mut self, event: Event) -> Result<bool> {
-        let class = self.class_of(&event);
-        if self.react(class)? {
-            return Ok(true);
+        let (class, mut is_news) = (self.class_of(&event), true);
+        match self.react(class)? {
+            true => {}
+            false if self.is_deferred(class) => {
+                is_news = event.failure.is_none();
+                self.defer(class, event);
+            }
+            false => {
+                is_news = event.failure.is_none();
+                self.discard(class, &event)?;
+            }
         }
-        if self.is_deferred(class) {
-            self.defer(class, event);
-            return Ok(true);
-        }
-        self.discard(class, &event);
-        Ok(event.failure.is_none())
+        self.close_step();
+        Ok(is_news)
     }
 
     /// Takes eventless transitions, internal events and deferred ones until there are none, and starts invocations.
     #[inline(never)]
     pub(super) fn finish_macrostep(&mut self) -> Result<()> {
-        // An unhandled error changes nothing, so a guard that raised it is not asked again, to raise it for ever.
-        let mut is_worth_asking = true;
+        let mut follows_unhandled_error = false;
         while self.session.configuration.end.is_none() {
-            if is_worth_asking && self.session.configuration.has_eventless && self.react(Class::NONE)? {
+            if self.session.configuration.has_eventless && self.take_eventless(follows_unhandled_error)? {
+                follows_unhandled_error = false;
                 self.count_microstep()?;
             } else if let Some(event) =
                 self.session.extras.as_mut().and_then(|extras| extras.internal_queue.pop_front())
             {
                 self.count_microstep()?;
                 self.bind(&event);
-                is_worth_asking = self.offer(event)?;
+                self.open_step_for(&event);
+                follows_unhandled_error = !self.offer(event)?;
             } else if self.session.extras.is_some() && (self.start_invocations()? || self.offer_deferred()?) {
-                is_worth_asking = true;
+                follows_unhandled_error = false;
             } else {
                 return Ok(());
             }
         }
         self.exit_interpreter()
+    }
+
+    /// An unhandled error changes nothing but `_event`, so a guard that threw would only throw again, for ever.
+    fn take_eventless(&mut self, follows_unhandled_error: bool) -> Result<bool> {
+        self.open_step(Trigger::Eventless);
+        self.spares_failed_guards = follows_unhandled_error;
+        let is_taken = self.react(Class::NONE);
+        self.spares_failed_guards = false;
+        match is_taken {
+            Ok(false) => self.abandon_step(),
+            _ => self.close_step(),
+        }
+        is_taken
     }
 
     fn count_microstep(&mut self) -> Result<()> {
@@ -208,6 +240,7 @@ impl<'t, 'a, 'c> Turn<'t, 'a, 'c> {
 
     /// Takes the transitions that an event of `class` enables, and says whether there were any.
     pub(super) fn react(&mut self, class: Class) -> Result<bool> {
+        self.forget_failed_guards(class);
         self.react_from(self.session.configuration.reaction(class), class)
     }
 
@@ -216,7 +249,7 @@ impl<'t, 'a, 'c> Turn<'t, 'a, 'c> {
         loop {
             match &decisions[node] {
                 Decision::Take(step, next) => return self.take(step, next).map(|()| true),
-                Decision::Guard(guard, branches) => node = branches + usize::from(self.holds(*guard)?),
+                Decision::Guard(guard, branches) => node = branches + usize::from(self.guard_holds(*guard, class)?),
                 Decision::Stay => return Ok(false),
                 Decision::Plan(transitions) => {
                     let transitions = transitions.clone();
@@ -238,7 +271,7 @@ impl<'t, 'a, 'c> Turn<'t, 'a, 'c> {
         let (mut known, mut guards) = (self.automaton.answers_before(node).into_iter(), Vec::new());
         let transitions = select_transitions(chart, &from.active, class, |transition| {
             let Some(cond) = &chart.transitions[transition].cond else { return Ok(true) };
-            let answer = known.next().map_or_else(|| self.holds(cond.handle), Ok)?;
+            let answer = known.next().map_or_else(|| self.guard_holds(cond.handle, class), Ok)?;
             guards.push((cond.handle, answer));
             Ok(answer)
         })?;
@@ -270,7 +303,9 @@ impl<'t, 'a, 'c> Turn<'t, 'a, 'c> {
         if self.occasion.context.recording().coverage {
             self.note_coverage(step);
         }
-        self.perform(&step.operations)
+        self.note_step(step);
+        // A step that stops the run is the one that a reader most wants to see.
+        self.perform(&step.operations).inspect_err(|_| self.close_step())
     }
 
     #[inline(never)]
@@ -292,13 +327,6 @@ impl<'t, 'a, 'c> Turn<'t, 'a, 'c> {
         work(&mut self.session.machine, &mut Host::new(self.occasion.context).with_bag(bag).with_states(marks))
     }
 
-    /// A guard that fails is false, and raises an error.
-    #[inline(always)]
-    pub(super) fn holds(&mut self, guard: Handle) -> Result<bool> {
-        let answer = self.evaluate(guard.reads_event, |machine, host| machine.truth(guard.expression, host));
-        answer.or_else(|error| self.raise_script_error(error).map(|()| false))
-    }
-
     #[cold]
     pub(super) fn raise_script_error(&mut self, error: ScriptError) -> Result<()> {
         if error.is_fatal() {
@@ -313,6 +341,7 @@ impl<'t, 'a, 'c> Turn<'t, 'a, 'c> {
     }
 
     pub(super) fn raise(&mut self, event: Event) {
+        self.note_raise(&event);
         self.session.extras().internal_queue.push_back(event);
     }
 
@@ -327,7 +356,11 @@ impl<'t, 'a, 'c> Turn<'t, 'a, 'c> {
 
     #[inline(never)]
     fn take_mail(&mut self, position: usize) -> Event {
-        Event::external(self.occasion.bag()[position].port, self.take_mail_value(position))
+        let mut event = Event::external(self.occasion.bag()[position].port, self.take_mail_value(position));
+        if self.chart.assumes(Assumption::UndefinedData) && event.data == Data::Value(Value::Null) {
+            event.data = Data::Undefined;
+        }
+        event
     }
 
     #[inline(never)]

@@ -42,3 +42,21 @@ fn states_scripts_and_data_come_from_other_files() {
     );
     assert_eq!((run.story(), run.log()), ("0 a2 b1".into(), "8".into()));
 }
+
+#[test]
+fn a_table_is_one_line_of_text_with_a_warning_unless_its_rows_or_its_lines_are_asked_for() {
+    for (on_root, on_data, expected, code) in [
+        ("", "", r#""hour,rate 0,20 1,35""#, Some("table-as-text")),
+        ("", "ev:as='text'", r#""hour,rate\n0,20\n1,35\n""#, None),
+        ("", "ev:as='table'", r#"[{"hour":0,"rate":20},{"hour":1,"rate":35}]"#, None),
+        ("ev:assume='tables'", "", r#"[{"hour":0,"rate":20},{"hour":1,"rate":35}]"#, None),
+    ] {
+        let body = format!(
+            "<datamodel><data id='d' src='rates.csv' {on_data}/></datamodel>
+             <state><onentry><log expr='JSON.stringify(d)'/></onentry></state>"
+        );
+        let files = [("c.scxml", &*document(on_root, &body)), ("rates.csv", "hour,rate\n0,20\n1,35\n")];
+        assert_eq!(compile(&files, false).1.first().and_then(|warning| warning.code()), code);
+        assert_eq!(run_files(&files, "").log(), expected);
+    }
+}
