@@ -2,23 +2,31 @@
 
 /// Each code, by which a warning can be allowed or denied, with what it means.
 pub const CODES: &[(&str, &str)] = &[
+    ("cancels-nothing", "No delayed `<send>` has the id that a `<cancel>` names"),
     ("chances-not-one", "The chances of a decision's flows do not add up to 1"),
+    ("code-as-text", "What `<data>`, `<assign>` or `<content>` holds looks like code, but SCXML makes it a string"),
     (
         "duplicate-data",
         "Two `<data>` have one id. A chart has one set of variables, so the later overwrites the earlier",
     ),
     ("eventless-loop", "Transitions without event or guard lead round in a circle, so the chart never comes to rest"),
+    ("foreign-data-model", "The chart names a data model that evtick lacks. It holds no code, so it runs"),
     ("import-assumed", "A UML file leaves something open, and the warning says what was taken"),
     ("import-foreign-code", "A UML file has code that cannot be run. It is kept as a comment"),
     ("import-omitted", "Something in a UML file has no part in the translation"),
     ("join-of-alternatives", "A join waits for flows that are alternatives of one decision"),
     ("may-change-state", "An output or time-advance function calls something that may change the state"),
     ("missing-namespace", "A document of evtick's lacks its namespace"),
+    ("name-like-code", "The `name` of a statistic looks like an expression, but is taken as it is written"),
+    ("needs-host", "A note that lists the undefined names which the chart's host program would supply"),
+    ("negative-delay", "A delay is -1, which means never"),
     ("no-inputs", "An `<atomic>` has an external transition function but no input port"),
     ("no-timeout", "An XML-DEVS state has an internal transition but no `<ta>`, so that never happens"),
     ("nonstandard-scxml", "The chart departs from SCXML in a way that leaves no doubt. Other tools may refuse it"),
     ("nonstandard-xml", "The file departs from XML in a way that leaves no doubt. Other tools may refuse it"),
+    ("null-data", "A condition compares `_event.data` with `undefined`, but an input without a value has null"),
     ("number-as-text", "A scenario gives a parameter a number in quotes, which makes it text"),
+    ("outer-beats-defer", "A transition takes an event that a state inside its source defers. In UML it would not"),
     (
         "port-type-mismatch",
         "A coupling can carry a value that its target does not allow. With an `<atomic>` at either end it is an error",
@@ -31,6 +39,7 @@ pub const CODES: &[(&str, &str)] = &[
     ("shadowed-transition", "An earlier transition of the same state always takes this one's events"),
     ("sigma-left-alone", "An external case does not set `sigma`, which starts the whole time advance again"),
     ("syntax-error", "Code in one of SCXML's own elements does not parse. It raises `error.execution` when it runs"),
+    ("table-as-text", "A `<data src>` names a table, but reads it as one line of text"),
     ("tick-without-sleep", "A transition waits for `evTick`, but the chart never sleeps"),
     ("unconnected-port", "No coupling starts or ends at a port, in any member of its array"),
     ("undefined-variable", "Code reads a name that nothing declares or assigns to"),
@@ -44,5 +53,6 @@ pub const CODES: &[(&str, &str)] = &[
     ("unreachable-state", "No sequence of transitions enters a state"),
     ("unsent-event", "A transition waits for an event that is no input, and that the chart never sends itself"),
     ("unused-activity", "Nothing calls a function activity"),
+    ("unused-output", "An event is named as an output, but the chart never sends it"),
     ("will-fail", "An action is certain to fail if it runs, such as a send to a target that cannot exist"),
 ];

@@ -1,9 +1,9 @@
 //! Events that nobody sends or handles.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashSet};
 
-use evtick_runtime::{Diagnostic, Direction};
-use evtick_statecharts::{Action, ActionKind, Attribute, Chart, Delivery, descriptor_matches};
+use evtick_runtime::{Diagnostic, Direction, Place};
+use evtick_statecharts::{Action, ActionKind, Assumption, Attribute, Chart, Delivery, descriptor_matches};
 
 use super::states::constant;
 
@@ -94,12 +94,26 @@ pub(super) fn lints(chart: &Chart, is_invoked: bool) -> Vec<Diagnostic> {
 
     let mut warnings = Vec::new();
     let arriving = inputs.clone().filter_map(|port| Some((port.name.as_str(), port.place.as_ref()?)));
-    let sent = chart.actions().filter_map(|action| Some((own_event(action)??, &action.place)));
+    let is_for_host =
+        |action: &Action, event| matches!(action.kind, ActionKind::Send(_)) && chart.adaptation().is_output(event);
+    let sent = chart.actions().filter_map(|action| {
+        own_event(action)?
+            .filter(|event| !event.is_empty() && !is_for_host(action, event))
+            .map(|event| (event, &action.place))
+    });
+    let plain_sends: HashSet<&Place> = chart
+        .actions()
+        .filter(|action| matches!(&action.kind, ActionKind::Send(send) if send.target.is_none()))
+        .map(|action| &action.place)
+        .collect();
     for (event, place) in arriving.chain(sent).filter(|(event, _)| !forwards && !is_handled(event)).take(200) {
         let warning =
             Diagnostic::warning("unhandled-event", format!("no transition takes the event `{event}`")).at(place);
         warnings.push(match evtick_runtime::closest(event, &descriptors) {
             Some(near) => warning.with_help(format!("one takes `{near}`; is that meant to be the same?")),
+            None if plain_sends.contains(place) => {
+                warning.with_help(format!("if it is meant for a host program, show it with `--outputs {event}`"))
+            }
             None => warning,
         });
     }
@@ -115,6 +129,63 @@ pub(super) fn lints(chart: &Chart, is_invoked: bool) -> Vec<Diagnostic> {
         warnings.extend(OwnEvents::of(chart).strangers());
     }
     warnings.extend(sleep_and_tick(chart, is_handled("evTick")));
+    warnings.extend(idle_cancels(chart));
+    warnings.extend(beaten_deferrals(chart));
+    warnings
+}
+
+/// A warning for each `<cancel>` whose id no delayed `<send>` has.
+fn idle_cancels(chart: &Chart) -> Vec<Diagnostic> {
+    let sends = chart.actions().filter_map(|action| match &action.kind {
+        ActionKind::Send(send) => Some(&**send),
+        _ => None,
+    });
+    let sends: Vec<_> = sends.collect();
+    let ids: BTreeSet<&str> =
+        sends.iter().filter(|send| send.delay.is_some()).filter_map(|send| send.id.as_deref()).collect();
+    let idle = chart.actions().filter_map(|action| match &action.kind {
+        ActionKind::Cancel { id } => Some((id.literal().filter(|id| !ids.contains(id))?, &action.place)),
+        _ => None,
+    });
+    let warn = |(id, place): (&str, &Place)| {
+        let message = format!("no delayed <send> has the id `{id}`, so this cancels nothing");
+        let warning = Diagnostic::warning("cancels-nothing", message).at(place);
+        if sends.iter().any(|send| send.id.as_deref() == Some(id)) {
+            warning.with_help("the <send> with that id has no delay, so it is gone at once")
+        } else if sends.iter().any(|send| send.event.literal() == Some(id)) {
+            warning.with_help(format!("`{id}` is the name of an event; give its <send> id=\"{id}\" too"))
+        } else {
+            warning.suggest(id, &ids)
+        }
+    };
+    idle.take(200).map(warn).collect()
+}
+
+/// A warning for each transition that takes an event which a state inside its source defers.
+fn beaten_deferrals(chart: &Chart) -> Vec<Diagnostic> {
+    let deferring = chart.states().iter().enumerate().filter(|(_, state)| !state.defer.is_empty());
+    let mut warnings = Vec::new();
+    for (inner, state) in deferring.filter(|_| !chart.assumes(Assumption::UmlDefer)) {
+        let outer = chart.lineage(inner).skip(1).flat_map(|outer| &chart.states()[outer].transitions);
+        for transition in outer.map(|&number| &chart.transitions()[number]) {
+            // A guard that asks which states are active has been written with the inner ones in mind.
+            if transition.cond.as_ref().is_some_and(|cond| cond.text.contains("In(")) {
+                continue;
+            }
+            let overlap = |deferred: &&String| {
+                let mut taken = transition.events.iter();
+                taken
+                    .any(|taken| descriptor_matches(taken, stem(deferred)) || descriptor_matches(deferred, stem(taken)))
+            };
+            warnings.extend(state.defer.iter().find(overlap).map(|event| {
+                let message = format!("this takes `{event}` even while `{}` defers it", state.id);
+                Diagnostic::warning("outer-beats-defer", message)
+                    .at(&transition.place)
+                    .with_related(&state.place, "deferred here")
+                    .with_help("in UML the inner state wins; ask for that with ev:assume=\"uml-defer\" on <scxml>")
+            }));
+        }
+    }
     warnings
 }
 

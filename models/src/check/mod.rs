@@ -3,6 +3,7 @@
 mod codes;
 mod couplings;
 mod events;
+mod host;
 mod states;
 mod strict;
 mod values;
@@ -82,6 +83,7 @@ fn check_charts(
         problems.extend(states::lints(chart));
         problems.extend(events::lints(chart, is_invoked));
         problems.extend(values::lints(chart));
+        problems.extend(host::lints(chart));
         if rules == Rules::Strict {
             problems.extend(strict::breaches(chart, is_invoked));
         }

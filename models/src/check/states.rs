@@ -17,7 +17,23 @@ pub(super) fn lints(chart: &Chart) -> Vec<Diagnostic> {
         let warning = warning.with_related(&chart.transitions()[(*shadow)?].place, "this one always comes first");
         Some(warning.with_help("put the narrower transition first, or give the earlier one a guard"))
     });
-    shadowed.chain(unreachable_states(chart, &shadows)).chain(eventless_loops(chart)).collect()
+    let loops = restless_transitions(chart, &shadows).chain(eventless_loops(chart));
+    shadowed.chain(unreachable_states(chart, &shadows)).chain(loops).collect()
+}
+
+/// Transitions that need nothing and lead nowhere, and so are enabled again as soon as they have been taken.
+fn restless_transitions<'a>(chart: &'a Chart, shadows: &'a [Option<usize>]) -> impl Iterator<Item = Diagnostic> + 'a {
+    let restless = chart.transitions().iter().zip(shadows).filter(|(transition, shadow)| {
+        transition.is_eventless()
+            && transition.targets.is_empty()
+            && shadow.is_none()
+            && guard_is_always(transition, true)
+    });
+    restless.map(|(transition, _)| {
+        Diagnostic::warning("eventless-loop", "this has no event, guard or target, so it is taken again and again")
+            .at(&transition.place)
+            .with_help("give it an event, a guard or `ev:after`; what is to run once goes in <onentry>")
+    })
 }
 
 /// The value of an expression that always has the same one.
@@ -107,7 +123,7 @@ fn eventless_loops(chart: &Chart) -> Vec<Diagnostic> {
             leaf = next;
         }
         let circle: Vec<(usize, usize)> = trail.into_iter().skip_while(|step| step.0 != leaf).collect();
-        if let Some(&(_, number)) = circle.first() {
+        if let Some(&(_, number)) = circle.first().filter(|step| !chart.transitions()[step.1].targets.is_empty()) {
             let names: Vec<&str> =
                 circle.iter().take(20).chain(circle.first()).map(|step| chart.states()[step.0].id.as_str()).collect();
             let warning = Diagnostic::warning(

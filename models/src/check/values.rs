@@ -8,10 +8,9 @@ use evtick_statecharts::{Action, ActionKind, Chart, Delay};
 use super::states::constant;
 
 pub(super) fn lints(chart: &Chart) -> Vec<Diagnostic> {
-    let mut problems = chart.program().undefined_variables();
     let outputs =
         chart.ports(Direction::Output).iter().fold(Interface::new(chart.name()), |all, port| all.output(port.clone()));
-    problems.extend(chart.actions().filter_map(|action| certain_failure(action, &outputs)));
+    let mut problems: Vec<_> = chart.actions().filter_map(|action| certain_failure(action, &outputs)).collect();
 
     let mut first_places = HashMap::new();
     for item in chart.states().iter().flat_map(|state| &state.data) {
@@ -45,6 +44,10 @@ fn certain_failure(action: &Action, outputs: &Interface) -> Option<Diagnostic> {
             return Some(Diagnostic::error(refusal.message()).at(&action.place));
         }
         ActionKind::Sleep { duration } => constant(duration)?.as_number().unwrap_or(f64::NAN),
+        ActionKind::Send(send) if matches!(send.delay, Some(Delay::Fixed(-1.0))) => {
+            let warning = Diagnostic::warning("negative-delay", "a delay of -1 means never, so this sends nothing");
+            return Some(warning.at(&action.place));
+        }
         ActionKind::Send(send) if let Some(Delay::Fixed(seconds)) = send.delay => seconds,
         _ => return None,
     };
