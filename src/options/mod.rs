@@ -1,5 +1,6 @@
 //! The options of the commands that run a model, a scenario or a log.
 
+mod adapting;
 mod values;
 
 use std::io::Read;
@@ -7,8 +8,10 @@ use std::io::Read;
 use evtick_experiments::log::{Log, Replay, ReplayError};
 use evtick_experiments::{Scenario, Setup, TimedInput, parse_inputs, read_inputs};
 use evtick_runtime::{Diagnostic, Engine, Model, Name, Recording, Resolution, Settings, Time, Value};
+use evtick_statecharts::Adaptation;
 use evtick_xml::{Files, MAX_FILE_BYTES};
 
+pub(crate) use self::adapting::Adapting;
 pub(crate) use self::values::{argument, seconds, speed};
 use self::values::{byte_count, limit, resolution};
 use crate::diagnostics;
@@ -51,6 +54,9 @@ pub(crate) struct Options {
     /// Reorder every bag, in a way that this seed decides
     #[arg(long, value_name = "N")]
     shuffle_seed: Option<u64>,
+
+    #[command(flatten)]
+    adapting: Adapting,
 
     #[command(flatten)]
     machinery: Machinery,
@@ -113,16 +119,21 @@ impl Options {
     ///
     /// A log is first checked against its digests; one that is damaged gives a warning, and the run up to the damage.
     pub(crate) fn setup(&self) -> Outcome<Setup> {
-        let arguments = self.set.iter().map(|text| argument(text)).collect::<Result<Vec<_>, _>>()?;
+        Ok(self.setup_and_damage()?.0)
+    }
+
+    /// The same, with that warning, which has been printed too.
+    pub(crate) fn setup_and_damage(&self) -> Outcome<(Setup, Option<Diagnostic>)> {
+        let arguments = self.arguments()?;
         if self.point.is_some() && !Scenario::is_named(&self.file) {
             return Err(Diagnostic::error(format!("--point needs a scenario, and `{}` is none", self.file)).into());
         }
-        let mut setup = if Log::is_log(&self.file) {
+        let (mut setup, damage) = if Log::is_log(&self.file) {
             logged_setup(&self.file)?
         } else if Scenario::is_named(&self.file) {
-            self.scenario_setup(&arguments)?
+            (self.scenario_setup(&arguments)?, None)
         } else {
-            Setup::new(Files::on_disk(), &self.file)
+            (Setup::new(Files::on_disk(), &self.file), None)
         };
         arguments.into_iter().for_each(|(name, value)| setup.set(name, value));
         self.machinery.apply(&mut setup)?;
@@ -134,7 +145,11 @@ impl Options {
         if !self.input.is_empty() {
             setup.inputs = self.input.iter().map(|name| inputs(name)).collect::<Result<Vec<_>, _>>()?.concat();
         }
-        Ok(setup)
+        Ok((setup, damage))
+    }
+
+    fn arguments(&self) -> Result<Vec<(Name, Value)>, Diagnostic> {
+        self.set.iter().map(|text| argument(text)).chain(self.adapting.arguments().map(Ok)).collect()
     }
 
     /// The scenario, if it is one, with the options applied to all its runs.
@@ -143,8 +158,7 @@ impl Options {
             return Ok(None);
         }
         let mut scenario = Scenario::read(&Files::on_disk(), &self.file)?;
-        for text in &self.set {
-            let (name, value) = argument(text)?;
+        for (name, value) in self.arguments()? {
             scenario.set(name, value);
         }
         let mut setup = Setup::new(Files::on_disk(), &self.file);
@@ -225,6 +239,13 @@ pub(crate) fn load(setup: &Setup) -> Outcome<Model> {
     Ok(model)
 }
 
+/// The same for a command that only shows the model, and so can do without a chart's code and files.
+pub(crate) fn load_outline(setup: &Setup) -> Outcome<Model> {
+    let mut setup = setup.clone();
+    setup.set(Adaptation::OUTLINE, true);
+    load(&setup)
+}
+
 /// Something worth knowing about how the command was understood.
 pub(crate) fn note(message: impl Into<String>, help: &str) -> Diagnostic {
     Diagnostic::error(message).with_severity(evtick_runtime::Severity::Note).with_help(help)
@@ -249,16 +270,15 @@ impl From<ReplayError> for Failure {
     }
 }
 
-fn logged_setup(file: &str) -> Outcome<Setup> {
+fn logged_setup(file: &str) -> Outcome<(Setup, Option<Diagnostic>)> {
     let log = Log::open(file)?;
-    match Replay::new(&log, Recording::NOTHING, None)?.run(drop) {
-        Ok(_) | Err(ReplayError::Failed(_)) => {}
-        Err(ReplayError::Damaged(damage)) => {
-            diagnostics::print(&[damage.with_severity(evtick_runtime::Severity::Warning)]);
-        }
+    let damage = match Replay::new(&log, Recording::NOTHING, None)?.run(drop) {
+        Ok(_) | Err(ReplayError::Failed(_)) => None,
+        Err(ReplayError::Damaged(damage)) => Some(damage.with_severity(evtick_runtime::Severity::Warning)),
         Err(error) => return Err(error.into()),
-    }
-    Ok(log.setup())
+    };
+    diagnostics::print(damage.as_slice());
+    Ok((log.setup(), damage))
 }
 
 fn inputs(name: &str) -> Result<Vec<TimedInput>, Vec<Diagnostic>> {

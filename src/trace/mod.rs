@@ -51,9 +51,13 @@ pub(crate) struct View {
     #[arg(long)]
     pub(crate) signals: bool,
 
-    /// Say why an event fired no transition
+    /// Say why an event fired no transition, and show errors that a chart caught
     #[arg(long)]
     explain: bool,
+
+    /// Show each microstep of a chart: its transitions, the states left and entered, and what it raised and sent
+    #[arg(long)]
+    steps: bool,
 
     /// Print only the summary
     #[arg(short, long)]
@@ -72,6 +76,7 @@ impl View {
     pub(crate) fn unquiet_recording(&self) -> Recording {
         let mut recording = Recording::default();
         (recording.variables, recording.signals, recording.explanations) = (self.vars, self.signals, self.explain);
+        recording.steps = self.steps;
         recording
     }
 

@@ -25,6 +25,7 @@ pub(super) const MODEL: Style = AnsiColor::Cyan.on_default();
 pub(super) enum Verb {
     Sends,
     Gets,
+    Steps,
     Logs,
     Ignores,
     Sets,
@@ -37,6 +38,7 @@ impl Verb {
         match self {
             Verb::Sends => ("sends ", AnsiColor::Green.on_default()),
             Verb::Gets => ("gets  ", AnsiColor::Blue.on_default()),
+            Verb::Steps => ("step  ", STRONG),
             Verb::Logs => ("logs  ", AnsiColor::Magenta.on_default()),
             Verb::Ignores => ("ignores ", AnsiColor::Yellow.on_default()),
             Verb::Sets => ("sets  ", FAINT),

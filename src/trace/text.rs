@@ -69,6 +69,10 @@ impl Trace {
             }
             Event::Output(sent) => self.note(model, Verb::Sends, message(sent)),
             Event::Log { label, value } => self.note(model, Verb::Logs, log_entry(label, value)),
+            Event::Microstep(step) => {
+                self.note(model, Verb::Steps, step.to_string());
+                step.details().iter().for_each(|line| self.note(model, Verb::None, format!("        {line}")));
+            }
             Event::Explanation { event, reasons } => {
                 self.note(model, Verb::Ignores, event.to_string());
                 reasons.iter().for_each(|reason| self.note(model, Verb::None, format!("  {reason}")));

@@ -13,6 +13,7 @@
 mod breakpoints;
 mod driver;
 mod guard;
+mod microsteps;
 mod routes;
 mod run;
 mod session;

@@ -31,6 +31,7 @@ const ASSETS: &[(&str, &str)] = &assets![
     "debugger/inspector.js",
     "debugger/keyboard.js",
     "debugger/main.js",
+    "debugger/microsteps.js",
     "debugger/problems.js",
     "debugger/toolbar.js",
     "debugger/trace.js",

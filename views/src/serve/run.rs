@@ -8,7 +8,7 @@ use evtick_runtime::{Diagnostic, Event, Input, Model, Record, Recording, Simulat
 /// How many records are kept for the trace.
 pub(super) const TRACE_LENGTH: usize = 200;
 /// How many records of its latest instant are kept for each model.
-const LATEST_LENGTH: usize = 256;
+const LATEST_LENGTH: usize = 1024;
 const MOST_WARNINGS: usize = 20;
 
 /// A record, and the number of the step that made it. Start-up is step 1.
@@ -46,6 +46,7 @@ impl Run {
         let mut setup = setup.clone();
         let mut recording = Recording::default();
         (recording.coverage, recording.explanations, recording.measures) = (true, true, true);
+        recording.steps = true;
         setup.settings.recording = recording;
         let mut simulation = setup.simulation_of(model)?;
         for input in sent {
@@ -92,10 +93,13 @@ impl Run {
         let entry = || Entry { step: self.steps, record: record.clone() };
         match &record.event {
             Event::Entered { .. } | Event::Observe { .. } | Event::Level { .. } => return,
+            Event::KeyedObserve { .. } | Event::KeyedLevel { .. } => return,
             Event::Warning(warning) => {
                 return self.warnings.extend((self.warnings.len() < MOST_WARNINGS).then(|| warning.clone()));
             }
             Event::Fired { .. } => {}
+            // Of all the microsteps, the trace has only those that caught an error.
+            Event::Microstep(step) if step.error.is_none() || step.transitions.is_empty() => {}
             _ => push_bounded(&mut self.trace, entry(), TRACE_LENGTH),
         }
         if matches!(record.event, Event::Left) {

@@ -6,6 +6,7 @@ use evtick_runtime::{Diagnostic, Direction, Event, Input, Message, Model, Name, 
 use evtick_statecharts::Chart;
 use serde_json::{Value as Json, json};
 
+use super::microsteps;
 use super::run::Entry;
 use super::session::Session;
 
@@ -84,6 +85,9 @@ fn trace_line(Entry { step, record }: &Entry) -> Json {
         Event::Output(output) => ("output", message(&output.port, &output.value)),
         Event::Log { label, value } => ("log", message(label, value)),
         Event::Explanation { event, reasons } => ("ignored", format!("{event}: {}", reasons.join("; "))),
+        Event::Microstep(step) => {
+            ("caught", shortened(&step.error.as_ref().map(ToString::to_string).unwrap_or_default()))
+        }
         Event::Joined => ("joined", String::new()),
         Event::Left => ("left", String::new()),
         _ => ("", String::new()),
@@ -176,6 +180,10 @@ impl Session {
             "kind": transition.map(|transition| transition.kind.as_str()),
             "bag": transition.map(|transition| messages(&transition.inputs)).unwrap_or_default(),
             "explanations": explanations.collect::<Json>(),
+            "microsteps": model
+                .interface()
+                .document::<Chart>()
+                .map(|_| microsteps::of(self.run.latest(path.id()), model, self.settled_steps())),
         }))
     }
 

@@ -8,6 +8,15 @@
  * @typedef {{step: number, time: number, cycle: number, path: string, kind: string, text: string}} TraceLine
  * @typedef {{path: string, model: string, states: string | null, isBusy: boolean}} Part
  * @typedef {{do: string} & Record<string, unknown>} Command
+ * @typedef {{file: string, line: number, first: number, lines: string[]}} Excerpt
+ *
+ * @typedef {object} Microstep
+ * @property {string} text
+ * @property {string[]} details
+ * @property {boolean} isFresh Whether it has just been taken, and not in an earlier cycle of its instant.
+ * @property {boolean} isError
+ * @property {{states: string[], active: string[], fired: number[]} | null} lit None for an invoked chart's.
+ * @property {string[]} places Keys of the excerpts.
  *
  * @typedef {object} Atomic
  * @property {string[]} states The active leaf states.
@@ -20,6 +29,7 @@
  * @property {string | null} kind That of the latest transition.
  * @property {string[]} bag
  * @property {{event: string, reasons: string[]}[]} explanations
+ * @property {{steps: Microstep[], excerpts: Record<string, Excerpt>} | null} microsteps Those of a chart's latest instant.
  *
  * @typedef {object} Focus The model that the page looks into.
  * @property {string} path

@@ -3,6 +3,7 @@
 import { html, picture } from "../common/dom.js";
 import { request } from "./api.js";
 import { isSet } from "./breakpoints.js";
+import { litByMicrostep } from "./microsteps.js";
 import { addressOf, byId, link, update } from "./widgets.js";
 
 /** @import { Trigger, View } from "./api.js" */
@@ -53,7 +54,7 @@ export async function showDiagram(view) {
  * @param {View} view
  */
 function follow({ focus }) {
-  const states = focus.atomic?.states ?? [];
+  const states = (litByMicrostep() ?? focus.atomic)?.states ?? [];
   const entered = states.find((state) => !followed.includes(state));
   followed = states;
   const shape = [...shapes(".active[data-state]")].find((shape) => shape.dataset.state === entered);
@@ -81,7 +82,8 @@ function showCrumbs({ name, focus }) {
 
 /** @param {View} view */
 function lightStates(view) {
-  const { path, atomic } = view.focus;
+  const { path } = view.focus;
+  const atomic = litByMicrostep() ?? view.focus.atomic;
   for (const shape of shapes("[data-state]")) {
     /** @type {Trigger} */
     const trigger = { on: "state", path, name: shape.dataset.state ?? "" };

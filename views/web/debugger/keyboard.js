@@ -17,6 +17,8 @@ const KEYS = {
   ArrowLeft: press("back-cycle"),
   "Shift+ArrowRight": press("forward-instant"),
   "Shift+ArrowLeft": press("back-instant"),
+  ".": press("forward-microstep"),
+  ",": press("back-microstep"),
   Home: press("restart"),
   "+": () => changeSpeed(1),
   "=": () => changeSpeed(1),

@@ -7,6 +7,7 @@ import { showDiagram, wireDiagram } from "./diagram.js";
 import { showInputs, wireInputs } from "./inputs.js";
 import { showInspector } from "./inspector.js";
 import { wireKeyboard } from "./keyboard.js";
+import { followMicrosteps, showMicrosteps, wireMicrosteps } from "./microsteps.js";
 import { showProblems } from "./problems.js";
 import { showToolbar, wireToolbar } from "./toolbar.js";
 import { showTrace } from "./trace.js";
@@ -48,8 +49,9 @@ async function exchange(command) {
     /** @type {View} */
     const fresh = await (await request(command ? "command" : "view", focusedPath(), command)).json();
     view = fresh;
+    followMicrosteps(fresh);
     await showDiagram(fresh);
-    for (const show of [showToolbar, showInspector, showInputs, showBreakpoints, showTrace]) show(fresh);
+    for (const show of [showToolbar, showMicrosteps, showInspector, showInputs, showBreakpoints, showTrace]) show(fresh);
     showProblems(fresh, complaint);
     return null;
   } catch (error) {
@@ -99,5 +101,6 @@ wireToolbar(obeyOrComplain);
 wireInputs(obey);
 wireBreakpoints(obey);
 wireDiagram();
+wireMicrosteps(obey);
 wireKeyboard();
 obey();
