@@ -9,7 +9,10 @@ pub const CODES: &[(&str, &str)] = &[
         "duplicate-data",
         "Two `<data>` have one id. A chart has one set of variables, so the later overwrites the earlier",
     ),
-    ("eventless-loop", "Transitions without event or guard lead round in a circle, so the chart never comes to rest"),
+    (
+        "eventless-loop",
+        "Transitions without event or guard lead round in a circle or have no target, so the chart never comes to rest",
+    ),
     ("foreign-data-model", "The chart names a data model that evtick lacks. It holds no code, so it runs"),
     ("import-assumed", "A UML file leaves something open, and the warning says what was taken"),
     ("import-foreign-code", "A UML file has code that cannot be run. It is kept as a comment"),
