@@ -49,7 +49,7 @@ impl Context<'_> {
     /// The instant `delay` seconds from now. See [`Resolution::deadline`].
     #[inline(always)]
     pub fn deadline(&self, delay: f64) -> Result<Time> {
-        self.resolution().deadline(self.time(), delay)
+        self.workspace.deadline(delay)
     }
 
     /// The clock's resolution.
