@@ -34,12 +34,16 @@ mod testing;
 mod workers;
 
 pub use coverage::{Coverage, Covered, DocumentCoverage};
-pub use experiment::{Experiment, ExperimentSummary, PointSummary, Progress, Results, Run, RunResult, Shard};
+pub use experiment::{
+    Cell, Decision, Experiment, ExperimentSummary, PointSummary, Progress, Results, Run, RunResult, Shard, Standing,
+};
 pub use inputs::{
     InputReader, Inputs, LiveInput, TableOptions, TimedInput, parse_input_line, parse_inputs, parse_time, read_inputs,
 };
 pub use query::{Observer, Query};
-pub use scenario::{Check, Expectation, ExpectedOutput, Formula, Measure, Precision, Scenario, When};
+pub use scenario::{
+    Check, Constraint, Expectation, ExpectedOutput, Formula, Goal, Measure, Precision, Scenario, Series, When,
+};
 pub use setup::Setup;
 pub use statistics::{AtomicSummary, Distribution, Estimate, Statistics, end_of};
 pub use testing::{Failure, Test, TestReport, Verdict};

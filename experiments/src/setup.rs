@@ -1,7 +1,7 @@
 //! All that it takes to repeat one run.
 
 use evtick_models::Loader;
-use evtick_runtime::{Diagnostic, Model, Name, Place, Resolution, Result, Settings, Simulation, Value};
+use evtick_runtime::{Diagnostic, Lot, Model, Name, Place, Resolution, Result, Settings, Simulation, Value};
 use evtick_xml::Files;
 
 use crate::TimedInput;
@@ -79,7 +79,7 @@ impl Setup {
 
     /// As [`load`](Setup::load), through a [`loader`](Setup::loader), which keeps compiled documents and warnings.
     pub fn load_with(&self, loader: &Loader) -> Result<Model, Vec<Diagnostic>> {
-        let loaded = loader.load(&self.model, &self.arguments);
+        let loaded = loader.load_for(&self.model, &self.arguments, Lot::of(&self.settings));
         loaded.map_err(|errors| errors.into_iter().map(|error| self.origins.locate(error)).collect())
     }
 

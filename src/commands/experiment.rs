@@ -115,22 +115,16 @@ fn print(summary: &ExperimentSummary, args: &Args) -> std::io::Result<()> {
 }
 
 fn remarks(scenario: &Scenario, summary: &ExperimentSummary, args: &Args) -> Vec<Diagnostic> {
-    let warning = |message: String| Diagnostic::error(message).with_severity(Severity::Warning);
-    let in_runs = |(text, runs)| warning(format!("{text} (in {})", count(runs, "run")));
-    let mut remarks: Vec<_> = summary.warnings().into_iter().map(in_runs).collect();
-    if scenario.measures.is_empty() {
+    let mut remarks = summary.doubts(scenario);
+    if !scenario.has_measures() {
         remarks.push(note("the scenario has no [measures]", "add one, such as wait = \"stat('cpu', 'wait').mean\""));
     }
-    let imprecise = summary.points.iter().filter(|point| point.is_precise == Some(false)).count();
     if !summary.is_complete {
         let help = match args.out {
             Some(_) => "when all shards are done, run again without --shard, and --merge any other folders",
             None => "give --out DIR to keep them for merging",
         };
         remarks.push(note("these are only some of the runs", help));
-    } else if imprecise > 0 {
-        let message = format!("at {}, an interval is still wider than [precision] asks", count(imprecise, "point"));
-        remarks.push(warning(message).with_help("raise max_replications, or make the runs longer"));
     }
     remarks
 }
@@ -145,12 +139,27 @@ fn errors(scenario: &Scenario, summary: &ExperimentSummary, overrides: &Override
     if failures.len() > MOST_FAILURES {
         errors.push(Diagnostic::error(format!("{} of {} runs failed", failures.len(), summary.runs().count())));
     }
-    for (index, measure) in scenario.measures.iter().enumerate().filter(|_| failures.is_empty() && summary.is_complete)
-    {
-        if summary.points.iter().all(|point| point.estimates[index].n == 0) {
-            let error = Diagnostic::error(format!("the measure `{}` is NaN in every run", measure.name));
-            errors.push(error.at(&measure.formula.place));
-        }
+    if failures.is_empty() && summary.is_complete {
+        errors.extend(empty_measures(scenario, summary));
     }
     errors
+}
+
+fn empty_measures(scenario: &Scenario, summary: &ExperimentSummary) -> Vec<Diagnostic> {
+    let always_nan = |name: &str| Diagnostic::error(format!("the measure `{name}` is NaN in every run"));
+    let is_empty = |&(index, _): &(usize, _)| summary.points.iter().all(|point| point.estimates[index].n == 0);
+    let measures = scenario.measures.iter().enumerate().filter(is_empty);
+    let measures = measures.map(|(_, measure)| always_nan(&measure.name).at(&measure.formula.place));
+    let series = scenario.series.iter().enumerate().filter_map(|(index, series)| {
+        let cells = || summary.points.iter().flat_map(|point| &point.series[index]);
+        let error = match cells().next() {
+            None if series.is_by_key => {
+                Diagnostic::error(format!("the measure `{}` has no key in any run", series.name))
+                    .with_help("give one in the model, as in <ev:observe name=\"wait\" key=\"job.class\" value=\"…\"/>")
+            }
+            _ => always_nan(&series.name),
+        };
+        cells().all(|cell| cell.estimate.n == 0).then(|| error.at(&series.formula.place))
+    });
+    measures.chain(series).collect()
 }

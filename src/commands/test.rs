@@ -70,7 +70,7 @@ pub(crate) fn execute(args: Args) -> Outcome {
 fn test(file: &str, args: &Args, coverage: &mut Coverage) -> Outcome<Suite> {
     let test = Test::new(args.overrides.read(file)?)?.with_shuffles(args.shuffle.unwrap_or(0));
     let scenario = test.scenario();
-    let is_experiment = scenario.expectations.is_empty() && !scenario.measures.is_empty();
+    let is_experiment = scenario.expectations.is_empty() && scenario.has_measures();
     if is_experiment && args.paths.iter().all(|path| path != file) {
         return Ok(Suite::unrun(file, Status::Skipped, "it has measures and no expectations", &[]));
     }

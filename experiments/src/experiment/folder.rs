@@ -6,14 +6,19 @@
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::Relaxed;
 
 use evtick_runtime::{Diagnostic, Result};
 use serde::{Deserialize, Serialize};
+use serde_json::Value as Json;
 
 use super::identity::{FORMAT, Identity};
 use super::{Run, RunResult};
 
 const MANIFEST: &str = "experiment.json";
+/// Raised when a release corrects a statistic, so that runs which were measured before can be pointed out.
+const STATISTICS: u64 = 2;
 /// The summary as JSON and as CSV, and the runs as CSV.
 pub(super) const REPORTS: [&str; 3] = ["summary.json", "summary.csv", "runs.csv"];
 
@@ -27,6 +32,13 @@ struct Line {
 
 fn checksum(result: &RunResult) -> u32 {
     crc32fast::hash(&serde_json::to_vec(result).unwrap_or_default())
+}
+
+/// Lines that were written before `unhandled_error` existed have such an error only among their warnings.
+fn with_error_noted(mut result: RunResult) -> RunResult {
+    let warned = || result.warnings.iter().find(|warning| warning.contains("which the chart does not handle")).cloned();
+    result.unhandled_error = result.unhandled_error.clone().or_else(warned);
+    result
 }
 
 fn trouble(verb: &str, path: &Path, error: impl std::fmt::Display) -> Diagnostic {
@@ -43,6 +55,43 @@ pub(super) struct Folder {
     pub(super) path: PathBuf,
     fingerprint: String,
     journal: Option<(PathBuf, File)>,
+    /// Whether the manifest is damaged, in a folder whose runs show that it is of this experiment.
+    is_manifest_damaged: bool,
+    /// Whether its runs may have been measured by a release that got some statistics wrong.
+    is_doubtful: bool,
+}
+
+/// What the files of runs hold.
+#[derive(Default)]
+struct Contents {
+    results: Vec<RunResult>,
+    damage: Vec<Diagnostic>,
+}
+
+fn manifest_text(identity: &Identity) -> String {
+    let mut json = serde_json::json!(identity);
+    json["statistics"] = STATISTICS.into();
+    format!("{json:#}\n")
+}
+
+/// Makes a file appear whole, unless one of that name is there. Of several that try at once, only one succeeds.
+fn create_whole(path: &Path, text: &str) -> io::Result<()> {
+    static DRAFTS: AtomicU32 = AtomicU32::new(0);
+    let fill = |mut file: File| file.write_all(text.as_bytes()).and_then(|()| file.sync_all());
+    // Processes on different machines may have the same number.
+    let (draft, file) = loop {
+        let draft = path.with_extension(format!("{}-{}.part", std::process::id(), DRAFTS.fetch_add(1, Relaxed)));
+        match File::create_new(&draft) {
+            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
+            file => break (draft, file?),
+        }
+    };
+    let created = fill(file).and_then(|()| match fs::hard_link(&draft, path) {
+        // Some file systems have no links. There, a second process may find the file empty, and is refused.
+        Err(error) if error.kind() != io::ErrorKind::AlreadyExists => File::create_new(path).and_then(fill),
+        linked => linked,
+    });
+    fs::remove_file(&draft).and(created)
 }
 
 impl Folder {
@@ -50,11 +99,15 @@ impl Folder {
     pub(super) fn create(path: &Path, identity: &Identity) -> Result<Folder> {
         fs::create_dir_all(path).map_err(|error| trouble("make the folder", path, error))?;
         let has_results = !journals(path)?.is_empty() || REPORTS.iter().any(|name| path.join(name).exists());
-        if !path.join(MANIFEST).exists() {
+        let manifest = path.join(MANIFEST);
+        if !manifest.exists() {
             if has_results {
                 return Err(foreign(path, &format!("an unknown scenario: it has no {MANIFEST}")));
             }
-            evtick_xml::save(&path.join(MANIFEST), |out| writeln!(out, "{:#}", serde_json::json!(identity)))?;
+            match create_whole(&manifest, &manifest_text(identity)) {
+                Err(error) if error.kind() != io::ErrorKind::AlreadyExists => Err(trouble("write", &manifest, error))?,
+                _ => {}
+            }
         }
         Folder::open(path, identity)
     }
@@ -63,39 +116,89 @@ impl Folder {
     pub(super) fn open(path: &Path, identity: &Identity) -> Result<Folder> {
         let manifest = path.join(MANIFEST);
         let bytes = fs::read(&manifest).map_err(|error| trouble("read", &manifest, error))?;
-        let json: serde_json::Value =
-            serde_json::from_slice(&bytes).map_err(|error| trouble("read", &manifest, error))?;
+        let json: Json = serde_json::from_slice(&bytes).unwrap_or_default();
+        let fault = match serde_json::from_slice::<Identity>(&bytes) {
+            Ok(theirs) => identity.difference(&theirs).map(|difference| foreign(path, &difference)),
+            Err(error) => Some(trouble("read", &manifest, error)),
+        };
         if let Some(format) = json["format"].as_u64().filter(|&format| format != FORMAT) {
             let error =
                 trouble("read", &manifest, format_args!("it has format {format}, and this evtick knows {FORMAT}"));
             return Err(error.with_help("use the evtick that wrote it, or a later one"));
         }
-        let theirs = serde_json::from_value(json).map_err(|error| trouble("read", &manifest, error))?;
-        match identity.difference(&theirs) {
-            Some(difference) => Err(foreign(path, &difference)),
-            None => Ok(Folder { path: path.to_owned(), fingerprint: identity.fingerprint(), journal: None }),
+        let folder = Folder {
+            path: path.to_owned(),
+            fingerprint: identity.fingerprint(),
+            journal: None,
+            is_manifest_damaged: fault.is_some(),
+            is_doubtful: fault.is_none() && json["statistics"].is_null() && identity.reads_measures(),
+        };
+        let is_ours = || folder.contents().is_ok_and(|contents| !contents.results.is_empty());
+        fault.filter(|_| !is_ours()).map_or(Ok(folder), Err)
+    }
+
+    /// Writes the manifest again if it is damaged.
+    pub(super) fn mend(&self, identity: &Identity) -> Result<()> {
+        if !self.is_manifest_damaged {
+            return Ok(());
         }
+        evtick_xml::save(&self.path.join(MANIFEST), |out| out.write_all(manifest_text(identity).as_bytes()))
     }
 
     /// The runs that are kept whole. A damaged line is a warning, since its run can be done again.
     pub(super) fn read(&self, warnings: &mut Vec<Diagnostic>) -> Result<Vec<RunResult>> {
-        let mut results = Vec::new();
-        for path in journals(&self.path)? {
-            let bytes = fs::read(&path).map_err(|error| trouble("read", &path, error))?;
-            for (number, text) in bytes.split_inclusive(|&byte| byte == b'\n').enumerate() {
-                match serde_json::from_slice(text).ok().filter(|line: &Line| line.checksum == checksum(&line.result)) {
-                    Some(line) if line.experiment == self.fingerprint => results.push(line.result),
-                    Some(_) => return Err(foreign(&path, "a different model or scenario")),
-                    // A kill leaves half a line, and so does a shard that is still at work.
-                    None if !text.ends_with(b"\n") || text.trim_ascii().is_empty() => {}
-                    None => {
-                        let message = format!("{}:{}: this line is damaged and is ignored", path.display(), number + 1);
-                        warnings.push(Diagnostic::warning("damaged-result", message));
-                    }
+        let Contents { results, damage } = self.contents()?;
+        warnings.extend(damage);
+        if self.is_manifest_damaged {
+            let manifest = self.path.join(MANIFEST);
+            let message = format!("`{}` is damaged; the runs beside it are of this experiment", manifest.display());
+            warnings.push(Diagnostic::warning("damaged-result", message));
+        }
+        if self.is_doubtful && !results.is_empty() {
+            let message = format!(
+                "`{}` was begun by an evtick that left atomics which never set a level out of its average, and could \
+                 round a percentile to its neighbour",
+                self.path.display()
+            );
+            let help = "if the measures read such figures, choose another folder";
+            warnings.push(Diagnostic::warning("earlier-results", message).with_help(help));
+        }
+        Ok(results)
+    }
+
+    fn contents(&self) -> Result<Contents> {
+        let mut contents = Contents::default();
+        journals(&self.path)?.iter().try_for_each(|path| self.read_journal(path, &mut contents)).map(|()| contents)
+    }
+
+    fn read_journal(&self, path: &Path, contents: &mut Contents) -> Result<()> {
+        let bytes = fs::read(path).map_err(|error| trouble("read", path, error))?;
+        let (kept_before, mut strangers) = (contents.results.len(), Vec::new());
+        for (number, text) in bytes.split_inclusive(|&byte| byte == b'\n').enumerate() {
+            match serde_json::from_slice(text).ok().filter(|line: &Line| line.checksum == checksum(&line.result)) {
+                Some(line) if line.experiment == self.fingerprint => {
+                    contents.results.push(with_error_noted(line.result))
+                }
+                // A kill leaves half a line, and so does a shard that is still at work.
+                None if !text.ends_with(b"\n") || text.trim_ascii().is_empty() => {}
+                line => {
+                    strangers.extend(line.map(|line| line.experiment).filter(|theirs| self.is_unrelated(theirs)));
+                    let message = format!("{}:{}: this line is damaged and is ignored", path.display(), number + 1);
+                    contents.damage.push(Diagnostic::warning("damaged-result", message));
                 }
             }
         }
-        Ok(results)
+        // The checksum does not cover the fingerprint, so it takes two lines that agree to show another experiment.
+        if contents.results.len() == kept_before && strangers.windows(2).any(|pair| pair[0] == pair[1]) {
+            return Err(foreign(path, "a different model or scenario"));
+        }
+        Ok(())
+    }
+
+    /// Whether it is a fingerprint that differs from ours in more than damage would change.
+    fn is_unrelated(&self, theirs: &str) -> bool {
+        let differences = theirs.bytes().zip(self.fingerprint.bytes()).filter(|(theirs, ours)| theirs != ours).count();
+        theirs.len() == self.fingerprint.len() && theirs.bytes().all(|byte| byte.is_ascii_hexdigit()) && differences > 4
     }
 
     pub(super) fn append(&mut self, result: &RunResult) -> Result<()> {

@@ -3,12 +3,12 @@
 use std::collections::BTreeSet;
 
 use evtick_models::Loader;
-use evtick_runtime::Value;
+use evtick_runtime::{Name, Value};
 use evtick_xml::{EVTICK_NAMESPACE, Files};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value as Json, json};
 
-use crate::Scenario;
+use crate::{Goal, Scenario};
 
 /// The version of the experiment folder.
 pub(super) const FORMAT: u64 = 1;
@@ -51,6 +51,20 @@ fn read_joining_parts(files: &Files) {
     }
 }
 
+/// An argument, in which the host's scripts go by their names alone.
+fn without_folders((name, value): &(Name, Value)) -> (Name, Value) {
+    let scripts = value.as_list().filter(|_| *name == "ev:host");
+    let names = scripts.map(|scripts| Value::list(scripts.iter().filter_map(Value::as_str).map(base_name)));
+    (*name, names.unwrap_or_else(|| value.clone()))
+}
+
+fn goal_json(goal: &Goal) -> Json {
+    let number = |number: Option<f64>| number.map(Value::Number);
+    let constraints: Json =
+        goal.constraints.iter().map(|one| json!([one.to_string(), number(one.tolerance)])).collect();
+    json!([goal.measure, goal.is_maximum, number(goal.tolerance), goal.confidence, constraints, goal.max_replications])
+}
+
 impl Identity {
     /// The scenario's model must have been loaded, so that its files are known.
     pub(super) fn of(scenario: &Scenario) -> Identity {
@@ -80,31 +94,47 @@ impl Identity {
                 json!([limits.cycles, limits.messages, limits.microsteps, limits.script_steps, limits.script_memory]),
             ),
             ("inputs", json!(hash(json!(inputs.collect::<Vec<_>>()).to_string().as_bytes()))),
-            ("set", json!(Value::object(scenario.arguments.clone()))),
+            ("set", json!(Value::object(scenario.arguments.iter().map(without_folders)))),
             ("sweep", json!(sweep.collect::<Vec<_>>())),
             ("measures", json!(measures.collect::<Vec<_>>())),
             ("precision", json!(precision)),
         ];
+        // A scenario without these has the identity that it had before they existed.
+        let series = scenario.series.iter().map(|series| {
+            json!([
+                series.name,
+                series.formula.text,
+                series.is_by_key,
+                series.every.map(number),
+                series.repeat.map(number)
+            ])
+        });
+        let series = (!scenario.series.is_empty()).then(|| ("series", series.collect()));
+        let fields =
+            fields.into_iter().chain(series).chain(scenario.goal.as_ref().map(|goal| ("goal", goal_json(goal))));
         let contents = scenario.files.contents().into_iter().filter(|(name, _)| *name != scenario.name);
         let mut files: Vec<_> = contents.map(|(name, bytes)| (base_name(&name).to_owned(), hash(&bytes))).collect();
         files.sort();
-        Identity {
-            format: FORMAT,
-            scenario: fields.into_iter().map(|(key, value)| (key.into(), value)).collect(),
-            files,
-        }
+        Identity { format: FORMAT, scenario: fields.map(|(key, value)| (key.into(), value)).collect(), files }
     }
 
     pub(super) fn fingerprint(&self) -> String {
         hash(json!(self).to_string().as_bytes())
     }
 
+    /// Whether a measure reads samples or levels.
+    pub(super) fn reads_measures(&self) -> bool {
+        let measures = self.scenario.get("measures").map(Json::to_string).unwrap_or_default();
+        measures.contains("stat(") || measures.contains("percentile(")
+    }
+
     /// The first thing in which `other` differs.
     pub(super) fn difference(&self, other: &Identity) -> Option<String> {
-        let key = self.scenario.iter().find(|(key, value)| other.scenario.get(*key) != Some(value));
+        let mut keys = self.scenario.keys().chain(other.scenario.keys());
+        let key = keys.find(|&key| self.scenario.get(key) != other.scenario.get(key));
         let mut files = self.files.iter().chain(&other.files);
         let file = files.find(|file| !(self.files.contains(file) && other.files.contains(file)));
-        key.map(|(key, _)| format!("a different scenario: `{key}` is not the same"))
+        key.map(|key| format!("a different scenario: `{key}` is not the same"))
             .or_else(|| file.map(|(name, _)| format!("a different model: `{name}` is not the same")))
     }
 }

@@ -1,21 +1,34 @@
 //! Sweeps and replications.
 
+mod cutter;
+mod doubts;
+mod estimates;
 mod folder;
 mod identity;
+mod json;
+mod measurer;
+mod outcome;
+mod precision;
 mod results;
 mod run;
+mod selection;
+mod stretches;
 mod summary;
+mod tables;
 
 use evtick_runtime::{Diagnostic, Result};
 
+use cutter::Gauge;
 use identity::Identity;
+use measurer::Measurer;
+pub use outcome::RunResult;
 pub use results::Results;
-use run::Measurer;
-pub use run::{Run, RunResult, Shard};
-pub use summary::{ExperimentSummary, PointSummary};
+pub use run::{Run, Shard};
+pub use selection::{Decision, Standing};
+pub use summary::{Cell, ExperimentSummary, PointSummary};
 
 use crate::workers::{Starter, share_out};
-use crate::{Estimate, Query, Scenario};
+use crate::{Query, Scenario};
 
 /// A scenario whose model and measures have been found valid, ready to be run.
 ///
@@ -42,8 +55,9 @@ pub struct Progress {
 impl Experiment {
     /// Checks the measures, and loads the model at every point. The scenario's `files` then hold all that it needs.
     pub fn new(scenario: Scenario) -> Result<Experiment, Vec<Diagnostic>> {
-        let warnings =
-            Starter::new(&scenario).validate(scenario.measures.iter().map(|measure| Query::of(&measure.formula)))?;
+        let measures = scenario.measures.iter().map(|measure| Query::of(&measure.formula));
+        let series = scenario.series.iter().map(|series| Gauge::new(series, &scenario).map(|gauge| gauge.query));
+        let warnings = Starter::new(&scenario).validate(measures.chain(series))?;
         Ok(Experiment { identity: Identity::of(&scenario), scenario, warnings })
     }
 
@@ -62,40 +76,20 @@ impl Experiment {
         self.identity.fingerprint()
     }
 
-    /// The runs that are needed next, in order. With a precision, their results may call for more.
+    /// The runs that are needed next, in order. With a precision or a goal, their results may call for more.
     pub fn pending(&self, results: &Results) -> Vec<Run> {
-        let needed =
-            |point| (0..self.replications(point, results)).map(move |replication| Run::new(point, replication));
-        (0..self.scenario.points()).flat_map(needed).filter(|&run| results.get(run).is_none()).collect()
+        missing(&self.plan(results).0, results).collect()
     }
 
-    /// Intervals are looked at only after fixed numbers of replications, so the order of finishing cannot matter.
-    fn replications(&self, point: usize, results: &Results) -> u64 {
-        let (mut count, most) = (self.scenario.replications, self.scenario.most_replications());
-        while count < most && results.at(point, count).count() as u64 == count {
-            let is_hopeless = results.at(point, count).all(|result| result.error.is_some());
-            if is_hopeless || self.is_precise(&self.estimates(results.at(point, count))) != Some(false) {
-                break;
-            }
-            count = (count + (count / 4).max(4)).min(most);
+    /// The number of replications that each point is known to need, and the goal's decision if that is made.
+    ///
+    /// Results are looked at only after fixed numbers of replications, so the order of finishing cannot matter.
+    fn plan(&self, results: &Results) -> (Vec<u64>, Option<Decision>) {
+        let (mut counts, decision) = selection::select(&self.scenario, results);
+        for (point, count) in counts.iter_mut().enumerate() {
+            *count = precision::replications(&self.scenario, point, *count, results);
         }
-        count
-    }
-
-    fn estimates<'a>(&self, runs: impl Iterator<Item = &'a RunResult> + Clone) -> Vec<Estimate> {
-        let estimate = |measure| Estimate::of(runs.clone().filter_map(|result| result.values.get(measure).copied()));
-        (0..self.scenario.measures.len()).map(estimate).collect()
-    }
-
-    fn is_precise(&self, estimates: &[Estimate]) -> Option<bool> {
-        let precision = self.scenario.precision.as_ref()?;
-        let is_narrow = |estimate: &Estimate| {
-            let relative = precision.relative.zip(estimate.mean).map(|(fraction, mean)| fraction * mean.abs());
-            let mut allowed = precision.absolute.into_iter().chain(relative);
-            estimate.half_width.is_some_and(|half_width| allowed.any(|allowed| half_width <= allowed))
-        };
-        let mut measures = self.scenario.measures.iter().zip(estimates);
-        Some(measures.all(|(measure, estimate)| !precision.measures.contains(&measure.name) || is_narrow(estimate)))
+        (counts, decision)
     }
 
     /// Does these runs on `jobs` threads, or on all cores for 0. Returns false if it was interrupted.
@@ -133,18 +127,23 @@ impl Experiment {
 
     /// The estimates from the runs that have finished.
     pub fn summarise(&self, results: &Results) -> ExperimentSummary {
-        let summarise_point = |point| {
-            let runs = results.at(point, self.replications(point, results));
-            let estimates = self.estimates(runs.clone());
-            let (set, is_precise) = (self.scenario.point(point), self.is_precise(&estimates));
-            PointSummary { set, estimates, runs: runs.cloned().collect(), is_precise }
-        };
+        let (counts, decision) = self.plan(results);
+        let scenario = &self.scenario;
+        let runs = counts.iter().enumerate().map(|(point, &count)| results.at(point, count).cloned().collect());
         ExperimentSummary {
-            seed: self.scenario.settings.seed,
-            parameters: self.scenario.sweep.iter().map(|swept| swept.0).collect(),
-            measures: self.scenario.measures.iter().map(|measure| measure.name.clone()).collect(),
-            points: (0..self.scenario.points()).map(summarise_point).collect(),
-            is_complete: self.pending(results).is_empty(),
+            seed: scenario.settings.seed,
+            parameters: scenario.sweep.iter().map(|swept| swept.0).collect(),
+            measures: scenario.measures.iter().map(|measure| measure.name.clone()).collect(),
+            series: scenario.series.clone(),
+            points: estimates::points(scenario, runs.collect()),
+            decision,
+            is_complete: missing(&counts, results).next().is_none(),
         }
     }
+}
+
+/// The runs among so many replications of each point that have no result.
+fn missing(counts: &[u64], results: &Results) -> impl Iterator<Item = Run> {
+    let runs = |(point, &count)| (0..count).map(move |replication| Run::new(point, replication));
+    counts.iter().enumerate().flat_map(runs).filter(|&run| results.get(run).is_none())
 }

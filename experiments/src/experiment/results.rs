@@ -13,7 +13,8 @@ use super::{Experiment, ExperimentSummary, Run, RunResult};
 #[derive(Debug)]
 pub struct Results {
     identity: Identity,
-    measures: usize,
+    /// The number of measures, and that of series.
+    measures: [usize; 2],
     runs: BTreeMap<Run, RunResult>,
     folder: Option<Folder>,
     warnings: Vec<Diagnostic>,
@@ -22,7 +23,8 @@ pub struct Results {
 impl Results {
     /// No results yet, in memory alone.
     pub fn new(experiment: &Experiment) -> Results {
-        let (identity, measures) = (experiment.identity.clone(), experiment.scenario.measures.len());
+        let scenario = &experiment.scenario;
+        let (identity, measures) = (experiment.identity.clone(), [scenario.measures.len(), scenario.series.len()]);
         Results { identity, measures, runs: BTreeMap::new(), folder: None, warnings: Vec::new() }
     }
 
@@ -33,6 +35,7 @@ impl Results {
         let mut results = Results::new(experiment);
         let folder = Folder::create(path, &results.identity)?;
         results.add_all_in(&folder)?;
+        folder.mend(&results.identity)?;
         results.folder = Some(folder);
         Ok(results)
     }
@@ -48,7 +51,7 @@ impl Results {
 
     /// Adds the result of a run, unless that run has one.
     pub fn add(&mut self, result: RunResult) -> Result<()> {
-        if result.error.is_none() && result.values.len() != self.measures {
+        if result.error.is_none() && [result.values.len(), result.series.len()] != self.measures {
             return Err(Diagnostic::error("this result has the measures of a different scenario"));
         }
         if !self.runs.contains_key(&result.run) {
@@ -71,6 +74,11 @@ impl Results {
     /// The results among the first `replications` at a point.
     pub(super) fn at(&self, point: usize, replications: u64) -> impl Iterator<Item = &RunResult> + Clone {
         self.runs.range(Run::new(point, 0)..Run::new(point, replications)).map(|(_, result)| result)
+    }
+
+    /// Whether the first `replications` at a point have all finished.
+    pub(super) fn has_all(&self, point: usize, replications: u64) -> bool {
+        self.at(point, replications).count() as u64 == replications
     }
 
     /// The damage that was found in folders.

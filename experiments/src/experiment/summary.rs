@@ -1,13 +1,15 @@
-//! An experiment's outcome, and its forms for programs.
+//! An experiment's outcome.
 
 use std::collections::BTreeMap;
-use std::io::{self, Write};
 
 use evtick_runtime::{Name, Value};
-use serde_json::{Map, Value as Json, json};
 
-use super::RunResult;
-use crate::Estimate;
+use super::outcome::RunResult;
+use super::selection::{Decision, Standing};
+use crate::{Constraint, Estimate, Goal, Series};
+
+/// A verdict names no more of the points that may be the best.
+const MOST_NAMED: usize = 5;
 
 /// The estimates of an experiment, with the runs that they come from.
 #[derive(Clone, Debug)]
@@ -19,8 +21,12 @@ pub struct ExperimentSummary {
     pub parameters: Vec<Name>,
     /// The names of the measures.
     pub measures: Vec<String>,
+    /// The measures that are cut by key or by time.
+    pub series: Vec<Series>,
     /// Each point of the sweep.
     pub points: Vec<PointSummary>,
+    /// What the scenario's goal has found, once the runs that it needs are done.
+    pub decision: Option<Decision>,
     /// Whether every run has been done.
     pub is_complete: bool,
 }
@@ -33,10 +39,74 @@ pub struct PointSummary {
     pub set: Vec<(Name, Value)>,
     /// One for each measure.
     pub estimates: Vec<Estimate>,
+    /// The cells of each series, by key and then by time.
+    pub series: Vec<Vec<Cell>>,
+    /// The number of keys for which the series had no room.
+    pub keys_left_out: usize,
+    /// The point that it is compared with, if the scenario has a baseline. A baseline has its own number.
+    pub baseline: Option<usize>,
+    /// For each measure, this point less its baseline, replication by replication. Empty for a baseline itself.
+    pub differences: Vec<Estimate>,
     /// The replications, in order, failed ones included.
     pub runs: Vec<RunResult>,
     /// Whether the intervals are as narrow as the scenario asks, if it asks.
     pub is_precise: Option<bool>,
+}
+
+/// The estimate of a series for one key, one stretch of time, or both.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Cell {
+    /// The key, if the series is cut by key.
+    pub key: Option<Value>,
+    /// The start and the end of the stretch in seconds, if it is cut by time.
+    pub span: Option<[f64; 2]>,
+    /// The time that it stands for: the middle of the stretch for statistics, and otherwise its end.
+    pub time: Option<f64>,
+    /// The estimate.
+    pub estimate: Estimate,
+    /// The estimate of its difference from the baseline, if the point has another as that.
+    pub difference: Option<Estimate>,
+    pub(super) series: usize,
+    pub(super) row: usize,
+}
+
+impl Cell {
+    /// Its value in one run of the same experiment, with NaN for none.
+    pub fn value_in(&self, run: &RunResult) -> f64 {
+        run.value_in(self.series, self.row, self.key.as_ref())
+    }
+}
+
+impl PointSummary {
+    /// The positions of the series that have cells, in groups whose cells have the same keys and stretches.
+    pub fn aligned_series(&self) -> Vec<Vec<usize>> {
+        let places = |series: usize| self.series[series].iter().map(|cell| (&cell.key, cell.span));
+        let mut groups: Vec<Vec<usize>> = Vec::new();
+        for series in (0..self.series.len()).filter(|&series| !self.series[series].is_empty()) {
+            match groups.iter_mut().find(|group| places(group[0]).eq(places(series))) {
+                Some(group) => group.push(series),
+                None => groups.push(vec![series]),
+            }
+        }
+        groups
+    }
+
+    fn label(&self) -> String {
+        let settings: Vec<String> =
+            self.set.iter().map(|(name, value)| format!("{name} = {}", value.brief())).collect();
+        if settings.is_empty() { "the only point".into() } else { settings.join(", ") }
+    }
+}
+
+/// What the confidence of a decision takes for granted.
+fn proviso(goal: &Goal) -> String {
+    let number = |number: Option<f64>| Value::Number(number.unwrap_or(0.0));
+    let near = |one: &Constraint| {
+        format!(", and so may a mean of `{}` within {} of its limit", one.measure, number(one.tolerance))
+    };
+    let near: String = goal.constraints.iter().map(near).collect();
+    format!("Means of `{}` less than {} apart may be judged either way{near}.", goal.measure, number(goal.tolerance))
 }
 
 impl ExperimentSummary {
@@ -52,123 +122,45 @@ impl ExperimentSummary {
         counts
     }
 
-    fn by_measure(&self, values: impl Iterator<Item = Json>) -> Map<String, Json> {
-        self.measures.iter().cloned().zip(values).collect()
+    /// The runs in which a chart raised an error that it did not handle, each with the first such error.
+    pub fn unhandled_errors(&self) -> impl Iterator<Item = (&RunResult, &str)> {
+        self.runs().filter_map(|result| Some((result, result.unhandled_error.as_deref()?)))
     }
 
-    fn run_json(&self, result: &RunResult) -> Json {
-        let mut json = json!({"seed": self.seed, "replication": result.run.replication});
-        match &result.error {
-            Some(error) => json["error"] = json!(error),
-            None => {
-                json["measures"] =
-                    self.by_measure(result.values.iter().map(|&value| json!(Value::Number(value)))).into()
+    /// How a point has fared, if a goal has been decided.
+    pub fn standing(&self, point: usize) -> Option<Standing> {
+        self.decision.as_ref()?.standings.get(point).copied()
+    }
+
+    /// The decision in sentences: the answer first, and then how sure it is. Empty without a decision.
+    pub fn verdict(&self) -> Vec<String> {
+        let Some(Decision { goal, best, is_settled, standings }) = &self.decision else { return Vec::new() };
+        let limits: Vec<String> = goal.constraints.iter().map(ToString::to_string).collect();
+        let (limits, best) = (limits.join(" and "), best.map(|best| self.points[best].label()));
+        let extreme = format!("the {} mean of `{}`", if goal.is_maximum { "greatest" } else { "least" }, goal.measure);
+        let aim = if limits.is_empty() { extreme } else { format!("{extreme} with {limits}") };
+        let confidence = format!("{}% confidence", Value::Number((goal.confidence * 1e8).round() / 1e6));
+        let having = |wanted| (0..standings.len()).filter(move |&point| standings[point] == wanted);
+        let unjudged = having(Standing::Unjudged).count();
+        let mut sentences = vec![match (best, is_settled) {
+            (Some(best), true) => format!("The best is {best}: {aim}, at {confidence}."),
+            (None, true) if unjudged == standings.len() => "No point could be judged.".into(),
+            (None, true) => format!("No point meets {limits}, at {confidence}."),
+            (Some(best), false) => format!("Not settled: {best} looks best, for {aim}."),
+            (None, false) => format!("Not settled: no point looks as if it meets {limits}."),
+        }];
+        if !is_settled {
+            let mut open: Vec<String> = having(Standing::Open).map(|point| self.points[point].label()).collect();
+            if let more @ 1.. = open.len().saturating_sub(MOST_NAMED) {
+                open.splice(MOST_NAMED.., [format!("{more} more")]);
             }
+            let (runs, open) = (goal.max_replications, open.join("; "));
+            sentences.push(format!("After {runs} replications, all points are ruled out at {confidence} but: {open}."));
         }
-        json
+        sentences.push(proviso(goal));
+        sentences.extend(
+            (unjudged > 0).then(|| format!("It leaves out {unjudged} of the points, whose runs gave no values.")),
+        );
+        sentences
     }
-
-    fn point_json(&self, point: &PointSummary, with_runs: bool) -> Json {
-        let estimates = point.estimates.iter().map(|estimate| {
-            let [mean, sd, min, max] =
-                [estimate.mean, estimate.sd, estimate.min, estimate.max].map(|figure| figure.map(Value::Number));
-            let ci95 = estimate.ci95().map(|ends| ends.map(Value::Number));
-            json!({"n": estimate.n, "mean": mean, "sd": sd, "ci95": ci95, "min": min, "max": max})
-        });
-        let mut json = json!({"set": Value::object(point.set.clone()), "measures": self.by_measure(estimates)});
-        if let Some(is_precise) = point.is_precise {
-            json["precise"] = is_precise.into();
-        }
-        let mut failures = point.runs.iter().filter(|result| result.error.is_some()).peekable();
-        if failures.peek().is_some() {
-            json["failures"] = failures.map(|result| self.run_json(result)).collect();
-        }
-        if with_runs {
-            json["runs"] = point.runs.iter().map(|result| self.run_json(result)).collect();
-        }
-        json
-    }
-
-    /// Writes `{"points": […]}`. With `with_runs`, each point also lists its runs.
-    pub fn write_json(&self, out: &mut dyn Write, with_runs: bool) -> io::Result<()> {
-        let points: Json = self.points.iter().map(|point| self.point_json(point, with_runs)).collect();
-        writeln!(out, "{:#}", json!({"points": points, "complete": self.is_complete}))
-    }
-
-    /// Writes a row for each point and measure.
-    pub fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
-        let figures = ["measure", "n", "mean", "sd", "ci95_low", "ci95_high", "min", "max"];
-        let mut table = self.table(out, &figures, &[])?;
-        for (index, point) in self.points.iter().enumerate() {
-            for (name, estimate) in self.measures.iter().zip(&point.estimates) {
-                let [low, high] = estimate.ci95().map_or([None; 2], |ends| ends.map(Some));
-                let numbers =
-                    [Some(estimate.n as f64), estimate.mean, estimate.sd, low, high, estimate.min, estimate.max];
-                write_row(
-                    &mut table,
-                    point_cells(index, point).chain([text_cell(name)]).chain(numbers.map(number_cell)),
-                )?;
-            }
-        }
-        table.flush()
-    }
-
-    /// Writes a row for each run.
-    pub fn write_runs_csv(&self, out: &mut dyn Write) -> io::Result<()> {
-        let mut table = self.table(out, &["seed", "replication", "error"], &self.measures)?;
-        for (index, point) in self.points.iter().enumerate() {
-            for result in &point.runs {
-                let error = text_cell(result.error.as_deref().unwrap_or_default());
-                let run = [self.seed.to_string(), result.run.replication.to_string(), error];
-                let values = (0..self.measures.len()).map(|measure| number_cell(result.values.get(measure).copied()));
-                write_row(&mut table, point_cells(index, point).chain(run).chain(values))?;
-            }
-        }
-        table.flush()
-    }
-
-    /// Starts a table. A parameter or measure that has the name of another column gets a prefix.
-    fn table<'a>(&self, out: &'a mut dyn Write, fixed: &[&str], measures: &[String]) -> io::Result<Table<'a>> {
-        let is_fixed = |name: &str| name == "point" || fixed.contains(&name);
-        let heading = |name: &str, clashes, prefix| text_cell(&format!("{}{name}", if clashes { prefix } else { "" }));
-        let parameters = self.parameters.iter().map(|name| heading(name, is_fixed(name), "set."));
-        let is_parameter = |name: &str| self.parameters.iter().any(|parameter| *parameter == name);
-        let measures = measures.iter().map(|name| heading(name, is_fixed(name) || is_parameter(name), "measures."));
-        let fixed = fixed.iter().map(|&name| name.to_owned());
-        let mut table = csv::Writer::from_writer(out);
-        write_row(&mut table, ["point".to_owned()].into_iter().chain(parameters).chain(fixed).chain(measures))?;
-        Ok(table)
-    }
-}
-
-type Table<'a> = csv::Writer<&'a mut dyn Write>;
-
-/// Keeps the kind of an error, so that a closed pipe is still known for one.
-fn write_row(table: &mut Table, cells: impl Iterator<Item = String>) -> io::Result<()> {
-    table.write_record(cells).map_err(|error| match error.into_kind() {
-        csv::ErrorKind::Io(error) => error,
-        other => io::Error::other(format!("{other:?}")),
-    })
-}
-
-fn point_cells(index: usize, point: &PointSummary) -> impl Iterator<Item = String> {
-    let values = point.set.iter().map(|(_, value)| match value {
-        Value::Text(text) => text_cell(text),
-        Value::Number(number) => number_cell(Some(*number)),
-        other => text_cell(&other.to_string()),
-    });
-    [index.to_string()].into_iter().chain(values)
-}
-
-fn number_cell(number: Option<f64>) -> String {
-    number.filter(|number| !number.is_nan()).map(|number| Value::Number(number).to_string()).unwrap_or_default()
-}
-
-/// Text that a spreadsheet would take for a formula gets an apostrophe first.
-///
-/// So does text after a semicolon, tab or line break, where a spreadsheet set for that delimiter starts a cell.
-fn text_cell(text: &str) -> String {
-    let pieces = text.split_inclusive([';', '\t', '\r', '\n']);
-    let is_formula = |piece: &str| piece.trim_start_matches([' ', '"']).starts_with(['=', '+', '-', '@']);
-    pieces.flat_map(|piece| [if is_formula(piece) { "'" } else { "" }, piece]).collect()
 }

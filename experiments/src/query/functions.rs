@@ -3,8 +3,10 @@
 use evtick_runtime::{Diagnostic, Direction, Model, Name, Path, Result, Value};
 
 use super::names::View;
+use super::observer::Subject;
 use super::owner;
 use crate::Distribution;
+use crate::statistics::{Pool, distinct};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Function {
@@ -12,17 +14,19 @@ pub(super) enum Function {
     Stat,
     Percentile,
     Share,
+    Count,
     Sent,
     Received,
     Part,
 }
 
 /// Each with its name and how it is called. A path may be left out for the root.
-pub(super) const FUNCTIONS: [(Function, &str, &str); 7] = [
+pub(super) const FUNCTIONS: [(Function, &str, &str); 8] = [
     (Function::In, "In", "In('cpu[0]', 'busy')"),
     (Function::Stat, "stat", "stat('cpu[0]', 'wait')"),
     (Function::Percentile, "percentile", "percentile('cpu[0]', 'wait', 99.9)"),
     (Function::Share, "share", "share('cpu[0]', 'busy')"),
+    (Function::Count, "count", "count('cpu', 'busy')"),
     (Function::Sent, "sent", "sent('cpu[0]', 'done')"),
     (Function::Received, "received", "received('cpu[0]', 'job')"),
     (Function::Part, "part", "part('cpu[0]')"),
@@ -45,11 +49,15 @@ pub(super) const PERCENTILES: [(&str, f64); 10] = [
 /// Fails if all the models declare their states, and none of them `state`.
 fn require_state<'a>(path: &str, state: &str, models: impl Iterator<Item = &'a Model>) -> Result<()> {
     let mut known = std::collections::BTreeSet::new();
-    for states in models.map(|model| model.interface().states()) {
+    for states in distinct(models).map(|model| model.interface().states()) {
         if states.is_empty() || states.iter().any(|known| *known == state) {
             return Ok(());
         }
         known.extend(states);
+    }
+    // An array that parts join may have no member to ask.
+    if known.is_empty() {
+        return Ok(());
     }
     Err(Diagnostic::error(format!("{} has no state `{state}`", owner(path))).suggest(state, known))
 }
@@ -67,6 +75,13 @@ impl View<'_> {
             (Function::Percentile, _) => return Err(misuse()),
             _ => (arguments, 0.0),
         };
+        let (texts, key) = match (function, texts) {
+            (
+                Function::Stat | Function::Percentile,
+                [_, _, key @ (Value::Bool(_) | Value::Number(_) | Value::Text(_))],
+            ) => (&texts[..2], Some(key)),
+            _ => (texts, None),
+        };
         let (path, name): (&str, &str) = match (function, texts) {
             (Function::Part, [Value::Text(path)]) => (path, ""),
             (Function::Part, _) => return Err(misuse()),
@@ -77,9 +92,10 @@ impl View<'_> {
         self.observer.involve(path);
         Ok(match function {
             Function::In => self.is_in(path, name)?.into(),
-            Function::Stat => figures(&self.distribution(path, name)?),
-            Function::Percentile => self.distribution(path, name)?.percentiles(&[percentage])[0].into(),
+            Function::Stat => figures(&self.distribution(path, name, key)?),
+            Function::Percentile => self.distribution(path, name, key)?.percentiles(&[percentage])[0].into(),
             Function::Share => self.share(path, name)?.into(),
+            Function::Count => self.count(path, name)?.into(),
             Function::Sent => self.messages(path, Direction::Output, name)?.into(),
             Function::Received => self.messages(path, Direction::Input, name)?.into(),
             Function::Part => self.whole_model(&self.find(path)?.0, 0)?,
@@ -105,32 +121,56 @@ impl View<'_> {
         Ok(active.any(|active| active == state) || require_state(text, state, [model].into_iter()).map(|()| false)?)
     }
 
-    /// Fails unless `path` names a model or an array, or once did.
+    /// Fails unless `path` names a model or an array, once did, or may yet.
     fn require_pool(&self, path: &str) -> Result<()> {
-        let is_array = || self.simulation.find(&format!("{path}[0]")).is_ok();
-        if self.observer.statistics.paths(path).next().is_some() || is_array() {
+        let (pool, statistics) = (Pool::new(path), &self.observer.statistics);
+        let present = || self.simulation.models();
+        let may_join = || {
+            distinct(statistics.models("").chain(present().map(|part| part.1))).any(|model| pool.is_joined_by(model))
+        };
+        if statistics.models(path).next().is_some() || present().any(|part| pool.contains(part.0)) || may_join() {
             return Ok(());
         }
         self.simulation.find(path).map(drop)
     }
 
-    fn distribution(&mut self, path: &str, name: &str) -> Result<Distribution> {
+    fn distribution(&mut self, path: &str, name: &str, key: Option<&Value>) -> Result<Distribution> {
         let statistics = &self.observer.statistics;
-        if let Some(distribution) = statistics.distribution(path, name, self.now)? {
-            return Ok(distribution);
+        let group = self.observer.key.as_ref().filter(|_| statistics.has_keys(path, name));
+        let found = match key.or(group) {
+            Some(key) => statistics.distribution_by_key(path, name, key, self.now)?,
+            None => statistics.distribution(path, name, self.now)?,
+        };
+        if let (Some(keys), None) = (&mut self.observer.keys_met, key) {
+            keys.extend(statistics.keys(path, name));
         }
-        self.require_pool(path)?;
-        if !self.observer.doubts.iter().any(|doubt| doubt.0 == path && doubt.1 == name) {
-            self.observer.doubts.push((path.to_owned(), name.to_owned(), self.place.clone()));
+        if found.is_none() {
+            self.require_pool(path)?;
         }
-        Ok(Distribution::new(false, false))
+        self.observer.note(path, Subject::Statistic(name.to_owned(), key.cloned()), self.place);
+        Ok(found.unwrap_or_else(|| Distribution::new(false, false)))
     }
 
-    fn share(&self, path: &str, state: &str) -> Result<f64> {
+    fn share(&mut self, path: &str, state: &str) -> Result<f64> {
         self.require_pool(path)?;
-        let statistics = &self.observer.statistics;
-        require_state(path, state, statistics.paths(path).filter_map(|path| self.simulation.model_at(path)))?;
-        Ok(statistics.share(path, state, self.now))
+        require_state(path, state, self.observer.statistics.models(path))?;
+        self.observer.note(path, Subject::State(state.to_owned()), self.place);
+        Ok(self.observer.statistics.share(path, state, self.now))
+    }
+
+    fn count(&self, path: &str, state: &str) -> Result<usize> {
+        let pool = Pool::new(path);
+        let atomics = || self.simulation.models().filter(|part| part.1.as_coupled().is_none() && pool.contains(part.0));
+        let is_in = |(path, model): &(&Path, &Model)| {
+            let leaves = self.simulation.states(path).unwrap_or_default();
+            leaves.iter().flat_map(|&leaf| model.interface().enclosing_states(leaf)).any(|active| active == state)
+        };
+        let count = atomics().filter(is_in).count();
+        if count == 0 {
+            self.require_pool(path)?;
+            require_state(path, state, atomics().map(|part| part.1).chain(self.observer.statistics.models(path)))?;
+        }
+        Ok(count)
     }
 
     fn messages(&self, text: &str, direction: Direction, port: &str) -> Result<usize> {

@@ -80,6 +80,20 @@ fn check(reference: &Reference) -> Result<()> {
     Err(error.at(&reference.place))
 }
 
+impl Observer {
+    /// An observer that keeps no more than these expressions need.
+    pub(crate) fn for_queries<'a>(
+        mut queries: impl Iterator<Item = &'a Query> + Clone,
+        simulation: &Simulation,
+        warmup: Time,
+    ) -> Observer {
+        let mut observer = Observer::new(simulation, warmup);
+        observer.counts_messages = queries.clone().any(Query::counts_messages);
+        observer.statistics.keep_percentiles(queries.any(Query::needs_percentiles));
+        observer
+    }
+}
+
 impl Query {
     /// Compiles `code`, which is written at `place`.
     pub fn new(code: &str, place: &Place) -> Result<Query> {
@@ -114,13 +128,23 @@ impl Query {
     ///
     /// In a run where parts join or leave, it needs `transitions` in any case.
     pub fn require(&self, recording: &mut Recording) {
-        recording.measures |= self.calls(&[Function::Stat, Function::Percentile]);
+        recording.measures |= self.reads_measures();
         recording.transitions |= self.calls(&[Function::Share, Function::Received]);
         recording.outputs |= self.calls(&[Function::Sent]);
     }
 
     pub(crate) fn counts_messages(&self) -> bool {
         self.calls(&[Function::Sent, Function::Received])
+    }
+
+    /// Whether it reads samples or levels.
+    pub(crate) fn reads_measures(&self) -> bool {
+        self.calls(&[Function::Stat, Function::Percentile])
+    }
+
+    /// Whether it reads anything that adds up over time.
+    pub(crate) fn reads_statistics(&self) -> bool {
+        self.reads_measures() || self.calls(&[Function::Share])
     }
 
     pub(crate) fn needs_percentiles(&self) -> bool {
@@ -151,6 +175,28 @@ impl Query {
                 Err(error.at(&self.place).with_help(help))
             }
         }
+    }
+
+    /// The keys of the statistics that it reads, unless it names a key itself. Some may come more than once.
+    pub(crate) fn keys(&mut self, simulation: &Simulation, observer: &mut Observer, now: Time) -> Result<Vec<Value>> {
+        observer.keys_met = Some(Vec::new());
+        let evaluated = self.value(simulation, observer, now);
+        let keys = observer.keys_met.take().unwrap_or_default();
+        evaluated.map(|_| keys)
+    }
+
+    /// As [`number`](Query::number), where each statistic that has keys stands for its group with `key`.
+    pub(crate) fn number_for(
+        &mut self,
+        key: Value,
+        simulation: &Simulation,
+        observer: &mut Observer,
+        now: Time,
+    ) -> Result<f64> {
+        observer.key = Some(key);
+        let number = self.number(simulation, observer, now);
+        observer.key = None;
+        number
     }
 
     fn evaluate<T>(

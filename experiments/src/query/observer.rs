@@ -1,6 +1,6 @@
 //! What expressions know of a run beyond its present state.
 
-use evtick_runtime::{Diagnostic, Direction, Event, Name, Path, Place, Record, Result, Simulation, Time};
+use evtick_runtime::{Diagnostic, Direction, Event, Model, Name, Path, Place, Record, Result, Simulation, Time, Value};
 use rustc_hash::FxHashMap;
 
 use crate::Statistics;
@@ -12,17 +12,29 @@ const STEPS_AT_A_TIME: u64 = 64;
 #[derive(Debug)]
 pub struct Observer {
     pub(crate) statistics: Statistics,
-    /// Made when it is first needed, and again after parts have joined or left.
-    directory: Option<Directory>,
+    /// Made when it is first needed, and again once the structure has changed more often than it says.
+    directory: Option<(u64, Directory)>,
     /// The messages at `instant`: the id of the model, and its port.
     pub(super) messages: Vec<(usize, Direction, Name)>,
     pub(super) instant: Time,
     pub(crate) counts_messages: bool,
     /// The models that evaluations have looked at, while that is of interest.
     pub(super) involved: Option<Vec<String>>,
-    /// The path and name of each statistic that was asked for and had not been reported, and where it was asked for.
-    pub(super) doubts: Vec<(String, String, Place)>,
+    /// The key of the group that is being measured. Null stands for any key that the run has not had.
+    pub(super) key: Option<Value>,
+    /// The keys of the statistics that evaluations have read, while that is of interest.
+    pub(super) keys_met: Option<Vec<Value>>,
+    /// What has been asked about at each path, and where first.
+    asked: Vec<(String, Subject, Place)>,
     unread: Vec<Record>,
+}
+
+/// What an expression asks about a pool of atomics.
+#[derive(Debug, PartialEq)]
+pub(super) enum Subject {
+    /// Samples or a level, perhaps with a key.
+    Statistic(String, Option<Value>),
+    State(String),
 }
 
 /// The parts of each coupled model, by its id.
@@ -83,7 +95,9 @@ impl Observer {
             instant: Time::ZERO,
             counts_messages: true,
             involved: None,
-            doubts: Vec::new(),
+            key: None,
+            keys_met: None,
+            asked: Vec::new(),
             unread: Vec::new(),
         }
     }
@@ -102,7 +116,6 @@ impl Observer {
         }
         let id = record.model.id();
         match &record.event {
-            Event::Joined | Event::Left => self.directory = None,
             Event::Output(message) if self.counts_messages => self.messages.push((id, Direction::Output, message.port)),
             Event::Transition(transition) if self.counts_messages => {
                 self.messages.extend(transition.inputs.iter().map(|message| (id, Direction::Input, message.port)));
@@ -150,16 +163,56 @@ impl Observer {
         Ok(false)
     }
 
-    /// A warning for each statistic that was asked for and has still not been reported.
-    ///
-    /// Whether the name is misspelt or there has been no occasion for it cannot be told from one run.
-    pub(crate) fn lasting_doubts(&self) -> impl Iterator<Item = Diagnostic> {
-        self.doubts.iter().filter_map(|(path, name, place)| {
-            let known =
-                Some(self.statistics.names(path)).filter(|known| known.iter().all(|known| *known != &**name))?;
-            let message = format!("{} has reported no sample or level `{name}`", super::owner(path));
-            Some(Diagnostic::warning("empty-statistic", message).at(place).suggest(name, known))
+    pub(super) fn note(&mut self, path: &str, subject: Subject, place: &Place) {
+        if !self.asked.iter().any(|asked| asked.0 == path && asked.1 == subject) {
+            self.asked.push((path.to_owned(), subject, place.clone()));
+        }
+    }
+
+    /// Whether a statistic was asked for that is not known to be samples.
+    pub(crate) fn may_have_read_levels(&self) -> bool {
+        self.asked.iter().any(|(path, subject, _)| match subject {
+            Subject::Statistic(name, _) => !self.statistics.is_observed(path, name),
+            Subject::State(_) => false,
         })
+    }
+
+    /// A warning for each statistic that was asked for and has still not been reported, and for each average that takes
+    /// in atomics of which it cannot have been meant.
+    ///
+    /// Whether a name is misspelt or there has been no occasion for it cannot be told from one run.
+    pub(crate) fn lasting_doubts(&self) -> impl Iterator<Item = Diagnostic> {
+        self.asked.iter().filter_map(|(path, subject, place)| Some(self.doubt(path, subject)?.at(place)))
+    }
+
+    fn doubt(&self, path: &str, subject: &Subject) -> Option<Diagnostic> {
+        let (statistics, owner) = (&self.statistics, super::owner(path));
+        let diluted = |stranger: &Path, what: String| {
+            let message = format!("the average over {owner} takes in `{stranger}`, which has no {what}, as 0");
+            Diagnostic::warning("diluted-average", message).with_help("give the path of the part or array that has it")
+        };
+        let empty = |what: String| Diagnostic::warning("empty-statistic", format!("{owner} has reported no {what}"));
+        let (name, key) = match subject {
+            Subject::Statistic(name, key) => (name.as_str(), key),
+            Subject::State(state) => {
+                let may_be_in = |model: &Model| {
+                    let states = model.interface().states();
+                    states.is_empty() || states.iter().any(|known| *known == state.as_str())
+                };
+                return Some(diluted(statistics.stranger(path, may_be_in)?, format!("state `{state}`")));
+            }
+        };
+        let known = statistics.names(path);
+        if known.iter().all(|known| *known != name) && !statistics.has_unset_level(path, name) {
+            return Some(empty(format!("sample or level `{name}`")).suggest(name, known));
+        }
+        if let Some((key, keys)) = key.as_ref().map(|key| (key, statistics.keys(path, name)))
+            && !keys.contains(key)
+        {
+            let help = format!("its keys are {}", Value::list(keys).brief());
+            return Some(empty(format!("`{name}` with the key {}", key.brief())).with_help(help));
+        }
+        Some(diluted(statistics.stranger_to_level(path, name)?, format!("level `{name}`")))
     }
 
     /// Lends the directory to `work`, which may then change the rest.
@@ -168,9 +221,11 @@ impl Observer {
         simulation: &Simulation,
         work: impl FnOnce(&mut Observer, &Directory) -> T,
     ) -> T {
-        let directory = self.directory.take().unwrap_or_else(|| Directory::new(simulation));
+        let changes = simulation.changes_of_structure();
+        let known = self.directory.take().filter(|known| known.0 == changes);
+        let directory = known.map_or_else(|| Directory::new(simulation), |known| known.1);
         let result = work(self, &directory);
-        self.directory = Some(directory);
+        self.directory = Some((changes, directory));
         result
     }
 

@@ -1,14 +1,21 @@
 //! Scenarios: a model with its settings, inputs, sweep, measures and expectations.
 
+mod design;
 mod expectation;
+mod goal;
 mod inputs;
+mod range;
 mod read;
+mod series;
 mod table;
 
-use evtick_runtime::{Diagnostic, Name, Place, Result, Settings, Value};
+use evtick_runtime::{Diagnostic, Name, Result, Settings, Value};
 use evtick_xml::Files;
 
 pub use expectation::{Check, Expectation, ExpectedOutput, When};
+pub use goal::{Constraint, Goal};
+pub use series::Series;
+pub use table::Formula;
 
 use crate::setup::Origins;
 use crate::{Setup, TimedInput};
@@ -31,7 +38,9 @@ pub struct Scenario {
     pub settings: Settings,
     /// Whether every script runs on QuickJS, even one that could be compiled.
     pub force_quickjs: bool,
-    /// The number of runs at each point; with a [`Precision`], the least number.
+    /// Whether a test passes although a chart has raised an error that it does not handle.
+    pub allows_unhandled_errors: bool,
+    /// The number of runs at each point; with a [`Precision`] or a [`Goal`], the least number.
     pub replications: u64,
     /// The messages from outside.
     pub inputs: Vec<TimedInput>,
@@ -39,8 +48,14 @@ pub struct Scenario {
     pub arguments: Vec<(Name, Value)>,
     /// The parameters that vary, each with its values.
     pub sweep: Vec<(Name, Vec<Value>)>,
+    /// The values of swept parameters that make a point the baseline of others.
+    pub baseline: Vec<(Name, Value)>,
     /// What is read when a run ends.
     pub measures: Vec<Measure>,
+    /// The measures that are cut by key or by time.
+    pub series: Vec<Series>,
+    /// What makes a point the best one.
+    pub goal: Option<Goal>,
     /// When to stop adding replications.
     pub precision: Option<Precision>,
     /// What a test checks.
@@ -48,16 +63,6 @@ pub struct Scenario {
     /// What is doubtful in the file.
     pub warnings: Vec<Diagnostic>,
     origins: Origins,
-}
-
-/// The text of a scenario expression.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Formula {
-    /// The ECMAScript.
-    pub text: String,
-    /// Where it is written.
-    pub place: Place,
 }
 
 /// A number that is read when a run ends.
@@ -115,9 +120,30 @@ impl Scenario {
         chosen
     }
 
+    /// The point with which `point` is compared, if there is a baseline. A baseline point gives itself.
+    ///
+    /// It has the baseline's values, and the same as `point` for any swept parameter that the baseline leaves out.
+    pub fn baseline_of(&self, point: usize) -> Option<usize> {
+        let (mut baseline, mut stride, mut is_named) = (0, 1usize, false);
+        for (name, values) in self.sweep.iter().rev() {
+            let given = self.baseline.iter().find(|given| given.0 == *name);
+            let position = given.and_then(|given| values.iter().position(|value| *value == given.1));
+            is_named |= position.is_some();
+            baseline += stride * position.or_else(|| (point / stride).checked_rem(values.len()))?;
+            stride = stride.checked_mul(values.len())?;
+        }
+        is_named.then_some(baseline)
+    }
+
+    /// Whether it has a measure of any kind.
+    pub fn has_measures(&self) -> bool {
+        !self.measures.is_empty() || !self.series.is_empty()
+    }
+
     /// The most replications that a point can have.
     pub fn most_replications(&self) -> u64 {
-        self.precision.as_ref().map_or(0, |precision| precision.max_replications).max(self.replications)
+        let for_precision = self.precision.as_ref().map_or(0, |precision| precision.max_replications);
+        self.goal.as_ref().map_or(0, |goal| goal.max_replications).max(for_precision).max(self.replications)
     }
 
     pub(crate) fn require_bounded(&self) -> Result<()> {
@@ -126,6 +152,9 @@ impl Scenario {
                 "this sweep has more than the limit of {} runs",
                 Scenario::MAX_RUNS
             )));
+        } else if self.goal.is_some() && self.points() > Goal::MAX_POINTS {
+            let error = format!("a [goal] chooses among at most {} points, not {}", Goal::MAX_POINTS, self.points());
+            return Err(Diagnostic::error(error).with_help("take larger steps, and then smaller ones near the best"));
         }
         Ok(())
     }

@@ -7,10 +7,10 @@ use evtick_xml::Files;
 use toml::de::DeTable;
 
 use super::table::{Item, Reader, Table};
-use super::{Expectation, Measure, Precision, Scenario};
+use super::{Expectation, Scenario, design};
 use crate::setup::Origins;
 
-pub(super) const KEYS: [&str; 15] = [
+pub(super) const KEYS: &[&str] = &[
     "model",
     "until",
     "warmup",
@@ -25,12 +25,14 @@ pub(super) const KEYS: [&str; 15] = [
     "sweep",
     "measures",
     "precision",
+    "baseline",
+    "goal",
+    "allow_unhandled_errors",
+    "outputs",
+    "host",
+    "assume",
     "expect",
 ];
-
-/// Fewer replications than this give a deviation too rough to stop on.
-const FIRST_REPLICATIONS: u64 = 10;
-const DEFAULT_MAX_REPLICATIONS: u64 = 1000;
 
 pub(super) fn read(files: &Files, name: &str) -> Result<Scenario, Vec<Diagnostic>> {
     let source = files.text(name).map_err(|error| vec![error])?;
@@ -38,7 +40,7 @@ pub(super) fn read(files: &Files, name: &str) -> Result<Scenario, Vec<Diagnostic
     let text = if source.text().contains('\n') { source.text().to_owned() } else { source.text().replace('\r', "\n") };
     let document = DeTable::parse(&text).map_err(|error| vec![syntax_error(&source, &error)])?;
     let reader = Reader { source, errors: Default::default() };
-    let scenario = scenario(files, Table { reader: &reader, entries: document.get_ref() }.allow("a scenario", &KEYS));
+    let scenario = scenario(files, Table { reader: &reader, entries: document.get_ref() }.allow("a scenario", KEYS));
     let errors = reader.errors.into_inner();
     if errors.is_empty() { Ok(scenario) } else { Err(errors) }
 }
@@ -76,16 +78,13 @@ fn scenario(files: &Files, top: Table) -> Scenario {
         warmup if warmup > 0.0 && until.is_some_and(|until| warmup >= until) => Err(item.must_be("less than `until`")),
         warmup => Ok(warmup),
     });
-    let measures = entries(top, "measures", |item| Ok(Measure { name: item.key.to_owned(), formula: item.formula()? }));
-    let replications = top.get("replications", |item| item.whole(1, Scenario::MAX_RUNS));
-    let precision = top.get("precision", |item| precision(item, &measures, replications));
-    let first = precision.as_ref().map_or(1, |precision| precision.max_replications.min(FIRST_REPLICATIONS));
-    let arguments = entries(top, "set", |item| Ok((Name::new(item.key), item.value()?)));
+    let mut arguments = top.entries("set", |item| Ok((Name::new(item.key), item.value()?)));
+    arguments.extend(switches(files, top));
     let parameters = ["set", "sweep"].into_iter().filter_map(|key| top.item(key)?.table().ok()).flat_map(Table::items);
     let parameters: Vec<Item> = parameters.collect();
     let (inputs, mut warnings) = super::inputs::read(files, top);
     warnings.extend(parameters.iter().flat_map(Item::one_or_more).filter_map(number_as_text));
-    let scenario = Scenario {
+    let mut scenario = Scenario {
         files: files.clone(),
         name: source.name().to_owned(),
         model: top.require("model", &source.place(0..0), resolve).unwrap_or_default(),
@@ -93,12 +92,16 @@ fn scenario(files: &Files, top: Table) -> Scenario {
         warmup: warmup.unwrap_or(0.0),
         settings,
         force_quickjs: false,
-        replications: replications.unwrap_or(first),
+        allows_unhandled_errors: top.get("allow_unhandled_errors", Item::flag).unwrap_or(false),
+        replications: 1,
         inputs,
-        sweep: entries(top, "sweep", |item| swept(item, &arguments)),
         arguments,
-        measures,
-        precision,
+        sweep: Vec::new(),
+        baseline: Vec::new(),
+        measures: Vec::new(),
+        series: Vec::new(),
+        precision: None,
+        goal: None,
         expectations: tables(top, "expect", |item| Expectation::read(item, until)),
         warnings,
         origins: Origins {
@@ -106,15 +109,23 @@ fn scenario(files: &Files, top: Table) -> Scenario {
             arguments: parameters.into_iter().map(|item| (Name::new(item.key), item.key_place)).collect(),
         },
     };
+    design::read(top, &mut scenario);
     top.reader
         .keep(scenario.require_bounded().map_err(|error| error.at(&top.item("sweep").map(|item| item.key_place))));
     scenario
 }
 
-/// What `read` makes of each entry of the table `key`.
-fn entries<T>(top: Table, key: &str, read: impl Fn(&Item) -> Result<T>) -> Vec<T> {
-    let items = top.get(key, Item::table).into_iter().flat_map(Table::items);
-    items.filter_map(|item| top.reader.keep(read(&item).map_err(|error| error.at(&item.place())))).collect()
+/// How charts are to be read. These travel to the loader as reserved arguments of the root.
+fn switches(files: &Files, top: Table) -> Vec<(Name, Value)> {
+    let text = |item: &Item| match item.key {
+        "host" => files.resolve(top.reader.source.name(), item.text()?),
+        _ => item.text().map(str::to_owned),
+    };
+    let switch = |key| {
+        let texts: Vec<String> = top.get(key, |item| item.one_or_more().iter().map(text).collect())?;
+        Some((Name::new(&format!("ev:{key}")), Value::list(texts)))
+    };
+    ["outputs", "host", "assume"].into_iter().filter_map(switch).collect()
 }
 
 /// What `read` makes of each `[[key]]`.
@@ -158,37 +169,4 @@ fn number_as_text(item: Item) -> Option<Diagnostic> {
         text.parse().ok().or_else(|| crate::parse_time(text).ok()).filter(|number: &f64| number.is_finite())?;
     let warning = Diagnostic::warning("number-as-text", format!("`{}` is given text, not a number", item.key));
     Some(warning.at(&item.place()).with_help(format!("for a number, write {} without quotes", Value::Number(number))))
-}
-
-fn swept(item: &Item, arguments: &[(Name, Value)]) -> Result<(Name, Vec<Value>)> {
-    if arguments.iter().any(|argument| argument.0 == item.key) {
-        return Err(Diagnostic::error(format!("`{}` is in both [set] and [sweep]", item.key)).at(&item.key_place));
-    }
-    match item.list()?.iter().map(Item::value).collect::<Result<Vec<_>>>()? {
-        values if values.is_empty() => Err(item.must_be("a list with at least one value")),
-        values => Ok((Name::new(item.key), values)),
-    }
-}
-
-fn precision(item: &Item, measures: &[Measure], replications: Option<u64>) -> Result<Precision> {
-    let table = item.table()?.allow("[precision]", &["measures", "absolute", "relative", "max_replications"]);
-    if table.item("absolute").or(table.item("relative")).is_none() {
-        return Err(Diagnostic::error("[precision] needs `absolute` or `relative`")
-            .with_help("`relative = 0.05` asks for intervals within 5% of their means"));
-    }
-    let names = || measures.iter().map(|measure| measure.name.clone());
-    let known = |item: &Item| match item.text()? {
-        name if names().any(|known| known == name) => Ok(name.to_owned()),
-        name => Err(Diagnostic::error(format!("there is no measure `{name}`")).suggest(name, names())),
-    };
-    let width = |item: &Item| item.number().ok().filter(|&width| width > 0.0).ok_or_else(|| item.must_be("above 0"));
-    let least = replications.unwrap_or(2).max(2);
-    let chosen = table.get("measures", |item| item.one_or_more().iter().map(known).collect());
-    Ok(Precision {
-        measures: chosen.unwrap_or_else(|| names().collect()),
-        absolute: table.get("absolute", width),
-        relative: table.get("relative", width),
-        max_replications: (table.get("max_replications", |item| item.whole(least, Scenario::MAX_RUNS)))
-            .unwrap_or(DEFAULT_MAX_REPLICATIONS.max(least)),
-    })
 }

@@ -7,8 +7,17 @@ use evtick_runtime::{Diagnostic, Place, Result, Source, Value};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::Formula;
 use crate::parse_time;
+
+/// The text of a scenario expression.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Formula {
+    /// The ECMAScript.
+    pub text: String,
+    /// Where it is written.
+    pub place: Place,
+}
 
 /// A file that is being read, and what is wrong with it so far.
 pub(super) struct Reader {
@@ -57,6 +66,12 @@ impl<'a> Table<'a> {
     pub(super) fn get<T>(self, key: &str, read: impl FnOnce(&Item<'a>) -> Result<T>) -> Option<T> {
         let item = self.item(key)?;
         self.reader.keep(read(&item).map_err(|error| error.at(&item.place())))
+    }
+
+    /// What `read` makes of each entry of the table `key`.
+    pub(super) fn entries<T>(self, key: &str, mut read: impl FnMut(&Item) -> Result<T>) -> Vec<T> {
+        let items = self.get(key, Item::table).into_iter().flat_map(Table::items);
+        items.filter_map(|item| self.reader.keep(read(&item).map_err(|error| error.at(&item.place())))).collect()
     }
 
     /// As [`get`](Table::get), for a key that the table at `place` must have.
@@ -118,6 +133,10 @@ impl<'a> Item<'a> {
     pub(super) fn number(&self) -> Result<f64> {
         let float = self.value.get_ref().as_float().and_then(|float| float.as_str().parse().ok());
         float.or(self.integer().map(|integer| integer as f64)).ok_or_else(|| self.must_be("a number, without quotes"))
+    }
+
+    pub(super) fn width(&self) -> Result<f64> {
+        self.number().ok().filter(|&width| width > 0.0).ok_or_else(|| self.must_be("above 0"))
     }
 
     pub(super) fn whole(&self, least: u64, most: u64) -> Result<u64> {

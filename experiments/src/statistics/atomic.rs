@@ -1,8 +1,14 @@
 //! The statistics of one atomic.
 
-use evtick_runtime::{Interface, Name, NameMap, Path, Resolution, States, Time};
+use std::collections::BTreeMap;
+
+use evtick_runtime::{Interface, Name, NameMap, Resolution, States, Time};
 
 use super::Distribution;
+use super::paged::{Paged, Turn};
+
+/// Up to this many keys, a level's sum is worked out afresh each time, so that rounding errors cannot add up.
+const FEW_KEYS: usize = 32;
 
 /// Values by name, in the order that they were first asked for.
 #[derive(Clone, Debug)]
@@ -11,11 +17,13 @@ pub(super) struct Named<T> {
     pub(super) entries: Vec<(Name, T)>,
 }
 
-impl<T> Named<T> {
-    fn new() -> Named<T> {
+impl<T> Default for Named<T> {
+    fn default() -> Named<T> {
         Named { positions: NameMap::default(), entries: Vec::new() }
     }
+}
 
+impl<T> Named<T> {
     fn position(&mut self, name: Name, make: impl FnOnce() -> T) -> usize {
         self.positions.get(name).copied().unwrap_or_else(|| {
             self.positions.insert(name, self.entries.len());
@@ -38,53 +46,87 @@ impl<T> Named<T> {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Rules {
     pub(super) resolution: Resolution,
-    pub(super) warmup: Time,
+    /// The end of the warm-up, or the start of the present stretch.
+    pub(super) start: Time,
     pub(super) has_percentiles: bool,
 }
 
 impl Rules {
-    /// How much of the time from `start` to `end` lies after the warm-up.
+    /// How much of the time from `start` to `end` counts.
     pub(super) fn counted(&self, start: Time, end: Time) -> Time {
-        end.since(start.max(self.warmup))
+        end.since(start.max(self.start))
+    }
+
+    pub(super) fn blank(&self, is_level: bool) -> Distribution {
+        Distribution::new(is_level, self.has_percentiles)
     }
 }
 
+/// A statistic as a whole, and for each key that it has had, by the key's number.
+#[derive(Clone, Debug)]
+pub(super) struct Grouped<T> {
+    pub(super) whole: T,
+    pub(super) by_key: BTreeMap<usize, T>,
+}
+
+impl<T> Grouped<T> {
+    fn new(whole: T) -> Grouped<T> {
+        Grouped { whole, by_key: BTreeMap::new() }
+    }
+
+    fn each(&mut self) -> impl Iterator<Item = &mut T> {
+        std::iter::once(&mut self.whole).chain(self.by_key.values_mut())
+    }
+}
+
+/// A level from the time that it was first set.
 #[derive(Clone, Debug)]
 pub(super) struct Level {
-    past: Distribution,
+    past: Paged<Distribution>,
     value: f64,
     since: Time,
 }
 
 impl Level {
+    fn new(now: Time, rules: &Rules) -> Level {
+        Level { past: Paged::new(rules.blank(true)), value: 0.0, since: now }
+    }
+
     fn catch_up(&mut self, now: Time, rules: &Rules) {
-        let lasted = rules.counted(self.since, now);
-        if lasted > Time::ZERO {
-            self.past.weigh(self.value, rules.resolution.seconds(lasted));
-        }
+        self.past.open.hold(self.value, rules.counted(self.since, now).steps().into(), rules.resolution);
         self.since = now;
     }
 
-    pub(super) fn until(&self, end: Time, rules: &Rules) -> Distribution {
-        let mut level = self.clone();
-        level.catch_up(end, rules);
-        level.past
+    fn set(&mut self, value: f64, now: Time, rules: &Rules) {
+        self.catch_up(now, rules);
+        self.value = value;
+        self.past.open.count += u64::from(now >= rules.start);
     }
+
+    pub(super) fn until(&self, end: Time, rules: &Rules) -> Distribution {
+        let mut past = self.past.open.clone();
+        past.hold(self.value, rules.counted(self.since, end).steps().into(), rules.resolution);
+        past
+    }
+}
+
+/// The levels of one name. Each key has its own, and the whole is their sum.
+#[derive(Clone, Debug)]
+pub(super) struct Levels {
+    pub(super) groups: Grouped<Level>,
+    without_key: f64,
 }
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Stay {
-    steps: u64,
+    steps: Paged<u64>,
     is_active: bool,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct AtomicStatistics {
-    pub(super) path: Path,
-    pub(super) path_text: String,
-    pub(super) start: Time,
-    pub(super) samples: Named<Distribution>,
-    pub(super) levels: Named<Level>,
+    pub(super) samples: Named<Grouped<Paged<Distribution>>>,
+    pub(super) levels: Named<Levels>,
     pub(super) stays: Named<Stay>,
     leaves: States,
     /// The positions in `stays` of the leaves and the states around them.
@@ -93,33 +135,31 @@ pub(super) struct AtomicStatistics {
 }
 
 impl AtomicStatistics {
-    pub(super) fn new(path: &Path, start: Time) -> AtomicStatistics {
-        AtomicStatistics {
-            path: path.clone(),
-            path_text: path.to_string(),
-            start,
-            samples: Named::new(),
-            levels: Named::new(),
-            stays: Named::new(),
-            leaves: States::default(),
-            active: Vec::new(),
-            since: start,
+    pub(super) fn observe(&mut self, name: Name, key: Option<usize>, value: f64, now: Time, rules: &Rules) {
+        let blank = || Paged::new(rules.blank(false));
+        let samples = self.samples.entry(name, || Grouped::new(blank()));
+        if now >= rules.start {
+            samples.whole.open.sample(value);
+            key.into_iter().for_each(|key| samples.by_key.entry(key).or_insert_with(blank).open.sample(value));
         }
     }
 
-    pub(super) fn observe(&mut self, name: Name, value: f64, now: Time, rules: &Rules) {
-        let samples = self.samples.entry(name, || Distribution::new(false, rules.has_percentiles));
-        if now >= rules.warmup {
-            samples.sample(value);
-        }
-    }
-
-    pub(super) fn set_level(&mut self, name: Name, value: f64, now: Time, rules: &Rules) {
-        let unset = || Level { past: Distribution::new(true, rules.has_percentiles), value: 0.0, since: self.start };
-        let level = self.levels.entry(name, unset);
-        level.catch_up(now, rules);
-        level.value = value;
-        level.past.count += u64::from(now >= rules.warmup);
+    pub(super) fn set_level(&mut self, name: Name, key: Option<usize>, value: f64, now: Time, rules: &Rules) {
+        let unset = || Level::new(now, rules);
+        let Levels { groups, without_key } =
+            self.levels.entry(name, || Levels { groups: Grouped::new(unset()), without_key: 0.0 });
+        let before = match key.map(|key| groups.by_key.entry(key).or_insert_with(unset)) {
+            Some(level) => {
+                let before = level.value;
+                level.set(value, now, rules);
+                before
+            }
+            None => std::mem::replace(without_key, value),
+        };
+        let running = Some(groups.whole.value - before + value);
+        let running = running.filter(|sum| groups.by_key.len() > FEW_KEYS && sum.is_finite());
+        let sum = running.unwrap_or_else(|| groups.by_key.values().fold(*without_key, |sum, level| sum + level.value));
+        groups.whole.set(sum, now, rules);
     }
 
     pub(super) fn enter(&mut self, leaves: &States, interface: &Interface, now: Time, rules: &Rules) {
@@ -129,7 +169,8 @@ impl AtomicStatistics {
         let lasted = rules.counted(self.since, now).steps();
         for position in self.active.drain(..) {
             let stay = &mut self.stays.entries[position].1;
-            *stay = Stay { steps: stay.steps + lasted, is_active: false };
+            stay.steps.open += lasted;
+            stay.is_active = false;
         }
         for &leaf in leaves.iter() {
             for state in interface.enclosing_states(leaf) {
@@ -145,7 +186,24 @@ impl AtomicStatistics {
     }
 
     pub(super) fn time_in(&self, state: &str, end: Time, rules: &Rules) -> Time {
-        let so_far = |stay: &Stay| stay.steps + if stay.is_active { rules.counted(self.since, end).steps() } else { 0 };
+        let lasted = rules.counted(self.since, end).steps();
+        let so_far = |stay: &Stay| stay.steps.open + if stay.is_active { lasted } else { 0 };
         Time::from_steps(self.stays.get(state).map_or(0, so_far))
+    }
+
+    /// Ends the present stretch at `end`.
+    pub(super) fn turn(&mut self, turn: Turn, end: Time, rules: &Rules) {
+        let samples = self.samples.entries.iter_mut().flat_map(|entry| entry.1.each());
+        samples.for_each(|samples| samples.turn(turn, rules.blank(false)));
+        for level in self.levels.entries.iter_mut().flat_map(|entry| entry.1.groups.each()) {
+            level.catch_up(end, rules);
+            level.past.turn(turn, rules.blank(true));
+        }
+        let lasted = rules.counted(self.since, end).steps();
+        for (_, stay) in &mut self.stays.entries {
+            stay.steps.open += if stay.is_active { lasted } else { 0 };
+            stay.steps.turn(turn, 0);
+        }
+        self.since = end;
     }
 }

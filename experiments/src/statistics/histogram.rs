@@ -3,6 +3,8 @@
 use rustc_hash::FxHashMap;
 
 const MOST_BINS: usize = 2048;
+/// A percentage counts to 12 decimal places, so 100% is this many parts.
+const PARTS: u128 = 100_000_000_000_000;
 
 /// Weights by value. Each value has a bin of its own until there are too many; then neighbours share one.
 #[derive(Clone, Debug, Default)]
@@ -14,7 +16,7 @@ pub(super) struct Histogram {
 
 #[derive(Clone, Copy, Debug)]
 struct Bin {
-    weight: f64,
+    weight: u128,
     least: f64,
     greatest: f64,
 }
@@ -26,7 +28,7 @@ fn rank(value: f64) -> u64 {
 }
 
 impl Histogram {
-    pub(super) fn add(&mut self, value: f64, weight: f64) {
+    pub(super) fn add(&mut self, value: f64, weight: u128) {
         self.add_bin(Bin { weight, least: value, greatest: value });
     }
 
@@ -40,7 +42,7 @@ impl Histogram {
     fn add_bin(&mut self, new: Bin) {
         // Round numbers differ only in their high bits, which the hash should not have to spread.
         let key = (rank(new.least) >> self.shift).swap_bytes();
-        let bin = self.bins.entry(key).or_insert(Bin { weight: 0.0, ..new });
+        let bin = self.bins.entry(key).or_insert(Bin { weight: 0, ..new });
         bin.weight += new.weight;
         bin.least = bin.least.min(new.least);
         bin.greatest = bin.greatest.max(new.greatest);
@@ -67,19 +69,26 @@ impl Histogram {
     /// For each percentage, the least value with that much of the weight at or below it.
     pub(super) fn percentiles(&self, percentages: &[f64]) -> Vec<f64> {
         let bins = self.sorted();
-        let total: f64 = bins.iter().map(|bin| bin.weight).sum();
+        let total: u128 = bins.iter().map(|bin| bin.weight).sum();
         let percentile = |percentage: &f64| {
-            let (wanted, mut below) = (total * percentage / 100.0, 0.0);
+            let (wanted, mut below) = (share_of(total, *percentage), 0);
             for bin in &bins {
                 if below + bin.weight >= wanted && bin.least == bin.greatest {
                     return bin.least;
                 } else if below + bin.weight >= wanted {
-                    return bin.least + (bin.greatest - bin.least) * (wanted - below) / bin.weight;
+                    let fraction = (wanted - below) as f64 / bin.weight as f64;
+                    return (bin.least + (bin.greatest - bin.least) * fraction).min(bin.greatest);
                 }
                 below += bin.weight;
             }
-            bins.last().map_or(f64::NAN, |bin| bin.greatest)
+            f64::NAN
         };
         percentages.iter().map(percentile).collect()
     }
+}
+
+/// So many percent of `total`, rounded up. It is in whole numbers, since a tie must not be decided by rounding.
+fn share_of(total: u128, percentage: f64) -> u128 {
+    let parts = ((percentage * (PARTS / 100) as f64).round() as u128).min(PARTS);
+    total / PARTS * parts + (total % PARTS * parts).div_ceil(PARTS)
 }

@@ -7,7 +7,7 @@ mod trial;
 
 use std::collections::BTreeMap;
 
-use evtick_runtime::{Diagnostic, Record, Result, Time};
+use evtick_runtime::{Diagnostic, Record, Result, Severity, Time};
 
 use crate::query::Involved;
 use crate::workers::{Starter, share_out};
@@ -29,7 +29,7 @@ pub struct Test {
 pub struct TestReport {
     /// The number of runs.
     pub runs: usize,
-    /// Whether the runs ended without an error.
+    /// Whether the runs ended without an error, and raised none that was not handled.
     pub running: Verdict,
     /// One for each of the scenario's expectations.
     pub expectations: Vec<Verdict>,
@@ -175,12 +175,15 @@ impl Findings {
         if trial.error.is_none() || shuffled.is_some() {
             self.shuffling.add(run, shuffled);
         }
-        self.running.add(run, trial.error.map(breach_of));
+        // An error that ends the run comes first, so an unhandled one that may have led to it stays a warning.
+        let overshadowed = trial.unhandled.as_ref().filter(|_| trial.error.is_some());
+        let overshadowed = overshadowed.map(|breach| breach.error.clone().with_severity(Severity::Warning));
+        self.running.add(run, trial.error.map(breach_of).or(trial.unhandled));
         for (tally, outcome) in self.expectations.iter_mut().zip(trial.outcomes) {
             outcome.into_iter().for_each(|outcome| tally.add(run, outcome.err()));
         }
         self.coverage.merge(&trial.coverage);
-        for warning in trial.warnings {
+        for warning in trial.warnings.into_iter().chain(overshadowed) {
             let key = (warning.place().map(ToString::to_string), warning.message().to_owned());
             if self.warnings.get(&key).is_none_or(|known| run < known.0) {
                 self.warnings.insert(key, (run, warning));

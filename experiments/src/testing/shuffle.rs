@@ -63,6 +63,9 @@ fn effects(records: &[Record]) -> Vec<Effect<'_>> {
         let (what, value) = match &record.event {
             Event::Output(message) => (format!("output `{}` with", message.port), message.value.clone()),
             Event::Observe { name, value } => (format!("sample `{name}` of"), Value::Number(*value)),
+            Event::KeyedObserve { name, key, value } => {
+                (format!("sample `{name}` for {key} of"), Value::Number(*value))
+            }
             Event::Transition(to) => (format!("state `{}` until", to.states), to.next.unwrap_or(f64::INFINITY).into()),
             _ => return None,
         };

@@ -2,10 +2,11 @@
 
 use std::collections::VecDeque;
 
-use evtick_runtime::{Diagnostic, Event, Name, Record, Recording, Result, Simulation, Time};
+use evtick_runtime::{Diagnostic, Event, Name, Path, Record, Recording, Result, Severity, Simulation, Time};
 
 use super::monitor::{self, Breach, Monitor, Scene};
-use crate::statistics::is_within;
+use crate::query::Involved;
+use crate::statistics::Pool;
 use crate::workers::Starter;
 use crate::{Coverage, Observer, Run, Scenario, end_of};
 
@@ -17,6 +18,8 @@ const HISTORY: usize = 8;
 pub(super) struct Trial {
     /// Why the run could not go on, and when.
     pub(super) error: Option<(Diagnostic, Time)>,
+    /// The first error that a chart raised and did not handle, unless the scenario allows those.
+    pub(super) unhandled: Option<Box<Breach>>,
     /// For each expectation; `None` where an error left it undecided.
     pub(super) outcomes: Vec<Option<Result<(), Box<Breach>>>>,
     pub(super) coverage: Coverage,
@@ -35,6 +38,14 @@ fn root_inputs(scenario: &Scenario, simulation: &Simulation) -> Vec<(Time, Name)
     let mut inputs: Vec<_> = inputs.map(|input| (input.time, input.port)).collect();
     inputs.sort_by_key(|input| std::cmp::Reverse(input.0));
     inputs
+}
+
+fn unhandled(error: &Diagnostic, record: &Record) -> Box<Breach> {
+    let allowance = "if that is meant, set allow_unhandled_errors = true in the scenario";
+    let help = error.help().map_or(allowance.to_owned(), |help| format!("{help}; {allowance}"));
+    let involved = Involved { values: Vec::new(), paths: vec![record.model.to_string()] };
+    let error = error.clone().with_severity(Severity::Error).with_help(help);
+    Box::new(Breach { error, instant: record.instant, involved })
 }
 
 impl<'a> Tester<'a> {
@@ -78,7 +89,10 @@ impl<'a> Tester<'a> {
             observer.follow(simulation, now, should_stop, |record, simulation| {
                 monitors.iter_mut().for_each(|monitor| monitor.read(record, simulation));
                 trial.coverage.read(record, simulation);
-                if let Event::Warning(warning) = &record.event {
+                let forbidden = record.event.unhandled_error().filter(|_| !scenario.allows_unhandled_errors);
+                if let (Some(error), None) = (forbidden, &trial.unhandled) {
+                    trial.unhandled = Some(unhandled(error, record));
+                } else if let Event::Warning(warning) = &record.event {
                     trial.warnings.push(warning.clone());
                 }
             })?;
@@ -101,13 +115,13 @@ impl<'a> Tester<'a> {
         recording.transitions = true;
         let Ok(mut simulation) = self.starter.start(run, recording, None) else { return Vec::new() };
         let (mut last, mut is_involved) = (VecDeque::new(), Vec::new());
-        let involves = |path: String| paths.is_empty() || paths.iter().any(|outer| is_within(&path, outer));
+        let involves = |path: &Path| paths.is_empty() || paths.iter().any(|outer| Pool::new(outer).contains(path));
         // An error here is the one that is being explained.
         let _ = simulation.advance(until, u64::MAX, |record| {
             let id = record.model.id();
             is_involved.resize(is_involved.len().max(id + 1), None);
             if matches!(record.event, Event::Transition(_))
-                && *is_involved[id].get_or_insert_with(|| involves(record.model.to_string()))
+                && *is_involved[id].get_or_insert_with(|| involves(&record.model))
             {
                 last.drain(..last.len().saturating_sub(HISTORY - 1));
                 last.push_back(record);

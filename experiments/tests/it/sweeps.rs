@@ -1,7 +1,8 @@
 use evtick_experiments::{Experiment, Results, RunResult, Scenario, Shard};
+use evtick_runtime::Value;
 use evtick_xml::Files;
 
-use crate::common::{assert_mentions, chart, experiment, json, line, summary_on};
+use crate::common::{assert_mentions, chart, experiment, json, line, read, summary_on};
 
 pub(crate) const SWEEP: &str = "replications = 5\nset.poisson = true\nsweep.n = [1, 2]\nsweep.time = [1, 7]
     measures = {wait = \"stat('cpu', 'wait').mean\", born = 'sim.last', odd = '[NaN, 1 / 0, 0.1][sim.replication % 3]'}";
@@ -89,12 +90,68 @@ fn a_run_without_end_can_be_interrupted() {
 #[test]
 fn csv_keeps_text_from_becoming_a_formula() {
     let model = chart(r#"<datamodel><data id="n" expr="0"/></datamodel><state id="s"/>"#);
-    let summary = summary_on(&experiment(&model, "sweep.n = ['=1+1', -2, 'a;@b']\nmeasures.'+m' = '-1'"), 1);
+    let summary =
+        summary_on(&experiment(&model, "sweep.n = ['=1+1', -2, 'a;@b', \"a\\n- b\"]\nmeasures.'+m' = '-1'"), 1);
     let (mut points, mut runs) = (Vec::new(), Vec::new());
     summary.write_csv(&mut points).unwrap();
     summary.write_runs_csv(&mut runs).unwrap();
     let head = "point,set.n,measure,n,mean,sd,ci95_low,ci95_high,min,max\n0,'=1+1,'+m,1,-1,,,,-1,-1\n";
     assert!(String::from_utf8(points).unwrap().starts_with(head));
-    let expected = "point,n,seed,replication,error,'+m\n0,'=1+1,0,0,,-1\n1,-2,0,0,,-1\n2,a;'@b,0,0,,-1\n";
+    let expected =
+        "point,n,seed,replication,error,'+m\n0,'=1+1,0,0,,-1\n1,-2,0,0,,-1\n2,\"a;@b\",0,0,,-1\n3,\"a\n- b\",0,0,,-1\n";
     assert_eq!(String::from_utf8(runs).unwrap(), expected);
+}
+
+#[test]
+fn a_range_has_the_values_that_one_would_type() {
+    let values = |range: &str| match read(&draw(), &format!("sweep.scale = {{ {range} }}")) {
+        Ok(mut scenario) => Value::list(scenario.sweep.remove(0).1).to_string(),
+        Err(errors) => errors[0].to_string(),
+    };
+    assert_eq!(values("from = 0.1, to = 0.7, step = 0.2"), "[0.1,0.3,0.5,0.7]");
+    assert_eq!(values("from = 0.3, to = -0.35, step = -0.15"), "[0.3,0.15,0,-0.15,-0.3]");
+    assert_eq!(values("from = 1e-9, to = 3e-9, step = 1e-9"), "[1e-9,2e-9,3e-9]");
+    assert_eq!([values("from = 3, to = 1"), values("from = 0, to = 0")], ["[3,2,1]", "[0]"]);
+    assert_eq!(values("from = '1min', to = '2min', step = '30s'"), "[60,90,120]");
+    for (range, complaint) in [
+        ("from = 1, to = 2, step = 0", "do not lead from 1 to 2"),
+        ("from = 2, to = 1, step = 1", "below 0"),
+        ("from = 0, to = 1e300", "limit"),
+        ("from = 0, to = 1, step = 1e-9", "limit"),
+        ("from = 0, to = inf", "finite"),
+        ("to = 3", "a range such as"),
+        ("from = 1, to = 3, stpe = 1", "did you mean `step`"),
+    ] {
+        assert_mentions(values(range), &["s.toml:2", complaint]);
+    }
+}
+
+#[test]
+fn runs_that_all_agree_are_not_precise_at_once() {
+    let point = |measure: &str, precision: &str| {
+        let keys = format!("measures.m = '{measure}'\nprecision = {{ {precision}, max_replications = 150 }}");
+        let point = summary_on(&experiment(&draw(), &keys), 2).points.remove(0);
+        (point.runs.len(), point.is_precise.unwrap())
+    };
+    assert_eq!(point("0", "relative = 0.05"), (150, false));
+    // The exact interval of no success in n runs ends at 1 - 0.025^(1/n), which is 0.03 for n = 122.
+    assert!(matches!(point("false", "absolute = 0.03"), (122..=150, true)));
+    assert!(matches!(point("7", "relative = 0.05"), (72..=90, true)));
+    assert_eq!(point("sim.replication == 40 ? 1000 : 5", "absolute = 1"), (150, false));
+}
+
+#[test]
+fn an_unhandled_error_fails_a_test_and_shows_in_results() {
+    let model = chart(
+        r#"<datamodel><data id="job" expr="null"/></datamodel>
+        <state id="s"><transition ev:after="1" cond="Math.random() > 0.5"><script>job.size++</script></transition></state>"#,
+    );
+    let keys = "replications = 8\nmeasures.now = 'sim.now'\n[[expect]]\nthat = \"In('s')\"";
+    let report = crate::common::test(&model, keys, 0);
+    assert!((1..8).contains(&report.running.failed) && report.expectations[0].passed == 8);
+    assert_mentions(&report.running.failure.as_ref().unwrap().error, &["TypeError", "allow_unhandled_errors"]);
+    assert!(crate::common::test(&model, &format!("allow_unhandled_errors = true\n{keys}"), 0).is_passed());
+    let summary = summary_on(&experiment(&model, keys), 2);
+    assert_eq!((summary.unhandled_errors().count(), summary.points[0].estimates[0].n), (report.running.failed, 8));
+    assert_mentions(json(&summary), &["runs_with_unhandled_errors", "TypeError", "at time 1"]);
 }

@@ -61,9 +61,7 @@ impl Overrides {
         }
         scenario.until = self.until.or(scenario.until);
         scenario.replications = self.replications.unwrap_or(scenario.replications);
-        if scenario.warmup > 0.0 && scenario.until.is_some_and(|until| until <= scenario.warmup) {
-            return Err(Diagnostic::error(format!("--until must be later than the warm-up of `{file}`")).into());
-        }
+        require_time_after_warmup(&scenario)?;
         let mut setup = evtick_experiments::Setup::new(files, file);
         setup.settings = scenario.settings;
         self.machinery.apply(&mut setup)?;
@@ -84,6 +82,13 @@ impl Overrides {
         command.extend(self.set.iter().map(|text| format!(" --set {}", quote(text))));
         command
     }
+}
+
+pub(crate) fn require_time_after_warmup(scenario: &Scenario) -> Outcome {
+    if scenario.warmup > 0.0 && scenario.until.is_some_and(|until| until <= scenario.warmup) {
+        return Err(Diagnostic::error(format!("--until must be later than the warm-up of `{}`", scenario.name)).into());
+    }
+    Ok(())
 }
 
 /// A word as a shell needs it.

@@ -8,17 +8,22 @@ use super::cases::{Status, Suite, number_of};
 
 fn totals(suites: &[Suite]) -> String {
     let tests: usize = suites.iter().map(|suite| suite.cases.len()).sum();
-    let [failures, errors, skipped] =
-        [Status::Failed, Status::Invalid, Status::Skipped].map(|status| number_of(suites, status));
-    format!(r#"tests="{tests}" failures="{failures}" errors="{errors}" skipped="{skipped}""#)
+    let [failures, errors] = [Status::Failed, Status::Invalid].map(|status| number_of(suites, status));
+    format!(r#"tests="{tests}" failures="{failures}" errors="{errors}""#)
 }
 
 pub(super) fn write(out: &mut dyn Write, suites: &[Suite]) -> io::Result<()> {
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
     writeln!(out, r#"<testsuites name="evtick" {}>"#, totals(suites))?;
     for suite in suites {
-        let name = escape(&suite.name);
-        writeln!(out, r#"  <testsuite name="{name}" {}>"#, totals(std::slice::from_ref(suite)))?;
+        // The schema that Jenkins checks by allows `skipped` here, but not on the root.
+        let (name, only) = (escape(&suite.name), std::slice::from_ref(suite));
+        writeln!(
+            out,
+            r#"  <testsuite name="{name}" {} skipped="{}">"#,
+            totals(only),
+            number_of(only, Status::Skipped)
+        )?;
         for case in &suite.cases {
             write!(out, r#"    <testcase classname="{name}" name="{}""#, escape(&case.title))?;
             let element = match case.status {
