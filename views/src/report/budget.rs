@@ -1,6 +1,6 @@
 //! Keeping a report small, whatever the run.
 
-use evtick_runtime::Path;
+use evtick_runtime::{Path, Value};
 use serde_json::Value as Json;
 
 const MOST_CHARACTERS: usize = 200;
@@ -36,6 +36,11 @@ impl Budget {
 pub(super) fn brief(text: impl ToString) -> String {
     let text = text.to_string();
     text.char_indices().nth(MOST_CHARACTERS).map(|(cut, _)| format!("{}…", &text[..cut])).unwrap_or(text)
+}
+
+/// A key, without quotes if it is text.
+pub(super) fn key_text(key: &Value) -> String {
+    key.as_str().map_or_else(|| brief(key), brief)
 }
 
 /// A path that is cut at its start if it is long, since paths differ at their ends.

@@ -30,7 +30,7 @@ pub(super) struct Cast {
 }
 
 /// Whether `path` is `outer`, lies in it, or is a member of that array.
-fn is_within(path: &str, outer: &str) -> bool {
+pub(super) fn is_within(path: &str, outer: &str) -> bool {
     outer.is_empty()
         || path.strip_prefix(outer).is_some_and(|rest| matches!(rest.chars().next(), None | Some('.' | '[')))
 }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use evtick_runtime::Value;
 use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
 
@@ -21,6 +22,7 @@ pub(super) const COLOURS: [RGBColor; 8] = [
 
 /// Past this, the arithmetic of an axis would overflow.
 const LARGEST: f64 = 1e150;
+const MOST_CATEGORY_CHARACTERS: usize = 12;
 
 type Chart<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
 
@@ -28,8 +30,20 @@ type Chart<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<RangedCoordf64
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Mark {
     pub(super) x: f64,
-    pub(super) mean: f64,
-    pub(super) interval: [f64; 2],
+    mean: f64,
+    interval: [f64; 2],
+}
+
+impl Mark {
+    /// `None` if the mean cannot be drawn.
+    pub(super) fn new(x: f64, mean: Option<f64>, interval: Option<[f64; 2]>) -> Option<Mark> {
+        let mean = mean.filter(|&mean| is_drawable(mean))?;
+        Some(Mark {
+            x,
+            mean,
+            interval: interval.filter(|ends| ends.iter().all(|&end| is_drawable(end))).unwrap_or([mean; 2]),
+        })
+    }
 }
 
 pub(super) struct Axis<'a> {
@@ -38,6 +52,16 @@ pub(super) struct Axis<'a> {
     pub(super) is_whole: bool,
     /// The names of the positions 0, 1, 2…, if it is no axis of numbers.
     pub(super) categories: &'a [String],
+}
+
+pub(super) fn category(value: &Value) -> String {
+    let text = value.as_str().map_or_else(|| value.to_string(), String::from);
+    text.char_indices().nth(MOST_CATEGORY_CHARACTERS).map_or(text.clone(), |(cut, _)| format!("{}…", &text[..cut]))
+}
+
+/// The text and the colour of each line that is drawn.
+pub(super) fn legend(texts: impl IntoIterator<Item = String>) -> Vec<(String, String)> {
+    texts.into_iter().zip(COLOURS.map(|RGBColor(red, green, blue)| format!("rgb({red} {green} {blue})"))).collect()
 }
 
 pub(super) fn is_drawable(number: f64) -> bool {
@@ -99,27 +123,35 @@ pub(super) fn bands(axis: &Axis, measure: &str, lines: &[Vec<Mark>]) -> Option<S
         0 => around(marks().map(|mark| mark.x))?,
         count => -0.49..count as f64 - 0.51,
     };
-    chart(axis, [x, around(marks().flat_map(|mark| mark.interval))?], measure, |chart| {
-        for (index, (line, colour)) in lines.iter().zip(COLOURS).enumerate() {
-            // Bars over one category stand side by side.
-            let shift =
-                if axis.categories.is_empty() { 0.0 } else { (index as f64 - (lines.len() - 1) as f64 / 2.0) * 0.07 };
-            let end = |side: usize| move |mark: &Mark| (mark.x + shift, mark.interval[side]);
-            let means = || line.iter().map(|mark| (mark.x + shift, mark.mean));
-            if axis.categories.is_empty() && line.len() > 1 {
-                let outline: Vec<_> = line.iter().map(end(0)).chain(line.iter().rev().map(end(1))).collect();
-                chart.draw_series([Polygon::new(outline, colour.mix(0.22))]).ok()?;
-                chart.draw_series(LineSeries::new(means(), colour.stroke_width(2))).ok()?;
-            } else {
-                let bar = |mark| PathElement::new([end(0)(mark), end(1)(mark)], colour.stroke_width(2));
-                chart.draw_series(line.iter().map(bar)).ok()?;
+    chart(
+        axis,
+        [x, around(marks().flat_map(|mark| [mark.interval[0], mark.mean, mark.interval[1]]))?],
+        measure,
+        |chart| {
+            for (index, (line, colour)) in lines.iter().zip(COLOURS).enumerate() {
+                // Bars over one category stand side by side.
+                let shift = if axis.categories.is_empty() {
+                    0.0
+                } else {
+                    (index as f64 - (lines.len() - 1) as f64 / 2.0) * 0.07
+                };
+                let end = |side: usize| move |mark: &Mark| (mark.x + shift, mark.interval[side]);
+                let means = || line.iter().map(|mark| (mark.x + shift, mark.mean));
+                if axis.categories.is_empty() && line.len() > 1 {
+                    let outline: Vec<_> = line.iter().map(end(0)).chain(line.iter().rev().map(end(1))).collect();
+                    chart.draw_series([Polygon::new(outline, colour.mix(0.22))]).ok()?;
+                    chart.draw_series(LineSeries::new(means(), colour.stroke_width(2))).ok()?;
+                } else {
+                    let bar = |mark| PathElement::new([end(0)(mark), end(1)(mark)], colour.stroke_width(2));
+                    chart.draw_series(line.iter().map(bar)).ok()?;
+                }
+                chart
+                    .draw_series(means().filter(|_| line.len() <= 60).map(|mean| Circle::new(mean, 3, colour.filled())))
+                    .ok()?;
             }
-            chart
-                .draw_series(means().filter(|_| line.len() <= 60).map(|mean| Circle::new(mean, 3, colour.filled())))
-                .ok()?;
-        }
-        Some(())
-    })
+            Some(())
+        },
+    )
 }
 
 /// Equal bins, about the square root of the number of values: the first edge, the width and the counts.

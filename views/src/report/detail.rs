@@ -1,6 +1,8 @@
 //! The records that a report holds one by one.
 
-use evtick_runtime::{Event, Message, Record, Signal, Simulation, Time};
+use std::collections::HashMap;
+
+use evtick_runtime::{Event, Message, Microstep, Record, Signal, Simulation, Time};
 use serde_json::{Value as Json, json};
 
 use super::budget::{Budget, brief};
@@ -8,6 +10,7 @@ use super::cast::Cast;
 
 /// A bag's messages past this many are only counted.
 const MOST_INPUTS: usize = 1000;
+const MOST_LINES_OF_A_MICROSTEP: usize = 50;
 
 /// The records from a chosen instant on, until the budget is spent.
 #[derive(Debug)]
@@ -17,6 +20,11 @@ pub(super) struct Detail {
     before: Option<Vec<Option<String>>>,
     entries: Vec<Json>,
     budget: Budget,
+    /// By the position of a member, the microsteps of the transition that it is making.
+    microsteps: HashMap<usize, Vec<Json>>,
+    microstep_budget: Budget,
+    /// The time of the first microstep that had no room.
+    microstep_cut: Option<f64>,
     /// The latest instant, and the position of its first entry.
     instant: (Time, usize),
     /// The first time whose records are not all here.
@@ -48,8 +56,15 @@ fn describe(record: &Record, cast: &Cast, simulation: &Simulation) -> Option<(&'
         }
         Event::Output(output) => {
             let is_atomic = simulation.model_at(&record.model)?.as_coupled().is_none();
-            let receivers = is_atomic.then(|| simulation.receivers(&record.model, output.port).ok()).flatten();
-            let receivers = receivers.iter().flatten().filter_map(|(to, port)| Some((cast.position(to)?, brief(port))));
+            let deliveries = is_atomic.then(|| simulation.deliveries(&record.model, output).ok()).flatten();
+            let receivers = deliveries.iter().flatten().filter_map(|(to, arrived)| {
+                let (to, port) = (cast.position(to)?, brief(arrived.port));
+                Some(if arrived.value == output.value {
+                    json!([to, port])
+                } else {
+                    json!([to, port, brief(&arrived.value)])
+                })
+            });
             ("output", json!([message(output), receivers.collect::<Vec<_>>()]))
         }
         Event::Log { label, value } => ("log", json!([brief(label), brief(value)])),
@@ -61,7 +76,9 @@ fn describe(record: &Record, cast: &Cast, simulation: &Simulation) -> Option<(&'
 
 impl Detail {
     pub(super) fn new(from: Time, budget: Budget) -> Detail {
-        Detail { from, before: None, entries: Vec::new(), budget, instant: (from, 0), cut: None }
+        let (before, entries, microsteps, microstep_cut, cut) = Default::default();
+        let microstep_budget = Budget::kilobytes(2500);
+        Detail { from, before, entries, budget, microsteps, microstep_budget, microstep_cut, instant: (from, 0), cut }
     }
 
     /// Notes the configurations, if the run has just reached the start of the detail.
@@ -75,6 +92,9 @@ impl Detail {
         if self.cut.is_some() || record.instant < self.from {
             return;
         }
+        if let Event::Microstep(step) = &record.event {
+            return self.note_microstep(step, record.time, member);
+        }
         let Some((kind, particulars)) = describe(record, cast, simulation) else { return };
         if self.instant.0 != record.instant {
             self.instant = (record.instant, self.entries.len());
@@ -82,7 +102,16 @@ impl Detail {
         // Start-up comes before cycle 0.
         let cycle = if simulation.cycles_in_instant() == 0 { -1 } else { i64::from(record.cycle) };
         match self.budget.admit(json!([record.time, cycle, member, kind, particulars])) {
-            Some(entry) => self.entries.push(entry),
+            Some(mut entry) => {
+                let is_transition = matches!(record.event, Event::Transition(_));
+                let steps = is_transition.then(|| self.microsteps.remove(&member)).flatten();
+                entry[4]
+                    .as_array_mut()
+                    .into_iter()
+                    .zip(steps)
+                    .for_each(|(particulars, steps)| particulars.push(steps.into()));
+                self.entries.push(entry);
+            }
             None => {
                 self.cut = Some(record.time);
                 // Half an instant would mislead, but it is better than nothing at all.
@@ -91,6 +120,25 @@ impl Detail {
                 }
             }
         }
+    }
+
+    fn note_microstep(&mut self, step: &Microstep, time: f64, member: usize) {
+        if self.microstep_cut.is_some() {
+            return;
+        }
+        let details = step.details().into_iter().take(MOST_LINES_OF_A_MICROSTEP).map(brief);
+        match self.microstep_budget.admit([brief(step)].into_iter().chain(details).collect()) {
+            Some(lines) => self.microsteps.entry(member).or_default().push(lines),
+            None => {
+                self.microsteps.clear();
+                self.microstep_cut = Some(time);
+            }
+        }
+    }
+
+    pub(super) fn microstep_remark(&self) -> Option<String> {
+        let cut = self.microstep_cut?;
+        Some(format!("An instant lists the microsteps of charts only up to time {cut}. Move them with --detail-from."))
     }
 
     pub(super) fn is_whole(&self) -> bool {

@@ -2,22 +2,18 @@
 
 use std::collections::HashMap;
 
-use evtick_experiments::{ExperimentSummary, PointSummary, RunResult, Scenario};
-use evtick_runtime::{Name, Value};
+use evtick_experiments::{Decision, ExperimentSummary, PointSummary, RunResult, Scenario, Standing};
 use serde_json::{Value as Json, json};
 
 use super::budget::{Budget, brief};
-use super::charts::{self, Axis, COLOURS, Mark, is_drawable};
+use super::charts::{self, Axis, COLOURS, Mark, category, is_drawable};
+use super::figures::{describe, figures};
 use super::page;
-use super::run::long_text;
+use super::run::{argument_facts, long_text};
+use super::series::describe_series;
 
 const MOST_MESSAGES: usize = 10;
 const MOST_HISTOGRAMS: usize = 400;
-const MOST_CATEGORY_CHARACTERS: usize = 12;
-
-fn describe<'a>(set: impl Iterator<Item = &'a (Name, Value)>) -> String {
-    brief(set.map(|(name, value)| format!("{name} = {value}")).collect::<Vec<_>>().join(", "))
-}
 
 /// The position of `key` among those seen so far.
 fn rank(seen: &mut HashMap<String, usize>, key: String) -> usize {
@@ -25,13 +21,10 @@ fn rank(seen: &mut HashMap<String, usize>, key: String) -> usize {
     *seen.entry(key).or_insert(next)
 }
 
-fn category(value: &Value) -> String {
-    let text = value.as_str().map_or_else(|| value.to_string(), String::from);
-    text.char_indices().nth(MOST_CATEGORY_CHARACTERS).map_or(text.clone(), |(cut, _)| format!("{}…", &text[..cut]))
-}
-
 /// One measure against one parameter, with a line for each combination of the other parameters.
-fn sweep_chart(summary: &ExperimentSummary, measure: usize, parameter: usize) -> Option<Json> {
+///
+/// With `is_difference`, it is the measure less that of the baseline.
+fn sweep_chart(summary: &ExperimentSummary, measure: usize, parameter: usize, is_difference: bool) -> Option<Json> {
     let is_numeric = summary.points.iter().all(|point| point.set[parameter].1.as_number().is_some_and(is_drawable));
     let (mut values, mut combinations) = (HashMap::new(), HashMap::new());
     let (mut categories, mut legend, mut lines) = (Vec::new(), Vec::new(), Vec::<Vec<Mark>>::new());
@@ -43,21 +36,23 @@ fn sweep_chart(summary: &ExperimentSummary, measure: usize, parameter: usize) ->
         let line = rank(&mut combinations, format!("{:?}", others().collect::<Vec<_>>()));
         if line == lines.len() && line < COLOURS.len() {
             lines.push(Vec::new());
-            let colour = COLOURS[line];
-            legend.push((describe(others()), format!("rgb({} {} {})", colour.0, colour.1, colour.2)));
+            legend.push(describe(others()));
         }
-        let estimate = &point.estimates[measure];
-        if let Some((line, mean)) = lines.get_mut(line).zip(estimate.mean.filter(|&mean| is_drawable(mean))) {
-            let interval = estimate.ci95().filter(|ends| ends.iter().all(|&end| is_drawable(end))).unwrap_or([mean; 2]);
-            line.push(Mark { x: value.as_number().filter(|_| is_numeric).unwrap_or(position as f64), mean, interval });
-        }
+        let x = value.as_number().filter(|_| is_numeric).unwrap_or(position as f64);
+        let mark = match if is_difference { point.differences.get(measure) } else { point.estimates.get(measure) } {
+            Some(estimate) => Mark::new(x, estimate.mean, estimate.ci95()),
+            None => Mark::new(x, Some(0.0), None),
+        };
+        lines.get_mut(line).into_iter().for_each(|line| line.extend(mark));
     }
     lines.iter_mut().for_each(|line| line.sort_by(|left, right| left.x.total_cmp(&right.x)));
     let is_whole = lines.iter().flatten().all(|mark| mark.x.fract() == 0.0);
     let (title, measure) = (brief(summary.parameters[parameter]), brief(&summary.measures[measure]));
     let svg = charts::bands(&Axis { title: &title, is_whole, categories: &categories }, &measure, &lines)
         .filter(|_| values.len() > 1)?;
-    Some(json!({"parameter": title, "measure": measure, "svg": svg, "legend": legend, "lines": combinations.len()}))
+    Some(
+        json!({"parameter": title, "measure": measure, "svg": svg, "legend": charts::legend(legend), "lines": combinations.len()}),
+    )
 }
 
 fn histograms(summary: &ExperimentSummary, point: &PointSummary) -> Json {
@@ -69,12 +64,36 @@ fn histograms(summary: &ExperimentSummary, point: &PointSummary) -> Json {
     json!({"point": describe(point.set.iter()), "charts": charts.collect::<Json>()})
 }
 
-fn row(point: &PointSummary) -> Json {
-    let estimates = point.estimates.iter().map(|estimate| {
-        let figures = [estimate.mean, estimate.half_width, estimate.sd, estimate.min, estimate.max];
-        json!({"n": estimate.n, "figures": figures.map(|figure| figure.map(Value::Number))})
-    });
-    json!({"set": point.set.iter().map(|(_, value)| brief(value)).collect::<Json>(), "estimates": estimates.collect::<Json>()})
+fn row(summary: &ExperimentSummary, index: usize) -> Json {
+    let point = &summary.points[index];
+    let estimates =
+        point.estimates.iter().enumerate().map(|(at, estimate)| figures(estimate, point.differences.get(at)));
+    json!({
+        "set": point.set.iter().map(|(_, value)| brief(value)).collect::<Json>(),
+        "estimates": estimates.collect::<Json>(),
+        "standing": summary.standing(index).map(Standing::as_str),
+    })
+}
+
+/// The verdict, and the positions of the measures that it rests on.
+fn decision(summary: &ExperimentSummary) -> Option<Json> {
+    let Decision { goal, is_settled, .. } = summary.decision.as_ref()?;
+    let is_used = |name: &String| *name == goal.measure || goal.constraints.iter().any(|one| one.measure == *name);
+    let measures: Vec<usize> = (0..summary.measures.len()).filter(|&at| is_used(&summary.measures[at])).collect();
+    let verdict: Vec<String> = summary.verdict().into_iter().map(long_text).collect();
+    Some(json!({"verdict": verdict, "isSettled": is_settled, "measures": measures}))
+}
+
+fn unhandled_errors(summary: &ExperimentSummary) -> Option<String> {
+    let (RunResult { run, .. }, error) = summary.unhandled_errors().next()?;
+    Some(long_text(format!(
+        "In {} of {} runs a chart raised an error that it did not handle, and the figures include them. The first, at \
+         point {}, replication {}: {error}",
+        summary.unhandled_errors().count(),
+        summary.runs().count(),
+        run.point,
+        run.replication
+    )))
 }
 
 fn errors(summary: &ExperimentSummary) -> Vec<String> {
@@ -101,8 +120,7 @@ fn facts(scenario: &Scenario, summary: &ExperimentSummary) -> Json {
         Some(("points", summary.points.len().to_string())),
         Some(("runs", summary.runs().count().to_string())),
     ];
-    let arguments = scenario.arguments.iter().take(50).map(|(name, value)| (name.as_str(), value.brief()));
-    json!(facts.into_iter().flatten().chain(arguments).collect::<Vec<_>>())
+    json!(facts.into_iter().flatten().chain(argument_facts(&scenario.arguments)).collect::<Vec<_>>())
 }
 
 /// The page for the outcome of `scenario`: each measure against each swept parameter, histograms, and the table.
@@ -110,30 +128,45 @@ pub fn experiment_html(scenario: &Scenario, summary: &ExperimentSummary) -> Stri
     let [mut chart_room, mut histogram_room, mut row_room] = [5000; 3].map(Budget::kilobytes);
     let pairs =
         (0..summary.measures.len()).flat_map(|measure| (0..summary.parameters.len()).map(move |at| (measure, at)));
-    let sweeps = chart_room.fit(pairs.filter_map(|(measure, parameter)| sweep_chart(summary, measure, parameter)));
-    let replicated: Vec<_> = summary.points.iter().filter(|point| point.runs.len() > 1).collect();
+    let sweeps = chart_room.fit(pairs.clone().filter_map(|(measure, at)| sweep_chart(summary, measure, at, false)));
+    let is_compared =
+        |&(_, at): &(usize, usize)| scenario.baseline.iter().any(|given| given.0 == summary.parameters[at]);
+    let differences = pairs.filter(is_compared).filter_map(|(measure, at)| sweep_chart(summary, measure, at, true));
+    let differences = chart_room.fit(differences);
+    let replicated: Vec<_> =
+        summary.points.iter().filter(|point| point.runs.len() > 1 && !point.estimates.is_empty()).collect();
     let most = (MOST_HISTOGRAMS / summary.measures.len().max(1)).max(1);
     let histograms = histogram_room.fit(replicated.iter().take(most).map(|point| histograms(summary, point)));
-    let rows = row_room.fit(summary.points.iter().map(row));
+    let rows = row_room.fit((0..summary.points.len()).map(|point| row(summary, point)));
     let imprecise = summary.points.iter().filter(|point| point.is_precise == Some(false)).count();
     let remarks = [
         (chart_room.refused, "charts had no room."),
         (replicated.len() - histograms.len(), "points had no room for their histograms."),
         (row_room.refused, "points had no room in the table. `evtick experiment --format csv` gives them all."),
+        (summary.points.iter().map(|point| point.keys_left_out).sum(), "keys had no room in the series."),
         (imprecise, "points have an interval that is wider than the scenario's precision asks."),
     ];
     let remarks = remarks.iter().filter(|remark| remark.0 > 0).map(|(count, rest)| format!("{count} {rest}"));
+    let mut remarks: Vec<String> = remarks.collect();
+    let series = describe_series(summary, &mut remarks);
+    let mut errors = errors(summary);
+    let mut warnings: Vec<String> = summary.warnings().into_keys().take(MOST_MESSAGES).map(long_text).collect();
+    (if scenario.allows_unhandled_errors { &mut warnings } else { &mut errors }).extend(unhandled_errors(summary));
     let unfinished = (!summary.is_complete).then(|| "Not all of the runs have been done.".to_owned());
     let measures = scenario.measures.iter().map(|measure| json!([brief(&measure.name), brief(&measure.formula.text)]));
     let data = json!({
         "kind": "experiment",
         "facts": facts(scenario, summary),
-        "errors": errors(summary),
-        "warnings": summary.warnings().into_keys().take(MOST_MESSAGES).map(long_text).collect::<Json>(),
-        "remarks": remarks.chain(unfinished).collect::<Json>(),
+        "errors": errors,
+        "warnings": warnings,
+        "remarks": remarks.into_iter().chain(unfinished).collect::<Json>(),
+        "decision": decision(summary),
         "parameters": summary.parameters.iter().map(brief).collect::<Json>(),
         "measures": measures.collect::<Json>(),
         "sweeps": sweeps,
+        "baseline": describe(scenario.baseline.iter().filter(|given| summary.parameters.contains(&given.0))),
+        "differences": differences,
+        "series": series,
         "histograms": histograms,
         "rows": rows,
     });

@@ -21,13 +21,17 @@
 mod buckets;
 mod budget;
 mod cast;
+mod census;
 mod charts;
+mod curve;
 mod detail;
 mod experiment;
+mod figures;
 mod lane;
 mod page;
 mod plots;
 mod run;
+mod series;
 mod sheets;
 
 pub(crate) use cast::outwards;

@@ -3,47 +3,18 @@
 use std::collections::HashSet;
 
 use evtick_runtime::{Diagnostic, Event, Name, Record, Result, Simulation, Time, TransitionKind, Value};
-use serde_json::{Value as Json, json};
+use serde_json::Value as Json;
 
-use super::buckets::{Bucket, Buckets};
-use super::budget::{Budget, brief, brief_path};
+use super::budget::{Budget, brief, brief_path, key_text};
+use super::census::Census;
+use super::curve::{Curve, Kind, MOST_POINTS};
 
 const MOST_SERIES: usize = 48;
 /// So that one atomic with many variables does not take every plot, when none is chosen.
 const MOST_UNCHOSEN_VARIABLES: usize = 6;
-const MOST_POINTS: usize = 2000;
+/// A plot has a colour for so many keys.
+const MOST_KEYS: usize = 8;
 const MOST_KNOWN_NAMES: usize = 2000;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Kind {
-    Variable,
-    Level,
-    Sample,
-}
-
-/// The least, the greatest and the last value of a span.
-impl Bucket for Option<[f64; 3]> {
-    fn absorb(&mut self, later: Self) {
-        if let Some([low, high, last]) = later {
-            *self = Some(self.map_or([low, high, last], |earlier| [earlier[0].min(low), earlier[1].max(high), last]));
-        }
-    }
-}
-
-#[derive(Debug)]
-struct Series {
-    title: String,
-    kind: Kind,
-    /// The way from the variable to the number, as in `job.size`.
-    fields: Vec<String>,
-    latest: Option<f64>,
-    has_varied: bool,
-    /// The last point before the detail starts, and those after it.
-    points: Vec<(f64, f64)>,
-    /// The time of the first point that had no room.
-    cut: Option<f64>,
-    spans: Buckets<Option<[f64; 3]>>,
-}
 
 /// A number as itself, a truth value as 0 or 1, and a list as its length.
 fn number(value: &Value, fields: &[String]) -> Option<f64> {
@@ -56,24 +27,14 @@ fn number(value: &Value, fields: &[String]) -> Option<f64> {
     }
 }
 
-impl Series {
-    /// NaN leaves a gap.
-    fn add(&mut self, record: &Record, value: f64, from: Time) {
-        let value = if value.is_finite() { value } else { f64::NAN };
-        if self.kind != Kind::Sample && self.latest.is_some_and(|latest| latest.to_bits() == value.to_bits()) {
-            return;
-        }
-        self.has_varied |= self.latest.replace(value).is_some_and(|latest| latest != value && !value.is_nan());
-        self.spans.at(record.instant).absorb(Some([value; 3]));
-        if record.instant < from {
-            self.points.clear();
-        }
-        if self.points.len() < MOST_POINTS {
-            self.points.push((record.time, value));
-        } else {
-            self.cut.get_or_insert(record.time);
-        }
-    }
+/// A quantity that could be plotted.
+#[derive(Debug)]
+struct Offer {
+    kind: Kind,
+    name: Name,
+    key: Option<Value>,
+    /// The positions of its series.
+    series: Vec<usize>,
 }
 
 #[derive(Debug, Default)]
@@ -81,9 +42,14 @@ pub(super) struct Plots {
     /// Each choice, and whether anything has matched it. With none, all that is a number is plotted.
     choices: Vec<(String, bool)>,
     from: Time,
-    series: Vec<Series>,
-    /// By the id of a path: what that atomic has offered, with the positions of its series.
-    offers: Vec<Vec<(Kind, Name, Vec<usize>)>>,
+    series: Vec<Curve>,
+    /// By the id of a path: what that atomic has offered.
+    offers: Vec<Vec<Offer>>,
+    /// Each count, with the position of its series.
+    censuses: Vec<(Census, usize)>,
+    /// The instant that the counts are of. They are plotted once it is over.
+    counted_at: (Time, f64),
+    has_more_keys: bool,
     /// What could have been chosen, for suggestions.
     known: Vec<String>,
     crowded_out: usize,
@@ -102,33 +68,58 @@ fn fields_of(choice: &str, path: &str, name: &str) -> Option<Vec<String>> {
 
 impl Plots {
     pub(super) fn new(choices: &[String], from: Time) -> Plots {
-        Plots { choices: choices.iter().map(|choice| (choice.clone(), false)).collect(), from, ..Plots::default() }
+        let mut plots = Plots { from, ..Plots::default() };
+        for choice in choices {
+            match Census::parse(choice) {
+                Some(_) if plots.series.len() == MOST_KEYS => plots.crowded_out += 1,
+                Some(census) => {
+                    plots.series.push(Curve::new("count".into(), Some(brief(census.title())), Kind::Count, Vec::new()));
+                    plots.censuses.push((census, plots.series.len() - 1));
+                }
+                None => plots.choices.push((choice.clone(), false)),
+            }
+        }
+        plots
     }
 
     /// Whether it wants the records of an atomic that the rest of the report does not follow.
     pub(super) fn has_choices(&self) -> bool {
-        !self.choices.is_empty()
+        !self.choices.is_empty() || !self.censuses.is_empty()
     }
 
     pub(super) fn read(&mut self, record: &Record, simulation: &Simulation) {
         let id = record.model.id();
         self.offers.resize_with(self.offers.len().max(id + 1), Vec::new);
+        let now = (record.instant, record.time);
+        if now != self.counted_at {
+            self.plot_counts();
+            self.counted_at = now;
+        }
+        self.censuses.iter_mut().for_each(|(census, _)| census.read(record, simulation));
         match &record.event {
-            Event::Observe { name, value } => self.measure(record, Kind::Sample, *name, *value),
-            Event::Level { name, value } => self.measure(record, Kind::Level, *name, *value),
+            Event::Observe { name, value } => self.measure(record, Kind::Sample, *name, None, *value),
+            Event::Level { name, value } => self.measure(record, Kind::Level, *name, None, *value),
+            Event::KeyedObserve { name, key, value } => self.measure(record, Kind::Sample, *name, Some(key), *value),
+            Event::KeyedLevel { name, key, value } => self.measure(record, Kind::Level, *name, Some(key), *value),
             Event::Transition(transition) => {
                 if transition.kind == TransitionKind::Init {
                     self.offer_variables(record, simulation);
                 }
-                for (_, name, positions) in self.offers[id].iter().filter(|offer| offer.0 == Kind::Variable) {
-                    let value = simulation.variable(&record.model, *name).unwrap_or_default();
-                    for &position in positions {
+                for offer in self.offers[id].iter().filter(|offer| offer.kind == Kind::Variable) {
+                    let value = simulation.variable(&record.model, offer.name).unwrap_or_default();
+                    for &position in &offer.series {
                         let series = &mut self.series[position];
-                        series.add(record, number(&value, &series.fields).unwrap_or(f64::NAN), self.from);
+                        series.add(now, number(&value, &series.fields).unwrap_or(f64::NAN), self.from);
                     }
                 }
             }
             _ => {}
+        }
+    }
+
+    fn plot_counts(&mut self) {
+        for (census, position) in &self.censuses {
+            self.series[*position].add(self.counted_at, census.count() as f64, self.from);
         }
     }
 
@@ -139,22 +130,30 @@ impl Plots {
             // Half of the room is kept for samples and levels, which come later and matter more.
             variables.truncate(MOST_UNCHOSEN_VARIABLES.min((MOST_SERIES / 2).saturating_sub(self.series.len())));
         }
-        variables.into_iter().for_each(|(name, _)| self.offer(record, Kind::Variable, name));
-        self.offers[record.model.id()].retain(|offer| offer.0 != Kind::Variable || !offer.2.is_empty());
+        variables.into_iter().for_each(|(name, _)| self.offer(record, Kind::Variable, name, None));
+        self.offers[record.model.id()].retain(|offer| offer.kind != Kind::Variable || !offer.series.is_empty());
     }
 
-    fn measure(&mut self, record: &Record, kind: Kind, name: Name, value: f64) {
+    fn measure(&mut self, record: &Record, kind: Kind, name: Name, key: Option<&Value>, value: f64) {
         let id = record.model.id();
-        let known = self.offers[id].iter().position(|offer| offer.0 == kind && offer.1 == name);
-        let offer = known.unwrap_or_else(|| {
-            self.offer(record, kind, name);
-            self.offers[id].len() - 1
-        });
-        self.offers[id][offer].2.iter().for_each(|&position| self.series[position].add(record, value, self.from));
+        let is_alike = |offer: &Offer| offer.kind == kind && offer.name == name;
+        let offer = match self.offers[id].iter().position(|offer| is_alike(offer) && offer.key.as_ref() == key) {
+            Some(known) => known,
+            None if self.offers[id].iter().filter(|offer| is_alike(offer)).count() == MOST_KEYS => {
+                self.has_more_keys |= self.offers[id].iter().any(|offer| is_alike(offer) && !offer.series.is_empty());
+                return;
+            }
+            None => {
+                self.offer(record, kind, name, key);
+                self.offers[id].len() - 1
+            }
+        };
+        let now = (record.instant, record.time);
+        self.offers[id][offer].series.iter().for_each(|&position| self.series[position].add(now, value, self.from));
     }
 
     /// Starts a series for each choice that names this quantity.
-    fn offer(&mut self, record: &Record, kind: Kind, name: Name) {
+    fn offer(&mut self, record: &Record, kind: Kind, name: Name, key: Option<&Value>) {
         let path = record.model.to_string();
         let title = if path.is_empty() { name.to_string() } else { format!("{}.{name}", brief_path(&record.model)) };
         let mut wanted = if self.has_choices() { Vec::new() } else { vec![Vec::new()] };
@@ -167,15 +166,16 @@ impl Plots {
         self.crowded_out += (first + wanted.len()).saturating_sub(MOST_SERIES);
         for fields in wanted.into_iter().take(MOST_SERIES - first) {
             let title = fields.iter().fold(title.clone(), |title, field| format!("{title}.{field}"));
-            let (latest, has_varied, points, cut, spans) = Default::default();
-            self.series.push(Series { title, kind, fields, latest, has_varied, points, cut, spans });
+            self.series.push(Curve::new(title, key.map(key_text), kind, fields));
         }
-        self.offers[record.model.id()].push((kind, name, (first..self.series.len()).collect()));
+        let series = (first..self.series.len()).collect();
+        self.offers[record.model.id()].push(Offer { kind, name, key: key.cloned(), series });
         self.known.extend((self.known.len() < MOST_KNOWN_NAMES).then_some(title));
     }
 
     /// Fails if a choice has matched nothing.
     pub(super) fn check(&self) -> Result<()> {
+        self.censuses.iter().try_for_each(|(census, _)| census.check())?;
         let Some((wrong, _)) = self.choices.iter().find(|choice| !choice.1) else { return Ok(()) };
         let error = Diagnostic::error(format!("there is no variable, level or sample `{wrong}` to plot"));
         let ending = format!(".{wrong}");
@@ -186,11 +186,16 @@ impl Plots {
     }
 
     pub(super) fn finish(mut self, end: Time, simulation: &Simulation, remarks: &mut Vec<String>) -> Vec<Json> {
+        self.plot_counts();
         if !self.has_choices() {
             // A variable that is also reported as a level would be plotted twice.
             let mut titles = HashSet::new();
             self.series.sort_by_key(|series| series.kind == Kind::Variable);
-            self.series.retain(|series| series.has_varied && titles.insert(series.title.clone()));
+            self.series.retain(|series| {
+                let is_keyed = series.label.is_some();
+                (is_keyed || series.has_varied)
+                    && (titles.insert(series.title.clone()) || series.kind != Kind::Variable)
+            });
         }
         let (resolution, is_late) = (simulation.settings().resolution, self.from > Time::ZERO);
         if is_late || self.series.iter().any(|series| series.cut.is_some()) {
@@ -201,12 +206,10 @@ impl Plots {
             ));
         }
         let mut budget = Budget::kilobytes(3000);
-        let plots = budget.fit(self.series.into_iter().map(|series| {
-            let is_summarised = is_late || series.cut.is_some();
-            let summary = is_summarised.then(|| series.spans.finish(end, resolution, |span| json!(span)));
-            let kind = format!("{:?}", series.kind).to_lowercase();
-            json!({"title": brief(series.title), "kind": kind, "points": series.points, "cut": series.cut, "summary": summary})
-        }));
+        let plots = budget.fit(self.series.into_iter().map(|series| series.finish(end, resolution, is_late)));
+        if self.has_more_keys {
+            remarks.push(format!("A plot shows only the first {MOST_KEYS} keys of a sample or a level."));
+        }
         if let missing @ 1.. = self.crowded_out + budget.refused {
             remarks.push(format!("There was no room for {missing} more plots. Choose among them with --plot."));
         }

@@ -1,7 +1,7 @@
 //! The report of one run.
 
 use evtick_experiments::{Coverage, Setup, Statistics, end_of};
-use evtick_runtime::{Diagnostic, Event, Record, Recording, Result, Simulation, Time};
+use evtick_runtime::{Diagnostic, Event, Name, Record, Recording, Result, Simulation, Time, Value};
 use serde_json::{Value as Json, json};
 
 use super::budget::{Budget, brief};
@@ -18,7 +18,7 @@ const MOST_WARNINGS: usize = 50;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct ReportOptions {
-    /// The variables, levels and samples to plot, such as `cpu[0].queue`. With none, the first few are plotted.
+    /// What to plot, such as `cpu[0].queue` or `count(cpu, busy)`. With none, the first few quantities are plotted.
     pub plots: Vec<String>,
     /// The paths of the parts to follow. With none, the whole model is.
     pub only: Vec<String>,
@@ -37,6 +37,7 @@ pub struct RunReport {
     plots: Plots,
     statistics: Statistics,
     coverage: Coverage,
+    errors: Vec<String>,
     warnings: Vec<String>,
     remarks: Vec<String>,
 }
@@ -45,7 +46,7 @@ impl RunReport {
     /// What the run must record. Turn on `signals` too, and the sequence diagram can show them.
     pub fn recording() -> Recording {
         let mut recording = Recording::default();
-        (recording.measures, recording.coverage) = (true, true);
+        (recording.measures, recording.coverage, recording.steps) = (true, true, true);
         recording
     }
 
@@ -58,6 +59,7 @@ impl RunReport {
             plots: Plots::new(&options.plots, options.detail_from),
             statistics: Statistics::new(simulation, options.warmup),
             coverage: Coverage::new(simulation),
+            errors: Vec::new(),
             warnings: Vec::new(),
             remarks: Vec::new(),
         }
@@ -67,6 +69,9 @@ impl RunReport {
     pub fn read(&mut self, record: &Record, simulation: &Simulation) {
         match &record.event {
             Event::Entered { .. } | Event::Fired { .. } => return self.coverage.read(record, simulation),
+            Event::Warning(error) if record.event.unhandled_error().is_some() && self.errors.len() < MOST_WARNINGS => {
+                self.errors.push(long_text(error));
+            }
             Event::Warning(warning) if self.warnings.len() < MOST_WARNINGS => self.warnings.push(long_text(warning)),
             _ => {}
         }
@@ -93,6 +98,11 @@ impl RunReport {
         self.remarks.push(sentence.into());
     }
 
+    /// Adds a sentence to the errors at the top of the page, such as that the run's log is damaged.
+    pub fn alert(&mut self, sentence: impl ToString) {
+        self.errors.insert(0, long_text(sentence));
+    }
+
     /// The page, once the run of `setup` is over. `failure` is the error that ended it, if one did.
     ///
     /// Fails if the run succeeded and something that the options name has not turned up in it.
@@ -105,6 +115,7 @@ impl RunReport {
         let resolution = simulation.settings().resolution;
         self.detail.begin(Time::NEVER, &self.cast);
         self.remarks.extend(self.cast_remarks().into_iter().chain(self.detail.remark(simulation)));
+        self.remarks.extend(self.detail.microstep_remark());
         let are_plots_chosen = self.plots.has_choices();
         let plots = self.plots.finish(end, simulation, &mut self.remarks);
         let (cast, statistics, coverage) = (&self.cast, &self.statistics, &self.coverage);
@@ -123,7 +134,7 @@ impl RunReport {
             "totals": totals(simulation, failure),
             "end": resolution.seconds(end),
             "hasSignals": simulation.settings().recording.signals,
-            "errors": failure.map(long_text).as_slice(),
+            "errors": failure.map(long_text).into_iter().chain(self.errors).collect::<Json>(),
             "warnings": self.warnings,
             "remarks": self.remarks,
             "models": models,
@@ -154,6 +165,12 @@ pub(super) fn long_text(text: impl ToString) -> String {
     text.to_string().chars().take(2000).collect()
 }
 
+/// The parameters of the root. An argument whose name starts with `ev:` is a switch of the loader's, and none of them.
+pub(super) fn argument_facts(arguments: &[(Name, Value)]) -> impl Iterator<Item = (&'static str, String)> {
+    let parameters = arguments.iter().filter(|argument| !argument.0.starts_with("ev:"));
+    parameters.take(50).map(|(name, value)| (name.as_str(), value.brief()))
+}
+
 /// What it takes to repeat the run.
 fn facts(setup: &Setup, simulation: &Simulation, warmup: Time) -> Json {
     let settings = simulation.settings();
@@ -163,8 +180,7 @@ fn facts(setup: &Setup, simulation: &Simulation, warmup: Time) -> Json {
         (settings.replication > 0).then(|| ("replication", settings.replication.to_string())),
         (warmup > Time::ZERO).then(|| ("statistics from", settings.resolution.seconds(warmup).to_string())),
     ];
-    let arguments = setup.arguments.iter().take(50).map(|(name, value)| (name.as_str(), value.brief()));
-    facts.into_iter().flatten().chain(arguments).map(|fact| json!(fact)).collect()
+    facts.into_iter().flatten().chain(argument_facts(&setup.arguments)).map(|fact| json!(fact)).collect()
 }
 
 fn totals(simulation: &Simulation, failure: Option<&Diagnostic>) -> Json {

@@ -4,15 +4,16 @@ use std::collections::HashMap;
 
 use evtick_experiments::{AtomicSummary, Coverage, Covered, DocumentCoverage, Statistics};
 use evtick_models::activity::{self, NodeStatistics};
-use evtick_runtime::{Model, Path, Simulation, Time};
+use evtick_runtime::{Model, Name, Path, Simulation, Time};
 use serde_json::{Value as Json, json};
 
-use super::budget::{Budget, brief, brief_path};
+use super::budget::{Budget, brief, brief_path, key_text};
 use super::cast::{Cast, Member, outwards};
 use crate::diagram::Diagram;
 
 /// Laying out takes a while, so only this many diagrams are drawn.
 const MOST_DIAGRAMS: usize = 100;
+const MOST_GROUPS: usize = 100;
 const PERCENTAGES: [f64; 2] = [50.0, 95.0];
 
 /// Diagrams, each drawn and stored once however many models share it.
@@ -65,9 +66,15 @@ fn node(node: &NodeStatistics) -> Json {
 }
 
 fn figures(summary: &AtomicSummary) -> Json {
-    let distributions = summary.distributions.iter().map(|(name, distribution)| {
+    let with_groups = summary.distributions.iter().flat_map(|(name, whole)| {
+        let groups =
+            summary.groups.iter().filter(move |group| group.0 == *name && group.2.is_level() == whole.is_level());
+        let groups = groups.take(MOST_GROUPS).map(move |(_, key, group)| (name, Some(key_text(key)), group));
+        [(name, None, whole)].into_iter().chain(groups)
+    });
+    let distributions = with_groups.map(|(name, key, distribution)| {
         json!({
-            "name": brief(name), "isLevel": distribution.is_level(), "count": distribution.count(),
+            "name": brief(name), "key": key, "isLevel": distribution.is_level(), "count": distribution.count(),
             "mean": distribution.mean(), "sd": distribution.sd(), "min": distribution.min(), "max": distribution.max(),
             "percentiles": distribution.percentiles(&PERCENTAGES),
         })
@@ -95,11 +102,16 @@ impl Findings<'_> {
     /// The page's `models`, `diagrams` and `coverage`.
     pub(super) fn describe(&self, remarks: &mut Vec<String>) -> (Vec<Json>, Vec<Json>, Vec<Json>) {
         let mut models: Vec<Json> = self.cast.members.iter().map(|member| self.introduce(member)).collect();
-        let mut budget = Budget::kilobytes(1500);
+        let (mut budget, mut has_more_keys) = (Budget::kilobytes(1500), false);
         for summary in self.statistics.summaries(self.end) {
             if let Some(position) = self.cast.position(&summary.path) {
                 models[position]["figures"] = json!(budget.admit(figures(&summary)));
             }
+            let keys = |name: &Name| summary.groups.iter().filter(|group| group.0 == *name).count();
+            has_more_keys |= summary.distributions.iter().any(|(name, _)| keys(name) > MOST_GROUPS);
+        }
+        if has_more_keys {
+            remarks.push(format!("The statistics list only the first {MOST_GROUPS} keys of a sample or a level."));
         }
         self.add_activities(&mut models);
         let documents = self.add_coverage(&mut models, &mut budget);

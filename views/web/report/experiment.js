@@ -1,41 +1,51 @@
 // The sections of an experiment's report.
 
-import { fill, html, picture } from "../common/dom.js";
+import { fill, html } from "../common/dom.js";
+import { chart, estimatesTable } from "./estimates.js";
 import { figure } from "./format.js";
+import { seriesSection } from "./series.js";
 import { hint, menu, section, table } from "./widgets.js";
 
 /**
+ * @typedef {{parameter: string, measure: string, svg: string} & import("./estimates.js").Lines} Sweep
  * @typedef {object} Experiment
  * @property {string[]} parameters
  * @property {[name: string, formula: string][]} measures
- * @property {{parameter: string, measure: string, svg: string, legend: [string, string][], lines: number}[]} sweeps
+ * @property {{verdict: string[], isSettled: boolean, measures: number[]} | null} decision
+ * @property {Sweep[]} sweeps
+ * @property {string} baseline
+ * @property {Sweep[]} differences
+ * @property {import("./series.js").Series} series
  * @property {{point: string, charts: {measure: string, svg: string}[]}[]} histograms
- * @property {{set: string[], estimates: {n: number, figures: (number | string | null)[]}[]}[]} rows
- *   The figures are the mean, half the width of its interval, the standard deviation, the least and the greatest.
+ * @property {{set: string[], estimates: import("./estimates.js").Estimate[], standing: string | null}[]} rows
  */
 
-/** @param {string} title @param {string} source @param {...import("../common/dom.js").Child} below */
-function chart(title, source, ...below) {
-  return html("figure", { class: "chart" }, html("figcaption", {}, html("strong", {}, title)), picture(source), below);
-}
+const STANDINGS = ["best", "open", "beaten", "infeasible", "unjudged"];
 
 /** @param {Experiment} experiment */
-function sweeps({ sweeps }) {
-  const charts = sweeps.map(({ parameter, measure, svg, legend, lines }) => {
-    const keys = legend.map(([text, colour]) =>
-      html("span", {}, html("span", { style: `color: ${colour}` }, "● "), text),
-    );
-    const rest = lines > legend.length && html("span", {}, `and ${lines - legend.length} more in the table`);
-    return chart(
-      `${measure} against ${parameter}`,
-      svg,
-      lines > 1 && html("div", { class: "toolbar faint" }, keys, rest),
-    );
-  });
-  const meaning = hint(
-    "Points are means. With more than one replication, a band or a bar is the 95% confidence interval of the mean.",
+function decision({ decision, parameters, measures, rows }) {
+  if (!decision) return null;
+  const [answer, ...provisos] = decision.verdict;
+  const rank = (/** @type {Experiment["rows"][0]} */ row) => STANDINGS.indexOf(row.standing ?? "");
+  const cells = [...rows]
+    .sort((left, right) => rank(left) - rank(right))
+    .map(({ set, estimates, standing }) => {
+      const judged = decision.measures.map((measure) => estimates[measure]);
+      return [...set, standing, figure(judged[0].n), ...judged.map(({ figures }) => figure(figures[0]))];
+    });
+  const headings = [...parameters, "standing", "runs", ...decision.measures.map((measure) => measures[measure][0])];
+  return section(
+    "Decision",
+    html("p", { class: decision.isSettled ? "good" : "warning" }, html("strong", {}, answer)),
+    hint(provisos.join(" ")),
+    html("div", { class: "tables" }, table("Means, and the runs spent", headings, parameters.length + 1, cells)),
   );
-  return charts.length > 0 ? section("Measures", meaning, html("div", { class: "charts" }, charts)) : null;
+}
+
+/** @param {string} title @param {string} meaning @param {Sweep[]} sweeps @param {string} [qualifier] */
+function sweepSection(title, meaning, sweeps, qualifier = "") {
+  const charts = sweeps.map((sweep) => chart(`${sweep.measure}${qualifier} against ${sweep.parameter}`, sweep.svg, sweep));
+  return charts.length > 0 ? section(title, hint(meaning), html("div", { class: "charts" }, charts)) : null;
 }
 
 /** @param {Experiment} experiment */
@@ -58,18 +68,24 @@ function histograms({ histograms }) {
 
 /** @param {Experiment} experiment */
 function tables({ parameters, measures, rows }) {
-  const headings = [...parameters, "runs", "mean", "± 95%", "sd", "min", "max"];
   const all = measures.map(([name, formula], measure) => {
-    const cells = rows.map(({ set, estimates }) => [
-      ...set,
-      ...[estimates[measure].n, ...estimates[measure].figures].map(figure),
-    ]);
-    return table(`${name} = ${formula}`, headings, parameters.length, cells);
+    const estimates = rows.map(({ set, estimates }) => ({ place: set, estimate: estimates[measure] }));
+    return estimatesTable(`${name} = ${formula}`, parameters, estimates);
   });
-  return section("Table", html("div", { class: "tables" }, all));
+  return all.length > 0 ? section("Table", html("div", { class: "tables" }, all)) : null;
 }
 
 /** @param {Experiment} experiment */
 export function experimentSections(experiment) {
-  return [sweeps(experiment), histograms(experiment), tables(experiment)];
+  const means =
+    "Points are means. With more than one replication, a band or a bar is the 95% confidence interval of the mean.";
+  const pairs = `Each run less the run with the same random numbers at ${experiment.baseline}, with the 95% confidence interval of the mean.`;
+  return [
+    decision(experiment),
+    sweepSection("Measures", means, experiment.sweeps),
+    sweepSection("Differences", pairs, experiment.differences, " less the baseline,"),
+    seriesSection(experiment.series),
+    histograms(experiment),
+    tables(experiment),
+  ];
 }

@@ -10,12 +10,21 @@ const MOST_INPUTS = 10;
 
 /** @typedef {import("./records.js").Entry} Entry @typedef {import("./records.js").Run} Run */
 
+/** @param {string[][]} steps Each has a headline, and then its details. */
+function microsteps(steps) {
+  const items = steps.map(([headline, ...details]) =>
+    html("li", {}, headline, details.map((detail) => html("div", { class: "faint" }, detail))),
+  );
+  const summary = html("summary", { class: "faint" }, count(steps.length, "microstep"));
+  return html("details", { open: steps.length > 1 && steps.length <= 5 }, summary, html("ol", {}, items));
+}
+
 /** @param {Entry} entry */
 function lines([, , , kind, particulars]) {
   if (kind === "output") return [html("div", { class: "good" }, `sends ${messageText(particulars[0])}`)];
   if (kind === "log") return [html("div", { class: "faint" }, `logs ${particulars.filter(Boolean).join(": ")}`)];
   if (!isTransition(kind)) return [html("div", { class: "faint" }, "leaves the run")];
-  const [states, next, inputs, inputCount] = particulars;
+  const [states, next, inputs, inputCount, steps] = particulars;
   const gets = [
     ...inputs.slice(0, MOST_INPUTS).map(messageText),
     inputCount > MOST_INPUTS && `${inputCount - MOST_INPUTS} more`,
@@ -24,6 +33,7 @@ function lines([, , , kind, particulars]) {
     ...gets.filter(Boolean).map((text) => html("div", { class: "input" }, `gets ${text}`)),
     html("div", {}, html("span", { class: "faint" }, `${kind} → `), html("strong", {}, states)),
     html("div", { class: "faint" }, next === null ? "next: never" : `next: ${next}`),
+    ...(steps ? [microsteps(steps)] : []),
   ];
 }
 

@@ -8,10 +8,13 @@ import { checkbox, section } from "./widgets.js";
 
 const [HEIGHT, TOP, BOTTOM] = [130, 8, 106];
 const FIRST_PLOTS = 3;
+/** Those of an experiment's charts, which suit both themes. */
+const COLOURS = ["#3b7ddd", "#dd7a1f", "#2a9d6f", "#d64f6b", "#936bd6", "#1fa2b8", "#a8921c", "#848fa0"];
 
 /**
  * @typedef {import("./records.js").Plot} Plot
  * @typedef {{start: number, end: number, low: number, high: number, isSummary: boolean}} Piece
+ * @typedef {{label: string | null, colour: string | null, pieces: Piece[]}} Curve
  */
 
 /** The plot as values that each hold for a span, in order. A sample's span is an instant. @param {Plot} plot @param {number} end */
@@ -39,10 +42,11 @@ function piecesOf({ kind, points, cut, summary }, end) {
   return pieces.sort((left, right) => left.start - right.start);
 }
 
-/** @param {import("./canvas.js").Surface} surface @param {Piece[]} all @param {boolean} isSample */
-function draw(surface, all, isSample) {
-  const { pen, view, x, right, colour } = surface;
-  const pieces = all.filter((piece) => piece.end >= view.start && piece.start <= view.end);
+/** @param {import("./canvas.js").Surface} surface @param {Curve[]} curves @param {boolean} isSample */
+function draw(surface, curves, isSample) {
+  const { pen, view, right, colour } = surface;
+  const inSight = curves.map(({ pieces }) => pieces.filter(({ start, end }) => end >= view.start && start <= view.end));
+  const pieces = inSight.flat();
   drawAxis(surface, TOP, BOTTOM + 4, BOTTOM + 15);
   if (pieces.length === 0) return;
   let [low, high] = [Math.min(...pieces.map((piece) => piece.low)), Math.max(...pieces.map((piece) => piece.high))];
@@ -55,15 +59,25 @@ function draw(surface, all, isSample) {
     pen.fillStyle = colour("faint");
     pen.fillText(String(value), GUTTER - 10, y(value));
   }
-  pen.fillStyle = pen.strokeStyle = colour("accent");
+  inSight.forEach((own, index) => {
+    pen.fillStyle = pen.strokeStyle = curves[index].colour ?? colour("accent");
+    drawCurve(surface, own, y, isSample ? (pieces.length > 200 ? 2.5 : 5) : 0);
+  });
+}
+
+/**
+ * @param {import("./canvas.js").Surface} surface @param {Piece[]} pieces @param {(value: number) => number} y
+ * @param {number} dot The size of a sample's dot, or 0 for a line.
+ */
+function drawCurve(surface, pieces, y, dot) {
+  const { pen, x } = surface;
   pen.lineWidth = 1.5;
-  const dot = pieces.length > 200 ? 2.5 : 5;
   clipped(surface, () => {
     pen.beginPath();
     pieces.forEach(({ start, end, low, high, isSummary }, index) => {
       pen.globalAlpha = isSummary ? 0.5 : 1;
       if (isSummary) return pen.fillRect(x(start), y(high) - 0.5, x(end) - x(start), y(low) - y(high) + 1);
-      if (isSample) return pen.fillRect(x(start) - dot / 2, y(low) - dot / 2, dot, dot);
+      if (dot > 0) return pen.fillRect(x(start) - dot / 2, y(low) - dot / 2, dot, dot);
       if (pieces[index - 1]?.end === start && !pieces[index - 1].isSummary) pen.lineTo(x(start), y(low));
       else pen.moveTo(x(start), y(low));
       pen.lineTo(x(end), y(low));
@@ -73,33 +87,51 @@ function draw(surface, all, isSample) {
   });
 }
 
-/** @param {Plot} plot @param {import("./view.js").View} view */
-function figureOf(plot, view) {
-  const pieces = piecesOf(plot, view.length);
-  const describe = (/** @type {number} */ time) => {
-    const piece = pieces[countUpTo(pieces, time, (piece) => piece.start) - 1];
-    if (!piece) return "";
-    return piece.isSummary ? `between ${piece.low} and ${piece.high}` : `${piece.low} at time ${piece.start}`;
-  };
-  const kind = pieces.length > 0 ? plot.kind : `${plot.kind}, which is never a finite number`;
-  const caption = html("figcaption", {}, html("strong", {}, plot.title), " ", html("span", { class: "faint" }, kind));
+/** @param {Curve} curve @param {number} time */
+function valueAt({ label, pieces }, time) {
+  const piece = pieces[countUpTo(pieces, time, (piece) => piece.start) - 1];
+  if (!piece) return [];
+  const value = piece.isSummary ? `between ${piece.low} and ${piece.high}` : `${piece.low} at time ${piece.start}`;
+  return [label === null ? value : `${label}: ${value}`];
+}
+
+/** @param {Plot[]} plots Those that share the figure. @param {import("./view.js").View} view */
+function figureOf(plots, view) {
+  const [{ title, kind }] = plots;
+  const curves = plots.map((plot, index) => ({
+    label: plot.label,
+    colour: plot.label === null ? null : COLOURS[index % COLOURS.length],
+    pieces: piecesOf(plot, view.length),
+  }));
+  const what = kind === "count" ? "of atomics in a state" : kind;
+  const note = curves.some(({ pieces }) => pieces.length > 0) ? what : `${what}, which is never a finite number`;
+  const keys = curves
+    .filter(({ label }) => label !== null)
+    .map(({ label, colour }) => html("span", {}, html("span", { style: `color: ${colour}` }, "● "), label));
   const canvas = timeCanvas(
     view,
-    `Plot of ${plot.title}`,
+    `Plot of ${title}`,
     HEIGHT,
-    (surface) => draw(surface, pieces, plot.kind === "sample"),
-    describe,
+    (surface) => draw(surface, curves, kind === "sample"),
+    (time) => curves.flatMap((curve) => valueAt(curve, time)).join("\n"),
   );
-  return html("figure", {}, caption, canvas);
+  const caption = [html("strong", {}, title), " ", html("span", { class: "faint" }, note)];
+  return html("figure", {}, html("figcaption", { class: "toolbar" }, caption, keys), canvas);
 }
 
 /** @param {import("./records.js").Run} run @param {import("./view.js").View} view */
 export function plotsSection(run, view) {
   if (run.plots.length === 0) return null;
-  const figures = run.plots.map((plot) => figureOf(plot, view));
-  const boxes = run.plots.map((plot, index) => {
+  /** @type {Map<string | number, Plot[]>} */
+  const shared = new Map();
+  run.plots.forEach((plot, index) => {
+    const name = plot.label === null ? index : `${plot.kind} ${plot.title}`;
+    if (!shared.get(name)?.push(plot)) shared.set(name, [plot]);
+  });
+  const figures = [...shared.values()].map((plots) => figureOf(plots, view));
+  const boxes = [...shared.values()].map(([{ title }], index) => {
     figures[index].hidden = index >= (run.arePlotsChosen ? Infinity : FIRST_PLOTS);
-    return checkbox(plot.title, !figures[index].hidden, (checked) => (figures[index].hidden = !checked));
+    return checkbox(title, !figures[index].hidden, (checked) => (figures[index].hidden = !checked));
   });
   return section("Plots", html("div", { class: "toolbar" }, boxes), figures);
 }

@@ -3,10 +3,10 @@
 /**
  * @typedef {[port: string, value: string]} Message
  * @typedef {[time: number, cycle: number, model: number, kind: string, particulars: any[]]} Entry
- *   Start-up is cycle -1. The particulars of a transition: states, next expiry, inputs, their number. Of an output: the message, its receivers
- *   with their ports. Of a log entry: label, value. Of a signal: receiver, text.
- * @typedef {{name: string, isLevel: boolean, count: number, mean: number, sd: number, min: number, max: number,
- *   percentiles: number[]}} Distribution
+ *   Start-up is cycle -1. The particulars of a transition: states, next expiry, inputs, their number, and a chart's microsteps. Of an output: the message, its receivers
+ *   with their ports, and with the value that arrives if a coupling changes it. Of a log entry: label, value. Of a signal: receiver, text.
+ * @typedef {{name: string, key: string | null, isLevel: boolean, count: number, mean: number, sd: number, min: number,
+ *   max: number, percentiles: number[]}} Distribution
  * @typedef {[label: number | null, transitions: number, inputs: number, outputs: number]} Span
  * @typedef {object} Model
  * @property {string} path
@@ -22,7 +22,7 @@
  * @property {{width: number, buckets: Span[]} | null} [summary]
  * @typedef {{id: string, label: string, line: number, count: number}} Covered
  * @typedef {{name: string, file: string, states: Covered[], transitions: Covered[]}} Coverage
- * @typedef {{title: string, kind: string, points: [number, number | null][], cut: number | null,
+ * @typedef {{title: string, label: string | null, kind: string, points: [number, number | null][], cut: number | null,
  *   summary: {width: number, buckets: ((number | null)[] | null)[]} | null}} Plot
  * @typedef {object} Run
  * @property {number} end

@@ -25,7 +25,7 @@ function messagesOfCycle(run, entries) {
   const expected = new Map();
   const sends = outputs.map(([, , from, , [message, receivers]]) => ({ from, message, receivers: [...receivers] }));
   for (const send of sends) {
-    for (const key of send.receivers.map((receiver) => JSON.stringify([...receiver, send.message[1]]))) {
+    for (const key of send.receivers.map(([to, port, value = send.message[1]]) => JSON.stringify([to, port, value]))) {
       if (!expected.get(key)?.push(send)) expected.set(key, [send]);
     }
   }
@@ -47,12 +47,12 @@ function messagesOfCycle(run, entries) {
     const ends = receivers.length > 0 ? receivers : [[from === 0 ? 0 : null, port]];
     const name = (/** @type {string} */ inlet) =>
       run.models[from].node ? "token" : inlet === port ? port : `${port} → ${inlet}`;
-    return ends.map(([to, inlet]) => ({
+    return ends.map(([to, inlet, arrived = value]) => ({
       time,
       cycle,
       from,
       to: to === 0 ? ENVIRONMENT : to,
-      text: messageText([name(inlet), value]),
+      text: messageText([name(inlet), arrived]),
     }));
   });
   return [...fromOutside, ...sent];

@@ -10,9 +10,9 @@ import { section, table } from "./widgets.js";
 /** @param {Run} run */
 function distributions(run) {
   const rows = run.models.flatMap((model) =>
-    (model.figures?.distributions ?? []).map(({ name, isLevel, count, mean, sd, min, percentiles, max }) => [
+    (model.figures?.distributions ?? []).map(({ name, key, isLevel, count, mean, sd, min, percentiles, max }) => [
       titleOf(model),
-      name,
+      key === null ? name : `${name}: ${key}`,
       isLevel ? "level" : "sample",
       ...[count, mean, sd, min, ...percentiles, max].map(figure),
     ]),
