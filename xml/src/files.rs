@@ -83,7 +83,10 @@ impl Files {
 
     /// A file as XML, with what it includes by XInclude.
     pub fn document(&self, name: &str) -> Result<Document> {
-        crate::parse::parse(&self.text(name)?, Some(self))
+        let (source, warning) = crate::decode::decode_as(name, &self.bytes(name)?, None)?;
+        let mut document = crate::parse::parse(&source, Some(self))?;
+        document.warnings.splice(..0, warning);
+        Ok(document)
     }
 
     /// Whether there is such a file.

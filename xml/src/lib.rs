@@ -15,7 +15,6 @@
 
 mod data;
 mod decode;
-mod entities;
 mod files;
 mod output;
 mod parse;

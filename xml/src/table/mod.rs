@@ -20,6 +20,25 @@ pub use time::{Unit, parse_time, require_time};
 pub use timeline::{Moment, TimeColumn, Timeline};
 pub use values::{Doubts, json_or_text, unreadable_json};
 
+/// The codes of the warnings about tables.
+pub const CODES: [&str; 15] = [
+    "column-spelling",
+    "dates-as-numbers",
+    "error-cell",
+    "long-number",
+    "near-json",
+    "no-messages",
+    "no-rows",
+    "number-as-text",
+    "text-among-numbers",
+    "total-row",
+    "unclear-date",
+    "unclear-header",
+    "unread-columns",
+    "unread-sheets",
+    "unused-start",
+];
+
 /// Reading a file ends after this many errors.
 pub const MOST_ERRORS: usize = 100;
 

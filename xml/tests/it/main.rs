@@ -5,3 +5,4 @@ mod encodings;
 mod files;
 mod parsing;
 mod workbooks;
+mod xmllint;
