@@ -10,6 +10,7 @@ trap 'rm -rf "$work"' EXIT
 
 try() {
     (cd "$work/$1" && bin/evtick new demo > /dev/null && bin/evtick test demo > /dev/null)
+    "$work/$1/bin/evtick" licences | cmp - "$checkout/THIRD-PARTY-NOTICES.txt"
     echo "installed from the $1: works"
 }
 
@@ -34,3 +35,4 @@ try repository
 python3 -m venv wheel
 wheel/bin/pip install --quiet --disable-pip-version-check wheels/*.whl
 try wheel
+cmp wheel/lib/*/site-packages/evtick-*.dist-info/licenses/THIRD-PARTY-NOTICES.txt "$checkout/THIRD-PARTY-NOTICES.txt"

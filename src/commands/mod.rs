@@ -6,6 +6,7 @@ mod draw;
 mod experiment;
 mod export;
 mod import;
+mod licences;
 mod man;
 mod new;
 mod replay;
@@ -44,6 +45,9 @@ pub(crate) enum Command {
     Completions(completions::Args),
     /// Print the manual page
     Man(man::Args),
+    /// Print the licences of the code that evtick holds
+    #[command(alias = "licenses")]
+    Licences,
 }
 
 impl Command {
@@ -62,6 +66,7 @@ impl Command {
             Command::Export(args) => export::execute(args),
             Command::Completions(args) => completions::execute(args),
             Command::Man(args) => man::execute(args),
+            Command::Licences => licences::execute(),
         }
     }
 }
