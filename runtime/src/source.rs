@@ -4,17 +4,27 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
+/// A column is counted over at most this many bytes, as a file may be one line with thousands of warnings.
+const STRIDE: usize = 1024;
+
 /// The decoded text of a file, under the name that diagnostics call it by.
 pub struct Source {
     name: String,
     text: String,
     line_starts: OnceLock<Vec<usize>>,
+    /// How many characters come before each stride of bytes.
+    stride_starts: OnceLock<Vec<usize>>,
 }
 
 impl Source {
     /// A source that places can share.
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Arc<Source> {
-        Arc::new(Source { name: name.into(), text: text.into(), line_starts: OnceLock::new() })
+        Arc::new(Source {
+            name: name.into(),
+            text: text.into(),
+            line_starts: OnceLock::new(),
+            stride_starts: OnceLock::new(),
+        })
     }
 
     /// The file's name.
@@ -44,6 +54,23 @@ impl Source {
         });
         let line = starts.partition_point(|&start| start <= offset);
         (line, starts[line - 1])
+    }
+
+    fn count_characters(&self, bytes: Range<usize>) -> usize {
+        if bytes.len() <= STRIDE {
+            return self.text[bytes].chars().count();
+        }
+        let text = self.text.as_bytes();
+        let count = |bytes: &[u8]| bytes.iter().filter(|&&byte| byte & 0xc0 != 0x80).count();
+        let starts = self.stride_starts.get_or_init(|| {
+            let ends = text.chunks(STRIDE).scan(0, |total, stride| {
+                *total += count(stride);
+                Some(*total)
+            });
+            std::iter::once(0).chain(ends).collect()
+        });
+        let before = |offset: usize| starts[offset / STRIDE] + count(&text[offset - offset % STRIDE..offset]);
+        before(bytes.end) - before(bytes.start)
     }
 }
 
@@ -80,7 +107,7 @@ impl Place {
     /// The column of the first character, from 1.
     pub fn column(&self) -> usize {
         let line_start = self.source.line_at(self.start as usize).1;
-        self.source.text[line_start..self.start as usize].chars().count() + 1
+        self.source.count_characters(line_start..self.start as usize) + 1
     }
 }
 
@@ -107,5 +134,18 @@ impl fmt::Display for Place {
 impl fmt::Debug for Place {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Display::fmt(self, f)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn columns_of_a_long_line_count_characters() {
+        let source = Source::new("a", format!("é\n{}", "a€😀".repeat(STRIDE)));
+        for (column, (offset, _)) in (1..).zip(source.text().char_indices().skip(2)) {
+            assert_eq!(source.place(offset..offset).column(), column);
+        }
     }
 }
