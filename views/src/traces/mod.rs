@@ -3,7 +3,7 @@
 mod perfetto;
 mod vcd;
 
-use evtick_runtime::Recording;
+use evtick_runtime::{Name, Recording, Value};
 
 pub use self::vcd::{VcdSignals, VcdWriter};
 pub use perfetto::PerfettoWriter;
@@ -13,4 +13,9 @@ pub fn recording() -> Recording {
     let mut recording = Recording::default();
     (recording.variables, recording.measures) = (true, true);
     recording
+}
+
+/// What one group of a sample or a level is called.
+fn keyed(name: Name, key: &Value) -> Name {
+    Name::new(&key.as_str().map_or_else(|| format!("{name}[{key}]"), |key| format!("{name}[{key}]")))
 }

@@ -6,6 +6,7 @@ use std::io::{self, Write};
 use evtick_runtime::{Event, Message, Name, Path, Record, Simulation, States, Transition};
 use serde_json::{Value as Json, json};
 
+use super::keyed;
 use crate::report::outwards;
 
 const MICROSECONDS: f64 = 1e6;
@@ -16,8 +17,16 @@ struct Track {
     title: String,
     /// The configuration whose slice is open.
     states: Option<States>,
-    /// The bits of each counter's latest value.
-    counters: HashMap<Name, u64>,
+    /// The title of each counter, and the bits of its latest value.
+    counters: HashMap<(Counted, Name), (String, Option<u64>)>,
+}
+
+/// What a counter follows. Things of different kinds may have one name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Counted {
+    Variable,
+    Sample,
+    Level,
 }
 
 /// Writes a track for each atomic, with slices for its states, marks for its messages and counters for its numbers.
@@ -27,6 +36,8 @@ pub struct PerfettoWriter<W> {
     root: Name,
     /// By the id of the path.
     tracks: BTreeMap<usize, Track>,
+    /// Viewers tell counters apart by their titles alone, so each belongs to one thing of one track's title.
+    counter_titles: HashMap<String, (String, Counted, Name)>,
 }
 
 impl<W: Write> PerfettoWriter<W> {
@@ -35,7 +46,7 @@ impl<W: Write> PerfettoWriter<W> {
         let root = simulation.model().interface().name();
         let process = json!({"ph": "M", "pid": 1, "name": "process_name", "args": {"name": root.as_str()}});
         write!(out, "{{\"traceEvents\":[\n{process}")?;
-        Ok(PerfettoWriter { out, root, tracks: BTreeMap::new() })
+        Ok(PerfettoWriter { out, root, tracks: BTreeMap::new(), counter_titles: HashMap::new() })
     }
 
     fn put(&mut self, id: usize, seconds: f64, mut event: Json) -> io::Result<()> {
@@ -49,7 +60,10 @@ impl<W: Write> PerfettoWriter<W> {
             Event::Transition(transition) => self.transition(record, transition),
             Event::Output(message) => self.message(record, "output", message),
             Event::Log { label, value } => self.mark(record, "log", format!("log {label}").trim_end(), json!(value)),
-            Event::Observe { name, value } | Event::Level { name, value } => self.count(record, *name, *value),
+            Event::Observe { name, value } => self.count(record, Counted::Sample, *name, *value),
+            Event::Level { name, value } => self.count(record, Counted::Level, *name, *value),
+            Event::KeyedObserve { name, key, value } => self.count(record, Counted::Sample, keyed(*name, key), *value),
+            Event::KeyedLevel { name, key, value } => self.count(record, Counted::Level, keyed(*name, key), *value),
             Event::Left => self.close(record.time, |track| outwards(&track.path).any(|path| *path == record.model)),
             _ => Ok(()),
         }
@@ -86,7 +100,7 @@ impl<W: Write> PerfettoWriter<W> {
             let length = || value.as_list().map(|items| items.len() as f64);
             Some((*name, value.as_number().or(value.as_bool().map(f64::from)).or_else(length)?))
         });
-        numbers.try_for_each(|(name, number)| self.count(record, name, number))
+        numbers.try_for_each(|(name, number)| self.count(record, Counted::Variable, name, number))
     }
 
     fn message(&mut self, record: &Record, category: &str, message: &Message) -> io::Result<()> {
@@ -103,13 +117,33 @@ impl<W: Write> PerfettoWriter<W> {
         )
     }
 
-    fn count(&mut self, record: &Record, name: Name, value: f64) -> io::Result<()> {
-        let track = self.track(record)?;
-        if !value.is_finite() || track.counters.insert(name, value.to_bits()) == Some(value.to_bits()) {
+    fn count(&mut self, record: &Record, counted: Counted, name: Name, value: f64) -> io::Result<()> {
+        if !value.is_finite() {
             return Ok(());
         }
-        let event = json!({"ph": "C", "name": format!("{}.{name}", track.title), "args": {"value": value}});
+        let track = self.track(record)?;
+        let owner = (!track.counters.contains_key(&(counted, name))).then(|| track.title.clone());
+        let new_title = owner.map(|owner| self.claim_title(owner, counted, name)).unwrap_or_default();
+        let (title, latest) = self.track(record)?.counters.entry((counted, name)).or_insert((new_title, None));
+        if latest.replace(value.to_bits()) == Some(value.to_bits()) {
+            return Ok(());
+        }
+        let event = json!({"ph": "C", "name": title, "args": {"value": value}});
         self.put(record.model.id(), record.time, event)
+    }
+
+    /// `PATH.NAME`, and its kind too if something else has that title.
+    fn claim_title(&mut self, track: String, counted: Counted, name: Name) -> String {
+        let kind = match counted {
+            Counted::Variable => "variable",
+            Counted::Sample => "sample",
+            Counted::Level => "level",
+        };
+        let (mut title, owner) = (format!("{track}.{name}"), (track, counted, name));
+        while *self.counter_titles.entry(title.clone()).or_insert_with(|| owner.clone()) != owner {
+            title += &format!(" ({kind})");
+        }
+        title
     }
 
     fn close(&mut self, seconds: f64, is_over: impl Fn(&Track) -> bool) -> io::Result<()> {

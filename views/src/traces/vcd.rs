@@ -7,6 +7,7 @@ use evtick_experiments::end_of;
 use evtick_runtime::{Diagnostic, Event, Message, Name, Path, Record, Result, Simulation, Time, Value};
 use vcd::{IdCode, TimescaleUnit, VarType};
 
+use super::keyed;
 use crate::report::outwards;
 
 /// What a signal shows. A model's signals are declared in this order.
@@ -58,6 +59,9 @@ fn values(record: &Record, simulation: &Simulation) -> Vec<(Role, Value)> {
         (Event::Output(message), _) => port(Role::Output, message).into(),
         (Event::Observe { name, value } | Event::Level { name, value }, _) => {
             vec![(Role::Measure(*name), Value::Number(*value))]
+        }
+        (Event::KeyedObserve { name, key, value } | Event::KeyedLevel { name, key, value }, _) => {
+            vec![(Role::Measure(keyed(*name, key)), Value::Number(*value))]
         }
         _ => Vec::new(),
     }
