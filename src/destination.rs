@@ -36,10 +36,6 @@ pub(crate) fn output(kind: OutputKind, path: &Path, force: Force, options: &Opti
 pub(crate) struct Destination(Option<Output>);
 
 impl Destination {
-    pub(crate) fn new(output: Option<PathBuf>, options: &Options, setup: &Setup) -> Outcome<Destination> {
-        Destination::of(OutputKind::HTML, output, Force::default(), options, setup)
-    }
-
     /// As [`output`], where no path or `-` is standard output.
     pub(crate) fn of(
         kind: OutputKind,

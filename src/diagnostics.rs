@@ -8,6 +8,8 @@ use miette::{
     GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteError, MietteSpanContents, SourceSpan, SpanContents,
 };
 
+use crate::trace::harmless;
+
 /// Past this many, more diagnostics only push the first ones off the screen.
 const MOST_SHOWN: usize = 100;
 /// A longer line, as in a file without line breaks, is not quoted.
@@ -26,7 +28,7 @@ pub(crate) fn print(diagnostics: &[Diagnostic]) {
     for diagnostic in shown.into_iter().take(MOST_SHOWN) {
         let mut text = String::new();
         if handler.render_report(&mut text, &Report::new(diagnostic)).is_err() {
-            text = format!("{diagnostic}\n");
+            text = harmless_lines(&diagnostic.to_string()) + "\n";
         }
         // There is nowhere left to report a failure to write here.
         let _ = writeln!(stderr, "{text}");
@@ -34,6 +36,11 @@ pub(crate) fn print(diagnostics: &[Diagnostic]) {
     if diagnostics.len() > MOST_SHOWN {
         let _ = writeln!(stderr, "… and {} more", diagnostics.len() - MOST_SHOWN);
     }
+}
+
+/// Escapes what a terminal would obey, as the trace does, but for the line feeds of a message of several lines.
+pub(crate) fn harmless_lines(text: &str) -> String {
+    text.split('\n').map(harmless).collect::<Vec<_>>().join("\n")
 }
 
 /// A diagnostic as miette wants it.
@@ -53,7 +60,8 @@ fn span(place: &Place) -> Option<SourceSpan> {
     let line_start = text[..bytes.start].rfind(['\n', '\r']).map_or(0, |at| at + 1);
     let line_end = text[bytes.start..].find(['\n', '\r']).map_or(text.len(), |at| bytes.start + at);
     let line = &text[line_start..line_end];
-    let is_showable = (1..=LONGEST_LINE).contains(&line.len()) && !line.contains(|c: char| c.is_control() && c != '\t');
+    let is_showable =
+        (1..=LONGEST_LINE).contains(&line.len()) && line.split('\t').all(|piece| harmless(piece) == piece);
     is_showable.then(|| (bytes.start..bytes.end.min(line_end)).into())
 }
 
@@ -73,17 +81,17 @@ impl Display for Report<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let diagnostic = self.diagnostic;
         if let Some(place) = diagnostic.place().filter(|_| self.excerpt.is_none()) {
-            write!(f, "{place}: ")?;
+            write!(f, "{}: ", harmless(&place.to_string()))?;
         }
-        f.write_str(diagnostic.message())?;
+        f.write_str(&harmless_lines(diagnostic.message()))?;
         if let Some(code) = diagnostic.code() {
             write!(f, " [{code}]")?;
         }
         if let Some(occasion) = diagnostic.occasion() {
-            write!(f, "\n{occasion}")?;
+            write!(f, "\n{}", harmless(&occasion.to_string()))?;
         }
         let unmarked = diagnostic.related().iter().filter(|(place, _)| !self.marks(place));
-        unmarked.into_iter().try_for_each(|(place, label)| write!(f, "\n{place}: {label}"))
+        unmarked.into_iter().try_for_each(|(place, label)| write!(f, "\n{}", harmless(&format!("{place}: {label}"))))
     }
 }
 
@@ -99,7 +107,7 @@ impl miette::Diagnostic for Report<'_> {
     }
 
     fn help(&self) -> Option<Box<dyn Display + '_>> {
-        self.diagnostic.help().map(|help| Box::new(help) as _)
+        self.diagnostic.help().map(|help| Box::new(harmless_lines(help)) as _)
     }
 
     fn source_code(&self) -> Option<&dyn miette::SourceCode> {
@@ -109,8 +117,9 @@ impl miette::Diagnostic for Report<'_> {
     fn labels(&self) -> Option<Box<dyn Iterator<Item = LabeledSpan> + '_>> {
         let primary = LabeledSpan::new_primary_with_span(None, span(self.excerpt.as_ref()?.0)?);
         let related = self.diagnostic.related().iter().filter(|(place, _)| self.marks(place));
-        let related =
-            related.filter_map(|(place, label)| Some(LabeledSpan::new_with_span(Some(label.clone()), span(place)?)));
+        let related = related.filter_map(|(place, label)| {
+            Some(LabeledSpan::new_with_span(Some(harmless(label).into_owned()), span(place)?))
+        });
         Some(Box::new(std::iter::once(primary).chain(related)))
     }
 }
@@ -128,7 +137,7 @@ impl miette::SourceCode for Excerpt<'_> {
         let (text, bytes) = (source.text(), place.bytes());
         let start = text[..bytes.start].rfind(['\n', '\r']).map_or(0, |at| at + 1);
         let end = text[bytes.end..].find(['\n', '\r']).map_or(text.len(), |at| bytes.end + at);
-        let (name, lines) = (source.name().to_owned(), &text[start..end]);
+        let (name, lines) = (harmless(source.name()).into_owned(), &text[start..end]);
         let (line, column) = (place.line() - 1, place.column() - 1);
         Ok(Box::new(MietteSpanContents::new_named(
             name,

@@ -39,6 +39,8 @@ mod diagnostics;
 #[cfg(feature = "cli")]
 mod failure;
 #[cfg(feature = "cli")]
+mod input_files;
+#[cfg(feature = "cli")]
 mod options;
 #[cfg(feature = "cli")]
 mod trace;

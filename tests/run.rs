@@ -1,6 +1,8 @@
 //! `evtick run`: its options, its trace, and the ways in which it ends.
 
 mod common;
+#[path = "running/files.rs"]
+mod files;
 mod running;
 
 use common::{Scratch, outputs, story};

@@ -1,5 +1,6 @@
 //! `evtick check`.
 
+use std::collections::BTreeSet;
 use std::io::Write;
 
 use clap::builder::PossibleValuesParser;
@@ -11,6 +12,7 @@ use evtick_xml::Files;
 use serde_json::json;
 
 use crate::failure::{Failure, Outcome};
+use crate::trace::harmless;
 use crate::{diagnostics, options};
 
 /// Stands for every code.
@@ -41,6 +43,9 @@ pub(crate) struct Args {
     /// How to report
     #[arg(long, value_enum, default_value = "text")]
     format: Format,
+
+    #[command(flatten)]
+    adapting: options::Adapting,
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -52,7 +57,8 @@ enum Format {
 }
 
 fn codes() -> PossibleValuesParser {
-    PossibleValuesParser::new(CODES.iter().map(|code| code.0).chain([ALL]))
+    let codes: BTreeSet<&str> = CODES.iter().map(|code| code.0).chain(evtick_xml::table::CODES).collect();
+    PossibleValuesParser::new(codes.into_iter().chain([ALL]))
 }
 
 impl Args {
@@ -60,7 +66,9 @@ impl Args {
     fn judge(&self, diagnostic: Diagnostic) -> Option<Diagnostic> {
         let Some(code) = diagnostic.code() else { return Some(diagnostic) };
         for name in [code, ALL] {
-            if self.deny.iter().any(|denied| denied == name) {
+            if self.deny.iter().any(|denied| denied == name)
+                && (name == code || diagnostic.severity() != Severity::Note)
+            {
                 return Some(diagnostic.with_severity(Severity::Error));
             }
             if self.allow.iter().any(|allowed| allowed == name) && (name == code || !diagnostic.is_error()) {
@@ -88,7 +96,8 @@ impl Args {
 }
 
 pub(crate) fn execute(args: Args, is_verbose: bool) -> Outcome {
-    let arguments = args.set.iter().map(|text| options::argument(text)).collect::<Result<Vec<_>, _>>()?;
+    let mut arguments = args.set.iter().map(|text| options::argument(text)).collect::<Result<Vec<_>, _>>()?;
+    arguments.extend(args.adapting.arguments());
     let (mut found, mut backends) = (Vec::new(), Vec::new());
     for file in &args.files {
         match args.check_file(file, &arguments) {
@@ -109,11 +118,14 @@ pub(crate) fn execute(args: Args, is_verbose: bool) -> Outcome {
 
     let mut lines = Vec::new();
     if args.format == Format::Json {
-        lines.push(json!({"errors": errors, "warnings": warnings, "diagnostics": found}).to_string());
+        let json = json!({"errors": errors, "warnings": warnings, "diagnostics": found}).to_string();
+        // JSON lets these control characters stand, and a terminal obeys them.
+        let escaped = |c: char| if c.is_control() { format!("\\u{:04x}", u32::from(c)) } else { c.to_string() };
+        lines.push(if json.contains(char::is_control) { json.chars().map(escaped).collect() } else { json });
     } else {
         diagnostics::print(&found);
         let line = |(name, place, backend): &(Name, Place, _)| {
-            format!("{}:{}: {name}: {backend}", place.source().name(), place.line())
+            harmless(&format!("{}:{}: {name}: {backend}", place.source().name(), place.line())).into_owned()
         };
         lines.extend(backends.iter().filter(|_| is_verbose).map(line));
         let counted = |count, noun| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });

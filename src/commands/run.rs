@@ -1,6 +1,7 @@
 //! `evtick run`.
 
 pub(super) mod drive;
+mod embedded;
 mod live;
 
 use std::path::PathBuf;
@@ -10,6 +11,7 @@ use evtick_runtime::pacing::Speed;
 use evtick_runtime::{Diagnostic, Input, Simulation, Time};
 
 use self::drive::{Pace, Run, drive};
+use self::embedded::Embedded;
 use crate::destination::{self, Force};
 use crate::diagnostics;
 use crate::failure::{Failure, Outcome};
@@ -50,6 +52,8 @@ pub(crate) fn execute(mut args: Args) -> Outcome {
     diagnostics::print(&args.view.selection().check(&simulation, &setup.files)?);
     let log = args.log.map(|path| destination::output(Log::KIND, &path, args.force, &args.options, &setup));
     let recorder = log.transpose()?.map(|log| Recorder::create_as(&log, &setup)).transpose()?;
+    let mut embedded = recorder.as_ref().map(|_| Embedded::new(&setup, &args.options.file));
+    embedded.iter_mut().for_each(Embedded::warn);
 
     let mut pace = args.speed.or_else(|| is_live.then(live::default_speed)).map(|speed| Pace::new(speed, Time::ZERO));
     if let Some(pace) = pace.as_mut().filter(|_| is_live) {
@@ -60,6 +64,7 @@ pub(crate) fn execute(mut args: Args) -> Outcome {
     let mut run = FirstRun { simulation, recorder, has_failed: false };
     let ending = drive(&mut run, &mut printer, Time::ZERO, pace);
     let outcome = run.conclude(ending, printer);
+    embedded.iter_mut().for_each(Embedded::warn);
     // The system takes back the memory of a large model much faster than its destructors would.
     std::mem::forget((run, setup, model));
     outcome

@@ -1,4 +1,4 @@
-use evtick_experiments::{parse_input_line, parse_inputs, parse_time};
+use evtick_experiments::{InputReader, TableOptions, parse_input_line, parse_inputs, parse_time};
 
 use crate::common::assert_mentions;
 
@@ -86,4 +86,122 @@ fn a_live_line_is_json_or_words() {
     assert_eq!(read("2.5,stop").unwrap(), "Some(2.5) stop null");
     assert_eq!([read(" "), read("# note"), read("time,port,value")], [None, None, None]);
     assert!(parse_input_line("{\"port\": ").is_err());
+}
+
+/// The rows of several files and the messages of the warnings, or the errors. `options` are as after a `#`.
+fn read(options: &str, texts: &[&str]) -> Result<(String, String), String> {
+    let (mut table, mut reader) = (TableOptions::default(), InputReader::default());
+    for (key, value) in options.split('&').filter_map(|option| option.split_once('=')) {
+        table.set(key, value).unwrap();
+    }
+    texts.iter().for_each(|text| reader.parse("in.csv", text.as_bytes(), &table));
+    let lines = |found: &[evtick_runtime::Diagnostic]| found.iter().map(|it| format!("{it}\n")).collect::<String>();
+    let inputs = reader.finish().map_err(|errors| lines(&errors))?;
+    let rows = inputs.messages.iter().map(|input| format!("{} {} {}", input.seconds, input.port, input.value));
+    Ok((rows.collect::<Vec<_>>().join("|"), lines(&inputs.warnings)))
+}
+
+#[test]
+fn every_spelling_of_two_dates_gives_the_time_between_them() {
+    // From 07:00 on 28 February of a leap year to 20:30 on 1 March are 2 days and 13.5 hours.
+    let expected = Ok((format!("{} a null|0 b null", 2 * 86_400 + 13 * 3600 + 1800), String::new()));
+    for (late, early) in [
+        ("2024-03-01T20:30:00", "2024-02-28 07:00"),
+        ("2024-03-01T20:30:00.000Z", "2024-02-28T08:00:00+01:00"),
+        ("2024-03-02 02:00 +0530", "2024-02-28 07:00:00 UTC"),
+        ("20240301T203000Z", "2024-059T02-05"),
+        ("2024-W09-5T20:30", "2024/2/28 7:00"),
+        ("01.03.2024 20:30", "28.02.2024 07:00"),
+        ("3/1/2024 8:30:00 PM", "2/28/2024 7 am"),
+        ("3/1/24 20:30", "2/28/24 7:00"),
+        ("1 Mar 2024 20:30", "28-Feb-24 07:00"),
+        ("Friday, March 1st, 2024 at 8:30 p.m.", "Feb 28 2024 07:00"),
+        ("01/Mar/2024:20:30:00 +0000", "Wed, 28 Feb 2024 07:00:00 GMT"),
+        ("2024年3月1日 20:30", "2024. 2. 28. 7:00"),
+    ] {
+        assert_eq!(read("", &[&format!("time,port\n\"{late}\",a\n\"{early}\",b")]), expected, "{late}");
+        let lines =
+            format!("{{\"timestamp\": \"{late}\", \"port\": \"a\"}}\n{{\"time\": \"{early}\", \"port\": \"b\"}}");
+        assert_eq!(read("", &[&lines]), expected, "{late}");
+    }
+    for (options, text) in [
+        ("", "Date;Time (UTC);Port\n2024-03-01;20:30;a\n2024-02-28 00:00:00;7:00:00 AM;b"),
+        ("dates=serial", "time,port\n45352.8541666667,a\n45350.2916666667,b"),
+        ("dates=serial", "date,time,port\n45352,20:30,a\n45350,07:00,b"),
+        ("dates=unix-ms", "time,port\n1709325000000,a\n1709103600000,b"),
+    ] {
+        assert_eq!(read(options, &[text]), expected, "{text}");
+    }
+}
+
+#[test]
+fn dates_count_from_one_start() {
+    let (monday, tuesday) = ("time,port\n2026-03-02 08:00:00.000000001,a", "date,port\n2026-03-03,b");
+    assert_eq!(read("", &[tuesday, monday]).unwrap().0, "57599.999999999 b null|0 a null");
+    assert_eq!(read("start=2026-03-01", &[tuesday, "time,port\n5,c"]).unwrap().0, "172800 b null|5 c null");
+    assert_eq!(read("start=1970-01-01T00:00Z&dates=unix", &["time,port\n0.1,a"]).unwrap().0, "0.1 a null");
+    let unclear = "time,port\n01/02/2026,a\n02/02/2026,b";
+    assert_eq!(read("dates=dmy", &[unclear]).unwrap().0, "0 a null|86400 b null");
+    assert_eq!(read("dates=mdy", &[unclear]).unwrap().0, format!("0 a null|{} b null", 31 * 86_400));
+}
+
+#[test]
+fn a_date_is_never_guessed() {
+    for (options, rows, words) in [
+        (
+            "",
+            "3/1/2026 8:00,a\n4/1/2026 8:00,a",
+            &["in.csv:2", "ambiguous", "dates=dmy", "2026-01-03", "2026-03-01"][..],
+        ),
+        ("", "14/3/26,a", &["dates=dmy", "dates=ymd"]),
+        ("", "13/1/2026,a\n1/13/2026,a", &["do not agree"]),
+        ("dates=mdy", "13/1/2026,a", &["order mdy"]),
+        ("", "2026-02-30,a", &["not a date of the calendar"]),
+        ("", "2026-03-01 25:00,a", &["not a time of day"]),
+        ("", "2026-03-01 08:00 CST,a", &["`CST`", "offset"]),
+        ("", "2026-03-01 08:00Z,a\n2026-03-01 09:00,a", &["in.csv:3", "no time zone"]),
+        ("", "2026-03-01,a\n5,a", &["in.csv:3", "not a date"]),
+        ("start=2026-03-02", "2026-03-03,a\n2026-03-01,a", &["in.csv:3", "before the start"]),
+        ("start=2026-03-01", "2026-03-01 08:00Z,a", &["the start", "has none"]),
+        ("start=soon", "1,a", &["not a date"]),
+    ] {
+        assert_mentions(read(options, &[&format!("time,port\n{rows}")]).unwrap_err(), words);
+    }
+    assert_mentions(parse_time("3/1/2026 8:00").unwrap_err().to_string(), &["is a date"]);
+}
+
+#[test]
+fn options_name_the_columns() {
+    let log = "Report\n\nWait (min),Kind,size,urgent\n2,job,5,TRUE";
+    let rows = |options: &str| read(&format!("time_column=wait&{options}"), &[log]).unwrap().0;
+    assert_eq!(rows("port_column=kind&fields=true"), r#"120 job {"size":5,"urgent":true}"#);
+    assert_eq!(rows("port=in&value_column=size"), "120 in 5");
+    let object = r#"{"at": 1, "size": 5, "tags": ["a"]}"#;
+    assert_eq!(read("time_column=at&port=in&fields=true", &[object]).unwrap().0, r#"1 in {"size":5,"tags":["a"]}"#);
+    assert_mentions(read("", &[log]).unwrap_err(), &["in.csv:3", "`Wait (min)`", "time_column"]);
+    assert_mentions(read("time_column=wait", &[log]).unwrap_err(), &["port_column", "one port"]);
+    assert_mentions(read("value_column=sise", &["time,port,size\n1,a,2"]).unwrap_err(), &["did you mean `size`"]);
+}
+
+#[test]
+fn what_is_left_out_or_changed_gives_a_warning() {
+    for (text, words) in [
+        ("time,port,size,priority\n1,job,5,2", &["in.csv:1", "`size` and `priority`", "#fields"][..]),
+        ("{\"time\": 1, \"port\": \"job\"}\n{\"time\": 1, \"port\": \"job\", \"size\": 5}", &["in.csv:2", "`size`"]),
+        ("time,unit,port,value\n5,min,job,1", &["`unit`", "time (min)"]),
+        ("date,time,port,value\n2026-03-01,5,job,1", &["`date` is not read"]),
+        ("time,port,value\n1,a,\"{'id': 2}\"\n2,a,[1", &["in.csv:2", "not JSON", "1 more", "json.dumps"]),
+        ("time,port,value\n1,a,9007199254740993", &["in.csv:2", "9007199254740992"]),
+        ("{\"time\": 1, \"port\": \"a\", \"value\": {\"id\": -12345678901234567890}}", &["too long"]),
+        ("time,port\n46082.3333333,a\n46083.25,a", &["serial dates"]),
+        ("time,port\n1772352000,a", &["Unix times"]),
+        ("time,port\n", &["no messages"]),
+    ] {
+        assert_mentions(read("", &[text]).unwrap().1, words);
+    }
+    for text in ["time,port,value,note\n1,a,2,fine", "time,port,note\n1,a,", "time (s),port\n1772352000,a"] {
+        assert_eq!(read("", &[text]).unwrap().1, "", "{text}");
+    }
+    let warnings = |line| parse_input_line(line).unwrap().unwrap().warnings.len();
+    assert_eq!(["job {'a': 1}", r#"{"port": "job", "size": 5}"#, "job [1]"].map(warnings), [1, 1, 0]);
 }
