@@ -5,6 +5,7 @@ pub const CODES: &[(&str, &str)] = &[
     ("cancels-nothing", "No delayed `<send>` has the id that a `<cancel>` names"),
     ("chances-not-one", "The chances of a decision's flows do not add up to 1"),
     ("code-as-text", "What `<data>`, `<assign>` or `<content>` holds looks like code, but SCXML makes it a string"),
+    ("drawn-once", "A time of a library part is drawn when the model is loaded, and so is the same for every job"),
     (
         "duplicate-data",
         "Two `<data>` have one id. A chart has one set of variables, so the later overwrites the earlier",

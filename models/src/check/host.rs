@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use evtick_runtime::{Diagnostic, Place, Severity};
+use evtick_runtime::{Diagnostic, Severity};
 use evtick_script::Reference;
-use evtick_statecharts::{Assumption, Chart};
+use evtick_statecharts::{ActionKind, Assumption, Chart};
 
 pub(super) fn lints(chart: &Chart) -> Vec<Diagnostic> {
     let mut problems = chart.program().undefined_variables();
@@ -15,11 +15,8 @@ pub(super) fn lints(chart: &Chart) -> Vec<Diagnostic> {
 
 /// One list of all the undefined names, unless they all look like slips of the pen.
 fn needed_names(chart: &Chart, undefined: &[Diagnostic]) -> Option<Diagnostic> {
-    let places: HashSet<&Place> = undefined.iter().filter_map(Diagnostic::place).collect();
-    let is_undefined = |used: &&Reference| {
-        let message = format!("`{}` is not defined", used.name);
-        places.contains(&used.place) && undefined.iter().any(|warning| warning.message() == message)
-    };
+    let missing: HashSet<&str> = undefined.iter().filter_map(|warning| warning.message().split('`').nth(1)).collect();
+    let is_undefined = |used: &&Reference| missing.contains(&*used.name) && !used.is_probe;
     let uses: Vec<&Reference> = chart.program().references().iter().filter(is_undefined).collect();
     let names: BTreeSet<String> = uses.iter().map(|used| as_used(used)).collect();
     let is_called = uses.iter().any(|used| used.arguments.is_some());
@@ -49,7 +46,7 @@ fn tests_for_undefined_data(chart: &Chart) -> Vec<Diagnostic> {
         "typeof_event.data!",
     ];
     let branches = chart.actions().flat_map(|action| match &action.kind {
-        evtick_statecharts::ActionKind::If(branches) => &branches[..],
+        ActionKind::If(branches) => &branches[..],
         _ => &[],
     });
     let guards = chart.transitions().iter().filter_map(|transition| transition.cond.as_ref());

@@ -51,7 +51,8 @@ async function exchange(command) {
     view = fresh;
     followMicrosteps(fresh);
     await showDiagram(fresh);
-    for (const show of [showToolbar, showMicrosteps, showInspector, showInputs, showBreakpoints, showTrace]) show(fresh);
+    for (const show of [showToolbar, showMicrosteps, showInspector, showInputs, showBreakpoints, showTrace])
+      show(fresh);
     showProblems(fresh, complaint);
     return null;
   } catch (error) {

@@ -65,7 +65,12 @@ export function followMicrosteps(view) {
 function describe({ text, details, isFresh, isError }, index) {
   const marks = [isFresh ? "" : "faint", isError ? "caught" : ""].join(" ");
   const lines = index === chosen ? details.map((line) => html("span", { class: "detail" }, line)) : [];
-  const attributes = { type: "button", class: marks, "data-microstep": index, "aria-pressed": String(index === chosen) };
+  const attributes = {
+    type: "button",
+    class: marks,
+    "data-microstep": index,
+    "aria-pressed": String(index === chosen),
+  };
   return html("li", {}, html("button", attributes, text, lines));
 }
 

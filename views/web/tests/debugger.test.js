@@ -139,3 +139,32 @@ test("names and values that look like HTML stay text", async (context) => {
   assert.equal(await page.locator("img, body script").count(), 0);
   assert.deepEqual(problems, []);
 });
+
+test("microsteps are walked through, each with its states and its source", async (context) => {
+  const folder = scratch();
+  const states = `
+    <state id="waiting"><onentry><send event="coin" delay="1s"/></onentry>
+      <transition event="coin" target="pouring"/></state>
+    <state id="pouring"><transition target="change"><script>missing()</script></transition></state>
+    <state id="change"><transition event="error" target="waiting"/></state>`;
+  writeFileSync(path.join(folder, "chart.scxml"), chart(states));
+  const { page, problems, sees, isIn } = await debug(context, folder, "chart.scxml");
+  await sees("#microstep-list", "start");
+  await page.keyboard.press(".");
+  await isIn("pouring");
+  await sees("#source .here", 'event="coin" target="pouring"');
+  await page.keyboard.press(".");
+  await isIn("change");
+  await sees('#microstep-list [aria-pressed="true"]', "raises error.execution");
+  await page.click("#microstep-list .caught");
+  await isIn("waiting");
+  await sees("#source .here", "missing()");
+  await sees("#trace", "missing is not defined");
+  await page.keyboard.press(",");
+  await page.keyboard.press(",");
+  await isIn("pouring");
+  await page.keyboard.press(",");
+  await sees('#microstep-list [aria-pressed="true"]', "start");
+  assert.equal(await page.inputValue("#time"), "0");
+  assert.deepEqual(problems, []);
+});
