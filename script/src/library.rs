@@ -56,13 +56,14 @@ pub(crate) type Parameters = [f64; 3];
 pub(crate) type Sampler = fn(&mut Random, Parameters) -> Result<f64>;
 
 /// The methods of `rand` that take numbers, each with how many. `bernoulli` gives 1 for true.
-pub(crate) const SAMPLERS: [(&str, usize, Sampler); 10] = [
+pub(crate) const SAMPLERS: [(&str, usize, Sampler); 11] = [
     ("uniform", 2, |random, [low, high, _]| random.uniform(low, high)),
     ("exponential", 1, |random, [mean, ..]| random.exponential(mean)),
     ("normal", 2, |random, [mean, sd, _]| random.normal(mean, sd)),
     ("lognormal", 2, |random, [mu, sigma, _]| random.lognormal(mu, sigma)),
     ("triangular", 3, |random, [low, mode, high]| random.triangular(low, mode, high)),
     ("gamma", 2, |random, [shape, scale, _]| random.gamma(shape, scale)),
+    ("erlang", 2, |random, [stages, mean, _]| random.erlang(stages, mean)),
     ("weibull", 2, |random, [shape, scale, _]| random.weibull(shape, scale)),
     ("poisson", 1, |random, [mean, ..]| random.poisson(mean)),
     ("bernoulli", 1, |random, [probability, ..]| random.bernoulli(probability).map(f64::from)),

@@ -114,17 +114,26 @@ fn rand<'js>(ctx: &Ctx<'js>) -> rquickjs::Result<Object<'js>> {
     }
     add(&rand, "choice", |ctx, arguments| {
         let count = arguments.first().map_or(Ok(0), length)?;
-        let weights = arguments.get(1).filter(|weights| !weights.is_undefined()).map(|weights| {
-            let given = if length(weights)? == count { count.min(crate::MAX_VALUE_SIZE as u32) } else { 0 };
-            (0..given)
-                .map(|index| Ok(item(weights, index)?.get::<Coerced<f64>>()?.0))
-                .collect::<rquickjs::Result<Vec<_>>>()
-        });
+        let weights = arguments
+            .get(1)
+            .filter(|weights| !weights.is_undefined())
+            .map(|weights| numbers_in(weights, if length(weights)? == count { count } else { 0 }));
         let weights = weights.transpose()?;
         let position = draw(ctx, |random| library::choose(random, count as usize, weights.as_deref()))?;
         item(&arguments[0], position as u32)
     })?;
+    add(&rand, "empirical", |ctx, arguments| {
+        let numbers = |list| numbers_in(list, length(list)?);
+        let values = arguments.first().map(numbers).transpose()?.unwrap_or_default();
+        let weights = arguments.get(1).filter(|weights| !weights.is_undefined()).map(numbers).transpose()?;
+        Ok(number(ctx, draw(ctx, |random| random.empirical(&values, weights.as_deref()))?))
+    })?;
     Ok(rand)
+}
+
+/// The first `count` items of an array, as numbers.
+fn numbers_in(array: &Js, count: u32) -> rquickjs::Result<Vec<f64>> {
+    (0..count.min(crate::MAX_VALUE_SIZE as u32)).map(|index| Ok(item(array, index)?.get::<Coerced<f64>>()?.0)).collect()
 }
 
 /// The length of an array, and 0 for anything else.

@@ -53,6 +53,7 @@ pub(in crate::native) fn function(object: &str, name: &str) -> Option<Function> 
         ("Object", "keys") => |env, arguments| list(env, arguments, |key, _| Val::Text(key.into_text())),
         ("Object", "values") => |env, arguments| list(env, arguments, |_, value| value),
         ("rand", "choice") => choice,
+        ("rand", "empirical") => empirical,
         _ => return None,
     })
 }
@@ -93,6 +94,17 @@ fn assign(env: &mut Env, arguments: Arguments) -> Outcome<Val> {
         env.entries(source)?.into_iter().try_for_each(|(key, value)| env.put(&target, &key, value, true))?;
     }
     Ok(target)
+}
+
+fn empirical(env: &mut Env, arguments: Arguments) -> Outcome<Val> {
+    let mut numbers = |list: &Val| {
+        let count = list.as_array().map_or(0, length);
+        env.scan(count * 16)?;
+        (0..count as u32).map(|index| env.number(&list.get(&Key::Index(index), false)?)).collect::<Outcome<Vec<_>>>()
+    };
+    let (values, weights) = (numbers(&arguments.get(0))?, arguments.given(1).map(|it| numbers(&it)).transpose()?);
+    let drawn = env.host.context.random().empirical(&values, weights.as_deref());
+    drawn.map(Val::from).map_err(|error| range_error(error.message()))
 }
 
 fn choice(env: &mut Env, arguments: Arguments) -> Outcome<Val> {
