@@ -16,5 +16,11 @@ export default [
     languageOptions: { globals: globals.browser },
     rules: { "no-restricted-properties": ["error", ...htmlParsers] },
   },
+  {
+    // Charts run these as scripts, and call their functions.
+    files: ["models/library/*.js"],
+    languageOptions: { sourceType: "script", globals: { rand: "readonly" } },
+    rules: { "no-unused-vars": ["error", { vars: "local" }] },
+  },
   { files: ["views/web/tests/**/*.js", "**/*.{cjs,mjs}"], languageOptions: { globals: globals.node } },
 ];

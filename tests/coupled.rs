@@ -1,6 +1,8 @@
 //! Coupled documents.
 
 mod common;
+#[path = "coupling/data.rs"]
+mod data;
 #[path = "coupling/messages.rs"]
 mod messages;
 

@@ -12,7 +12,7 @@ use super::events::OwnEvents;
 use crate::CoupledDocument;
 use crate::activity::Activity;
 use crate::formal::FormalAtomic;
-use crate::loader::Problems;
+use crate::loader::{Problems, is_optional};
 
 /// A port as a document has it: the document's file and position, the part's name if any, the port and its direction.
 type Site = (String, usize, Option<Name>, Name, bool);
@@ -99,7 +99,10 @@ fn expected_ports(interface: &Interface) -> impl Iterator<Item = (Direction, &Po
         .iter()
         .filter(move |port| !own.as_ref().is_some_and(|own| own.can_match(&port.name)));
     let outputs = interface.ports(Direction::Output).iter().map(|port| (Direction::Output, port));
-    inputs.map(|port| (Direction::Input, port)).chain(outputs).filter(|(_, port)| port.place.is_some())
+    inputs
+        .map(|port| (Direction::Input, port))
+        .chain(outputs)
+        .filter(|(_, port)| port.place.is_some() && !is_optional(port))
 }
 
 fn unconnected(part: Option<Name>, port: Name, direction: Direction, place: &Place) -> Diagnostic {

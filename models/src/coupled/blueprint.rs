@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use evtick_runtime::{Formalism, Interface, Name, Place, ValueType};
+use evtick_runtime::{Formalism, Interface, Name, Place, Value, ValueType};
 use evtick_script::{Expression, Program, Variable};
 
 use super::CoupledDocument;
@@ -23,10 +23,30 @@ pub(crate) struct Code {
     pub(super) draws: bool,
 }
 
+/// The default of a `<param>`, or the value of a `<with>`.
+pub(crate) enum Given {
+    Code(Code),
+    /// What the file holds that is named at this place.
+    Data(Value, Place),
+}
+
+impl Given {
+    pub(super) fn place(&self) -> &Place {
+        match self {
+            Given::Code(Code { place, .. }) | Given::Data(_, place) => place,
+        }
+    }
+
+    /// Whether each member of an array needs a value of its own.
+    pub(super) fn varies(&self) -> bool {
+        matches!(self, Given::Code(code) if code.reads_index || code.draws)
+    }
+}
+
 pub(crate) struct Parameter {
     pub(super) name: Name,
     pub(super) variable: Variable,
-    pub(super) default: Option<Code>,
+    pub(super) default: Option<Given>,
     /// Whether it has a default that could not be read.
     pub(super) is_faulty: bool,
     pub(super) value_type: Option<ValueType>,
@@ -78,13 +98,15 @@ pub(crate) enum MemberKind {
 pub(crate) struct PartDefinition {
     pub(crate) origin: Origin,
     pub(crate) arguments: Vec<With>,
+    /// Its `outputs`, `host` and `assume` are read when the part is made.
+    pub(crate) element: evtick_xml::Element,
     /// Whether it is an array that is never wired by name.
     pub(super) is_explicit: bool,
 }
 
 pub(crate) struct With {
     pub(crate) name: Name,
-    pub(super) value: Code,
+    pub(super) value: Given,
     pub(crate) place: Place,
 }
 

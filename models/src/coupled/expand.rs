@@ -7,7 +7,7 @@ use evtick_runtime::{Context, Diagnostic, Model, Name, Place, Random, Resolution
 use evtick_script::{Host, Machine};
 use rustc_hash::FxHashMap;
 
-use super::blueprint::{Parameter, PartDefinition, Statement};
+use super::blueprint::{Given, Parameter, PartDefinition, Statement};
 use super::{Blueprint, Code, EndPattern, MemberKind};
 use crate::loader::{Argument, Problems};
 
@@ -203,7 +203,7 @@ impl Expansion<'_, '_> {
         let Parameter { name, default, value_type, place, .. } = parameter;
         let (value, value_place) = match (arguments.iter().rfind(|given| given.name == *name), default) {
             (Some(given), _) => (Ok(given.value.clone()), given.place.as_ref()),
-            (None, Some(default)) => (self.value(default), Some(&default.place)),
+            (None, Some(default)) => (self.given(default), Some(default.place())),
             (None, None) if parameter.is_faulty => return None,
             (None, None) => {
                 let error = Diagnostic::error(format!("the parameter `{name}` has no default, so it needs a value"));
@@ -326,8 +326,7 @@ impl Expansion<'_, '_> {
         let is_empty = indices.as_ref().is_some_and(Range::is_empty);
         let index = indices.as_ref().map(|indices| indices.start);
         let sharers = indices.as_ref().filter(|indices| indices.len() > 1).map(|_| self.plan.groups.len());
-        let varying = indices
-            .filter(|_| !is_empty && part.arguments.iter().any(|with| with.value.reads_index || with.value.draws));
+        let varying = indices.filter(|_| !is_empty && part.arguments.iter().any(|with| with.value.varies()));
         let Some(indices) = varying else {
             let arguments = if is_empty { None } else { Some(self.arguments(part)?) };
             self.plan.requests.push(Request { statement, arguments, index, sharers });
@@ -349,7 +348,7 @@ impl Expansion<'_, '_> {
         for with in &part.arguments {
             arguments.push(Argument {
                 name: with.name,
-                value: self.value(&with.value)?,
+                value: self.given(&with.value)?,
                 place: Some(with.place.clone()),
             });
         }
@@ -363,6 +362,13 @@ impl Expansion<'_, '_> {
             self.plan.counters.extend(self.counters.iter().map(|value| value.as_number().unwrap_or(f64::NAN)));
         }
         first as u32
+    }
+
+    fn given(&mut self, given: &Given) -> Result<Value> {
+        match given {
+            Given::Code(code) => self.value(code),
+            Given::Data(value, _) => Ok(value.clone()),
+        }
     }
 
     fn value(&mut self, code: &Code) -> Result<Value> {

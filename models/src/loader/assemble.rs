@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use evtick_runtime::{CoupledBuilder, Diagnostic, Lot, Model, Name, Value};
+use evtick_statecharts::Adaptation;
 use rustc_hash::FxHashMap;
 
 use super::template::{Template, Templates};
-use super::{Argument, Origin, Problems};
+use super::{Argument, Origin, Problems, adaptation};
 use crate::coupled::{Blueprint, Budget, Plan, Request};
 
 /// What is around a model, which decides what an activity's `<final>` does.
@@ -30,6 +31,9 @@ struct Instance {
 struct Frame {
     instance: Instance,
     plan: Plan,
+    /// What is said of the charts in it, and of those in the part that is being made.
+    adaptation: Adaptation,
+    inner_adaptation: Adaptation,
     /// One for each of the plan's requests so far; `None` where that failed.
     parts: Vec<Option<Model>>,
     /// The template of the latest request, which the members of an array share.
@@ -54,6 +58,8 @@ struct Assembly<'a> {
     instances: FxHashMap<Instance, Option<Option<Model>>>,
     budget: Budget,
     chance: Option<Chance>,
+    /// What is said of all charts.
+    adaptation: Adaptation,
 }
 
 /// What the structure is drawn for, and how to draw it again.
@@ -65,12 +71,13 @@ pub(super) struct Chance {
 pub(super) fn assemble(
     templates: &mut Templates,
     origin: &Origin,
-    arguments: Vec<Argument>,
+    mut arguments: Vec<Argument>,
     role: Role,
     chance: Option<Chance>,
 ) -> Result<Model, Vec<Diagnostic>> {
-    let (problems, frames, instances, budget) = Default::default();
-    let mut assembly = Assembly { templates, problems, frames, instances, budget, chance };
+    let (mut problems, frames, instances, budget) = Default::default();
+    let adaptation = adaptation::take_from(&mut arguments, &mut problems);
+    let mut assembly = Assembly { templates, problems, frames, instances, budget, chance, adaptation };
     let model = assembly.run(origin, &arguments, role);
     let (errors, warnings): (Vec<_>, Vec<_>) = assembly.problems.list().iter().cloned().partition(Diagnostic::is_error);
     assembly.templates.warnings.extend(warnings);
@@ -83,7 +90,7 @@ pub(super) fn first_error(errors: Vec<Diagnostic>) -> Diagnostic {
 
 impl Assembly<'_> {
     fn run(&mut self, origin: &Origin, arguments: &[Argument], role: Role) -> Option<Model> {
-        let template = self.templates.get(origin, &mut self.problems)?;
+        let template = self.templates.get(origin, &self.adaptation, &mut self.problems)?;
         template.check_arguments(arguments.iter().map(|given| (given.name, given.place.as_ref())), &mut self.problems);
         let mut progress = self.begin(&template, origin, arguments, role);
         loop {
@@ -107,7 +114,9 @@ impl Assembly<'_> {
         frame.making = Some((blueprint.members[statement].name, index));
         let part = blueprint.part(statement);
         if frame.latest.as_ref().is_none_or(|latest| latest.0 != statement) {
-            let template = self.templates.get(&part.origin, &mut self.problems);
+            let within = frame.adaptation.within(&part.element, self.templates.files());
+            frame.inner_adaptation = self.problems.keep(within).unwrap_or_default();
+            let template = self.templates.get(&part.origin, &frame.inner_adaptation, &mut self.problems);
             if let Some(template) = &template {
                 template.check_arguments(
                     part.arguments.iter().map(|with| (with.name, Some(&with.place))),
@@ -200,7 +209,16 @@ impl Assembly<'_> {
                     return if self.budget.is_spent() { Progress::Hopeless } else { Progress::Made(None) };
                 };
                 self.instances.insert(instance.clone(), None);
-                self.frames.push(Frame { instance, plan, parts: Vec::new(), latest: None, making: None });
+                let adaptation = self.frames.last().map_or(&self.adaptation, |around| &around.inner_adaptation).clone();
+                self.frames.push(Frame {
+                    instance,
+                    plan,
+                    adaptation,
+                    inner_adaptation: Adaptation::default(),
+                    parts: Vec::new(),
+                    latest: None,
+                    making: None,
+                });
                 return Progress::Begun;
             }
         };

@@ -1,5 +1,6 @@
 //! From files to a model.
 
+mod adaptation;
 mod assemble;
 mod joins;
 mod library;
@@ -13,6 +14,7 @@ use evtick_xml::Files;
 
 use assemble::Chance;
 pub(crate) use assemble::Role;
+pub(crate) use library::is_optional;
 pub(crate) use problems::Problems;
 use template::Templates;
 pub(crate) use template::{Argument, Origin, Template};
@@ -66,7 +68,8 @@ impl Loader {
 
     /// The warnings about the documents loaded so far, each once.
     pub fn warnings(&self) -> Vec<Diagnostic> {
-        self.templates().warnings.list().to_vec()
+        let templates = self.templates();
+        [templates.warnings.list(), &adaptation::unused_outputs(templates.all())].concat()
     }
 
     /// Every document that has been compiled, in no order.

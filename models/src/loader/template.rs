@@ -3,7 +3,7 @@
 use std::sync::{Arc, LazyLock};
 
 use evtick_runtime::{Diagnostic, Name, Place, Result, Value};
-use evtick_statecharts::{ActionKind, Chart, Environment};
+use evtick_statecharts::{ActionKind, Adaptation, Chart, Environment};
 use evtick_xml::{Document, EVTICK_NAMESPACE, Element, Files, SCXML_NAMESPACE};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -67,6 +67,10 @@ impl Origin {
         }
     }
 
+    pub(crate) fn is_in_library(&self) -> bool {
+        matches!(self, Origin::File { reference, .. } if reference.starts_with(library::PREFIX))
+    }
+
     pub(super) fn place(&self) -> Option<&Place> {
         match self {
             Origin::File { place, .. } => place.as_ref(),
@@ -122,7 +126,7 @@ struct Compiled {
 pub(super) struct Templates {
     environment: Environment,
     /// By the resolved name of the file, or by the inline element.
-    compiled: FxHashMap<Origin, Compiled>,
+    compiled: FxHashMap<(Origin, Adaptation), Compiled>,
     pub(super) warnings: Problems,
 }
 
@@ -145,8 +149,13 @@ impl Templates {
     /// The template at `origin`. A composite is given even if it has errors, so that its other ones are found too.
     ///
     /// The models that a chart can add during a run are compiled with it, so that their mistakes do not wait till then.
-    pub(super) fn get(&mut self, origin: &Origin, problems: &mut Problems) -> Option<Template> {
-        let template = self.get_alone(origin, problems)?;
+    pub(super) fn get(
+        &mut self,
+        origin: &Origin,
+        adaptation: &Adaptation,
+        problems: &mut Problems,
+    ) -> Option<Template> {
+        let template = self.get_alone(origin, adaptation, problems)?;
         let (mut waiting, mut seen) = (vec![template.clone()], FxHashSet::default());
         while let Some(adder) = waiting.pop() {
             let Template::Chart(chart) = adder else { continue };
@@ -154,8 +163,9 @@ impl Templates {
                 .actions()
                 .filter_map(|action| if let ActionKind::Join(join) = &action.kind { Some(join) } else { None });
             for join in joins.filter(|join| seen.insert(join.element.clone())) {
-                if let Some(added) =
-                    problems.keep(Origin::of_join(&join.element)).and_then(|origin| self.get_alone(&origin, problems))
+                if let Some(added) = problems
+                    .keep(Origin::of_join(&join.element))
+                    .and_then(|origin| self.get_alone(&origin, adaptation, problems))
                 {
                     added.check_arguments(
                         join.arguments.iter().map(|(name, value)| (*name, Some(&value.place))),
@@ -168,11 +178,14 @@ impl Templates {
         Some(template)
     }
 
-    fn get_alone(&mut self, origin: &Origin, problems: &mut Problems) -> Option<Template> {
+    fn get_alone(&mut self, origin: &Origin, adaptation: &Adaptation, problems: &mut Problems) -> Option<Template> {
         let key = problems.keep(self.resolve(origin).map_err(|error| error.at(origin.place())))?;
+        let is_ours = matches!(&key, Origin::File { reference, .. } if reference.starts_with(library::PREFIX));
+        let key = (key, if is_ours { Adaptation::default() } else { adaptation.clone() });
         if !self.compiled.contains_key(&key) {
+            self.environment.adaptation = key.1.clone();
             let mut diagnostics = Vec::new();
-            let template = match &key {
+            let template = match &key.0 {
                 Origin::File { reference, .. } => self.compile_file(reference, &mut diagnostics),
                 Origin::Inline(root) => self.compile(root, &mut diagnostics),
             };
@@ -226,7 +239,9 @@ impl Templates {
             "scxml" => Chart::compile(root, &self.environment, diagnostics).map(Template::Chart),
             "atomic" | "coupled" | "activity" if !is_in_our_namespace(root, diagnostics) => None,
             "atomic" => FormalAtomic::compile(root, force_quickjs, diagnostics).map(Template::Formal),
-            "coupled" | "activity" => Some(Template::Composite(Blueprint::read(root, force_quickjs, diagnostics))),
+            "coupled" | "activity" => {
+                Some(Template::Composite(Blueprint::read(root, self.files(), force_quickjs, diagnostics)))
+            }
             _ if xml_devs::takes(root) => Some(Template::XmlDevs(root.clone())),
             other => {
                 let error = Diagnostic::error(format!("<{other}> is not a model")).at(root.place());

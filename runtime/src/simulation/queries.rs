@@ -115,6 +115,7 @@ impl Simulation {
             confluent,
             messages,
             variables: recording.variables.then(|| self.models().filter_map(variables).collect()),
+            ..Summary::EMPTY
         }
     }
 }

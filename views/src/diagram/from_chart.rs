@@ -78,9 +78,9 @@ fn effect<'a>(blocks: impl IntoIterator<Item = &'a Block>) -> String {
 }
 
 fn label_of(transition: &Transition) -> String {
-    let trigger = transition
-        .after
-        .as_ref()
-        .map_or_else(|| transition.events.join(", "), |delay| format!("after({})", delay.text.trim()));
+    let trigger = transition.after.as_ref().map_or_else(
+        || transition.events.join(", "),
+        |delay| format!("after({}){}", delay.text.trim(), if transition.pauses { " {pauses}" } else { "" }),
+    );
     label(&trigger, transition.cond.as_ref().map(|cond| cond.text.as_str()), &effect([&transition.content]))
 }

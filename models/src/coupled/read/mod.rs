@@ -6,11 +6,11 @@ use std::sync::Arc;
 
 use evtick_runtime::{Diagnostic, Direction, Formalism, Interface, Name, Place, Port, ValueType};
 use evtick_script::Types;
-use evtick_xml::{Attribute, EVTICK_NAMESPACE, Element};
+use evtick_xml::{Attribute, EVTICK_NAMESPACE, Element, Files};
 use rustc_hash::FxHashMap;
 
 use self::ends::split_index;
-use super::blueprint::{Connect, Parameter, PartDefinition, Statement, With};
+use super::blueprint::{Connect, Given, Parameter, PartDefinition, Statement, With};
 use super::{Blueprint, Code, CoupledDocument, Member, MemberKind, Scope};
 use crate::activity::{NodeDefinition, NodeKind, TokenCode};
 use crate::loader::Origin;
@@ -21,6 +21,7 @@ const DECLARATIONS: [&str; 4] = ["param", "type", "in", "out"];
 
 struct Reader<'a> {
     scope: Scope<'a>,
+    files: &'a Files,
     is_activity: bool,
     interface: Interface,
     /// Each member's name, and whether it is a node. A `<connect>` may come before its parts.
@@ -36,9 +37,23 @@ fn own_children(parent: &Element) -> impl Iterator<Item = Element> {
     parent.children().filter(|child| [EVTICK_NAMESPACE, "", parent.namespace()].contains(&child.namespace()))
 }
 
+/// A warning for a time of a library part that was surely meant to be drawn for each job.
+fn drawn_once(with: &With) -> Option<Diagnostic> {
+    let is_time = ["time", "period", "gap", "patience"].contains(&with.name.as_str());
+    let message = || format!("this `{}` is drawn once, when the model is loaded, and not for each job", with.name);
+    let help = "`lib:source` and `lib:pool` draw anew from a sampler that is written as {exponential: 2}";
+    (is_time && matches!(&with.value, Given::Code(code) if code.draws && code.text.trim_start().starts_with("rand.")))
+        .then(|| Diagnostic::warning("drawn-once", message()).at(with.value.place()).with_help(help))
+}
+
 impl Blueprint {
     /// Reads as much as it can, and reports the rest.
-    pub(crate) fn read(root: &Element, force_quickjs: bool, diagnostics: &mut Vec<Diagnostic>) -> Arc<Blueprint> {
+    pub(crate) fn read(
+        root: &Element,
+        files: &Files,
+        force_quickjs: bool,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Arc<Blueprint> {
         let is_activity = root.name() == "activity";
         let named = |name: &'static str| own_children(root).filter(move |child| child.name() == name);
         let types = Types::read(named("type"), diagnostics);
@@ -46,7 +61,7 @@ impl Blueprint {
         let interface = Interface::new(root.value("name").unwrap_or(if is_activity { "Activity" } else { "Coupled" }));
         let scope = Scope::new(force_quickjs, diagnostics);
         let mut reader =
-            Reader { scope, is_activity, interface, member_names, undeclared, members, connects, counters };
+            Reader { scope, files, is_activity, interface, member_names, undeclared, members, connects, counters };
         reader.scope.allow(root, &["name", "select", "formalism", "wiring"][..if is_activity { 3 } else { 4 }]);
 
         let parameters: Vec<Parameter> = named("param").filter_map(|param| reader.parameter(&param, &types)).collect();
@@ -118,9 +133,9 @@ impl Reader<'_> {
     }
 
     fn parameter(&mut self, element: &Element, types: &Types) -> Option<Parameter> {
-        self.allow_leaf(element, &["name", "value", "type"]);
+        self.allow_leaf(element, &["name", "value", "src", "type"]);
         let name = self.scope.keep(element.require("name"))?;
-        let default = element.attribute("value").map(|value| self.scope.structural_attribute(value));
+        let default = element.attribute("value").or(element.attribute("src")).map(|_| self.given(element, &[]));
         let value_type = self.value_type(element, types);
         self.scope.declare(name).then(|| Parameter {
             name: Name::new(name.value()),
@@ -130,6 +145,25 @@ impl Reader<'_> {
             value_type,
             place: element.place().clone(),
         })
+    }
+
+    /// The `value` of a `<param>` or `<with>`, which sees `extra`, or what the file at its `src` holds.
+    fn given(&mut self, element: &Element, extra: &[&str]) -> Option<Given> {
+        let Some(src) = element.attribute("src") else {
+            let value = self.scope.keep(element.require("value"))?;
+            return self.scope.structural(value.value(), value.place(), extra).map(Given::Code);
+        };
+        if element.attribute("value").is_some() {
+            let error = Diagnostic::error(format!("<{}> takes either `value` or `src`", element.name()));
+            return self.scope.keep(Err(error.at(element.place())));
+        }
+        let name = self.files.resolve(element.file(), src.value()).map_err(|error| vec![error]);
+        let (given, problems) = match name.and_then(|name| self.files.data(&name, element)) {
+            Ok(data) => (Some(Given::Data(data.value, src.place().clone())), data.warnings),
+            Err(errors) => (None, errors),
+        };
+        self.scope.diagnostics.extend(problems.into_iter().map(|problem| problem.at(src.place())));
+        given
     }
 
     fn port(&mut self, element: &Element, direction: Direction, types: &Types) {
@@ -263,7 +297,7 @@ impl Reader<'_> {
     }
 
     fn part(&mut self, element: &Element, is_array: bool) -> Option<PartDefinition> {
-        self.scope.allow(element, &["name", "src", "count", "wiring"]);
+        self.scope.allow(element, &["name", "src", "count", "wiring", "outputs", "host", "assume"]);
         let is_explicit = self.is_second_choice(element, "wiring", ["by-name", "explicit"]);
         if is_explicit && !is_array {
             let error = Diagnostic::error("only an array takes `wiring`").at(element.place());
@@ -273,6 +307,9 @@ impl Reader<'_> {
         let withs = own_children(element).filter(|child| child.name() == "with");
         let arguments: Vec<Option<With>> = withs.map(|with| self.with(&with, is_array)).collect();
         let arguments: Vec<With> = arguments.into_iter().collect::<Option<_>>()?;
+        if !is_array && origin.as_ref().is_some_and(Origin::is_in_library) {
+            self.scope.diagnostics.extend(arguments.iter().filter_map(drawn_once));
+        }
         for (position, with) in arguments.iter().enumerate() {
             if arguments[..position].iter().any(|earlier| earlier.name == with.name) {
                 self.scope
@@ -280,13 +317,13 @@ impl Reader<'_> {
                     .push(Diagnostic::error(format!("`{}` is given twice", with.name)).at(&with.place));
             }
         }
-        Some(PartDefinition { origin: origin?, arguments, is_explicit })
+        Some(PartDefinition { origin: origin?, arguments, is_explicit, element: element.clone() })
     }
 
     fn with(&mut self, element: &Element, is_array: bool) -> Option<With> {
-        self.allow_leaf(element, &["name", "value"]);
-        let (name, value) = (self.scope.keep(element.require("name")), self.scope.keep(element.require("value"))?);
-        let value = self.scope.structural(value.value(), value.place(), if is_array { &["index"] } else { &[] })?;
+        self.allow_leaf(element, &["name", "value", "src"]);
+        let name = self.scope.keep(element.require("name"));
+        let value = self.given(element, if is_array { &["index"] } else { &[] })?;
         name.map(|name| With { name: Name::new(name.value()), value, place: name.place().clone() })
     }
 }
