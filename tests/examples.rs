@@ -1,6 +1,7 @@
 //! The examples do what they say.
 
 mod common;
+mod theory;
 
 use common::{evtick, outputs, run, story};
 use serde_json::json;
