@@ -3,22 +3,18 @@
 mod adapting;
 mod values;
 
-use std::io::Read;
-
 use evtick_experiments::log::{Log, Replay, ReplayError};
-use evtick_experiments::{Scenario, Setup, TimedInput, parse_inputs, read_inputs};
+use evtick_experiments::{Scenario, Setup};
 use evtick_runtime::{Diagnostic, Engine, Model, Name, Recording, Resolution, Settings, Time, Value};
 use evtick_statecharts::Adaptation;
-use evtick_xml::{Files, MAX_FILE_BYTES};
+use evtick_xml::Files;
 
 pub(crate) use self::adapting::Adapting;
 pub(crate) use self::values::{argument, seconds, speed};
 use self::values::{byte_count, limit, resolution};
 use crate::diagnostics;
 use crate::failure::{Failure, Outcome};
-
-/// What `--input` calls standard input.
-pub(crate) const STDIN: &str = "-";
+pub(crate) use crate::input_files::STDIN;
 
 /// What to run, and how. Flatten it into a command's arguments. Each option overrides a scenario or a log.
 #[derive(clap::Args, Default)]
@@ -54,6 +50,9 @@ pub(crate) struct Options {
     /// Reorder every bag, in a way that this seed decides
     #[arg(long, value_name = "N")]
     shuffle_seed: Option<u64>,
+
+    #[command(flatten)]
+    pub(crate) tables: crate::input_files::TableFlags,
 
     #[command(flatten)]
     adapting: Adapting,
@@ -143,7 +142,7 @@ impl Options {
         settings.replication = self.replication.unwrap_or(settings.replication);
         settings.shuffle = self.shuffle_seed.or(settings.shuffle);
         if !self.input.is_empty() {
-            setup.inputs = self.input.iter().map(|name| inputs(name)).collect::<Result<Vec<_>, _>>()?.concat();
+            setup.inputs = self.tables.read(&self.input)?;
         }
         Ok((setup, damage))
     }
@@ -279,29 +278,4 @@ fn logged_setup(file: &str) -> Outcome<(Setup, Option<Diagnostic>)> {
     };
     diagnostics::print(damage.as_slice());
     Ok((log.setup(), damage))
-}
-
-fn inputs(name: &str) -> Result<Vec<TimedInput>, Vec<Diagnostic>> {
-    // A pipe, as from the shell's `<(…)`, is no file that a model could name.
-    let is_stream = std::fs::metadata(name).is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir());
-    let (name, stream): (_, std::io::Result<Box<dyn Read>>) = match name {
-        STDIN => ("<stdin>", Ok(Box::new(std::io::stdin()))),
-        _ if is_stream => (name, std::fs::File::open(name).map(|file| Box::new(file) as _)),
-        _ => return read_inputs(&Files::on_disk(), name).map(|inputs| warned_if_empty(name, inputs)),
-    };
-    let mut bytes = Vec::new();
-    let fault = match stream.and_then(|stream| stream.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)) {
-        Ok(0) => return Ok(warned_if_empty(name, Vec::new())),
-        Ok(1..=MAX_FILE_BYTES) => return parse_inputs(name, &bytes).map(|inputs| warned_if_empty(name, inputs)),
-        Ok(_) => format!("it is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20),
-        Err(error) => error.to_string(),
-    };
-    Err(vec![Diagnostic::error(format!("cannot read `{name}`: {fault}"))])
-}
-
-fn warned_if_empty(name: &str, inputs: Vec<TimedInput>) -> Vec<TimedInput> {
-    if inputs.is_empty() {
-        diagnostics::print(&[Diagnostic::warning("no-messages", format!("`{name}` holds no messages"))]);
-    }
-    inputs
 }
