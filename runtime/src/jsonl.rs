@@ -85,6 +85,9 @@ impl<W: Write> JsonLines<W> {
         write_integer(self.field("external"), summary.external);
         write_integer(self.field("confluent"), summary.confluent);
         write_integer(self.field("messages"), summary.messages);
+        if summary.dropped > 0 {
+            write_integer(self.field("dropped"), summary.dropped);
+        }
         if let Some(atomics) = &summary.variables {
             write_each(self.field("vars"), ['{', '}'], atomics, |out, (path, variables)| {
                 write_text(out, &path.to_string());

@@ -252,14 +252,15 @@ pub struct Summary {
     pub confluent: u64,
     /// The number of messages delivered to atomics.
     pub messages: u64,
+    /// The number of messages that were addressed to a part that had left.
+    pub dropped: u64,
     /// Each atomic's variables, if they are recorded.
     pub variables: Option<Vec<(Path, Variables)>>,
 }
 
 impl Summary {
     /// That of a run in which nothing has happened.
-    #[doc(hidden)]
-    pub const EMPTY: Summary = Summary {
+    pub(crate) const EMPTY: Summary = Summary {
         time: 0.0,
         last: 0.0,
         reason: EndReason::Passive,
@@ -267,6 +268,7 @@ impl Summary {
         external: 0,
         confluent: 0,
         messages: 0,
+        dropped: 0,
         variables: None,
     };
 }

@@ -31,10 +31,11 @@ fn ending(summary: &Summary) -> String {
 }
 
 fn totals(summary: &Summary) -> String {
-    let Summary { internal, external, confluent, messages, .. } = *summary;
+    let Summary { internal, external, confluent, messages, dropped, .. } = *summary;
     let counted = |count: u64, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
+    let lost = if dropped > 0 { format!(", {dropped} dropped for parts that had left") } else { String::new() };
     format!(
-        "{} ({internal} internal, {external} external, {confluent} confluent), {} delivered",
+        "{} ({internal} internal, {external} external, {confluent} confluent), {} delivered{lost}",
         counted(internal + external + confluent, "transition"),
         counted(messages, "message"),
     )
