@@ -34,7 +34,7 @@ pub(crate) struct Args {
 pub(crate) fn execute(args: Args) -> Outcome {
     let options = options::Options::of_model(args.file, args.set);
     let setup = options.setup()?;
-    let svg = Diagram::of_part(&options::load(&setup)?, &args.part)?.svg();
+    let svg = Diagram::of_part(&options::load_outline(&setup)?, &args.part)?.svg();
     Destination::of(OutputKind::SVG, args.output, args.force, &options, &setup)?
         .write(|out| out.write_all(svg.as_bytes()))
 }

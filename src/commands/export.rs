@@ -44,7 +44,7 @@ pub(crate) struct Args {
 pub(crate) fn execute(args: Args) -> Outcome {
     let mut setup = args.options.setup()?;
     setup.settings.until = options::time("--at", args.at, setup.settings.resolution)?.or(setup.settings.until);
-    let model = options::load(&setup)?;
+    let model = if args.to.runs_nothing() { options::load_outline(&setup)? } else { options::load(&setup)? };
     let destination = Destination::of(args.to.kind(), args.output, args.force, &args.options, &setup)?;
     let text = match args.to {
         Format::Markdown => export::specification(&model, Notation::Markdown)?,

@@ -33,6 +33,11 @@ pub(super) enum Format {
 }
 
 impl Format {
+    /// Whether it only shows the model, and so can do without a chart's code.
+    pub(super) fn runs_nothing(self) -> bool {
+        matches!(self, Format::Plantuml | Format::Mermaid | Format::Dot | Format::Markdown | Format::Latex)
+    }
+
     pub(super) fn kind(self) -> OutputKind {
         match self {
             Format::Markdown => OutputKind::new("a specification that evtick wrote", |head| {
