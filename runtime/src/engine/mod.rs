@@ -17,7 +17,7 @@ pub(crate) use network::{Crossing, Id, Link};
 pub(crate) use outcome::{Change, Position, Tally};
 pub(crate) use simulator::{Driven, Simulator};
 pub(crate) use structure::{Hop, Structure};
-pub(crate) use workspace::Workspace;
+pub(crate) use workspace::{Moment, Workspace};
 
 use std::ops::Range;
 

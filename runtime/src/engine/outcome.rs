@@ -15,6 +15,11 @@ impl Origin {
         Origin(id + 1)
     }
 
+    /// The postmark of its first message in a cycle.
+    pub(crate) fn first(self) -> Postmark {
+        Postmark { origin: self, number: 0 }
+    }
+
     /// The atomic, unless it is the outside.
     pub(crate) fn id(self) -> Option<Id> {
         self.0.checked_sub(1)
@@ -61,8 +66,8 @@ pub(crate) enum Change {
 
 /// Why a run cannot go on.
 pub(crate) struct Failure {
-    /// Of several failures in a cycle, that of the first origin counts.
-    pub(crate) origin: Origin,
+    /// Of several failures in a cycle, the first by this counts: that of the message, or one of the atomic's own.
+    pub(crate) postmark: Postmark,
     /// The model to name in the diagnostic.
     pub(crate) model: Option<Id>,
     pub(crate) error: Diagnostic,
@@ -99,7 +104,7 @@ impl Outcome {
     #[cold]
     pub(crate) fn fail(&mut self, failure: Failure) {
         self.is_eventful = true;
-        if self.failure.as_ref().is_none_or(|earlier| failure.origin < earlier.origin) {
+        if self.failure.as_ref().is_none_or(|earlier| failure.postmark < earlier.postmark) {
             self.failure = Some(failure);
         }
     }
@@ -108,7 +113,7 @@ impl Outcome {
     pub(crate) fn fail_flooded(&mut self, limit: u64) {
         let error = Diagnostic::error(format!("more than {limit} messages in one cycle"))
             .with_help("look for couplings that multiply messages in zero time, or raise --max-messages");
-        self.fail(Failure { origin: Origin::OUTSIDE, model: None, error });
+        self.fail(Failure { postmark: Origin::OUTSIDE.first(), model: None, error });
     }
 
     pub(crate) fn stop(&mut self) {
@@ -123,7 +128,7 @@ impl Outcome {
     /// Whether an earlier origin has failed, so that nothing this atomic does would be kept.
     #[inline]
     pub(crate) fn is_moot(&self, id: Id) -> bool {
-        self.failure.as_ref().is_some_and(|failure| failure.origin < Origin::atomic(id))
+        self.failure.as_ref().is_some_and(|failure| failure.postmark.origin < Origin::atomic(id))
     }
 
     /// Adds what another thread did.
@@ -151,8 +156,10 @@ impl Outcome {
             // Engines differ in how far they get past a failure, so only what came before it is kept.
             self.journal.retain(|(position, _)| match *position {
                 Position::First => true,
-                Position::Output { postmark, .. } => postmark.origin < failure.origin,
-                Position::Atomic { origin, is_transition } => (origin, is_transition) <= (failure.origin, false),
+                Position::Output { postmark, .. } => postmark.origin < failure.postmark.origin,
+                Position::Atomic { origin, is_transition } => {
+                    (origin, is_transition) <= (failure.postmark.origin, false)
+                }
             });
         }
         if !self.journal.is_sorted_by_key(|entry| entry.0) {

@@ -283,7 +283,7 @@ impl Simulator {
     fn fail(&self, error: Diagnostic, workspace: &mut Workspace) -> Failed {
         let id = self.path.id() as Id;
         workspace.outputs.0.clear();
-        workspace.outcome.fail(Failure { origin: Origin::atomic(id), model: Some(id), error });
+        workspace.outcome.fail(Failure { postmark: Origin::atomic(id).first(), model: Some(id), error });
         Failed
     }
 }

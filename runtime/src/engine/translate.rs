@@ -23,7 +23,7 @@ impl Network {
     ) -> Result<Targets, Failed> {
         self.translate(crossing, message, workspace).map_err(|error| {
             let model = Some(postmark.origin.id().unwrap_or(self.id));
-            workspace.outcome.fail(Failure { origin: postmark.origin, model, error });
+            workspace.outcome.fail(Failure { postmark, model, error });
             Failed
         })
     }

@@ -11,6 +11,7 @@ use rustc_hash::FxHashSet;
 
 pub use inputs::Input;
 use inputs::Inputs;
+use routes::Bygone;
 pub use routes::Route;
 
 use crate::engine::{Change, Id, Position, Runner, Structure, Workspace};
@@ -29,6 +30,7 @@ pub struct Simulation {
     workspace: Workspace,
     /// Where translations are repeated for readers of records, so that nothing counts twice.
     rehearsal: RefCell<Workspace>,
+    bygone: Bygone,
     inputs: Inputs,
     /// The inputs of the cycle under way.
     mail: Vec<Message>,
@@ -52,6 +54,7 @@ impl Simulation {
             structure,
             workspace: Workspace::new(settings),
             rehearsal: RefCell::new(Workspace::new(settings)),
+            bygone: Bygone::default(),
             inputs: Inputs::default(),
             mail: Vec::new(),
             records: Vec::new(),
@@ -196,7 +199,11 @@ impl Simulation {
         if !self.workspace.outcome.is_eventful {
             return Ok(());
         }
+        let first = self.records.len();
         self.publish()?;
+        if !self.workspace.outcome.changes.is_empty() {
+            self.remember_deliveries(first);
+        }
         for round in 0.. {
             let mut changes = std::mem::take(&mut self.workspace.outcome.changes);
             if changes.is_empty() {

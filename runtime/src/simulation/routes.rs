@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::Simulation;
-use crate::engine::{Crossing, Hop, Id, Link};
-use crate::{Diagnostic, Direction, Message, Name, Path, Result, Translation};
+use crate::engine::{Crossing, Hop, Id, Link, Moment};
+use crate::{Diagnostic, Direction, Event, Message, Name, Path, Result, Translation};
 
 /// A way that a message can take.
 #[derive(Clone, Debug)]
@@ -18,7 +20,31 @@ pub struct Route {
     pub translations: Vec<Arc<Translation>>,
 }
 
+type Deliveries = Vec<(Path, Message)>;
+
+/// Where the outputs of a cycle went, if parts have joined or left since, so that the couplings no longer tell.
+#[derive(Default)]
+pub(super) struct Bygone {
+    moment: Moment,
+    /// By the id of the sender.
+    outputs: FxHashMap<usize, Vec<(Message, Deliveries)>>,
+}
+
 impl Simulation {
+    /// Works out the deliveries of the outputs among the records from `first` on, before the structure changes.
+    pub(super) fn remember_deliveries(&mut self, first: usize) {
+        self.bygone.outputs.clear();
+        let mut bygone = Bygone { moment: self.workspace.moment, outputs: FxHashMap::default() };
+        for record in self.records[first..].iter().filter(|record| !record.model.is_root()) {
+            if let Event::Output(message) = &record.event
+                && let Ok(deliveries) = self.deliveries(&record.model, message)
+            {
+                bygone.outputs.entry(record.model.id()).or_default().push((message.clone(), deliveries));
+            }
+        }
+        self.bygone = bygone;
+    }
+
     /// Where a message can go now that the atomic at `path` sends on `port`, or that comes in by that input of the
     /// coupled model at `path`: each atomic that can get it, or the root where it leaves, with the port there.
     pub fn receivers(&self, path: &Path, port: Name) -> Result<Vec<(Path, Name)>> {
@@ -38,8 +64,12 @@ impl Simulation {
         Ok(ends.into_iter().map(|(to, port, translations)| Route { to, port, translations }).collect())
     }
 
-    /// Which of the [`receivers`](Simulation::receivers) get this message if it is sent now, and as what.
+    /// Who gets this message, and as what: if it was sent in the latest step, or else if it were sent now.
     pub fn deliveries(&self, path: &Path, message: &Message) -> Result<Vec<(Path, Message)>> {
+        let sent = self.bygone.outputs.get(&path.id()).filter(|_| self.bygone.moment == self.workspace.moment);
+        if let Some((_, deliveries)) = sent.into_iter().flatten().find(|sent| sent.0 == *message) {
+            return Ok(deliveries.clone());
+        }
         let mut workspace = self.rehearsal.borrow_mut();
         workspace.moment = self.workspace.moment;
         let ends = self.trace(path, message.port, message.value.clone(), |network, crossing, value| {

@@ -4,6 +4,15 @@ use evtick_runtime::{Resolution, Time};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
+use crate::support::{run, run_with, shot, until};
+
+#[test]
+fn a_delay_past_the_range_is_never_only_if_the_run_ends_before() {
+    let model = shot(1e10, 1);
+    assert_eq!(run_with(&model, until(5.0), &[]).end.map(|end| (end.time, end.internal)), Ok((5.0, 0)));
+    assert!(run(&model).end.unwrap_err().message().contains("past the clock's range"));
+}
+
 #[test]
 fn decimal_delays_add_up_exactly() {
     let clock = Resolution::default();

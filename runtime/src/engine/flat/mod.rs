@@ -351,7 +351,7 @@ fn admit(
     workspace: &mut Workspace,
 ) -> Result<(), Failed> {
     structure.node(model).model.interface().admit(direction, port, value).map_err(|error| {
-        workspace.outcome.fail(Failure { origin: postmark.origin, model: Some(model), error });
+        workspace.outcome.fail(Failure { postmark, model: Some(model), error });
         Failed
     })
 }

@@ -141,7 +141,7 @@ impl Resident {
     /// Fails the run unless the letter may cross this model's boundary.
     fn admit(&self, id: Id, direction: Direction, letter: &Letter, workspace: &mut Workspace) -> Result<(), Failed> {
         self.model.interface().admit(direction, letter.message.port, &letter.message.value).map_err(|error| {
-            workspace.outcome.fail(Failure { origin: letter.postmark.origin, model: Some(id), error });
+            workspace.outcome.fail(Failure { postmark: letter.postmark, model: Some(id), error });
             Failed
         })
     }
