@@ -1,6 +1,7 @@
 //! `evtick check`: each warning, the flags that judge them, and strict compliance.
 
 mod common;
+mod foreign_charts;
 
 use common::{Scratch, evtick};
 use serde_json::Value;
@@ -42,12 +43,32 @@ fn each_mistake_in_a_chart_gets_its_own_warning_and_no_other() {
         ("unknown-attribute", r#"<state id="a" colour="red"/>"#),
         ("syntax-error", r#"<state id="a"><transition event="go" cond="1 +"/></state>"#),
         ("will-fail", r#"<state id="a"><onentry><send event="go" target="nowhere"/></onentry></state>"#),
+        ("eventless-loop", r#"<state id="a"><transition cond="sim.now > 1"/><transition/></state>"#),
+        ("cancels-nothing", r#"<state id="a"><onexit><cancel sendid="late"/></onexit></state>"#),
+        ("outer-beats-defer", r#"<state id="a"><transition event="go.fast"/><state id="b" ev:defer="go"/></state>"#),
+        ("null-data", r#"<state id="a"><transition event="go" cond="_event.data === undefined"/></state>"#),
+        (
+            "negative-delay",
+            r#"<state id="a"><transition event="go"><send event="go" delay="-1s"/></transition></state>"#,
+        ),
         ("nonstandard-scxml", r#"<state id="a"><transition event="go" cond=""/></state>"#),
     ];
     for (code, body) in mistakes {
         let (status, found) = check(&chart(body), &[]);
         let seen: Vec<_> = found.iter().map(|found| (found["code"].as_str(), found["line"].as_u64())).collect();
         assert_eq!((status, seen), (0, vec![(Some(code), Some(2))]), "{body}");
+    }
+}
+
+#[test]
+fn what_only_resembles_those_mistakes_gets_no_warning() {
+    for body in [
+        r#"<state id="a"><transition event="go"><cancel sendid="t"/><send id="t" event="go" delay="1s"/></transition></state>"#,
+        r#"<state id="a"><transition event="gone"/><state id="b" ev:defer="go"><transition event="go"/></state></state>"#,
+        r#"<state id="a"><transition event="go" cond="_event.data.size === undefined"/></state>"#,
+        r#"<state id="a"><transition event="go" cond="typeof _event.data == 'number'"/></state>"#,
+    ] {
+        assert_eq!(codes(&chart(body), &[]), [""; 0], "{body}");
     }
 }
 
@@ -127,7 +148,10 @@ fn the_examples_and_the_library_are_clean_and_native() {
     let folders = [
         "activities",
         "alternating-bit",
+        "call-centre",
         "crossing",
+        "election",
+        "epidemic",
         "formal",
         "formal/queue",
         "gpt",

@@ -166,6 +166,9 @@ fn beaten_deferrals(chart: &Chart) -> Vec<Diagnostic> {
     let deferring = chart.states().iter().enumerate().filter(|(_, state)| !state.defer.is_empty());
     let mut warnings = Vec::new();
     for (inner, state) in deferring.filter(|_| !chart.assumes(Assumption::UmlDefer)) {
+        if warnings.len() >= 200 {
+            break;
+        }
         let outer = chart.lineage(inner).skip(1).flat_map(|outer| &chart.states()[outer].transitions);
         for transition in outer.map(|&number| &chart.transitions()[number]) {
             // A guard that asks which states are active has been written with the inner ones in mind.

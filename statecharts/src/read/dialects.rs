@@ -95,11 +95,17 @@ impl Reader<'_> {
     pub(super) fn quote_states<'t>(&mut self, code: &'t str, place: &Place) -> Cow<'t, str> {
         let mut quoted = Cow::Borrowed(code);
         let model = self.root.value("datamodel").unwrap_or_default().trim().to_lowercase();
-        for range in bare_arguments(code).into_iter().rev() {
+        let ranges = bare_arguments(code);
+        let analysis = ranges.first().and_then(|_| Analysis::of_expression(code, place).ok());
+        for range in ranges.into_iter().rev() {
             let (id, survey) = (code[range.clone()].trim(), self.survey());
             let variable = id.split(['.', '[']).next().unwrap_or(id);
+            let first_word = variable.split(['-', ' ']).next().unwrap_or(id);
+            let is_local =
+                analysis.as_ref().is_some_and(|it| it.references().iter().all(|used| used.name != first_word));
             // The null data model has no variables, so there even a misspelt state is one.
-            if survey.variables.contains(variable) || !(survey.states.contains(id) || model == "null") {
+            let is_state = survey.states.contains(id) || (model == "null" && evtick_script::is_variable_name(id));
+            if !is_state || is_local || survey.variables.contains(variable) {
                 continue;
             }
             quoted.to_mut().replace_range(range, &format!("'{id}'"));
@@ -115,7 +121,7 @@ impl Reader<'_> {
         let text = text.trim();
         let is_string = matches!(Data::from_content(text), Data::Value(value) if value.as_str().is_some());
         let is_json_string = text.starts_with('"') && text.ends_with('"');
-        let analysis = Analysis::of_expression(text, place).ok().filter(|_| is_string && !is_json_string);
+        let analysis = (is_string && !is_json_string).then(|| Analysis::of_expression(text, place).ok()).flatten();
         let Some(analysis) = analysis else { return false };
         let has_shape_of_code =
             ["function", "new ", "class ", "{", "[", "'"].iter().any(|start| text.starts_with(start))

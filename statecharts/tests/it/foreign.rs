@@ -83,6 +83,7 @@ fn a_state_needs_no_quotes_in_the_in_predicate_unless_it_is_a_variable_too() {
     let moves = |attributes, data, cond| run_with(attributes, &body(data, cond), "1:go").story().ends_with("moving");
     assert!(moves("datamodel='null'", "", "In(door.shut-tight)"));
     assert!(moves("", "", "In( door ) &amp;&amp; !In(moving) &amp;&amp; \"In(door)\".length == 8"));
+    assert!(!moves("", "", "[\"moving\"].some(door => In(door))"));
     assert!(!moves("", "<script>var door = 'moving'</script>", "In(door)"));
 }
 
