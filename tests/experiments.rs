@@ -116,3 +116,52 @@ fn the_tutorial_does_what_it_says() {
     }
     assert_eq!(commands, 7);
 }
+
+#[test]
+fn a_baseline_a_series_and_a_goal_are_printed_as_tables() {
+    let scenario = r#"model = "lib:generator"
+        until = "2min"
+        sweep.period = { from = 10, to = 30, step = 10 }
+        baseline.period = 20
+        goal = { maximise = "jobs", constraints = "jobs <= 7" }
+        [measures]
+        jobs = "sent"
+        few = "sent < 5"
+        so_far = { value = "sent", every = "1min" }"#;
+    let done = Scratch::with(&[("s.toml", scenario)]).evtick(&["experiment", "s.toml"]).exits(0);
+    let text = done.stdout.split_whitespace().collect::<Vec<_>>().join(" ");
+    // No success in 20 runs allows a chance of up to 1 - 0.025^(1/20).
+    let rows = ["10 20 12 ± 0 0.00 [0.00, 0.17] infeasible", "10 20 +6 ± 0", "20 baseline", "30 0min 1min 1 ± 0"];
+    assert_mentions(&text, &rows);
+    assert_mentions(
+        &text,
+        &["The best is period = 20: the greatest mean of `jobs` with jobs <= 7, at 95% confidence."],
+    );
+}
+
+#[test]
+fn junit_has_only_the_attributes_of_its_schema_and_replaces_only_its_own_kind() {
+    let scratch = starter();
+    let before = read(&scratch, "sweep.toml");
+    scratch.evtick(&["test", "--junit", "sweep.toml", "crash.toml"]).exits(2).complains_of(&["--force"]);
+    assert_eq!(read(&scratch, "sweep.toml"), before);
+    for _ in 0..2 {
+        scratch.evtick(&["test", ".", "--junit", "out.xml"]).exits(0);
+    }
+    let junit = evtick_xml::Files::in_memory([("out.xml", read(&scratch, "out.xml"))]).document("out.xml").unwrap();
+    let skipped: Vec<_> = junit.root().children().map(|suite| suite.value("skipped").unwrap().to_owned()).collect();
+    assert_eq!((junit.root().value("skipped"), skipped), (None, vec!["0".to_owned(), "1".to_owned()]));
+}
+
+#[test]
+fn a_scenario_says_how_its_tables_are_read() {
+    let chart =
+        r#"<scxml xmlns="http://www.w3.org/2005/07/scxml"><state id="a"><transition event="call"/></state></scxml>"#;
+    let scenario = r#"model = "m.scxml"
+        inputs = { file = "calls.csv", time_column = "Created", port = "call", start = 2026-03-01T08:00:00 }
+        measures.last = "sim.last""#;
+    let calls = "Created,Agent\n2026-03-01 08:05,Ann\n";
+    let scratch = Scratch::with(&[("m.scxml", chart), ("s.toml", scenario), ("calls.csv", calls)]);
+    let done = scratch.evtick(&["experiment", "s.toml", "--format", "csv"]).exits(0).complains_of(&["Agent"]);
+    assert_mentions(&done.stdout, &["last,1,300,"]);
+}

@@ -137,6 +137,39 @@ fn a_sweep_is_an_experiment_unless_one_run_is_asked_for() {
     assert_eq!(report(&scratch, "sweep.toml --point 1")["models"][0]["figures"]["states"][1], json!(["lit", 6.0]));
 }
 
+#[test]
+fn replications_can_be_asked_for() {
+    let scratch = lamps();
+    scratch.write("one.toml", "model = 'lamp.scxml'\nuntil = 12\nmeasures.flashes = 'count'");
+    assert_eq!(report(&scratch, "one.toml --replications 7")["rows"][0]["estimates"][0]["n"], 7);
+    for (arguments, complaint) in [("lamp.scxml", "needs a scenario"), ("one.toml --point 0", "one run")] {
+        scratch.evtick(&words(&format!("report --replications 7 {arguments}"))).exits(2).complains_of(&[complaint]);
+    }
+}
+
+#[test]
+fn counts_are_plotted_over_all_the_atomics() {
+    let scratch = lamps();
+    let data = report(&scratch, "row.xml --until 4 --plot count(lamp,lit),count('','dark')");
+    assert_eq!(column(&data["plots"], "label"), json!(["lamp in lit", "dark"]));
+    assert_eq!(data["plots"][0]["points"], json!([[0.0, 0.0], [3.0, 300.0], [4.0, 0.0]]));
+    assert_eq!(data["plots"][1]["points"][2], json!([4.0, 301.0]));
+    scratch.evtick(&words("report row.xml --until 1 --plot count(lamp,lid)")).exits(2).complains_of(&["`lit`"]);
+}
+
+#[test]
+fn damage_to_a_log_and_unhandled_errors_are_on_top() {
+    let scratch = lamps();
+    scratch.evtick(&words("run lamp.scxml --until 20 --log lamp.evlog")).exits(0);
+    let log = std::fs::read(scratch.path().join("lamp.evlog")).unwrap();
+    scratch.write("cut.evlog", &log[..log.len() - 5]);
+    assert!(report(&scratch, "cut.evlog")["errors"][0].as_str().unwrap().contains("The log is damaged"));
+    scratch.write("lamp.scxml", LAMP.replace("count + 1", "count.no.such"));
+    for arguments in ["lamp.scxml --until 4", "sweep.toml"] {
+        assert!(report(&scratch, arguments)["errors"][0].as_str().unwrap().contains("TypeError"), "{arguments}");
+    }
+}
+
 /// The times and values of the changes of the signal called `name`.
 fn changes<'a>(dump: &'a str, name: &str) -> Vec<(u64, &'a str)> {
     let declaration = dump.lines().map(words).find(|line| line[0] == "$var" && line[4] == name).expect("a signal");

@@ -85,7 +85,9 @@ fn right_choices(goal: &str, trials: u64, measure: impl Fn(usize, &mut Random) -
         let decision = experiment.summarise(&results).decision.unwrap();
         decision.is_settled && decision.best == Some(0)
     };
-    (0..trials).filter(is_right).count() as u64
+    let right = (0..trials).filter(is_right).count() as u64;
+    println!("{right} of {trials} right with {goal:?}");
+    right
 }
 
 fn normal(random: &mut Random) -> f64 {
@@ -103,6 +105,19 @@ fn the_best_point_is_picked_as_often_as_the_confidence_says() {
     };
     let right = right_choices("tolerance = 0.5\nconstraints = { that = 'wait <= 5', tolerance = 0.4 }", 400, tempting);
     assert!((360..400).contains(&right), "{right} of 400");
+}
+
+#[test]
+fn the_best_point_of_a_model_is_found_with_nearly_every_seed() {
+    // The cheapest point that waits at most 3.5 is n = 4, whose mean is 3; n = 3 waits 4.
+    let goal = "minimise = 'cost'\ntolerance = 1\nconstraints = { that = 'wait <= 3.5', tolerance = 0.5 }";
+    let keys = SHOP.replace("from = 1, to = 8", "from = 3, to = 5");
+    let is_right = |seed: &u64| {
+        let summary = summary_on(&experiment(&shop(), &format!("seed = {seed}\n{keys}\n{goal}")), 2);
+        summary.decision.unwrap().best == Some(1)
+    };
+    // With a chance of 5% each, more than 4 wrong in 20 has a chance of 0.3%.
+    assert!((0..20).filter(is_right).count() >= 16);
 }
 
 #[test]

@@ -80,7 +80,9 @@ fn around(values: impl Iterator<Item = f64>) -> Option<Range<f64>> {
     Some(low - margin..high + margin)
 }
 
-fn tick(value: f64) -> String {
+fn tick(value: f64, axis: &Range<f64>) -> String {
+    // Ticks are found by adding, so the one at 0 is a little off.
+    let value = if value.abs() < (axis.end - axis.start) * 1e-9 { 0.0 } else { value };
     let rounded: f64 = format!("{value:.8e}").parse().unwrap_or(value);
     if rounded == 0.0 || (1e-4..1e7).contains(&rounded.abs()) {
         (rounded + 0.0).to_string()
@@ -95,9 +97,10 @@ fn chart(
     y_title: &str,
     draw: impl FnOnce(&mut Chart) -> Option<()>,
 ) -> Option<String> {
+    let (x_range, y_range) = (x.clone(), y.clone());
     let x_label = |&x: &f64| match axis.categories {
         [] if axis.is_whole && x.fract() != 0.0 => String::new(),
-        [] => tick(x),
+        [] => tick(x, &x_range),
         names => names.get(x.round() as usize).filter(|_| (x - x.round()).abs() < 1e-6).cloned().unwrap_or_default(),
     };
     let mut svg = String::new();
@@ -109,7 +112,7 @@ fn chart(
         let mut mesh = chart.configure_mesh();
         mesh.max_light_lines(0).bold_line_style(RULE).axis_style(INK).label_style(("sans-serif", 15, &INK));
         mesh.x_labels(if axis.categories.is_empty() { 8 } else { 12 }).y_labels(7).x_desc(axis.title).y_desc(y_title);
-        mesh.x_label_formatter(&x_label).y_label_formatter(&|&y| tick(y)).draw().ok()?;
+        mesh.x_label_formatter(&x_label).y_label_formatter(&|&y| tick(y, &y_range)).draw().ok()?;
         draw(&mut chart)?;
         area.present().ok()?;
     }
@@ -197,6 +200,11 @@ mod tests {
     fn whole_numbers_lie_in_the_middle_of_their_bins() {
         assert_eq!(bins(&[1.0, 1.0, 2.0, 4.0]), Some((0.5, 1.0, vec![2, 1, 0, 1])));
         assert_eq!(bins(&[]), None);
+    }
+
+    #[test]
+    fn the_tick_at_zero_reads_as_zero() {
+        assert_eq!([tick(-1.4e-17, &(-0.1..0.1)), tick(-1.4e-17, &(-2e-17..0.0))], ["0", "-1.4e-17"]);
     }
 
     #[test]

@@ -13,7 +13,9 @@ import { table } from "./widgets.js";
 
 /** @param {string} title @param {string} source @param {Lines} [drawn] */
 export function chart(title, source, { legend, lines } = { legend: [], lines: 0 }) {
-  const keys = legend.map(([text, colour]) => html("span", {}, html("span", { style: `color: ${colour}` }, "● "), text));
+  const keys = legend.map(([text, colour]) =>
+    html("span", {}, html("span", { style: `color: ${colour}` }, "● "), text),
+  );
   const rest = lines > legend.length && html("span", {}, `and ${lines - legend.length} more in the table`);
   return html(
     "figure",

@@ -22,10 +22,15 @@ import { hint, menu, section, table } from "./widgets.js";
 
 const STANDINGS = ["best", "open", "beaten", "infeasible", "unjudged"];
 
+/** A sentence in which backquotes mark names. @param {string} sentence */
+function withCode(sentence) {
+  return sentence.split("`").map((piece, index) => (index % 2 === 1 ? html("code", {}, piece) : piece));
+}
+
 /** @param {Experiment} experiment */
 function decision({ decision, parameters, measures, rows }) {
   if (!decision) return null;
-  const [answer, ...provisos] = decision.verdict;
+  const [answer, ...provisos] = decision.verdict.map(withCode);
   const rank = (/** @type {Experiment["rows"][0]} */ row) => STANDINGS.indexOf(row.standing ?? "");
   const cells = [...rows]
     .sort((left, right) => rank(left) - rank(right))
@@ -37,14 +42,16 @@ function decision({ decision, parameters, measures, rows }) {
   return section(
     "Decision",
     html("p", { class: decision.isSettled ? "good" : "warning" }, html("strong", {}, answer)),
-    hint(provisos.join(" ")),
+    hint(...provisos.flatMap((sentence) => [...sentence, " "])),
     html("div", { class: "tables" }, table("Means, and the runs spent", headings, parameters.length + 1, cells)),
   );
 }
 
 /** @param {string} title @param {string} meaning @param {Sweep[]} sweeps @param {string} [qualifier] */
 function sweepSection(title, meaning, sweeps, qualifier = "") {
-  const charts = sweeps.map((sweep) => chart(`${sweep.measure}${qualifier} against ${sweep.parameter}`, sweep.svg, sweep));
+  const charts = sweeps.map((sweep) =>
+    chart(`${sweep.measure}${qualifier} against ${sweep.parameter}`, sweep.svg, sweep),
+  );
   return charts.length > 0 ? section(title, hint(meaning), html("div", { class: "charts" }, charts)) : null;
 }
 

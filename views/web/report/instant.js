@@ -13,7 +13,12 @@ const MOST_INPUTS = 10;
 /** @param {string[][]} steps Each has a headline, and then its details. */
 function microsteps(steps) {
   const items = steps.map(([headline, ...details]) =>
-    html("li", {}, headline, details.map((detail) => html("div", { class: "faint" }, detail))),
+    html(
+      "li",
+      {},
+      headline,
+      details.map((detail) => html("div", { class: "faint" }, detail)),
+    ),
   );
   const summary = html("summary", { class: "faint" }, count(steps.length, "microstep"));
   return html("details", { open: steps.length > 1 && steps.length <= 5 }, summary, html("ol", {}, items));

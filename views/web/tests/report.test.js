@@ -72,7 +72,7 @@ test("parts that join at time 0 do so after start-up, and the last order to one 
     assert.deepEqual((await texts(page, ".cycles thead th")).slice(0, 2), ["start-up", "cycle 0"]);
     await page.getByLabel("Go to time").fill("61");
     await page.keyboard.press("Enter");
-    assert.equal(await page.locator(".arrow", { hasText: "dismissed" }).count(), 1);
+    assert.equal(await page.locator(".arrow", { hasText: "dismiss" }).count(), 1);
     assert.equal(await page.locator(".arrow circle").count(), 0);
   }));
 
@@ -127,5 +127,46 @@ test("an experiment has charts, histograms and a table", () => {
     assert.equal(await page.locator(".chart svg").count(), 2);
     assert.deepEqual(await texts(page, "#table td:nth-child(3)"), ["3", String(MARKUP.length)]);
     assert.equal(await page.locator("img, b, parsererror").count(), 0);
+  });
+});
+
+// A call each second, of the class `<b>` every third time. It passes through a state that lasts no time.
+const calls = () =>
+  write(
+    "calls.scxml",
+    `<scxml xmlns="http://www.w3.org/2005/07/scxml" xmlns:ev="urn:evtick:1" version="1.0" name="Calls">
+    <datamodel><data id="scale" expr="1"/></datamodel>
+    <state id="idle"><transition ev:after="1" target="ringing"/></state>
+    <state id="ringing"><transition target="idle">
+      <ev:observe name="wait" key="sim.now % 3 ? 'plain' : '&lt;b>'" value="scale * sim.now"/>
+    </transition></state>
+  </scxml>`,
+  );
+
+test("keys share a plot and have rows of their own, and a transition opens into its microsteps", () =>
+  withReport([calls(), "--until", "6"], async (page) => {
+    assert.deepEqual(await texts(page, "#plots figcaption"), ["wait sample● plain● <b>"]);
+    const names = await texts(page, '[aria-label="Samples and levels"] td:nth-child(2)');
+    assert.deepEqual(names, ["wait", "wait: <b>", "wait: plain"]);
+    await page.getByRole("button", { name: "Next instant" }).click();
+    assert.deepEqual(await texts(page, ".cycles summary"), ["2 microsteps"]);
+    assert.match((await texts(page, ".cycles li"))[1], /ringing → idle/);
+  }));
+
+test("an experiment shows its decision, its differences and its series", () => {
+  const scenario = write(
+    "calls.toml",
+    `model = '${path.basename(calls())}'\nuntil = 6\nsweep.scale = [1, 2]\nbaseline.scale = 1\ngoal.maximise = 'wait'
+    [measures]\nwait = "stat('wait').mean"\nclasses = { value = "stat('wait').sum", by = 'key', every = 4 }
+    calls = { value = "stat('wait').count", every = 4 }`,
+  );
+  return withReport([scenario, "--replications", "2"], async (page) => {
+    assert.match(await page.locator("#decision strong").textContent(), /^The best is scale = 2/);
+    assert.deepEqual(await texts(page, "#differences figcaption"), ["wait less the baseline, against scale"]);
+    assert.deepEqual(await texts(page, "#series .chart .toolbar"), ["● scale = 1● scale = 2", "● <b>● plain"]);
+    await page.getByLabel("Series at").selectOption({ index: 1 });
+    await page.getByLabel("Band").selectOption({ index: 1 });
+    assert.deepEqual(await texts(page, '[aria-label^="classes"] td:nth-child(5)'), ["6", "12", "6", "18"]);
+    assert.equal(await page.locator("b, parsererror").count(), 0);
   });
 });
