@@ -40,7 +40,8 @@ pub(crate) struct Args {
 
 pub(crate) fn execute(mut args: Args) -> Outcome {
     refuse_log(&args.options.file)?;
-    let is_live = args.options.input.iter().any(|name| name == STDIN) && !live::is_table(args.speed.is_some());
+    let is_table = || args.options.tables.are_given() || live::is_table(args.speed.is_some());
+    let is_live = args.options.input.iter().any(|name| name == STDIN) && !is_table();
     args.options.input.retain(|name| !(is_live && name == STDIN));
     let mut setup = args.options.setup()?;
     if args.view.signals {

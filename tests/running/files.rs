@@ -124,3 +124,15 @@ fn the_binary_carries_its_notices() {
     let notices = Scratch::with(&[]).evtick(&["licenses"]).exits(0).stdout;
     assert!(["Fabrice Bellard", "Eclipse Public License", "calamine"].iter().all(|words| notices.contains(words)));
 }
+
+#[test]
+fn flags_say_how_to_read_a_log_from_elsewhere() {
+    let log = "Created;Size\n02.03.2026 07:00;1,5\n01.03.2026 08:00;2\n";
+    let scratch = Scratch::with(&[("echo.scxml", &echo()), ("log.csv", log)]);
+    let command = ["run", "echo.scxml", "--input", "log.csv", "--time-column", "created", "--input-port", "job"];
+    scratch.evtick(&command).exits(2).complains_of(&["log.csv:2", "--dates dmy"]);
+    scratch.evtick(&[&command[..], &["--dates", "dmy"]].concat()).exits(0).complains_of(&["`Size`", "--fields"]);
+    let records = scratch.run(&[&command[1..], &["--dates", "dmy", "--fields", "--start", "2026-03-01"]].concat());
+    let size = |record: &Value| Some((record["t"].as_f64()?, record["inputs"][0]["value"]["Size"].as_f64()?));
+    assert_eq!(records.iter().filter_map(size).collect::<Vec<_>>(), [(8.0 * 3600.0, 2.0), (31.0 * 3600.0, 1.5)]);
+}

@@ -128,6 +128,7 @@ fn every_spelling_of_two_dates_gives_the_time_between_them() {
         ("", "Date;Time (UTC);Port\n2024-03-01;20:30;a\n2024-02-28 00:00:00;7:00:00 AM;b"),
         ("dates=serial", "time,port\n45352.8541666667,a\n45350.2916666667,b"),
         ("dates=serial", "date,time,port\n45352,20:30,a\n45350,07:00,b"),
+        ("dates=ymd", "date,time,port\n20240301,20:30,a\n20240228,07:00,b"),
         ("dates=unix-ms", "time,port\n1709325000000,a\n1709103600000,b"),
     ] {
         assert_eq!(read(options, &[text]), expected, "{text}");
@@ -194,12 +195,13 @@ fn what_is_left_out_or_changed_gives_a_warning() {
         ("time,port,value\n1,a,9007199254740993", &["in.csv:2", "9007199254740992"]),
         ("{\"time\": 1, \"port\": \"a\", \"value\": {\"id\": -12345678901234567890}}", &["too long"]),
         ("time,port\n46082.3333333,a\n46083.25,a", &["serial dates"]),
+        ("date,port\n20260301,a", &["dates=ymd"]),
         ("time,port\n1772352000,a", &["Unix times"]),
         ("time,port\n", &["no messages"]),
     ] {
         assert_mentions(read("", &[text]).unwrap().1, words);
     }
-    for text in ["time,port,value,note\n1,a,2,fine", "time,port,note\n1,a,", "time (s),port\n1772352000,a"] {
+    for text in ["time,port,value,note\n1,a,2,fine", "time,port,note\n43200,a,", "time (s),port\n1772352000,a"] {
         assert_eq!(read("", &[text]).unwrap().1, "", "{text}");
     }
     let warnings = |line| parse_input_line(line).unwrap().unwrap().warnings.len();

@@ -72,12 +72,16 @@ impl<'a> Column<'a> {
                 Some(stamps.iter().map(|stamp| stamp.map_or(Value::Null, |it| it.to_text(with_time).into())).collect())
             }
             Err(error) => {
-                let message = format!("the column `{}` stays as it is written, since {}", self.key, error.message());
-                let warning = Diagnostic::warning("unclear-date", message).at(error.place());
-                warnings.push(error.help().into_iter().fold(warning, Diagnostic::with_help));
+                warnings.push(self.stays_as_written(&error));
                 None
             }
         }
+    }
+
+    fn stays_as_written(&self, error: &Diagnostic) -> Diagnostic {
+        let message = format!("the column `{}` stays as it is written, since {}", self.key, error.message());
+        let warning = Diagnostic::warning("unclear-time", message).at(error.place());
+        error.help().into_iter().fold(warning, Diagnostic::with_help)
     }
 }
 
@@ -126,8 +130,12 @@ pub(super) fn times(
     let moments = match moments.collect::<Result<Vec<_>>>() {
         Ok(moments) => moments,
         Err(error) if reader.has_dates() || options.time_column.is_some() => return Err(error),
-        // Such as `morning`, or `8:00`, which the model may know how to read.
-        Err(_) => return Ok(None),
+        Err(error) => {
+            // A word such as `morning` was not meant as a time, but `8:30` was.
+            let is_meant = time.cells().any(|(_, cell)| cell.contains(':'));
+            warnings.extend(is_meant.then(|| time.stays_as_written(&error)));
+            return Ok(None);
+        }
     };
     timeline.check()?;
     let seconds = moments.iter().map(|moment| moment.map(|moment| timeline.seconds(moment)));

@@ -38,6 +38,8 @@ pub(super) enum DateForm {
 }
 
 impl DateForm {
+    pub(super) const YEAR_FIRST: DateForm = DateForm::Order(2);
+
     pub(super) fn parse(word: &str) -> Result<DateForm> {
         match word.to_lowercase().as_str() {
             "serial" => Ok(DateForm::Serial),

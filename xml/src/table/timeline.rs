@@ -40,7 +40,7 @@ impl<'a> TimeColumn<'a> {
 
     /// Takes note of a row's time, and of its date if that has a column.
     pub fn learn(&mut self, time: &str, date: Option<&str>, notation: &mut Notation) {
-        if is_date(time) {
+        if is_date(time) || self.compact_date(time).is_some() {
             self.calendar.learn(time);
             self.has_dates = true;
         } else if let Some(date) = date.filter(|date| !date.is_empty() && is_time_of_day(time)) {
@@ -82,7 +82,19 @@ impl<'a> TimeColumn<'a> {
         Ok(Moment::Date(stamp))
     }
 
+    /// `20260301` is a number, unless the dates are said to start with the year.
+    fn compact_date(&self, cell: &str) -> Option<String> {
+        let is_compact = cell.len() == 8 && cell.bytes().all(|digit| digit.is_ascii_digit());
+        (is_compact && self.options.dates == Some(DateForm::YEAR_FIRST)).then(|| format!("{cell}T"))
+    }
+
     fn date(&self, cell: &str, notation: &Notation) -> Result<Option<Stamp>> {
+        if let Some(date) = self.compact_date(cell) {
+            return self
+                .calendar
+                .read(&date)
+                .map_err(|_| Diagnostic::error(format!("`{cell}` is not a date of the calendar")));
+        }
         let count = || Ok::<_, Diagnostic>(notation.read(cell)?.filter(|count| count.abs() < 1e14));
         Ok(match (self.calendar.read(cell)?, self.options.dates) {
             (None, Some(DateForm::Serial)) => count()?.map(|days| {
@@ -105,9 +117,14 @@ impl<'a> TimeColumn<'a> {
         if self.unit.is_some() || self.has_dates() {
             return None;
         }
-        let (least, most) = (seconds.clone().reduce(f64::min)?, seconds.reduce(f64::max)?);
+        let (least, most) = (seconds.clone().reduce(f64::min)?, seconds.clone().reduce(f64::max)?);
+        // Such as noon, which is 43200.
+        let are_round = seconds.clone().all(|seconds| seconds % 10.0 == 0.0);
         let (kind, form) = match (least, most) {
-            (36_526.0.., ..51_136.0) if most - least < 1100.0 => ("a spreadsheet's serial dates", "serial"),
+            (36_526.0.., ..51_136.0) if most - least < 1100.0 && !are_round => {
+                ("a spreadsheet's serial dates", "serial")
+            }
+            (19_700_101.0.., ..21_000_000.0) if seconds.clone().all(could_be_compact_date) => ("dates", "ymd"),
             (1e9.., ..2.5e9) => ("Unix times", "unix"),
             (1e12.., ..2.5e12) => ("Unix times in milliseconds", "unix-ms"),
             _ => return None,
@@ -119,6 +136,10 @@ impl<'a> TimeColumn<'a> {
         );
         Some(warning.with_help(format!("if they are dates, give {option}; if not, name the column `time (s)`")))
     }
+}
+
+fn could_be_compact_date(number: f64) -> bool {
+    number.fract() == 0.0 && (1.0..13.0).contains(&(number / 100.0 % 100.0)) && (1.0..32.0).contains(&(number % 100.0))
 }
 
 fn is_time_of_day(cell: &str) -> bool {

@@ -84,7 +84,8 @@ fn what_may_be_misread_gives_a_warning() {
         (",a\n0,x\n1,y", "unread-columns"),
         ("x,1\ny,2", "unclear-header"),
         ("name\nSmith, J\nDoe, J", "unclear-header"),
-        ("a,b\nx,01/02/2026", "unclear-date"),
+        ("a,b\nx,01/02/2026", "unclear-time"),
+        ("time,rate\n0:00,1\n8:30,2", "unclear-time"),
         ("a,b\n", "no-rows"),
         ("", "no-rows"),
     ] {
