@@ -56,7 +56,7 @@ pub struct Adaptation {
     pub hosts: Vec<String>,
     /// The readings that are asked for.
     pub assumptions: Vec<Assumption>,
-    /// Whether only the states and transitions are wanted. Other errors are then warnings, and stop only a run.
+    /// Whether only the states and transitions are wanted. Other errors are then warnings, and the chart does nothing.
     pub is_outline: bool,
 }
 

@@ -2,7 +2,9 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use evtick_runtime::{Diagnostic, Direction, Interface, Model, Name, Place, Port, Result, Value, ValueType};
+use evtick_runtime::{
+    Advance, Atomic, Diagnostic, Direction, Interface, Model, Name, Place, Port, Result, Value, ValueType,
+};
 use evtick_script::{Data, Program};
 use evtick_xml::Element;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -75,6 +77,15 @@ pub struct Chart {
     pub(crate) interface: Mutex<std::sync::Weak<Interface>>,
 }
 
+/// What stands in a simulation for a chart that is only to be shown.
+struct Outline;
+
+impl Atomic for Outline {
+    fn time_advance(&self) -> Advance {
+        Advance::Passive
+    }
+}
+
 impl Chart {
     /// Compiles an `<scxml>` element. All its errors and warnings go to `diagnostics`, and with errors it gives `None`.
     pub fn compile(root: &Element, environment: &Environment, diagnostics: &mut Vec<Diagnostic>) -> Option<Arc<Chart>> {
@@ -87,6 +98,9 @@ impl Chart {
             return Err(
                 Diagnostic::error(format!("the chart has no parameter `{name}`")).suggest(name, &self.parameters)
             );
+        }
+        if self.adaptation().is_outline {
+            return Ok(Model::atomic(self.interface(), || Outline));
         }
         let arguments: Arguments =
             Arc::new(arguments.iter().map(|(name, value)| (*name, Data::Value(value.clone()))).collect());

@@ -105,6 +105,7 @@ fn a_chart_is_drawn_whatever_its_code() {
         let done = scratch.evtick(&[command, &["lamp.scxml"]].concat()).exits(0).complains_of(&["Lua", "gone.lua"]);
         assert!(done.stdout.contains("dark") && done.stdout.contains("~= 1"), "{}", done.stdout);
     }
+    assert!(scratch.evtick(&["export", "lamp.scxml", "--to", "markdown"]).exits(0).stdout.contains("{dark, lit}"));
     scratch.evtick(&["export", "lamp.scxml", "--to", "vcd"]).exits(2);
 }
 

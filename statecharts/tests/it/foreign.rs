@@ -65,7 +65,7 @@ fn an_outline_needs_only_the_states_and_does_not_run() {
         let body = format!("<state id='a'>{content}</state>");
         assert!(adapted(attributes, &body, ("", "")).0.is_none());
         let compiled = adapted(attributes, &body, (Adaptation::OUTLINE, true));
-        assert!(!compiled.1.is_empty() && played(compiled, "").error.is_some(), "{content}");
+        assert!(!compiled.1.is_empty() && played(compiled, "").story() == "0 ", "{content}");
     }
     assert!(
         adapted("", "<state id='a'><transition target='nowhere'/></state>", (Adaptation::OUTLINE, true)).0.is_none()
