@@ -15,7 +15,7 @@ pub(super) const DISCARD: &str = "ev:discard";
 /// The loop variables and the `index` that an expression sees.
 #[derive(Clone, Default, PartialEq)]
 pub(super) struct Bindings {
-    pub(super) counters: Box<[f64]>,
+    pub(super) counters: Box<[Value]>,
     pub(super) index: u32,
 }
 
@@ -111,8 +111,8 @@ impl Evaluator {
     }
 
     fn bind(&mut self, code: &TokenCode, bindings: &Bindings) {
-        for (&counter, &value) in code.counters.iter().zip(&bindings.counters) {
-            self.0.set(counter, Value::Number(value));
+        for (&counter, value) in code.counters.iter().zip(&bindings.counters) {
+            self.0.set(counter, value.clone());
         }
         if let Some(index) = code.index {
             self.0.set(index, Value::from(bindings.index));

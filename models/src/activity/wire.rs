@@ -17,7 +17,7 @@ pub(super) struct Vertex<'a> {
     pub(super) index: Option<u32>,
     pub(super) incoming: Vec<usize>,
     pub(super) outgoing: Vec<usize>,
-    counters: &'a [f64],
+    counters: &'a [Value],
     /// For a part.
     model: Option<&'a Model>,
 }
@@ -98,7 +98,7 @@ impl<'a> Graph<'a> {
         let blueprint = plan.blueprint();
         let mut graph = Graph { vertices: Vec::new(), arrows: Vec::new() };
         for group in &plan.groups {
-            let (member, counters) = (&blueprint.members[group.statement], plan.counters(group.counters));
+            let (member, counters) = (&blueprint.members[group.statement], plan.loop_values(group.counters));
             graph.vertices.extend(group.members().enumerate().map(|(position, index)| {
                 let model = group.model(position, parts);
                 Vertex { member, index, incoming: Vec::new(), outgoing: Vec::new(), counters, model }
@@ -113,7 +113,7 @@ impl<'a> Graph<'a> {
             let [from_index, to_index] = [from, to].map(|owner| graph.vertex(owner).and_then(|vertex| vertex.index));
             let spread = from_index.filter(|_| link.from.is_none()).or(to_index.filter(|_| link.to.is_none()));
             let index = spread.or(from_index).or(to_index).unwrap_or(0);
-            let bindings = Bindings { counters: plan.counters(link.counters).into(), index };
+            let bindings = Bindings { counters: plan.loop_values(link.counters).into(), index };
             let ports =
                 [graph.attach(from, &written.from, Direction::Output), graph.attach(to, &written.to, Direction::Input)];
             graph.arrows.push(Arrow { from, to, flow, ports, bindings });
