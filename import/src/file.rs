@@ -5,11 +5,13 @@ use std::fmt;
 use evtick_runtime::{Diagnostic, Place, Result};
 use evtick_xml::{Document, Element, Files};
 
+use crate::classes::Classes;
 use crate::names::Names;
 use crate::output::Output;
-use crate::report::Report;
-use crate::text::{self, Diagram};
-use crate::xmi::{self, Index};
+use crate::program::{Setting, Traffic};
+use crate::report::{Report, Tally};
+use crate::text::{self, Diagram, Reading};
+use crate::xmi::{self, Index, Origin};
 
 /// How many behaviours a message lists.
 const MAX_LISTED: usize = 30;
@@ -24,6 +26,8 @@ pub enum BehaviourKind {
     Activity,
     /// A class or component with parts. It becomes a `<coupled>` model.
     Structure,
+    /// Active objects that a main behaviour makes, that an instance diagram shows, or whose classes are associated.
+    System,
 }
 
 impl fmt::Display for BehaviourKind {
@@ -32,12 +36,14 @@ impl fmt::Display for BehaviourKind {
             BehaviourKind::StateMachine => "state machine",
             BehaviourKind::Activity => "activity",
             BehaviourKind::Structure => "composite structure",
+            BehaviourKind::System => "system of objects",
         })
     }
 }
 
 pub(crate) enum Content {
     Xmi(Element),
+    System(Element, Origin),
     Text(Diagram),
 }
 
@@ -73,6 +79,7 @@ pub struct UmlFile {
     start: Place,
     index: Option<Index>,
     behaviours: Vec<Behaviour>,
+    readings: Vec<Reading>,
 }
 
 impl UmlFile {
@@ -102,7 +109,13 @@ impl UmlFile {
             behaviour.name =
                 names.fresh(&if behaviour.name.is_empty() { stem } else { &behaviour.name }.replace('#', "_"));
         }
-        Ok(Some(UmlFile { start, index, behaviours }))
+        Ok(Some(UmlFile { start, index, behaviours, readings: Vec::new() }))
+    }
+
+    /// The same file, whose informal diagrams are read in these ways.
+    #[must_use]
+    pub fn with_readings(self, readings: &[Reading]) -> UmlFile {
+        UmlFile { readings: readings.to_vec(), ..self }
     }
 
     /// All of them, in the order of the file.
@@ -136,17 +149,24 @@ impl UmlFile {
     pub fn translate(&self, behaviour: &Behaviour) -> Result<Translation, Vec<Diagnostic>> {
         let mut report = Report::default();
         let output = match (&behaviour.content, &self.index) {
-            (Content::Xmi(element), Some(index)) => xmi::translate(index, element, &behaviour.name, &mut report),
-            (Content::Text(diagram), _) => text::read(diagram, &behaviour.name, &mut report)
-                .and_then(|machine| crate::chart::translate(machine, &mut report)),
-            (Content::Xmi(_), None) => Err(Diagnostic::error("this behaviour belongs to another file")),
+            (Content::Xmi(element), Some(index)) => xmi::translate(index, element, None, &behaviour.name, &mut report),
+            (Content::System(element, origin), Some(index)) => {
+                xmi::translate(index, element, Some(origin), &behaviour.name, &mut report)
+            }
+            (Content::Text(diagram), _) => {
+                text::read(diagram, &behaviour.name, &self.readings, &mut report).and_then(|machine| {
+                    let (classes, system) = (Classes::default(), Traffic::default());
+                    Ok(crate::chart::translate(machine, &Setting::alone(&classes, &system), &mut report)?.0)
+                })
+            }
+            (_, None) => Err(Diagnostic::error("this behaviour belongs to another file")),
         };
-        let has_errors = report.has_errors();
+        let (has_errors, tally) = (report.has_errors(), report.tally());
         let mut report = report.diagnostics;
         report.sort_by_key(|it| it.place().map(|place| (place.source().name().to_owned(), place.bytes().start)));
         match output {
             _ if has_errors => Err(report.into_iter().filter(Diagnostic::is_error).collect()),
-            Ok(output) => Ok(Translation { output, report }),
+            Ok(output) => Ok(Translation { output, report, tally }),
             Err(error) => Err(vec![error]),
         }
     }
@@ -156,12 +176,23 @@ impl UmlFile {
 pub struct Translation {
     output: Output,
     report: Vec<Diagnostic>,
+    tally: Tally,
 }
 
 impl Translation {
     /// The text of the document, for a person to go on editing.
     pub fn xml(&self) -> String {
         self.output.print().0
+    }
+
+    /// Whether the document is SCXML. That of an activity is, if its nodes share variables.
+    pub fn is_chart(&self) -> bool {
+        self.output.is_chart()
+    }
+
+    /// How much runs, was assumed, and was left out.
+    pub fn tally(&self) -> Tally {
+        self.tally
     }
 
     /// A warning for each thing that was assumed, left out, or could not be run.

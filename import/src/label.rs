@@ -2,12 +2,17 @@
 
 use evtick_runtime::Place;
 
-use crate::uml::{Code, Trigger};
+use crate::uml::{Code, Event, Trigger};
+
+/// How much of a piece of code goes into a name, a record or a message.
+const EXCERPT: usize = 60;
 
 pub(crate) struct Label {
     pub(crate) triggers: Vec<Trigger>,
     pub(crate) guard: Option<Code>,
     pub(crate) effect: Option<Code>,
+    /// Whether the effect follows the guard with no slash before it.
+    pub(crate) lacks_slash: bool,
 }
 
 impl Label {
@@ -15,12 +20,59 @@ impl Label {
         // A slash inside a word, as in `on/off`, might be prose, but UML says otherwise.
         let slash = outermost(text).find(|&(_, character)| character == '/').map(|(at, _)| at);
         let (head, effect) = slash.map_or((text, ""), |at| (&text[..at], &text[at + 1..]));
-        let head = head.trim();
-        let bracket = outermost(head).find(|&(_, character)| character == '[').filter(|_| head.ends_with(']'));
-        let (events, guard) = bracket.map_or((head, ""), |(at, _)| (&head[..at], &head[at + 1..head.len() - 1]));
-        let triggers = split(events, &[',']).into_iter().map(|event| trigger(event, place)).collect();
-        Label { triggers, guard: Code::new(guard, place), effect: Code::new(effect, place) }
+        let bracket = outermost(head).find(|&(_, character)| character == '[').map(|(at, _)| at);
+        let (events, guard, rest) = match bracket.zip(head.rfind(']')).filter(|(open, close)| open < close) {
+            Some((open, close)) => (&head[..open], &head[open + 1..close], head[close + 1..].trim()),
+            None => (head, "", ""),
+        };
+        // Words between a guard and a slash are the event, written second.
+        let (events, effect) =
+            if slash.is_some() { (format!("{events} {rest}"), effect) } else { (events.to_owned(), rest) };
+        let events = events.replace('\n', " ");
+        let events = unwrapped(events.trim(), '(', ')');
+        let triggers = split(events, &[',', '|']).into_iter().map(|event| trigger(event, place)).collect();
+        let (guard, effect) = (Code::new(&guard.replace('\n', " "), place), behaviour(effect, place));
+        Label { triggers, guard, lacks_slash: slash.is_none() && effect.is_some(), effect }
     }
+}
+
+/// The text without the brackets that enclose all of it.
+pub(crate) fn unwrapped(text: &str, open: char, close: char) -> &str {
+    let inner = text.strip_prefix(open).and_then(|rest| rest.strip_suffix(close));
+    inner.filter(|_| outermost(text).count() == 1).unwrap_or(text)
+}
+
+/// The body of a behaviour on a diagram. Prose is only wrapped where it has line breaks.
+pub(crate) fn behaviour(text: &str, place: &Place) -> Option<Code> {
+    let text = unwrapped(text.trim(), '{', '}').trim();
+    let joined = text.split_whitespace().collect::<Vec<_>>().join(" ");
+    let is_wrapped =
+        is_prose(&joined) && text.lines().any(|line| line.split_whitespace().count() > 1 && !is_command(line));
+    Code::new(if is_wrapped { &joined } else { text }, place)
+}
+
+fn is_command(line: &str) -> bool {
+    line.split_whitespace().next().is_some_and(|verb| ["send", "emit", "raise", "log"].contains(&verb))
+}
+
+/// Whether a bracket in it is still open at its end.
+pub(crate) fn is_unclosed(text: &str) -> bool {
+    let code = text.split('"').step_by(2).collect::<String>();
+    code.matches(['(', '{', '[']).count() > code.matches([')', '}', ']']).count()
+}
+
+pub(crate) fn excerpt(text: &str) -> String {
+    text.lines().next().unwrap_or_default().trim().chars().take(EXCERPT).collect()
+}
+
+/// Whether it is written in capitals, as constants are.
+pub(crate) fn is_constant(name: &str) -> bool {
+    is_name(name) && name.len() > 1 && !name.contains(char::is_lowercase)
+}
+
+pub(crate) fn uncapitalised(name: &str) -> String {
+    let mut characters = name.chars();
+    characters.next().into_iter().flat_map(char::to_lowercase).chain(characters).collect()
 }
 
 /// The characters that are in no brackets and no quotes, with their offsets.
@@ -60,7 +112,20 @@ pub(crate) fn trigger(text: &str, place: &Place) -> Trigger {
     let timed = argument("after").map(Trigger::After).or_else(|| argument("at").map(Trigger::At));
     timed.or_else(|| argument("when").map(Trigger::When)).unwrap_or_else(|| match text {
         "*" => Trigger::Any,
-        _ => Trigger::Event(called(text).unwrap_or(text).to_owned()),
+        _ => {
+            let name = called(text).unwrap_or(text);
+            let arguments =
+                split(text[name.len()..].get(1..text.len().saturating_sub(name.len() + 1)).unwrap_or_default(), &[',']);
+            // UML writes `amount: Integer`.
+            let arguments = arguments
+                .into_iter()
+                .map(|it| it.split_once(':').filter(|it| is_name(it.0.trim())).map_or(it, |it| it.0.trim()));
+            Trigger::Event(Event {
+                name: name.to_owned(),
+                arguments: arguments.map(str::to_owned).collect(),
+                ..Event::default()
+            })
+        }
     })
 }
 

@@ -1,6 +1,7 @@
 //! Translates XMI, PlantUML and Mermaid into evtick documents.
 //!
-//! A state machine becomes SCXML, an activity an `<activity>`, and a composite structure a `<coupled>` model.
+//! A state machine becomes SCXML, an activity an `<activity>`, and a composite structure or another system of
+//! objects a `<coupled>` model. Action code becomes ECMAScript.
 //!
 //! ```
 //! use evtick_import::UmlFile;
@@ -16,12 +17,14 @@
 // Elements and places are hashed by their position, which never changes.
 #![allow(clippy::mutable_key_type)]
 
+mod action;
 mod chart;
-mod code;
+mod classes;
 mod file;
 mod label;
 mod names;
 mod output;
+mod program;
 mod report;
 mod text;
 mod uml;
@@ -31,6 +34,8 @@ use evtick_runtime::Diagnostic;
 use evtick_xml::{Document, Files};
 
 pub use file::{Behaviour, BehaviourKind, Translation, UmlFile};
+pub use report::Tally;
+pub use text::Reading;
 
 /// How many vertices and transitions a state machine may have, with its submachines copied in.
 const MAX_ELEMENTS: usize = 100_000;

@@ -21,6 +21,10 @@ impl Names {
         name
     }
 
+    pub(crate) fn is_taken(&self, name: &str) -> bool {
+        self.taken.contains(name)
+    }
+
     /// A name for a part, a node or a port, from the words of `text` or else from `fallback`.
     pub(crate) fn word(&mut self, text: &str, fallback: &str) -> String {
         match crate::label::joined(text, "_") {

@@ -1,7 +1,5 @@
 //! The document that an import writes, with the origin of each of its elements.
 
-use std::collections::BTreeSet;
-
 use evtick_runtime::{Diagnostic, Place, Result, Source};
 use evtick_xml::{Document, escape};
 
@@ -11,6 +9,7 @@ use crate::MAX_BYTES;
 const MAX_INDENT: usize = 40;
 
 const COMMENT: &str = "!--";
+const VERBATIM: &str = "";
 
 /// An element or a comment that is yet to be written.
 #[derive(Clone)]
@@ -28,6 +27,20 @@ impl Tag {
 
     pub(crate) fn comment(text: &str, origin: &Place) -> Tag {
         Tag::new(COMMENT, origin).holding(text)
+    }
+
+    /// XML that is written as it is.
+    pub(crate) fn verbatim(xml: &str, origin: &Place) -> Tag {
+        Tag::new(VERBATIM, origin).holding(xml)
+    }
+
+    pub(crate) fn origin(&self) -> &Place {
+        &self.origin
+    }
+
+    pub(crate) fn first(mut self, name: &'static str, value: &str) -> Tag {
+        self.attributes.insert(0, (name, value.to_owned()));
+        self
     }
 
     /// An empty value leaves the attribute out.
@@ -49,7 +62,10 @@ impl Tag {
     }
 
     /// Writes all but the children and, if there are any, the end tag.
-    fn open(&self, has_children: bool, xml: &mut String) {
+    fn open(&self, has_children: bool, indent: &str, xml: &mut String) {
+        if self.name == VERBATIM {
+            return xml.push_str(&self.text.replace('\n', &format!("\n{indent}")));
+        }
         if self.name == COMMENT {
             let is_allowed = |&c: &char| matches!(c, '\n' | '\t') || !(c < ' ' || matches!(c, '\u{fffe}' | '\u{ffff}'));
             let text: String = self.text.chars().filter(is_allowed).collect();
@@ -65,6 +81,14 @@ impl Tag {
             (false, true) => xml.push_str("/>"),
             (false, false) => {
                 let text = readable(&self.text).replace("&#10;", "\n").replace("&#9;", "\t").replace("&quot;", "\"");
+                // A line break in a template string or after a backslash is part of a value.
+                let is_movable = text.contains('\n')
+                    && !text.contains("\\\n")
+                    && text.lines().all(|it| it.matches('`').count() % 2 == 0);
+                let line = |line: &str| if line.is_empty() { "\n".to_owned() } else { format!("\n{indent}  {line}") };
+                let text = text.replace("&gt;", ">").replace("]]>", "]]&gt;");
+                let text =
+                    if is_movable { text.lines().map(line).chain([format!("\n{indent}")]).collect() } else { text };
                 xml.extend([">", &text, "</", self.name, ">"]);
             }
         }
@@ -127,23 +151,46 @@ impl Output {
         self.tags[element].0.attributes.extend((!value.is_empty()).then_some((name, value)));
     }
 
+    /// Sets an attribute, and gives the value that it had.
+    pub(crate) fn replace(&mut self, element: usize, name: &'static str, value: &str) -> Option<String> {
+        let attributes = &mut self.tags[element].0.attributes;
+        let former = attributes.iter().position(|it| it.0 == name).map(|position| attributes.remove(position).1);
+        attributes.push((name, value.to_owned()));
+        former
+    }
+
+    pub(crate) fn rename(&mut self, element: usize, name: &'static str) {
+        self.tags[element].0.name = name;
+    }
+
+    /// Whether a child of the element has a child of that name.
+    pub(crate) fn holds(&self, element: usize, name: &str) -> bool {
+        self.tags[element].1.iter().flat_map(|&child| &self.tags[child].1).any(|&inner| self.tags[inner].0.name == name)
+    }
+
+    /// All text and all values of attributes, but no comments.
+    pub(crate) fn texts(&self) -> impl Iterator<Item = &str> {
+        let tags = self.tags.iter().map(|(tag, _)| tag).filter(|tag| tag.name != COMMENT);
+        tags.flat_map(|tag| tag.attributes.iter().map(|it| it.1.as_str()).chain([tag.text.as_str()]))
+    }
+
+    pub(crate) fn origin(&self) -> &Place {
+        &self.tags[Output::ROOT].0.origin
+    }
+
+    pub(crate) fn is_chart(&self) -> bool {
+        self.tags[Output::ROOT].0.name == "scxml"
+    }
+
+    /// Whether the model has a parameter of that name.
+    pub(crate) fn has_data(&self, name: &str) -> bool {
+        self.tags.iter().any(|(tag, _)| tag.value("data", "id").or(tag.value("param", "name")) == Some(name))
+    }
+
     /// An attribute of each child of the root that is called `name`.
     pub(crate) fn declared(&self, name: &str, attribute: &str) -> Vec<String> {
         let children = self.tags[Output::ROOT].1.iter().map(|&child| &self.tags[child].0);
         children.filter_map(|tag| tag.value(name, attribute)).map(str::to_owned).collect()
-    }
-
-    /// What a chart or an activity takes, and what it sends.
-    pub(crate) fn signals(&self) -> (BTreeSet<String>, BTreeSet<String>) {
-        let words = |name, attribute| {
-            let values = self.tags.iter().filter_map(move |(tag, _)| tag.value(name, attribute));
-            values.flat_map(str::split_whitespace).map(str::to_owned)
-        };
-        let events = words("transition", "event").filter(|event| event != "*" && !event.starts_with("done."));
-        (
-            events.chain(self.declared("in", "name")).collect(),
-            words("ev:emit", "port").chain(self.declared("out", "name")).collect(),
-        )
     }
 
     pub(crate) fn check_size(&self, place: &Place) -> Result<()> {
@@ -160,20 +207,23 @@ impl Output {
         let mut pending = vec![(Output::ROOT, 0, false)];
         while let Some((index, depth, is_end)) = pending.pop() {
             let (tag, children) = &self.tags[index];
-            xml.push_str(&"  ".repeat(depth.min(MAX_INDENT)));
+            let indent = "  ".repeat(depth.min(MAX_INDENT));
+            xml.push_str(&indent);
             if is_end {
                 xml.extend(["</", tag.name, ">\n"]);
                 continue;
             }
             origins.push((xml.len(), &tag.origin));
-            tag.open(!children.is_empty(), &mut xml);
+            tag.open(!children.is_empty(), &indent, &mut xml);
             xml.push('\n');
             if !children.is_empty() {
                 pending.push((index, depth, true));
                 let mut children = children.clone();
-                // A state's own behaviour reads best before the states inside it.
-                children.sort_by_key(|&child| {
-                    matches!(self.tags[child].0.name, "state" | "parallel" | "final" | "history")
+                // A state's own behaviour reads best before the states inside it, and a chart's housekeeping after.
+                children.sort_by_key(|&child| match self.tags[child].0.name {
+                    "state" | "parallel" | "final" | "history" => 1,
+                    "ev:transition" | "script" | COMMENT if tag.name == "scxml" => 2,
+                    _ => 0,
                 });
                 pending.extend(children.iter().rev().map(|&child| (child, depth + 1, false)));
             }

@@ -111,3 +111,93 @@ fn a_label_on_a_branch_is_its_guard() {
     let diagram = "stateDiagram\nstate c <<choice>>\n[*] --> c\nc --> Low : if n < 0\nc --> High : if n >= 0";
     assert_eq!(steps("m.mmd", diagram, ""), ["> High"]);
 }
+
+#[test]
+fn all_of_plantumls_presentation_is_passed_over_in_any_case() {
+    let diagram = plantuml(
+        "skin rose;; SkinParam State;; {;; Font {;; Size 3;; };; };; Left To Right Direction;; center footer a note;; HIDE empty description
+        sprite $dot [2x2/4] {;; 0F;; };; <style>;; x { y: z };; </style>;; Legend right;; X --> Y;; End Legend;; newpage;; TITLE A --> X
+        note \"free\" as N;; frame Group {;; STATE \"a title\" AS A;; };; [*] --> A /' from;; X --> Y '/;; N .. A;; A -[hidden]-> X
+        A -DOWN-> B : <b>go</b> / <color:red>**beep**</color>;; note on link #fff;line:red;; X --> Y;; endnote;; B x-->o A : \\;; back",
+    );
+    let scratch = Scratch::with(&[("m.puml", &diagram.replace("@startuml", "@StartUML"))]);
+    assert_eq!(steps_in(&scratch, &["m.puml"], "go back"), ["> A", "beep > B", "> A"]);
+    assert_eq!(
+        scratch.evtick(&["import", "m.puml"]).stderr,
+        "Runs: 6 elements, and 1 of 1 bodies of code in full. Assumed: 0. Left out: 0.\n"
+    );
+}
+
+#[test]
+fn behaviours_are_read_in_their_common_spellings() {
+    for [entry, exit, internal] in [
+        ["A:Entry: a()", "A:Exit: b()", "A:Internal: card in / c()"],
+        ["A::Entry: a()", "A::Exit: b()", "A::Internal: card_in/c()"],
+        ["A : /entry a()", "A : /exit: b", "A : on card in / c"],
+        ["A : enter [1 < 2] / a();", "A : on exit / { b(); }", "A : (other, card_in) [true] / c();"],
+        ["A : entry /;; A : a();", "A : exit / {\\n  b();\\n}", "A : other | card_in / \\nc()"],
+    ] {
+        let diagram =
+            plantuml(&format!("[*] --> A;; {entry};; {exit};; {internal};; A --> B : go").replace(";;;", ";\n"));
+        assert_eq!(steps("m.puml", &diagram, "card_in go"), ["a > A", "c > A", "b > B"], "{entry}");
+    }
+}
+
+#[test]
+fn a_body_of_several_lines_is_read_whole() {
+    let diagram = plantuml(
+        r#"[*] --> A;; A : entry / {\n n = 1;\n if (n) {\n m = "a\nb".length;\n }\n};; A --> B : go [m == 3]"#,
+    );
+    assert_eq!(steps("m.puml", &diagram, "go"), ["> A", "> B"]);
+}
+
+#[test]
+fn true_and_false_answer_the_question_of_their_choice() {
+    for [yes, no] in [["true", "false"], ["[Yes]", "[No]"]] {
+        let scratch = Scratch::with(&[(
+            "m.mmd",
+            &format!("stateDiagram\nstate big <<choice>>\n[*] --> big\nbig --> Truck : {yes}\nbig --> Van : {no}"),
+        )]);
+        assert_eq!(
+            [steps_in(&scratch, &["m.mmd"], ""), steps_in(&scratch, &["m.mmd", "--set", "big=true"], "")],
+            [["> Van"], ["> Truck"]]
+        );
+    }
+}
+
+#[test]
+fn an_argument_is_a_value_to_match_or_a_name_for_the_value() {
+    let diagram =
+        plantuml("[*] --> A;; A --> L : turn(LEFT);; A --> R : turn(RIGHT);; R --> Paid : pay(amount) [amount > 5]");
+    let scratch = Scratch::with(&[("m.puml", &diagram), ("in.csv", "time,port,value\n1,turn,RIGHT\n2,pay,5\n3,pay,6")]);
+    let states: Vec<_> = story(&scratch.run(&["m.puml", "--input", "in.csv"]), "").into_iter().map(|it| it.1).collect();
+    assert_eq!(states, ["A", "R", "R", "Paid"]);
+}
+
+#[test]
+fn an_informal_label_is_reported_and_can_be_read_the_other_way() {
+    for (lines, reading, events, [usual, other]) in [
+        ("A --> B;; A --> C", "arrows-as-events", "to_C", ["> B", "> C"]),
+        ("A --> B : cancel/abort", "slash-as-or", "abort", ["> A", "> B"]),
+        ("A : drop / n++;; A --> B : [n >= 2]", "guards-as-changes", "drop drop", ["> A", "> B"]),
+    ] {
+        let scratch = Scratch::with(&[("m.puml", &plantuml(&format!("[*] --> A;; {lines}")))]);
+        scratch.evtick(&["check", "m.puml"]).complains_of(&["import-assumed", reading]);
+        assert_eq!(steps_in(&scratch, &["m.puml"], events).last().unwrap(), usual);
+        scratch.evtick(&["import", "m.puml", "--read", reading, "-o", "."]).exits(0);
+        assert_eq!(steps_in(&scratch, &["m.scxml"], events).last().unwrap(), other);
+        let asking = plantuml(&format!("' evtick: {reading};; [*] --> A;; {lines}"));
+        assert_eq!(steps("m.puml", &asking, events).last().unwrap(), other);
+    }
+}
+
+#[test]
+fn a_guard_in_words_is_one_parameter_that_an_input_can_set() {
+    let diagram = plantuml("[*] --> A;; A --> B : go [soap in drum]\\nrinse it");
+    assert_eq!(steps("m.puml", &diagram, "go soap_in_drum go"), ["> A", "> A", "> A", "rinse it > B"]);
+}
+
+#[test]
+fn without_an_initial_arrow_it_starts_where_no_arrow_leads() {
+    assert_eq!(steps("m.mmd", "stateDiagram\nLast : the end\nFirst --> Last : a", ""), ["> First"]);
+}

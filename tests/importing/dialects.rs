@@ -75,6 +75,29 @@ fn modelio_has_labels_in_guards() {
 }
 
 #[test]
+fn visual_paradigm_has_names_in_place_of_triggers() {
+    let content =
+        "<transition source='A' target='B' name='submit'/><transition source='B' target='A' name='send back'/>";
+    assert_eq!(steps("m.xmi", &machine(content, ""), "submit send_back"), ["> A", "> B", "> A"]);
+}
+
+#[test]
+fn cameo_leaves_empty_guards_about() {
+    let content = "<transition source='A' target='B' guard='g'><trigger name='go'/>
+        <ownedRule id='g' name='unnamed1'><specification><body/></specification></ownedRule></transition>";
+    assert_eq!(steps("m.xmi", &machine(content, ""), "go"), ["> A", "> B"]);
+}
+
+#[test]
+fn a_local_transition_to_an_exit_point_and_from_an_entry_point_runs_inside_its_state() {
+    let content = "<subvertex id='S' name='S'><entry name='in'/><exit name='out'/><connectionPoint id='n' kind='entryPoint'/>
+        <connectionPoint id='x' kind='exitPoint'/><region><subvertex name='C'><entry name='inC'/><exit name='outC'/></subvertex></region></subvertex>
+        <transition source='A' target='n'/><transition kind='local' source='n' target='S'><effect name='first'/></transition>
+        <transition kind='local' source='S' target='x'><trigger name='go'/><effect name='last'/></transition><transition source='x' target='B'/>";
+    assert_eq!(steps("m.uml", &machine(content, ""), "go"), ["in first inC > C", "outC last out > B"]);
+}
+
+#[test]
 fn xmi_1_is_named() {
     let scratch = Scratch::with(&[("m.xmi", "<XMI xmi.version='1.2'><XMI.content/></XMI>")]);
     scratch.evtick(&["check", "m.xmi"]).exits(2).complains_of(&["XMI 1.2", "m.xmi:1"]);

@@ -64,6 +64,83 @@ fn a_fork_enters_each_region_and_a_join_waits_for_all() {
     assert_eq!(run(lines, "A P B C Z", "go c b")[1..], expected);
 }
 
+/// States `S1` to `Sdepth`, one in the other, with `content` in the innermost. Also what entering and leaving them logs.
+fn nested(depth: usize, content: &str) -> [String; 4] {
+    let opening: String = (1..=depth).map(|level| format!("state S{level} {{;; [*] --> D{level};; ")).collect();
+    let names = |prefix: &str| (1..=depth).map(|level| format!("{prefix}S{level} ")).collect::<Vec<_>>();
+    let exits = names("out").into_iter().rev().collect();
+    [format!("{opening}{content};; {}", "};; ".repeat(depth)), names("").concat(), names("in").concat(), exits]
+}
+
+const REGIONS: &str = "state P {;; [*] --> L;; --;; [*] --> R;; }";
+
+#[test]
+fn the_states_around_a_pseudostate_are_entered_before_the_effects_after_it() {
+    for depth in 1..=3 {
+        for (inside, expected) in [
+            ("state p <<junction>>;; p --> B : / b", "b inB > B"),
+            ("state p <<choice>>;; p --> B : / b", "b inB > B"),
+            ("state p <<entryPoint>>;; p --> B : / b", "b inB > B"),
+            ("state p <<history>>;; p --> B : / b", "b inB > B"),
+            ("state p <<history*>>;; p --> B : / b", "b inB > B"),
+            (&format!("state p <<fork>>;; {REGIONS};; p --> L : / l;; p --> R : / r"), "l r > L R"),
+            ("state p <<terminate>>", "> p"),
+        ] {
+            let [states, logged, entries, _] = nested(depth, &format!("state B;; {inside}"));
+            let steps = run(&format!("[*] --> A;; {states}A --> p : go / a"), &(logged + "A B"), "go");
+            assert_eq!(steps[1], format!("outA a {entries}{expected}"), "{inside}");
+        }
+    }
+}
+
+#[test]
+fn the_states_around_a_pseudostate_are_left_after_the_effects_before_it() {
+    for depth in 1..=3 {
+        for inside in [
+            "state p <<junction>>;; A --> p : go / a",
+            "state p <<choice>>;; A --> p : go / a",
+            "state p <<exitPoint>>;; A --> p : go / a",
+            "state p <<join>>;; state A {;; [*] --> L;; L --> L2 : go;; --;; [*] --> R;; };; L2 --> p : / a;; R --> p",
+        ] {
+            let [states, logged, _, exits] = nested(depth, &format!("state A;; {inside}"));
+            let steps = run(&format!("state Z;; {states}[*] --> A;; p --> Z : / z"), &(logged + "A Z"), "go");
+            assert_eq!(steps[1], format!("outA a {exits}z inZ > Z"), "{inside}");
+        }
+    }
+}
+
+#[test]
+fn a_way_through_a_state_enters_and_leaves_it() {
+    for depth in 1..=3 {
+        for inside in ["state n <<entryPoint>>;; state x <<exitPoint>>", "state n <<junction>>;; state x <<junction>>"]
+        {
+            let [states, logged, entries, exits] = nested(depth, &format!("{inside};; n --> x : / through"));
+            let steps = run(&format!("[*] --> A;; state Z;; {states}A --> n : go / a;; x --> Z : / z"), &logged, "go");
+            assert_eq!(steps[1], format!("a {entries}through {exits}z > Z"), "{inside}");
+        }
+    }
+}
+
+#[test]
+fn the_effects_that_join_at_an_exit_point_come_before_the_exit() {
+    let lines = "[*] --> P;; state Z;; state P {;; state x <<exitPoint>>;; [*] --> L;; L --> x : / l;; --;; [*] --> R
+        R --> R2 : go;; R2 --> x : / r;; };; x --> Z : / z";
+    assert_eq!(run(lines, "P L R2", "go")[1], "inR2 outR2 outL l r outP z > Z");
+}
+
+#[test]
+fn a_join_with_guarded_ways_out_takes_one() {
+    let lines =
+        format!("state j <<join>>;; [*] --> P;; {REGIONS};; L --> j;; R --> j;; j --> Good : [ok];; j --> Bad : [!ok]");
+    assert_eq!(run(&lines, "", ""), ["> Bad"]);
+}
+
+#[test]
+fn a_deferral_goes_before_a_transition_of_another_region() {
+    let lines = "[*] --> P;; state P {;; [*] --> Hold;; Hold : job / defer;; Hold --> Free : go;; --;; [*] --> A;; A --> B : job;; }";
+    assert_eq!(run(lines, "", "job go")[1..], ["> Hold A", "> Free B"]);
+}
+
 const REMEMBERING: &str = "[*] --> S;; state S {;; [*] --> A;; state B {;; [*] --> B1;; B1 --> B2 : next;; }
     A --> B : next;; B --> [*] : finish;; };; S --> Away : leave;; Away --> S[H] : shallow;; Away --> S[H*] : deep";
 

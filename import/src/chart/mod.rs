@@ -1,6 +1,7 @@
 //! A UML state machine as SCXML that means the same.
 
 mod ids;
+mod object;
 mod prepare;
 mod routes;
 mod states;
@@ -8,22 +9,23 @@ mod transitions;
 
 use std::collections::{HashMap, HashSet};
 
-use evtick_runtime::{Diagnostic, Result};
+use evtick_runtime::{Diagnostic, Place, Result};
 use evtick_xml::{EVTICK_NAMESPACE, SCXML_NAMESPACE};
 
 use self::ids::Ids;
+pub(crate) use self::object::{MAIN, MEMBER};
 use self::prepare::Links;
 use crate::MAX_DEPTH;
-use crate::code::Scope;
+use crate::names::Names;
 use crate::output::{Output, Tag};
+use crate::program::{Program, Setting, Traffic};
 use crate::report::Report;
-use crate::uml::{Kind, Machine, ROOT};
+use crate::uml::{Code, Event, Kind, Machine, ROOT};
 
 struct Writer<'a> {
     machine: &'a Machine,
     links: &'a Links,
-    report: &'a mut Report,
-    scope: Scope,
+    program: Program<'a>,
     ids: Ids,
     output: Output,
     /// The element of each vertex that has one. A state's only region shares that of the state.
@@ -33,14 +35,25 @@ struct Writer<'a> {
     /// The variable that keeps exit behaviours from running when the machine is terminated.
     terminated: Option<String>,
     /// The states that defer each event.
-    deferring: HashMap<&'a str, Vec<usize>>,
+    deferring: HashMap<String, Vec<usize>>,
+    /// For each state whose do-activity takes time, the variable that holds its execution.
+    doing: HashMap<usize, String>,
+    /// The condition of each change event, and the event that it raises.
+    changes: Vec<(Code, String)>,
+    change_names: Names,
+    /// The elements of the final states of the whole chart.
+    finals: Vec<usize>,
+    /// The events that start the routes that are being written.
+    events: Vec<Event>,
+    /// The behaviours that have been translated, since one may lie on many routes.
+    translated: HashMap<(Place, String, Vec<Event>), Vec<Tag>>,
     /// The transitions of the route that is being followed.
     trail: Vec<usize>,
     /// How many segments all routes have had so far.
     segments: usize,
 }
 
-pub(crate) fn translate(mut machine: Machine, report: &mut Report) -> Result<Output> {
+pub(crate) fn translate(mut machine: Machine, setting: &Setting, report: &mut Report) -> Result<(Output, Traffic)> {
     check_depth(&machine)?;
     prepare::prepare(&mut machine, report);
     let (machine, links) = (&machine, &Links::new(&machine));
@@ -51,29 +64,28 @@ pub(crate) fn translate(mut machine: Machine, report: &mut Report) -> Result<Out
     let tag = Tag::new("scxml", &root.place).with("xmlns", SCXML_NAMESPACE).with("xmlns:ev", EVTICK_NAMESPACE);
     let tag = tag.with("version", "1.0").with("datamodel", "ecmascript").with("name", &root.name);
     let mut writer = Writer {
-        scope: Scope::new(&machine.attributes, &[], report),
+        program: Program::new(setting, report),
         ids: Ids::new(machine, &listed_targets(machine, links)),
         output: Output::new(tag),
         machine,
         links,
-        report,
         elements: HashMap::new(),
         finished: HashMap::new(),
         terminated: None,
         deferring: HashMap::new(),
+        doing: HashMap::new(),
+        changes: Vec::new(),
+        change_names: Names::default(),
+        finals: Vec::new(),
+        events: Vec::new(),
+        translated: HashMap::new(),
         trail: Vec::new(),
         segments: 0,
     };
+    writer.program.expect(machine.transitions.iter().flat_map(|transition| transition.events().cloned()));
     writer.write_states()?;
-    let Writer { mut output, scope, .. } = writer;
-    if !scope.variables.is_empty() {
-        let datamodel = output.insert(Output::ROOT, 0, Tag::new("datamodel", &root.place));
-        for variable in scope.variables {
-            let data = Tag::new("data", &variable.place).with("id", variable.name).with("expr", variable.default);
-            output.add(datamodel, data);
-        }
-    }
-    Ok(output)
+    writer.write_object();
+    Ok((writer.output, writer.program.traffic))
 }
 
 fn check_depth(machine: &Machine) -> Result<()> {

@@ -53,7 +53,8 @@ impl Machine {
     }
 
     pub(super) fn first_state(&self, region: usize) -> Option<usize> {
-        self.children(region, Kind::State).chain(self.children(region, Kind::Final)).next()
+        let started = self.children(region, Kind::Initial).take(1).flat_map(|_| self.children(region, Kind::Terminate));
+        self.children(region, Kind::State).chain(self.children(region, Kind::Final)).chain(started).next()
     }
 
     /// The region of `state` that `inner` lies in.
@@ -108,12 +109,16 @@ fn settle_triggers(machine: &mut Machine, number: usize, report: &mut Report) {
             report.omit(&transition.place, format!("no transition can leave {described}; this one is left out"));
         }
         (Kind::State | Kind::Join, _) | (_, []) => {}
-        (Kind::Choice | Kind::Junction, [Trigger::Event(name)]) if transition.guard.is_none() => {
-            transition.guard = Code::new(name, &transition.place);
+        (Kind::Choice | Kind::Junction, [Trigger::Event(event)]) if transition.guard.is_none() => {
+            let arguments =
+                if event.arguments.is_empty() { String::new() } else { format!("({})", event.arguments.join(", ")) };
+            transition.guard = Code::new(&(event.name.clone() + &arguments), &transition.place);
             transition.triggers.clear();
         }
         _ => {
-            report.omit(&transition.place, format!("a transition from {described} has no trigger; it is left out"));
+            let name = transition.events().next().map_or(String::new(), |event| format!(" `{}`", event.name));
+            let message = format!("a transition from {described} is taken at once, so its trigger{name} is left out");
+            report.omit(&transition.place, message);
             transition.triggers.clear();
         }
     }

@@ -3,8 +3,8 @@
 use evtick_runtime::{Diagnostic, Result};
 
 use super::Writer;
-use crate::code::Expression;
-use crate::uml::{Kind, ROOT};
+use crate::program::Expression;
+use crate::uml::{Code, Kind, Machine, ROOT, TransitionKind};
 use crate::{MAX_ELEMENTS, MAX_SEGMENTS};
 
 /// One way through, which is taken only if all its guards hold before it starts.
@@ -17,11 +17,30 @@ pub(super) struct Route {
 /// As much of a route as one SCXML transition can do: exits, then effects, then entries.
 #[derive(Clone, Default)]
 pub(super) struct Hop {
-    /// The transitions whose effects it runs.
-    pub(super) effects: Vec<usize>,
+    pub(super) effects: Vec<Step>,
     pub(super) targets: Vec<Target>,
     /// The pseudostates and states that it passes, so that it must leave whatever lies further in.
     pub(super) passes: Vec<usize>,
+}
+
+/// A behaviour that a hop runs itself.
+#[derive(Clone, Copy)]
+pub(super) enum Step {
+    /// That of the transition of this number.
+    Effect(usize),
+    /// Those of a state that the hop only passes through, so that SCXML never enters it.
+    Entry(usize),
+    Exit(usize),
+}
+
+impl Step {
+    pub(super) fn code(self, machine: &Machine) -> &[Code] {
+        match self {
+            Step::Effect(transition) => machine.transitions[transition].effect.as_slice(),
+            Step::Entry(state) => &machine.vertices[state].entry,
+            Step::Exit(state) => &machine.vertices[state].exit,
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -40,7 +59,7 @@ impl Route {
         Route { guards: Vec::new(), hop: Hop { targets: vec![Target::Vertex(vertex)], ..Hop::default() } }
     }
 
-    fn stop_first(&mut self, region: usize, at: usize) {
+    pub(super) fn stop_first(&mut self, region: usize, at: usize) {
         let onward = std::mem::take(&mut self.hop);
         self.hop.targets.push(Target::Stop { region, at, onward });
     }
@@ -77,7 +96,7 @@ impl Writer<'_> {
         let guard = self.own_guard(number);
         for route in routes.iter_mut() {
             route.guards.splice(0..0, guard.clone());
-            route.hop.effects.splice(0..0, transition.effect.as_ref().map(|_| number));
+            route.hop.effects.splice(0..0, transition.effect.as_ref().map(|_| Step::Effect(number)));
         }
         self.spend(routes.len(), transition.source)
     }
@@ -96,7 +115,7 @@ impl Writer<'_> {
         let transition = &machine.transitions[number];
         let guard = transition.guard.as_ref()?;
         if !guard.is_else() {
-            return Some(self.scope.guard(guard, self.report));
+            return Some(self.program.guard(guard, &self.events));
         }
         // Coming last is enough, unless a branch whose guard holds can still be blocked further on.
         let siblings = &self.links.outgoing[transition.source];
@@ -107,7 +126,7 @@ impl Writer<'_> {
         }
         let guards =
             siblings.iter().filter_map(|&it| machine.transitions[it].guard.as_ref().filter(|it| !it.is_else()));
-        let texts: Vec<_> = guards.map(|guard| self.scope.guard(guard, self.report).text).collect();
+        let texts: Vec<_> = guards.map(|guard| self.program.guard(guard, &self.events).text).collect();
         (!texts.is_empty()).then(|| format!("!({})", texts.join(" || ")).into())
     }
 
@@ -131,19 +150,27 @@ impl Writer<'_> {
         let (machine, leaving) = (self.machine, &self.links.outgoing[vertex]);
         let place = &machine.vertices[vertex].place;
         let mut routes = match machine.kind(vertex) {
-            Kind::EntryPoint => return self.enter_through(vertex),
+            Kind::EntryPoint => return self.enter_through(from, vertex),
             Kind::Choice if self.is_helper(vertex) => return Ok(vec![Route::to(vertex)]),
+            Kind::Terminate if machine.first_state(machine.parent(vertex)).is_none() => {
+                let entered = machine.lineage(vertex).filter(|&it| !machine.contains(it, from));
+                let mut route = Route::to(vertex);
+                route.hop.effects = entered.map(Step::Entry).collect();
+                route.hop.effects.reverse();
+                return Ok(vec![route]);
+            }
             Kind::State | Kind::Final | Kind::Terminate | Kind::Region => return Ok(vec![Route::to(vertex)]),
             Kind::ShallowHistory | Kind::DeepHistory => return self.resume(vertex),
             _ if leaving.is_empty() => {
                 let message = format!("no transition leaves {}, so none into it is taken", machine.describe(vertex));
-                self.report.omit(place, message);
+                self.program.report.omit(place, message);
                 Vec::new()
             }
             Kind::ExitPoint => return self.leave_through(from, vertex),
-            Kind::Fork if leaving.len() > 1 => self.fork(vertex)?,
+            Kind::Fork if leaving.len() > 1 => self.fork(from, vertex)?,
             _ => self.alternatives(leaving)?,
         };
+        self.pause(vertex, !machine.contains(machine.parent(vertex), from), self.has_effects(&self.trail), &mut routes);
         // A bar is often drawn outside the state whose regions it serves.
         if !matches!(machine.kind(vertex), Kind::Fork | Kind::Join) {
             routes.iter_mut().for_each(|route| route.hop.passes.push(vertex));
@@ -151,9 +178,59 @@ impl Writer<'_> {
         Ok(routes)
     }
 
-    pub(super) fn fork(&mut self, fork: usize) -> Result<Vec<Route>> {
+    pub(super) fn has_effects(&self, transitions: &[usize]) -> bool {
+        transitions.iter().any(|&number| self.machine.transitions[number].effect.is_some())
+    }
+
+    /// Each segment exits, runs its effect and enters before the next starts. Where one SCXML transition would do
+    /// that in another order, the route stops at the pseudostate, which the segment before it `enters` states to reach.
+    pub(super) fn pause(&mut self, at: usize, enters: bool, follows_effects: bool, routes: &mut [Route]) {
+        let (machine, region) = (self.machine, self.machine.parent(at));
+        let state = machine.parent(region);
+        if machine.kind(region) != Kind::Region || state == ROOT || machine.first_state(region).is_none() {
+            return;
+        }
+        let around = || machine.lineage(state).map(|it| &machine.vertices[it]);
+        let has_entries = around().any(|it| !it.entry.is_empty() || !it.activity.is_empty());
+        let has_exits = around().any(|it| !it.exit.is_empty());
+        for route in routes {
+            let ends = || route.hop.targets.iter().map(Target::position).chain(route.hop.passes.iter().copied());
+            let leaves = ends().any(|end| !machine.contains(region, end));
+            // A bar may be drawn in one of the regions that it serves.
+            let serves_state = leaves && ends().all(|end| end != state && machine.contains(state, end));
+            let is_observable = match (enters, leaves) {
+                (true, false) => has_entries && !route.hop.effects.is_empty(),
+                (true, true) => has_entries || has_exits,
+                (false, _) => leaves && follows_effects && has_exits,
+            };
+            match (is_observable && !serves_state, self.remembering(region).filter(|_| leaves)) {
+                (true, None) => route.stop_first(region, at),
+                (true, Some(_)) => {
+                    let message = format!(
+                        "because of a history, the way through {} is taken as one transition",
+                        machine.describe(at)
+                    );
+                    self.program.report.assume(&machine.vertices[at].place, message);
+                }
+                (false, _) => {}
+            }
+        }
+    }
+
+    pub(super) fn fork(&mut self, from: usize, fork: usize) -> Result<Vec<Route>> {
         let (machine, leaving) = (self.machine, &self.links.outgoing[fork]);
-        let branches = leaving.iter().map(|&number| self.routes(number)).collect::<Result<_>>()?;
+        let mut branches: Vec<Vec<Route>> = leaving.iter().map(|&number| self.routes(number)).collect::<Result<_>>()?;
+        // A fork in one of the regions that it serves is reached only once their state has been entered.
+        let state = machine.parent(machine.parent(fork));
+        let regions: Vec<_> =
+            leaving.iter().map(|&it| machine.region_around(state, machine.transitions[it].target)).collect();
+        if !machine.contains(state, from) && regions.iter().any(|&region| region != Some(machine.parent(fork))) {
+            for (routes, region) in
+                branches.iter_mut().zip(regions).filter_map(|(routes, region)| Some((routes, region?)))
+            {
+                routes.iter_mut().filter(|it| !it.hop.effects.is_empty()).for_each(|it| it.stop_first(region, fork));
+            }
+        }
         let routes = self.together(fork, branches)?;
         let is_sound = |route: &Route| {
             machine.are_all_orthogonal(&route.hop.targets.iter().map(Target::position).collect::<Vec<_>>())
@@ -167,7 +244,7 @@ impl Writer<'_> {
     }
 
     /// The state is entered before the effects that follow its entry point. Each region takes its own way in.
-    fn enter_through(&mut self, point: usize) -> Result<Vec<Route>> {
+    fn enter_through(&mut self, from: usize, point: usize) -> Result<Vec<Route>> {
         let (machine, state) = (self.machine, self.machine.parent(point));
         let region_of = |number: usize| machine.region_around(state, machine.transitions[number].target);
         let leaving = &self.links.outgoing[point];
@@ -181,9 +258,42 @@ impl Writer<'_> {
         let mut routes = match (branches.is_empty(), leaving.is_empty()) {
             (false, _) => self.together(point, branches)?,
             (true, true) if state != ROOT => vec![Route::to(state)],
-            (true, _) => self.alternatives(leaving)?,
+            (true, _) => Vec::new(),
         };
+        let is_inward = |number: usize| region_of(number).is_some_and(|region| machine.first_state(region).is_some());
+        for &number in leaving.iter().filter(|&&number| !is_inward(number)) {
+            let mut bypasses = self.bypass(point, number)?;
+            self.pause(state, !machine.contains(machine.parent(state), from), false, &mut bypasses);
+            routes.extend(bypasses);
+        }
         routes.iter_mut().for_each(|route| route.hop.passes.push(state));
+        Ok(routes)
+    }
+
+    /// A transition from an entry point that leads into no region: to the state itself, or out of it again.
+    fn bypass(&mut self, point: usize, number: usize) -> Result<Vec<Route>> {
+        let (machine, state) = (self.machine, self.machine.parent(point));
+        let transition = &machine.transitions[number];
+        if transition.target != state {
+            let mut routes = self.routes(number)?;
+            let effects_inside = usize::from(machine.contains(state, transition.target) && transition.effect.is_some());
+            for route in routes.iter_mut().filter(|_| state != ROOT) {
+                route.hop.effects.insert(effects_inside, Step::Exit(state));
+                route.hop.effects.insert(0, Step::Entry(state));
+            }
+            return Ok(routes);
+        }
+        let Some(&region) = machine.regions(state).first().filter(|_| transition.effect.is_some()) else {
+            if transition.effect.is_some() && !machine.vertices[state].entry.is_empty() {
+                let message =
+                    format!("{} has no states inside, so this effect runs before its entry", machine.describe(state));
+                self.program.report.assume(&transition.place, message);
+            }
+            return self.routes(number);
+        };
+        let mut routes = self.restart(region)?;
+        self.prefix(number, &mut routes)?;
+        routes.iter_mut().for_each(|route| route.stop_first(region, point));
         Ok(routes)
     }
 
@@ -191,15 +301,22 @@ impl Writer<'_> {
     fn leave_through(&mut self, from: usize, point: usize) -> Result<Vec<Route>> {
         let (machine, state) = (self.machine, self.machine.parent(point));
         let mut routes = self.alternatives(&self.links.outgoing[point])?;
+        if machine.kind(from) == Kind::EntryPoint && machine.parent(from) == state {
+            // The hop before runs the state's exit itself, which must come before those of the states around.
+            self.pause(state, false, true, &mut routes);
+        }
         routes.iter_mut().for_each(|route| route.hop.passes.push(state));
-        let has_effects = self.trail.iter().any(|&number| machine.transitions[number].effect.is_some());
-        match machine.region_around(state, from).filter(|_| has_effects) {
+        let is_local =
+            from == state && self.trail.last().is_some_and(|&it| machine.transitions[it].kind == TransitionKind::Local);
+        let inside =
+            machine.region_around(state, from).or(machine.regions(state).first().copied().filter(|_| is_local));
+        match inside.filter(|_| self.has_effects(&self.trail)) {
             Some(region) if self.remembering(region).is_none() && machine.first_state(region).is_some() => {
                 routes.iter_mut().for_each(|route| route.stop_first(region, point));
             }
             Some(_) if !machine.vertices[state].exit.is_empty() => {
                 let message = format!("because of its history, {} is left before the effect", machine.describe(state));
-                self.report.assume(&machine.vertices[point].place, message);
+                self.program.report.assume(&machine.vertices[point].place, message);
             }
             _ => {}
         }

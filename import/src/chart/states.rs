@@ -4,9 +4,9 @@ use evtick_runtime::Result;
 
 use super::Writer;
 use super::routes::{Hop, Route, Target};
-use crate::label::event_name;
 use crate::output::{Output, Tag};
-use crate::uml::{Code, Kind, ROOT};
+use crate::program::{quote, waits};
+use crate::uml::{Code, Event, Kind, ROOT};
 
 impl Writer<'_> {
     pub(super) fn write_states(&mut self) -> Result<()> {
@@ -21,6 +21,7 @@ impl Writer<'_> {
             pending.extend(machine.vertices[vertex].children.iter().rev().map(|&child| (child, element)));
         }
         for vertex in order {
+            self.events.clear();
             match machine.kind(vertex) {
                 Kind::Region => self.write_initial(vertex)?,
                 Kind::State => self.write_transitions(vertex)?,
@@ -44,16 +45,21 @@ impl Writer<'_> {
         let machine = self.machine;
         let has_exits = machine.vertices.iter().any(|vertex| !vertex.exit.is_empty());
         for (number, vertex) in machine.vertices.iter().enumerate() {
-            vertex.defers.iter().for_each(|event| self.deferring.entry(event).or_default().push(number));
+            for event in vertex.defers.iter().flat_map(|name| self.program.signal_family(name)) {
+                self.deferring.entry(event).or_default().push(number);
+            }
+            if vertex.activity.iter().any(|it| machine.is_activity || waits(it, self.program.setting.classes)) {
+                self.doing.insert(number, self.program.fresh(&format!("doing {}", vertex.name), "null", &vertex.place));
+            }
             let region = machine.parent(number);
             if vertex.kind == Kind::Terminate && has_exits && self.terminated.is_none() {
-                self.terminated = Some(self.scope.fresh("terminated", "false", &vertex.place));
+                self.terminated = Some(self.program.fresh("terminated", "false", &vertex.place));
             } else if self.is_real_history(number)
                 && !self.finished.contains_key(&region)
                 && machine.children(region, Kind::Final).next().is_some()
             {
                 let name = format!("{} finished", self.ids.of(machine.parent(region)));
-                self.finished.insert(region, self.scope.fresh(&name, "false", &vertex.place));
+                self.finished.insert(region, self.program.fresh(&name, "false", &vertex.place));
             }
         }
     }
@@ -102,48 +108,68 @@ impl Writer<'_> {
             Kind::Choice if self.is_helper(number) => tag("state"),
             Kind::Choice => {
                 let message = "because of a history, this choice tests its guards before the effects that lead to it";
-                self.report.assume(&vertex.place, message);
+                self.program.report.assume(&vertex.place, message);
                 return None;
             }
             Kind::DeepHistory if self.is_real_history(number) => tag("history").with("type", "deep"),
             Kind::ShallowHistory if self.is_real_history(number) => tag("history"),
             _ => return None,
         };
-        let defers: Vec<String> = vertex.defers.iter().map(|event| event_name(event)).collect();
+        let deferred = vertex.defers.iter().map(|name| Event { name: name.clone(), ..Event::default() });
+        let defers: Vec<String> = deferred.flat_map(|event| self.program.accept(&event)).collect();
         let element = self
             .output
             .add(around, if vertex.kind == Kind::State { tag.with("ev:defer", defers.join(" ")) } else { tag });
         self.output.extend(element, vertex.notes.iter().map(|note| Tag::comment(note, &vertex.place)));
+        self.finals.extend((vertex.kind == Kind::Final && around == Output::ROOT).then_some(element));
         self.write_behaviours(number, element);
         Some(element)
     }
 
-    /// A final state of the whole chart. If there are exit behaviours, a helper before it turns them off.
+    /// A final state of the whole chart. A helper before it enters the states around it, and turns exits off.
     fn place_terminate(&mut self, number: usize, around: Option<usize>) -> usize {
         let (place, id) = (&self.machine.vertices[number].place, self.ids.of(number).to_owned());
-        let (Some(terminated), Some(around)) = (&self.terminated, around.filter(|&it| it != Output::ROOT)) else {
-            return self.output.add(Output::ROOT, Tag::new("final", place).with("id", id));
-        };
+        let end = self.output.add(Output::ROOT, Tag::new("final", place).with("id", &id));
+        self.finals.push(end);
+        let Some(around) = around.filter(|&it| it != Output::ROOT) else { return end };
         let helper = self.ids.rename(number, &format!("before_{id}"));
         let element = self.output.add(around, Tag::new("state", place).with("id", helper));
-        let assign = Tag::new("assign", place).with("location", terminated).with("expr", "true");
-        self.output.wrap(element, Tag::new("onentry", place), [assign]);
-        self.output.add(element, Tag::new("transition", place).with("target", &id));
-        self.output.add(Output::ROOT, Tag::new("final", place).with("id", id));
+        if let Some(terminated) = &self.terminated {
+            let assign = Tag::new("assign", place).with("location", terminated).with("expr", "true");
+            self.output.wrap(element, Tag::new("onentry", place), [assign]);
+        }
+        self.output.add(element, Tag::new("transition", place).with("target", id));
         element
     }
 
     pub(super) fn actions<'c>(&mut self, codes: impl IntoIterator<Item = &'c Code>) -> Vec<Tag> {
-        codes.into_iter().flat_map(|code| self.scope.effect(code, self.report)).collect()
+        let translate = |code: &Code| {
+            let known = self.translated.entry((code.place.clone(), code.text.clone(), self.events.clone()));
+            known.or_insert_with(|| self.program.effect(code, &self.events)).clone()
+        };
+        codes.into_iter().flat_map(translate).collect()
+    }
+
+    /// What starts the do-activity of a state.
+    fn start_activity(&mut self, state: usize) -> Vec<Tag> {
+        let activities = &self.machine.vertices[state].activity;
+        let (Some(run), Some(activity)) = (self.doing.get(&state), activities.first()) else {
+            if let Some(activity) = activities.iter().find(|it| it.flowchart.is_none()) {
+                let message = "nothing says how long this do activity takes, so it is run on entry and takes no time";
+                self.program.report.assume(&activity.place, message);
+            }
+            return self.actions(activities);
+        };
+        let start = self.program.start(activity, run, self.machine.is_activity);
+        let made = format!("{run} = $run(null, () => $raise({}));", quote(&format!("done.activity.{state}")));
+        vec![Tag::new("script", &activity.place).holding(&format!("{made}\n{start}"))]
     }
 
     fn write_behaviours(&mut self, number: usize, element: usize) {
         let (machine, vertex) = (self.machine, &self.machine.vertices[number]);
         let set = |flag: &String, value| Tag::new("assign", &vertex.place).with("location", flag).with("expr", value);
-        let mut entry = self.actions(vertex.entry.iter().chain(&vertex.activity));
-        if let Some(activity) = vertex.activity.first() {
-            self.report.assume(&activity.place, "a do activity is run on entry, and takes no time");
-        }
+        let mut entry = self.actions(&vertex.entry);
+        entry.extend(self.start_activity(number));
         entry.extend(vertex.children.iter().filter_map(|region| self.finished.get(region)).map(|it| set(it, "false")));
         if vertex.kind == Kind::Final {
             entry.extend(self.finished.get(&machine.parent(number)).map(|flag| set(flag, "true")));
@@ -153,6 +179,10 @@ impl Writer<'_> {
         }
         if !entry.is_empty() {
             self.output.wrap(element, Tag::new("onentry", &vertex.place), entry);
+        }
+        if let Some(run) = self.doing.get(&number) {
+            let abort = Tag::new("script", &vertex.place).holding(&format!("$abort({run});"));
+            self.output.wrap(element, Tag::new("onexit", &vertex.place), [abort]);
         }
         let exit = self.actions(&vertex.exit);
         match (&self.terminated, exit.is_empty()) {
@@ -178,20 +208,30 @@ impl Writer<'_> {
                     && routes.first().is_some_and(is_open)
                 {
                     let message = "several transitions leave this initial pseudostate; the first is taken";
-                    self.report.assume(&machine.vertices[initial].place, message);
+                    self.program.report.assume(&machine.vertices[initial].place, message);
                 }
                 self.way_in(initial, routes)?
             }
             None => {
+                let sources = |state: usize| links.incoming[state].iter().map(|&it| machine.transitions[it].source);
+                let is_reached = |state: usize| sources(state).any(|it| it != state && machine.contains(region, it));
+                let mut starts = machine
+                    .children(region, Kind::State)
+                    .filter(|&it| !is_reached(it) && !links.outgoing[it].is_empty());
+                let first = starts.next().filter(|_| is_reached(first)).unwrap_or(first);
                 if state == ROOT || !links.incoming[state].is_empty() {
                     let (first, place) = (machine.describe(first), &machine.vertices[region].place);
-                    self.report.assume(place, format!("this region has no initial transition; it starts in {first}"));
+                    self.program
+                        .report
+                        .assume(place, format!("this region has no initial transition; it starts in {first}"));
                 }
                 self.ids.of(first).to_owned()
             }
         };
         for extra in initials {
-            self.report.omit(&machine.vertices[extra].place, "a region has one initial pseudostate; this is a second");
+            self.program
+                .report
+                .omit(&machine.vertices[extra].place, "a region has one initial pseudostate; this is a second");
         }
         self.output.set(self.elements[&region], "initial", target);
         Ok(())

@@ -4,10 +4,10 @@ use evtick_runtime::{Diagnostic, Place, Result};
 
 use super::Writer;
 use super::routes::{Hop, Route, Target};
-use crate::code::{Expression, quote};
-use crate::label::event_name;
+use crate::label;
 use crate::output::Tag;
-use crate::uml::{Kind, ROOT, Transition, TransitionKind, Trigger};
+use crate::program::{Expression, quote};
+use crate::uml::{Event, Kind, ROOT, Transition, TransitionKind, Trigger};
 
 /// Names that would also take the events that the chart raises for itself.
 const WIDE_EVENTS: [&str; 4] = ["*", "done", "done.state", "error"];
@@ -57,7 +57,10 @@ impl Writer<'_> {
         };
         let stays = completions.iter().any(|transition| transition.kind == TransitionKind::Internal);
         let is_simple = machine.kind(state) == Kind::State && machine.regions(state).is_empty();
-        is_simple && !completions.is_empty() && (stays || !completions.iter().any(is_sure))
+        is_simple
+            && !self.doing.contains_key(&state)
+            && !completions.is_empty()
+            && (stays || !completions.iter().any(is_sure))
     }
 
     pub(super) fn completion_event(&self, state: usize) -> String {
@@ -69,12 +72,20 @@ impl Writer<'_> {
 
     fn completion(&mut self, state: usize, place: &Place) -> Start {
         let (machine, regions) = (self.machine, self.machine.regions(state));
-        if regions.is_empty() && !self.raises_completion(state) {
+        if regions.is_empty() && !self.raises_completion(state) && !self.doing.contains_key(&state) {
             return Start::default();
         }
         if regions.iter().any(|&region| machine.children(region, Kind::Final).next().is_none()) {
             let message = format!("{} lacks a final state, so it never completes", machine.describe(state));
-            self.report.assume(place, message + " and this transition is never taken");
+            self.program.report.assume(place, message + " and this transition is never taken");
+        }
+        if self.doing.contains_key(&state) {
+            // The activity or the regions, whichever ends last.
+            let event = format!("done.activity.{state}{}", if regions.is_empty() { "" } else { " done.state" });
+            let own = format!("_event.name == {}", quote(&format!("done.state.{}", self.ids.of(state))));
+            let is_own = (!regions.is_empty()).then(|| format!("_event.name.startsWith('done.activity') || {own}"));
+            let guards = is_own.into_iter().chain(self.completeness(state)).map(Expression::from).collect();
+            return Start { event, guards, ..Start::default() };
         }
         if regions.is_empty() || self.ids.has_plain_done_event(state) {
             return Start { event: self.completion_event(state), ..Start::default() };
@@ -91,15 +102,17 @@ impl Writer<'_> {
         let mut starts: Vec<Start> = Vec::new();
         for trigger in triggers {
             let start = match trigger {
-                Trigger::Event(name) => self.on_event(state, name),
-                Trigger::Any => self.on_event(state, "*"),
+                Trigger::Event(event) => self.on_event(state, event),
+                Trigger::Any => self.on_event(state, &Event { name: "*".to_owned(), ..Event::default() }),
                 Trigger::After(code) | Trigger::At(code) => {
-                    let Expression { text, original } = self.scope.time(code, self.report);
+                    let Expression { text, original } = self.program.time(code);
                     self.output.extend(self.elements[&state], original);
                     if matches!(trigger, Trigger::After(_)) {
                         Start { after: text, ..Start::default() }
                     } else {
-                        self.report.assume(&code.place, format!("this time event is not relative: it is at {text} s"));
+                        self.program
+                            .report
+                            .assume(&code.place, format!("this time event is not relative: it is at {text} s"));
                         Start {
                             after: format!("sim.now > ({text}) ? Infinity : ({text}) - sim.now"),
                             ..Start::default()
@@ -107,8 +120,13 @@ impl Writer<'_> {
                     }
                 }
                 Trigger::When(code) => {
-                    self.report.assume(&code.place, "a change event is taken to occur whenever its condition holds");
-                    Start { guards: vec![self.scope.guard(code, self.report)], ..Start::default() }
+                    let known = self.changes.iter().find(|(other, _)| other.text == code.text).map(|it| it.1.clone());
+                    let event = known.unwrap_or_else(|| {
+                        let event = self.change_names.word(&format!("when {}", label::excerpt(&code.text)), "when");
+                        self.changes.push((code.clone(), event.clone()));
+                        event
+                    });
+                    Start { event, ..Start::default() }
                 }
             };
             let is_plain = |start: &Start| !start.event.is_empty() && start.guards.is_empty();
@@ -120,20 +138,45 @@ impl Writer<'_> {
         starts
     }
 
-    fn on_event(&self, state: usize, name: &str) -> Start {
-        let event = event_name(name);
-        let from_outside = WIDE_EVENTS.contains(&event.as_str()).then(|| "_event.type == 'external'".to_owned());
-        // A state that defers an event goes before the states around it.
-        let deferring = self.deferring.get(name).into_iter().flatten();
-        let inner = deferring.filter(|&&inner| inner != state && self.machine.contains(state, inner));
-        let guards = from_outside.into_iter().chain(inner.map(|&inner| format!("!{}", self.is_in(inner))));
-        Start { event, after: String::new(), guards: guards.map(Expression::from).collect() }
+    fn on_event(&mut self, state: usize, event: &Event) -> Start {
+        let (machine, names) = (self.machine, self.program.accept(event));
+        let is_wide = names.iter().any(|name| WIDE_EVENTS.contains(&name.as_str()));
+        let mut guards = Vec::from_iter(is_wide.then(|| "_event.type == 'external'".to_owned()));
+        if event.name == "*" && (self.program.setting.class.is_some() || !self.doing.is_empty()) {
+            guards.push("!_event.name.startsWith('uml_')".to_owned());
+        }
+        if let (true, [value]) = (event.is_matched, &event.arguments[..]) {
+            let value = if label::is_literal(value) { value.clone() } else { quote(value.trim_matches(['"', '\''])) };
+            guards.push(format!("_event.data == {value}"));
+        }
+        // A state that defers an event goes before all but itself and the states inside it.
+        let deferring = self.deferring.get(&event.name).into_iter().flatten().copied();
+        for deferrer in deferring.filter(|&it| !machine.contains(it, state)).collect::<Vec<_>>() {
+            let takes_it = |&number: &usize| machine.transitions[number].events().any(|it| it.name == event.name);
+            if machine.are_orthogonal(state, deferrer) && !self.links.outgoing[deferrer].iter().any(takes_it) {
+                let message = format!(
+                    "as in PSSM, no other region takes `{}` while {} defers it",
+                    event.name,
+                    machine.describe(deferrer)
+                );
+                self.program.report.assume(&machine.vertices[deferrer].place, message);
+            } else if !machine.contains(state, deferrer) {
+                continue;
+            }
+            guards.push(format!("!{}", self.is_in(deferrer)));
+        }
+        Start {
+            event: names.join(" "),
+            after: String::new(),
+            guards: guards.into_iter().map(Expression::from).collect(),
+        }
     }
 
     pub(super) fn write_transitions(&mut self, state: usize) -> Result<()> {
         let (machine, element) = (self.machine, self.elements[&state]);
         for &number in &self.links.outgoing[state] {
             let transition = &machine.transitions[number];
+            self.events = transition.events().cloned().collect();
             if let Some(first) = self.joined(transition.target).map(|joined| joined[0]) {
                 if first == number {
                     self.write_join(state, transition.target)?;
@@ -160,6 +203,8 @@ impl Writer<'_> {
         let (machine, transition) = (self.machine, &self.machine.transitions[number]);
         let Transition { source, target, kind, .. } = *transition;
         let inward = machine.region_around(source, target).filter(|region| self.elements.contains_key(region));
+        let is_own_exit = machine.kind(target) == Kind::ExitPoint && machine.parent(target) == source;
+        let inward = inward.or(machine.regions(source).first().copied().filter(|_| is_own_exit));
         let is_outward = machine.kind(target) == Kind::State && machine.contains(target, source);
         let only_region = machine.regions(source).first().copied().filter(|_| machine.regions(source).len() == 1);
         let restarted = machine.region_around(target, source).or(only_region).filter(|_| is_outward);
@@ -181,10 +226,28 @@ impl Writer<'_> {
             let message = format!("the sources of {} are not states in different regions", machine.describe(join));
             return Err(Diagnostic::error(message).at(place));
         }
-        // One bar may both join and fork.
-        let forks = machine.kind(join) == Kind::Join && links.outgoing[join].len() > 1;
+        // One bar may both join and fork. Ways out that cannot be taken together are alternatives.
+        let targets: Vec<usize> =
+            links.outgoing[join].iter().map(|&number| machine.transitions[number].target).collect();
+        let forks = machine.kind(join) == Kind::Join && machine.are_all_orthogonal(&targets);
+        if machine.kind(join) == Kind::Join && targets.len() > 1 && !forks {
+            let message =
+                format!("several transitions leave {}; the first whose guard holds is taken", machine.describe(join));
+            self.program.report.assume(place, message);
+        }
         for &leaving in links.outgoing[join].iter().take(if forks { 1 } else { usize::MAX }) {
-            let mut routes = if forks { self.fork(join)? } else { self.routes(leaving)? };
+            let mut routes = if forks { self.fork(state, join)? } else { self.routes(leaving)? };
+            let owner = machine.parent(join);
+            if sources.iter().all(|&source| machine.contains(owner, source)) {
+                self.pause(join, false, self.has_effects(entering), &mut routes);
+            }
+            // Before an exit point, each region is left for a helper, so that all effects come before the state's exit.
+            let regions: Option<Vec<usize>> =
+                sources.iter().map(|&source| machine.region_around(owner, source)).collect();
+            let regions = regions.filter(|regions| {
+                self.has_effects(entering) && regions.iter().all(|&it| self.remembering(it).is_none())
+            });
+            regions.iter().for_each(|regions| routes.iter_mut().for_each(|route| route.stop_first(regions[0], join)));
             entering.iter().rev().try_for_each(|&number| self.prefix(number, &mut routes))?;
             let all = entering.iter().chain([&leaving]).flat_map(|&number| &machine.transitions[number].triggers);
             let triggers: Vec<Trigger> = all.cloned().collect();
@@ -192,19 +255,33 @@ impl Writer<'_> {
             let mut starts = self.starts(state, &triggers);
             if starts.is_empty() {
                 starts.push(Start::default());
-                ready.extend(sources.iter().flat_map(|&source| machine.regions(source)).map(|it| self.has_ended(it)));
+                ready.extend(sources.iter().flat_map(|&source| self.completeness(source)));
             } else {
-                self.report
+                self.program
+                    .report
                     .assume(place, "a join has no triggers; this one is taken on any of them, once all is ready");
             }
             for mut start in starts {
                 start.guards.extend(ready.iter().cloned().map(Expression::from));
                 for route in &routes {
                     self.write(self.elements[&state], Some(machine.parent(state)), &start, route, place)?;
+                    for (&source, &region) in sources.iter().zip(regions.iter().flatten()).skip(1) {
+                        let guards =
+                            start.guards.iter().chain(&route.guards).cloned().chain([self.is_in(state).into()]);
+                        let tag = Tag::new("transition", place).with("cond", conjunction(&guards.collect::<Vec<_>>()));
+                        let tag = tag.with("target", self.helper(region, join).0);
+                        self.output.add(self.elements[&source], tag);
+                    }
                 }
             }
         }
         Ok(())
+    }
+
+    /// The conditions under which a state is complete.
+    fn completeness(&self, state: usize) -> Vec<String> {
+        let regions = self.machine.regions(state).into_iter().map(|region| self.has_ended(region));
+        self.doing.get(&state).map(|run| format!("{run}.isOver")).into_iter().chain(regions).collect()
     }
 
     fn has_ended(&self, region: usize) -> String {
@@ -251,7 +328,7 @@ impl Writer<'_> {
         let tag = Tag::new("transition", place).with("event", &start.event).with("ev:after", &start.after);
         let tag = tag.with("cond", conjunction(&guards)).with("target", targets.join(" "));
         let machine = self.machine;
-        let effects = self.actions(route.hop.effects.iter().flat_map(|&number| &machine.transitions[number].effect));
+        let effects = self.actions(route.hop.effects.iter().flat_map(|step| step.code(machine)));
         self.output.wrap(element, tag.with("type", if from.is_none() { "internal" } else { "" }), effects);
         self.output.check_size(place)
     }

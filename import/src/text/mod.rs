@@ -1,5 +1,8 @@
 //! State diagrams in PlantUML and Mermaid, which are nearly one language.
 
+mod descriptions;
+mod informal;
+mod presentation;
 mod reader;
 mod syntax;
 
@@ -7,6 +10,7 @@ use std::sync::Arc;
 
 use evtick_runtime::{Diagnostic, Place, Result, Source};
 
+pub use self::informal::Reading;
 pub(crate) use self::reader::read;
 use crate::file::{Behaviour, BehaviourKind, Content};
 
@@ -32,6 +36,11 @@ fn text_of(place: &Place) -> &str {
     &place.source().text()[place.bytes()]
 }
 
+/// In any letter case.
+fn starts_with(text: &str, start: &str) -> bool {
+    text.get(..start.len()).is_some_and(|it| it.eq_ignore_ascii_case(start))
+}
+
 fn is_mermaid_fence(line: &str) -> bool {
     line.starts_with(['`', '~', ':']) && line.trim_start_matches(['`', '~', ':', ' ', '{']).starts_with("mermaid")
 }
@@ -46,34 +55,39 @@ pub(crate) fn is_diagram(name: &str, head: &str) -> bool {
     let extension = name.rsplit_once('.').unwrap_or_default().1.to_ascii_lowercase();
     let mut lines = head.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with("%%"));
     let first = lines.clone().next().unwrap_or_default();
-    let starts = |line: &str| line.starts_with("@start") || line.starts_with("stateDiagram") || is_mermaid_fence(line);
+    let starts = |line: &str| starts_with(line, "@start") || line.starts_with("stateDiagram") || is_mermaid_fence(line);
     ["puml", "plantuml", "pu", "iuml", "mmd", "mermaid", "md"].contains(&extension.as_str())
         || !first.starts_with('<') && (mermaid_kind(first).is_some() || lines.any(starts))
 }
 
+/// The lines that are not blank. One that ends in a backslash goes on in the next.
 fn lines(source: &Arc<Source>) -> impl Iterator<Item = Place> {
-    let mut end = 0;
-    let place = move |line: &str| {
-        let start = end + line.len() - line.trim_start().len();
-        end += line.len();
-        source.place(start..start + line.trim().len())
+    let (text, mut start, mut end) = (source.text(), 0, 0);
+    let place = move |piece: &str| {
+        end += piece.len();
+        let line = &text[start..end];
+        let is_continued =
+            line.trim_end_matches(['\n', '\r']).ends_with('\\') && !line.trim_start().starts_with(['\'', '%']);
+        let first = (!is_continued || end == text.len())
+            .then(|| std::mem::replace(&mut start, end) + line.len() - line.trim_start().len())?;
+        Some(source.place(first..first + line.trim().len()))
     };
-    source.text().split_inclusive(['\n', '\r']).map(place).filter(|place| !place.bytes().is_empty())
+    text.split_inclusive(['\n', '\r']).filter_map(place).filter(|place| !place.bytes().is_empty())
 }
 
 /// The state diagrams in a file, which may be Markdown. If it has only other diagrams, the error names the first.
 pub(crate) fn behaviours(source: &Arc<Source>) -> Result<Vec<Behaviour>> {
     let (mut found, mut refusal) = (Vec::new(), None);
     let is_markdown =
-        lines(source).any(|line| is_mermaid_fence(text_of(&line)) || text_of(&line).starts_with("@start"));
+        lines(source).any(|line| is_mermaid_fence(text_of(&line)) || starts_with(text_of(&line), "@start"));
     let mut lines = lines(source);
     let (mut in_mermaid, mut title) = (!is_markdown, String::new());
     while let Some(start) = lines.next() {
         let line = text_of(&start);
-        let (dialect, other) = if let Some(rest) = line.strip_prefix("@start") {
+        let (dialect, other) = if let Some(rest) = line.get(6..).filter(|_| starts_with(line, "@start")) {
             let (kind, name) = rest.split_at(rest.find([' ', '\t', '(']).unwrap_or(rest.len()));
             title = name.trim().trim_start_matches("(id=").trim_matches(['"', ')']).to_owned();
-            (Dialect::PlantUml, (kind != "uml").then(|| format!("PlantUML {kind} diagram")))
+            (Dialect::PlantUml, (!kind.eq_ignore_ascii_case("uml")).then(|| format!("PlantUML {kind} diagram")))
         } else if let Some(kind) = mermaid_kind(line).filter(|_| in_mermaid) {
             let name = kind.trim_end_matches("Diagram");
             (Dialect::Mermaid, (name != "state").then(|| format!("Mermaid {name} diagram (`{kind}`)")))
@@ -85,7 +99,7 @@ pub(crate) fn behaviours(source: &Arc<Source>) -> Result<Vec<Behaviour>> {
             continue;
         };
         let is_end = |line: &str| match dialect {
-            Dialect::PlantUml => line.starts_with("@end"),
+            Dialect::PlantUml => starts_with(line, "@end"),
             Dialect::Mermaid => line.starts_with("```") || line.starts_with("~~~") || line == ":::",
         };
         let body: Vec<Place> = lines.by_ref().take_while(|line| !is_end(text_of(line))).collect();

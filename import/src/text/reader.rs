@@ -1,15 +1,14 @@
 //! From the statements of a diagram to a state machine.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use evtick_runtime::{Diagnostic, Place, Result};
 
 use super::syntax::{Mention, Statement, plain, statements};
-use super::{Diagram, Dialect};
+use super::{Diagram, Dialect, Reading, descriptions, informal, text_of};
 use crate::MAX_DEPTH;
-use crate::label::Label;
 use crate::report::Report;
-use crate::uml::{Kind, Machine, ROOT, Transition, TransitionKind, Trigger};
+use crate::uml::{Kind, Machine, ROOT, Transition};
 
 struct Reader<'a> {
     dialect: Dialect,
@@ -23,22 +22,51 @@ struct Reader<'a> {
     unnamed: HashMap<(usize, u8), usize>,
     /// The name of the state that the previous statement gave a title and nothing else.
     just_titled: Option<&'a str>,
+    /// The lines inside each state.
+    descriptions: BTreeMap<usize, Vec<(String, Place)>>,
+    /// The label of each transition that an arrow stands for.
+    labels: Vec<String>,
+    /// The stereotypes that are no kinds of vertex.
+    stereotypes: Vec<(&'a str, Place)>,
 }
 
-pub(crate) fn read(diagram: &Diagram, name: &str, report: &mut Report) -> Result<Machine> {
+pub(crate) fn read(diagram: &Diagram, name: &str, readings: &[Reading], report: &mut Report) -> Result<Machine> {
     let mut machine = Machine::new(name, &diagram.start);
     let open = vec![machine.region_of(ROOT)];
-    let (by_name, declared, unnamed) = Default::default();
-    let mut reader = Reader { dialect: diagram.dialect, machine, open, by_name, declared, unnamed, just_titled: None };
+    let (by_name, declared, unnamed, descriptions, labels, stereotypes) = Default::default();
+    let mut reader = Reader {
+        dialect: diagram.dialect,
+        machine,
+        open,
+        by_name,
+        declared,
+        unnamed,
+        just_titled: None,
+        descriptions,
+        labels,
+        stereotypes,
+    };
     for (statement, place) in statements(diagram, report) {
         reader.read(statement, place)?;
         reader.machine.check_size(place)?;
     }
-    let Reader { mut machine, open, .. } = reader;
+    let Reader { mut machine, open, descriptions, labels, stereotypes, .. } = reader;
     if let [_, .., region] = open[..] {
         let message = format!("the block of {} is never closed", machine.describe(machine.parent(region)));
         return Err(Diagnostic::error(message).at(&machine.vertices[region].place));
     }
+    let readings = [readings, &informal::requested(diagram, report)].concat();
+    informal::read_labels(&mut machine, &labels, &readings, report);
+    descriptions::read(&mut machine, &descriptions, diagram.dialect, report);
+    machine.transitions.sort_by_key(|transition| transition.place.bytes().start);
+    informal::settle(&mut machine, &readings, report);
+    let styles: String = diagram.lines.iter().map(text_of).filter(|line| !super::starts_with(line, "state ")).collect();
+    for (stereotype, place) in stereotypes.into_iter().filter(|(it, _)| *it != "sdlreceive" && !styles.contains(it)) {
+        report.omit(&place, format!("the stereotype `{stereotype}` changes nothing"));
+    }
+    report.count(
+        machine.vertices.iter().skip(1).filter(|it| it.kind != Kind::Region).count() + machine.transitions.len(),
+    );
     start_lone_states(&mut machine);
     Ok(machine)
 }
@@ -87,7 +115,8 @@ impl<'a> Reader<'a> {
                 self.just_titled = state.title.filter(|_| !opens).map(|_| state.name);
                 let is_declaration = opens || description.is_empty() || state.title.is_some();
                 let vertex = self.vertex(&state, is_declaration, place);
-                plain(description, self.dialect).lines().for_each(|line| self.describe(vertex, line, place));
+                let lines = self.descriptions.entry(vertex).or_default();
+                lines.extend(plain(description, self.dialect).lines().map(|line| (line.to_owned(), place.clone())));
                 if opens && (self.machine.kind(vertex) != Kind::State || self.open.len() > MAX_DEPTH) {
                     let message = format!("only a state holds others, and no more than {MAX_DEPTH} deep");
                     return Err(Diagnostic::error(message).at(place));
@@ -99,14 +128,8 @@ impl<'a> Reader<'a> {
             }
             Statement::Arrow { from, to, label } => {
                 let (source, target) = (self.end(&from, Kind::Initial, place), self.end(&to, Kind::Final, place));
-                let Label { triggers, guard, effect } =
-                    Label::parse(&plain(label, self.dialect).replace('\n', " "), place);
-                self.machine.transitions.push(Transition {
-                    triggers,
-                    guard,
-                    effect,
-                    ..Transition::new(source, target, place)
-                });
+                self.labels.push(plain(label, self.dialect));
+                self.machine.transitions.push(Transition::new(source, target, place));
             }
             Statement::NextRegion => {
                 let next = self.machine.add(Kind::Region, "", self.machine.parent(self.region()), place);
@@ -164,6 +187,9 @@ impl<'a> Reader<'a> {
             title => self.machine.vertices[vertex].notes.extend(title),
         }
         let kind = mention.stereotype.and_then(kind_of).or(drawn);
+        self.stereotypes.extend(
+            mention.stereotype.filter(|it| kind.is_none() && !it.contains(['/', ':'])).map(|it| (it, place.clone())),
+        );
         if let Some(kind) = kind.filter(|_| self.machine.vertices[vertex].children.is_empty()) {
             let was = std::mem::replace(&mut self.machine.vertices[vertex].kind, kind);
             self.declared.insert(vertex);
@@ -183,33 +209,5 @@ impl<'a> Reader<'a> {
         let vertex = known.unwrap_or_else(|| self.machine.add(Kind::State, inner, region, place));
         self.declared.insert(vertex);
         Some(vertex)
-    }
-
-    /// A line inside a state: a behaviour, a deferral, an internal transition, or else prose.
-    fn describe(&mut self, vertex: usize, line: &str, place: &Place) {
-        let Label { triggers, guard, effect } = Label::parse(line, place);
-        let state = &mut self.machine.vertices[vertex];
-        let keyword = match &triggers[..] {
-            [Trigger::Event(word)] if guard.is_none() => word.to_ascii_lowercase().replace([' ', '_'], ""),
-            _ => String::new(),
-        };
-        let is_event = |trigger: &Trigger| !matches!(trigger, Trigger::Event(name) if name.contains(' '));
-        match keyword.as_str() {
-            "entry" | "onentry" | "enter" => state.entry.extend(effect),
-            "exit" | "onexit" => state.exit.extend(effect),
-            "do" => state.activity.extend(effect),
-            _ if effect.as_ref().is_some_and(|effect| effect.text == "defer") => {
-                let name = |trigger| if let Trigger::Event(name) = trigger { name } else { "*".to_owned() };
-                state.defers.extend(triggers.into_iter().map(name));
-            }
-            _ if (effect.is_some() || line.trim_end().ends_with('/'))
-                && (!triggers.is_empty() || guard.is_some())
-                && triggers.iter().all(is_event) =>
-            {
-                let (kind, looped) = (TransitionKind::Internal, Transition::new(vertex, vertex, place));
-                self.machine.transitions.push(Transition { kind, triggers, guard, effect, ..looped });
-            }
-            _ => state.notes.push(line.to_owned()),
-        }
     }
 }

@@ -2,12 +2,9 @@
 
 use evtick_runtime::Place;
 
-use super::{Diagram, Dialect, text_of};
+use super::presentation::meaningful;
+use super::{Diagram, Dialect, starts_with, text_of};
 use crate::report::Report;
-
-/// The first words of lines that only concern the picture.
-const STYLING: &str = "hide show scale skinparam title caption header footer left top direction classDef class style \
-    click accTitle accDescr mainframe !theme !pragma remove restore url note legend set allowmixing";
 
 /// A state as a line names it: `"Long title" as name <<stereotype>>`.
 #[derive(Default)]
@@ -24,14 +21,15 @@ pub(super) enum Statement<'a> {
     Close,
 }
 
-fn first_word(line: &str) -> &str {
+pub(super) fn first_word(line: &str) -> &str {
     line.split([' ', '\t', ':', '{']).next().unwrap_or_default()
 }
 
 /// If PlantUML would draw something else, its name and the line that shows it.
 pub(super) fn other_kind(diagram: &Diagram) -> Option<(String, Place)> {
     let lines = meaningful(diagram, &mut Report::default());
-    let is_state = |line: &str| first_word(line) == "state" || line.contains("[*]") || line.contains("[H");
+    let is_state =
+        |line: &str| first_word(line).eq_ignore_ascii_case("state") || line.contains("[*]") || line.contains("[H");
     if diagram.dialect == Dialect::Mermaid || lines.iter().any(|(line, _)| is_state(line)) {
         return None;
     }
@@ -56,63 +54,24 @@ pub(super) fn other_kind(diagram: &Diagram) -> Option<(String, Place)> {
     Some((format!("PlantUML {kind} diagram"), place.clone()))
 }
 
-/// The line that ends the block of notes or styling that `line` starts, in lower case and without spaces.
-fn block_end(line: &str) -> Option<&'static str> {
-    match first_word(line).to_ascii_lowercase().as_str() {
-        "note" if !line.replace("::", "").contains([':', '"']) => Some("endnote"),
-        "legend" => Some("endlegend"),
-        "title" if line.len() == 5 => Some("endtitle"),
-        "header" if line.len() == 6 => Some("endheader"),
-        "footer" if line.len() == 6 => Some("endfooter"),
-        "<style>" if !line.ends_with("</style>") => Some("</style>"),
-        "skinparam" | "accdescr" if line.ends_with('{') => Some("}"),
-        _ => None,
-    }
-}
-
-fn meaningful<'a>(diagram: &'a Diagram, report: &mut Report) -> Vec<(&'a str, &'a Place)> {
-    let mut kept = Vec::new();
-    let mut lines = diagram.lines.iter();
-    while let Some(mut place) = lines.next() {
-        let mut line = text_of(place);
-        if diagram.dialect == Dialect::Mermaid {
-            line = line.split("%%").next().unwrap_or_default().trim_end();
-        } else if line.starts_with("/'") {
-            let mut rest = std::iter::once(place).chain(lines.by_ref());
-            let Some(found) = rest.find_map(|it| Some((text_of(it).split_once("'/")?.1.trim(), it))) else {
-                report.error(place, "this comment is never closed");
-                break;
-            };
-            (line, place) = found;
-        } else if let Some((before, _)) = line.split_once("/'").filter(|_| line.ends_with("'/")) {
-            line = before.trim_end();
-        }
-        // A state may be called `Title` or `left`.
-        let rest = line[first_word(line).len()..].trim_start();
-        let is_used = arrow(rest).is_some_and(|(before, ..)| before.is_empty())
-            || rest.starts_with(':') && !line.starts_with("acc");
-        if let Some(end) = block_end(line).filter(|_| !is_used) {
-            if !lines.any(|line| text_of(line).replace(' ', "").eq_ignore_ascii_case(end)) {
-                report.error(place, format!("this `{}` is never closed", first_word(line)));
-            }
-        } else if STYLING.split(' ').any(|word| word.eq_ignore_ascii_case(first_word(line))) && !is_used {
-        } else if line.starts_with('!') {
-            report.omit(place, "PlantUML's preprocessor is not run, so this line is left out");
-        } else if !line.is_empty() && !line.starts_with('\'') && !line.starts_with("<style>") {
-            kept.push((line, place));
-        }
-    }
-    kept
-}
-
 pub(super) fn statements<'a>(diagram: &'a Diagram, report: &mut Report) -> Vec<(Statement<'a>, &'a Place)> {
     let mut found = Vec::new();
+    // For each open block, whether it is a frame that only groups states in the picture.
+    let mut blocks = Vec::new();
     for (line, place) in meaningful(diagram, report) {
+        let is_frame =
+            ["frame", "package", "rectangle", "together"].iter().any(|it| first_word(line).eq_ignore_ascii_case(it));
+        if line.ends_with('{') && split_label(line).1.is_empty() {
+            blocks.push(is_frame);
+        }
+        if is_frame && line.ends_with('{') || line == "}" && blocks.pop() == Some(true) {
+            continue;
+        }
         match (statement(line), found.last_mut()) {
             (_, Some((Statement::State { opens, .. }, _))) if line == "{" => *opens = true,
             (Some(statement), _) => {
                 found.push((statement, place));
-                if first_word(line) == "state" && line.replace(' ', "").ends_with("{}") {
+                if first_word(line).eq_ignore_ascii_case("state") && line.replace(' ', "").ends_with("{}") {
                     found.push((Statement::Close, place));
                 }
             }
@@ -130,6 +89,10 @@ fn split_label(line: &str) -> (&str, &str) {
             '"' => quoted = !quoted,
             '#' => styled = true,
             ' ' => styled = false,
+            // F Prime's `A::Entry: …`.
+            ':' if !quoted && ["::entry", "::exit", "::internal"].iter().any(|it| starts_with(&line[at..], it)) => {
+                return (line[..at].trim(), line[at + 2..].trim());
+            }
             ':' if !quoted && !styled && !line[at..].starts_with("::") && !line[..at].ends_with(':') => {
                 return (line[..at].trim(), line[at + 1..].trim());
             }
@@ -140,18 +103,28 @@ fn split_label(line: &str) -> (&str, &str) {
 }
 
 /// The two sides of an arrow such as `-->`, `-left->` or `-[#red]>`, and whether it points backwards.
-fn arrow(text: &str) -> Option<(&str, &str, bool)> {
+pub(super) fn arrow(text: &str) -> Option<(&str, &str, bool)> {
     const DIRECTIONS: [&str; 12] = ["left", "right", "up", "down", "le", "ri", "do", "l", "r", "u", "d", ""];
     let shaft = |start: usize| {
         let mut rest = text[start..].trim_start_matches('-');
         for _ in 0..2 {
             rest = rest.strip_prefix('[').and_then(|style| Some(style.split_once(']')?.1)).unwrap_or(rest);
-            let turns = |word: &&str| rest.strip_prefix(word).filter(|rest| rest.starts_with(['-', '[', '>']));
+            let turns = |word: &&str| {
+                rest.get(word.len()..).filter(|after| starts_with(rest, word) && after.starts_with(['-', '[', '>']))
+            };
             rest = DIRECTIONS.iter().find_map(turns).unwrap_or(rest).trim_start_matches('-');
         }
         match text[..start].strip_suffix('<') {
             Some(before) => Some((before.trim(), rest.trim(), true)),
-            None => Some((text[..start].trim(), rest.strip_prefix('>')?.trim(), false)),
+            None => {
+                // A cross at the tail and a circle at the head are decoration.
+                let (from, to) = (&text[..start], rest.strip_prefix('>')?.trim_start_matches('>'));
+                Some((
+                    from.strip_suffix(" x").filter(|it| !it.trim().is_empty()).unwrap_or(from).trim(),
+                    to.strip_prefix("o ").unwrap_or(to).trim(),
+                    false,
+                ))
+            }
         }
     };
     let unquoted =
@@ -170,7 +143,7 @@ fn mention(text: &str) -> Option<Mention<'_>> {
     }
     let (first, is_quoted, mut rest) = word(text.trim())?;
     let mut mention = Mention { name: first, ..Mention::default() };
-    if let Some(alias) = rest.strip_prefix("as ") {
+    if let Some(alias) = rest.get(3..).filter(|_| starts_with(rest, "as ")) {
         let (second, is_title, after) = word(alias.trim_start())?;
         (mention.name, mention.title) =
             if is_title && !is_quoted { (first, Some(second)) } else { (second, Some(first)) };
@@ -182,7 +155,7 @@ fn mention(text: &str) -> Option<Mention<'_>> {
 }
 
 fn statement(line: &str) -> Option<Statement<'_>> {
-    if line == "}" || line.eq_ignore_ascii_case("end state") {
+    if line == "}" || line.replace(' ', "").eq_ignore_ascii_case("endstate") {
         return Some(Statement::Close);
     }
     if line.len() > 1 && (line.bytes().all(|byte| byte == b'-') || line.bytes().all(|byte| byte == b'|')) {
@@ -194,16 +167,15 @@ fn statement(line: &str) -> Option<Statement<'_>> {
         let (from, to) = if is_backwards { (right, left) } else { (left, right) };
         return Some(Statement::Arrow { from: mention(from)?, to: mention(to)?, label });
     }
-    let declared = head.strip_prefix("state").filter(|rest| rest.starts_with([' ', '\t'])).unwrap_or(head);
+    let declared =
+        head.get(5..).filter(|rest| starts_with(head, "state") && rest.starts_with([' ', '\t', '"'])).unwrap_or(head);
     let opened = declared.trim_end_matches(['}', ' ']).strip_suffix('{').or(declared.strip_suffix(" begin"));
     Some(Statement::State { state: mention(opened.unwrap_or(declared))?, description: label, opens: opened.is_some() })
 }
 
 /// The lines of a label, with character references replaced.
 pub(super) fn plain(text: &str, dialect: Dialect) -> String {
-    let text = ["\\n", "\\l", "\\r", "<br>", "<br/>", "<br />"]
-        .iter()
-        .fold(text.to_owned(), |text, it| text.replace(it, "\n"));
+    let text = super::presentation::without_markup(text);
     let opening = if dialect == Dialect::Mermaid { "#" } else { "&#" };
     let mut pieces = text.split(opening);
     let mut plain = pieces.next().unwrap_or_default().to_owned();

@@ -24,7 +24,11 @@ pub(crate) fn document(files: &Files, name: &str) -> Result<Document> {
 fn unpack(bytes: &[u8]) -> Result<Vec<u8>, String> {
     let damaged = |error: &dyn std::error::Error| format!("the archive is damaged ({error})");
     let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(|error| damaged(&error))?;
-    let with_ending = |ending: &str| archive.file_names().filter(|name| name.ends_with(ending)).min();
+    // macOS adds a file of its own for each file, such as `__MACOSX/._model.xmi`.
+    let is_content = |name: &&str| !name.split(['/', '\\']).any(|part| part == "__MACOSX" || part.starts_with("._"));
+    let with_ending = |ending: &str| {
+        archive.file_names().filter(is_content).filter(|name| name.to_ascii_lowercase().ends_with(ending)).min()
+    };
     let name = ["uml_model.model", ".mdxml", ".xmi", ".uml", ".xml"].into_iter().find_map(with_ending);
     let name = name.ok_or("the archive holds no UML model")?.to_owned();
     let entry = archive.by_name(&name).map_err(|error| damaged(&error))?;

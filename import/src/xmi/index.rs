@@ -1,13 +1,15 @@
 //! XMI as a graph: the types of elements, and the references between them, within a file and across files.
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use evtick_runtime::{Diagnostic, Result};
+use evtick_runtime::{Diagnostic, Place, Result};
 use evtick_xml::{Element, Files};
 
 use super::archive;
+use super::classes::{self, Numbering};
+use crate::classes::Classes;
 use crate::report::Report;
 
 /// An attribute of XMI itself. Every version, and some tools, have a namespace of their own for it.
@@ -28,6 +30,13 @@ pub(super) fn type_of(element: &Element) -> &str {
         (None, "subvertex") if element.value("kind").is_some() => "Pseudostate",
         (None, "subvertex") => "State",
         (None, "ownedAttribute") => "Property",
+        (None, "ownedEnd") => "Property",
+        (None, "ownedOperation") => "Operation",
+        (None, "ownedReception") => "Reception",
+        (None, "ownedParameter") => "Parameter",
+        (None, "variable") => "Variable",
+        (None, "ownedRule") => "Constraint",
+        (None, "partition" | "subpartition") => "ActivityPartition",
         (None, "ownedPort") => "Port",
         (None, "ownedConnector") => "Connector",
         (None, name) => name,
@@ -67,6 +76,23 @@ fn contents(element: &Element) -> Vec<Element> {
     found
 }
 
+fn is_base(name: &str) -> bool {
+    name.starts_with("base_")
+}
+
+/// The name, the value and the place of each tag that an application of a stereotype gives a value.
+pub(super) fn tags(application: &Element) -> Vec<(String, String, Place)> {
+    let attributes = application.attributes().iter().filter(|it| it.qualified_name() == it.name());
+    let attributes = attributes.map(|it| (it.name().to_owned(), it.value().to_owned(), it.place().clone()));
+    let children = application
+        .children()
+        .map(|it| (it.name().to_owned(), it.value("href").map_or(it.text(), Into::into), it.place().clone()));
+    attributes
+        .chain(children)
+        .filter(|(name, value, _)| !is_base(name) && !matches!(value.trim(), "" | "null"))
+        .collect()
+}
+
 pub(super) struct File {
     /// Without the tools' extensions.
     pub(super) elements: Vec<Element>,
@@ -98,6 +124,11 @@ pub(crate) struct Index {
     read: RefCell<HashMap<String, Rc<File>>>,
     pub(super) main: Rc<File>,
     pub(super) is_enterprise_architect: bool,
+    /// For each element of the main file, the applications of stereotypes to it, and the constraints on it.
+    stereotypes: HashMap<Element, Vec<Element>>,
+    constraints: HashMap<Element, Vec<Element>>,
+    numbering: OnceCell<Numbering>,
+    classes: OnceCell<Classes>,
 }
 
 impl Index {
@@ -107,7 +138,97 @@ impl Index {
             root.children().any(|child| child.value("exporter") == Some("Enterprise Architect"))
                 || main.by_id.keys().any(|id| id.starts_with("EAID_"));
         let read = RefCell::new(HashMap::from([(root.file().to_owned(), Rc::clone(&main))]));
-        Index { files: files.clone(), read, main, is_enterprise_architect }
+        let (stereotypes, constraints, numbering, classes) = Default::default();
+        let mut index = Index {
+            files: files.clone(),
+            read,
+            main,
+            is_enterprise_architect,
+            stereotypes,
+            constraints,
+            numbering,
+            classes,
+        };
+        for element in Rc::clone(&index.main).elements.iter() {
+            if let Some(base) = index.base_of(element) {
+                index.stereotypes.entry(base).or_default().push(element.clone());
+            } else if type_of(element).ends_with("Constraint") {
+                let named: Vec<Element> = index.values(element, "constrainedElement").into_iter().flatten().collect();
+                for subject in if named.is_empty() { Vec::from_iter(element.parent()) } else { named } {
+                    index.constraints.entry(subject).or_default().push(element.clone());
+                }
+            }
+        }
+        index
+    }
+
+    pub(super) fn numbering(&self) -> &Numbering {
+        self.numbering.get_or_init(|| Numbering::new(self))
+    }
+
+    pub(super) fn classes(&self) -> &Classes {
+        self.classes.get_or_init(|| classes::read(self))
+    }
+
+    /// Those of the main file, and then those of the files from which it takes packages, types and signals.
+    pub(super) fn all_elements(&self) -> Vec<Element> {
+        let (mut elements, mut files) = (self.main.elements.clone(), vec![self.main.elements[0].file().to_owned()]);
+        for element in &self.main.elements {
+            let far = element.children().filter(|it| it.value("href").is_some());
+            for reference in far
+                .filter(|it| matches!(it.name(), "importedPackage" | "importedElement" | "general" | "type" | "signal"))
+            {
+                if let Some(found) =
+                    self.peek(element, reference.name()).filter(|it| !files.iter().any(|file| file == it.file()))
+                {
+                    files.push(found.file().to_owned());
+                    elements.extend(self.file_of(&found).elements.iter().cloned());
+                }
+            }
+        }
+        elements
+    }
+
+    pub(super) fn is_application(&self, element: &Element) -> bool {
+        let is_beside_model =
+            element.parent().is_some_and(|it| it.name() == "XMI") && xmi_value(element, "type").is_none();
+        is_beside_model
+            && !element.namespace().to_ascii_lowercase().ends_with("uml")
+            && !matches!(element.name(), "Model" | "Package")
+            || element.attributes().iter().any(|it| is_base(it.name()))
+    }
+
+    /// The element that a stereotype is applied to.
+    pub(super) fn base_of(&self, application: &Element) -> Option<Element> {
+        let children = application.children().filter(|it| is_base(it.name())).map(|it| it.name().to_owned());
+        let attributes =
+            application.attributes().iter().map(|it| it.name()).filter(|it| is_base(it)).map(str::to_owned);
+        attributes.chain(children).find_map(|name| self.peek(application, &name))
+    }
+
+    pub(super) fn has_stereotypes(&self) -> bool {
+        !self.stereotypes.is_empty()
+    }
+
+    pub(super) fn stereotypes(&self, element: &Element) -> &[Element] {
+        self.stereotypes.get(element).map_or(&[], Vec::as_slice)
+    }
+
+    pub(super) fn stereotype(&self, element: &Element, name: &str) -> Option<&Element> {
+        self.stereotypes(element).iter().find(|it| it.name() == name)
+    }
+
+    /// The value and the place of a tag of any of the element's stereotypes.
+    pub(super) fn tag(&self, element: &Element, name: &str) -> Option<(String, Place)> {
+        self.stereotypes(element).iter().flat_map(tags).find(|it| it.0 == name).map(|(_, value, place)| (value, place))
+    }
+
+    pub(super) fn constraints(&self, element: &Element) -> &[Element] {
+        self.constraints.get(element).map_or(&[], Vec::as_slice)
+    }
+
+    pub(super) fn is_main(&self, behaviour: &Element) -> bool {
+        name_of(behaviour).eq_ignore_ascii_case("main") || self.stereotype(behaviour, "MainBehavior").is_some()
     }
 
     /// The file that an element is written in.
@@ -153,10 +274,12 @@ impl Index {
         words.filter(|word| !is_type_name(word)).map(follow).collect()
     }
 
-    /// The values of a property. One that cannot be found is an error.
+    /// The values of a property, which then count as used. One that cannot be found is an error.
     pub(super) fn all(&self, element: &Element, property: &str, report: &mut Report) -> Vec<Element> {
         let values = self.values(element, property).into_iter();
-        values.filter_map(|value| value.map_err(|error| report.add(error)).ok()).collect()
+        let found: Vec<Element> = values.filter_map(|value| value.map_err(|error| report.add(error)).ok()).collect();
+        found.iter().for_each(|value| report.uses(value.place()));
+        found
     }
 
     pub(super) fn one(&self, element: &Element, property: &str, report: &mut Report) -> Option<Element> {

@@ -1,12 +1,12 @@
 //! State machines, with their submachines copied in.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use evtick_runtime::Result;
 use evtick_xml::Element;
 
 use super::index::{Index, describe, name_of, owned, type_of};
-use super::values::{attributes, body};
+use crate::classes::Attribute;
 use crate::label::Label;
 use crate::report::Report;
 use crate::uml::{Code, Kind, Machine, ROOT, Transition, TransitionKind, Trigger};
@@ -37,25 +37,37 @@ struct Reader<'a> {
     copy_in: HashMap<usize, usize>,
     /// For each file, its transitions by their sources. Some tools write them far from these.
     outgoing: HashMap<String, HashMap<Element, Vec<Element>>>,
+    /// Whether its author has named the transitions, in place of giving them triggers.
+    names_are_labels: bool,
 }
 
-pub(super) fn read(index: &Index, element: &Element, name: &str, report: &mut Report) -> Result<Machine> {
-    let mut machine = Machine::new(name, element.place());
-    machine.attributes.extend(element.parent().iter().flat_map(attributes));
+/// The machine, and its own attributes and those of its submachines.
+pub(super) fn read(
+    index: &Index,
+    element: &Element,
+    name: &str,
+    report: &mut Report,
+) -> Result<(Machine, Vec<Attribute>)> {
+    let machine = Machine::new(name, element.place());
     let whole = Copy { element: element.clone(), state: ROOT, user: None, vertices: HashMap::new() };
     let (copy_in, outgoing) = Default::default();
-    let mut reader = Reader { index, report, machine, copies: vec![whole], copy_in, outgoing };
+    let mut reader = Reader { index, report, machine, copies: vec![whole], copy_in, outgoing, names_are_labels: false };
     let mut transitions = Vec::new();
     while transitions.len() < reader.copies.len() {
         transitions.push(reader.read_copy(transitions.len())?);
     }
+    let has_trigger = |it: &Element| !index.values(it, "trigger").is_empty();
+    reader.names_are_labels = index.is_enterprise_architect || !transitions.iter().flatten().any(has_trigger);
     for (copy, transitions) in transitions.iter().enumerate() {
         for transition in transitions {
             reader.read_transition(copy, transition);
             reader.machine.check_size(transition.place())?;
         }
     }
-    Ok(reader.machine)
+    let mut seen = HashSet::new();
+    let machines = reader.copies.iter().map(|copy| &copy.element).filter(|it| seen.insert(*it));
+    let attributes = machines.flat_map(|it| index.own_attributes(it)).collect();
+    Ok((reader.machine, attributes))
 }
 
 impl Reader<'_> {
@@ -63,7 +75,7 @@ impl Reader<'_> {
     fn read_copy(&mut self, copy: usize) -> Result<Vec<Element>> {
         let Copy { element, state, .. } = &self.copies[copy];
         let (element, state) = (element.clone(), *state);
-        self.machine.attributes.extend(attributes(&element));
+        self.report.uses(element.place());
         if self.index.peek(&element, "extendedStateMachine").is_some() {
             self.report.omit(element.place(), format!("what {} inherits is left out", describe(&element)));
         }
@@ -135,7 +147,10 @@ impl Reader<'_> {
                 self.report.error(element.place(), format!("{} is of the unknown kind `{other}`", describe(element)));
                 return None;
             }
-            ("ConnectionPointReference", _) => return None,
+            ("ConnectionPointReference", _) => {
+                self.report.uses(element.place());
+                return None;
+            }
             _ if element.name() == "subvertex" => {
                 self.report.error(element.place(), format!("{} is not a kind of vertex", describe(element)));
                 return None;
@@ -160,6 +175,11 @@ impl Reader<'_> {
         };
         let vertex = self.machine.add(kind, name_of(element), parent, element.place());
         self.copies[copy].vertices.insert(element.clone(), vertex);
+        if kind == Kind::Region {
+            self.report.uses(element.place())
+        } else {
+            self.report.runs(element.place())
+        }
         if matches!(kind, Kind::State | Kind::Final) {
             self.read_state(copy, vertex, element);
         }
@@ -168,19 +188,20 @@ impl Reader<'_> {
 
     fn read_state(&mut self, copy: usize, vertex: usize, element: &Element) {
         let state = &mut self.machine.vertices[vertex];
-        [state.entry, state.activity, state.exit] =
-            ["entry", "doActivity", "exit"].map(|property| self.index.behaviours(element, property, self.report));
-        state
-            .notes
-            .extend(owned(element).filter(|it| it.name() == "ownedComment").filter_map(|it| Some(body(&it)?.text)));
+        [state.entry, state.exit] =
+            ["entry", "exit"].map(|property| self.index.behaviours(element, property, self.report));
+        state.activity = self.index.activities(element, self.report);
+        let comments = owned(element).filter(|it| it.name() == "ownedComment" && self.index.stereotypes(it).is_empty());
+        state.notes.extend(comments.filter_map(|it| Some(self.index.body(&it)?.text)));
         for trigger in self.index.triggers(element, "deferrableTrigger", self.report) {
             match trigger {
-                Trigger::Event(name) => state.defers.push(name),
+                Trigger::Event(event) => state.defers.push(event.name),
                 Trigger::Any => state.defers.push("*".to_owned()),
                 _ => self.report.omit(element.place(), "only signals and calls can be deferred"),
             }
         }
-        if self.index.peek(element, "stateInvariant").is_some() {
+        if let Some(invariant) = self.index.peek(element, "stateInvariant") {
+            self.report.uses(invariant.place());
             self.report.omit(element.place(), format!("the invariant of {} is not checked", describe(element)));
         }
         if let Some(submachine) = self.index.one(element, "submachine", self.report) {
@@ -229,6 +250,7 @@ impl Reader<'_> {
     fn read_transition(&mut self, copy: usize, element: &Element) {
         let [Some(source), Some(target)] = ["source", "target"].map(|end| self.end(copy, element, end)) else { return };
         let mut transition = Transition::new(source, target, element.place());
+        self.report.runs(element.place());
         transition.kind = match element.value("kind").unwrap_or_default().to_ascii_lowercase().as_str() {
             "internal" => TransitionKind::Internal,
             // That tool calls every transition local.
@@ -247,10 +269,18 @@ impl Reader<'_> {
     /// Modellers leave the trigger out and write it as the transition's name, or in Modelio as its guard.
     fn find_trigger(&mut self, element: &Element, transition: &mut Transition) {
         let name = name_of(element);
-        let is_default_name = name.trim_end_matches(|c: char| c.is_ascii_digit()).eq_ignore_ascii_case("transition");
+        let stem = name.trim_end_matches(|it: char| it.is_ascii_digit() || it == '.');
+        let is_default_name = stem.eq_ignore_ascii_case("transition") || stem.eq_ignore_ascii_case("t") && stem != name;
+        let source = &self.machine.vertices[transition.source];
+        let can_complete = !source.activity.is_empty()
+            || self
+                .machine
+                .children(transition.source, Kind::Region)
+                .any(|it| self.machine.children(it, Kind::Final).next().is_some());
+        let is_labelled = self.names_are_labels && (self.index.is_enterprise_architect || !can_complete);
         let is_modelio = element.namespace_of("uml").is_some_and(|namespace| namespace.contains("uml2/3.0.0"));
         let is_label = |guard: &mut Code| is_modelio && !guard.is_else() && crate::label::is_prose(&guard.text);
-        let (text, what) = if self.index.is_enterprise_architect && !name.is_empty() && !is_default_name {
+        let (text, what) = if is_labelled && !name.is_empty() && !is_default_name {
             (name.to_owned(), "name")
         } else if let Some(guard) = transition.guard.take_if(is_label) {
             (guard.text, "guard")

@@ -2,12 +2,17 @@
 
 mod activity;
 mod archive;
+mod audit;
+mod classes;
+mod flowchart;
 mod index;
 mod machine;
-mod structure;
+mod system;
+mod time;
 mod values;
 
 use std::collections::HashSet;
+use std::rc::Rc;
 
 use evtick_runtime::{Diagnostic, Place, Result};
 use evtick_xml::{Element, Files};
@@ -15,9 +20,13 @@ use evtick_xml::{Element, Files};
 pub(crate) use self::archive::is_archive;
 pub(crate) use self::index::Index;
 use self::index::{describe, name_of, type_of};
+pub(crate) use self::system::Origin;
+use crate::classes::Attribute;
 use crate::file::{Behaviour, BehaviourKind, Content};
 use crate::output::Output;
+use crate::program::{Existence, Setting, Traffic};
 use crate::report::Report;
+use crate::uml::{Code, Kind, Machine, Transition, Type};
 use crate::{MAX_ELEMENTS, MAX_SEGMENTS};
 
 /// Whether the start of a file is that of XMI, to judge by its root element.
@@ -49,7 +58,7 @@ fn kind_of(index: &Index, element: &Element) -> Option<BehaviourKind> {
     let machine = machine::has_states(element).then_some(BehaviourKind::StateMachine);
     machine
         .or(activity::has_nodes(element).then_some(BehaviourKind::Activity))
-        .or_else(|| structure::has_parts(index, element).then_some(BehaviourKind::Structure))
+        .or_else(|| system::has_parts(index, element).then_some(BehaviourKind::Structure))
 }
 
 pub(crate) fn behaviours(index: &Index) -> Vec<Behaviour> {
@@ -59,8 +68,8 @@ pub(crate) fn behaviours(index: &Index) -> Vec<Behaviour> {
             "State" => "submachine",
             "CallBehaviorAction" => "behavior",
             "Operation" => "method",
-            _ if structure::has_parts(index, element) => {
-                used.extend(structure::parts(index, element).iter().filter_map(|part| index.peek(part, "type")));
+            _ if system::has_parts(index, element) => {
+                used.extend(system::parts(index, element).iter().filter_map(|part| index.peek(part, "type")));
                 used.extend(index::owned(element));
                 continue;
             }
@@ -68,7 +77,18 @@ pub(crate) fn behaviours(index: &Index) -> Vec<Behaviour> {
         };
         used.extend(index.peek(element, property));
     }
+    let (systems, made) = system::systems(index);
+    let classes = systems
+        .iter()
+        .flat_map(|it| &it.classes)
+        .chain(made.iter().filter(|_| index.main.elements.iter().any(|it| system::has_parts(index, it))));
+    used.extend(classes.map(|&class| index.numbering().classifiers[class].clone()));
+    // What a class inherits is a piece of whatever holds that class.
+    used.extend(used.clone().iter().flat_map(|it| index.lineage(it)));
     let behaviour = |element: &Element| {
+        if systems.iter().any(|it| it.element == *element && matches!(it.origin, Origin::Main(_))) {
+            return None;
+        }
         let kind = kind_of(index, element)?;
         let owner = element.parent();
         let is_used = [Some(element), owner.as_ref()].into_iter().flatten().any(|it| used.contains(it));
@@ -82,33 +102,85 @@ pub(crate) fn behaviours(index: &Index) -> Vec<Behaviour> {
             content: Content::Xmi(element.clone()),
         })
     };
-    index.main.elements.iter().filter_map(behaviour).collect()
+    let mut found: Vec<Behaviour> = index.main.elements.iter().filter_map(behaviour).collect();
+    found.extend(systems.into_iter().map(|it| Behaviour {
+        name: name_of(&it.element).to_owned(),
+        kind: BehaviourKind::System,
+        place: it.element.place().clone(),
+        is_subordinate: false,
+        content: Content::System(it.element, it.origin),
+    }));
+    found
 }
 
-pub(crate) fn translate(index: &Index, element: &Element, name: &str, report: &mut Report) -> Result<Output> {
-    let nesting = &mut Nesting::default();
-    match kind_of(index, element) {
-        Some(BehaviourKind::Structure) => {
-            Ok(structure::Writer { index, report, nesting }.component(element, name, &[])?.output)
+/// `origin` is given for a system of objects that is no composite structure.
+pub(crate) fn translate(
+    index: &Index,
+    element: &Element,
+    origin: Option<&Origin>,
+    name: &str,
+    report: &mut Report,
+) -> Result<Output> {
+    let is_structure = kind_of(index, element) == Some(BehaviourKind::Structure);
+    let output = match origin.or(is_structure.then_some(&Origin::Structure)) {
+        Some(origin) => system::translate(index, origin, element, name, report)?,
+        None => {
+            let (system, class) =
+                (Traffic::default(), element.parent().and_then(|it| index.numbering().classifier(&it)));
+            let setting = Setting { class, ..Setting::alone(index.classes(), &system) };
+            translate_behaviour(index, element, name, setting, &mut Nesting::default(), report)?.0
         }
-        _ => translate_behaviour(index, element, name, nesting, report),
-    }
+    };
+    audit::audit(index, name, report);
+    Ok(output)
 }
 
 fn translate_behaviour(
     index: &Index,
     element: &Element,
     name: &str,
+    setting: Setting,
     nesting: &mut Nesting,
     report: &mut Report,
-) -> Result<Output> {
-    if activity::has_nodes(element) {
-        return activity::translate(index, element, name, false, nesting, report);
+) -> Result<(Output, Traffic)> {
+    let is_activity = activity::has_nodes(element);
+    let needs_chart = || setting.existence == Existence::Created || activity::has_state(index, element);
+    if is_activity && (activity::has_workload(index, element) || !needs_chart()) {
+        let mut own_report = Report::default();
+        if let Some(translated) = activity::translate(index, element, name, false, nesting, &mut own_report)? {
+            report.absorb(&own_report);
+            return Ok(translated);
+        }
     }
     nesting.enter(element)?;
-    let output = crate::chart::translate(machine::read(index, element, name, report)?, report)?;
+    let (machine, attributes) = if is_activity {
+        machine_around(index, element, name, report)
+    } else {
+        machine::read(index, element, name, report)?
+    };
+    let (output, traffic) = crate::chart::translate(machine, &Setting { attributes, ..setting }, report)?;
     nesting.leave(&output, element.place())?;
-    Ok(output)
+    Ok((output, traffic))
+}
+
+/// A machine whose one state does the activity, and the variables of that.
+fn machine_around(index: &Index, activity: &Element, name: &str, report: &mut Report) -> (Machine, Vec<Attribute>) {
+    let place = activity.place();
+    report.uses(place);
+    let (mut machine, running) = Machine::with_state(name, "running", place);
+    let finished = machine.add(Kind::Final, "finished", machine.parent(running), place);
+    machine.transitions.push(Transition::new(running, finished, place));
+    machine.is_activity = true;
+    let flowchart = Some(Rc::new(flowchart::read(index, activity, true, report)));
+    machine.vertices[running].activity.push(Code {
+        flowchart,
+        parameters: index.parameters(activity),
+        ..Code::of(name, place)
+    });
+    let (name, place) = (activity::DURATION.to_owned(), place.clone());
+    let duration =
+        Attribute { name, of: Type::Real, default: None, size: 1, is_static: false, is_derived: false, place };
+    (machine, [index.own_attributes(activity), vec![duration]].concat())
 }
 
 /// Bounds the models that are copied into each other.

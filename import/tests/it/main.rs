@@ -2,6 +2,7 @@
 
 use std::io::{Cursor, Write};
 
+use evtick_script::Analysis;
 use evtick_xml::{Document, Files};
 
 const MODEL: &str = "<xmi:XMI xmlns:xmi='http://www.omg.org/spec/XMI/20131001'>
@@ -25,6 +26,49 @@ fn the_model_in_an_archive_keeps_its_lines() {
     let document = open(archive("com.nomagic.magicdraw.uml_model.model")).unwrap();
     let state = document.root().children().next().unwrap();
     assert_eq!((state.value("id"), state.file(), state.place().line()), (Some("Idle"), "model", 2));
+}
+
+#[test]
+fn what_macos_adds_to_an_archive_is_passed_over() {
+    let mut archive = zip::ZipWriter::new_append(Cursor::new(archive("door.xmi"))).unwrap();
+    for name in ["__MACOSX/._door.xmi", "._door.xmi"] {
+        archive.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
+        archive.write_all(b"\0\x05\x16\x07").unwrap();
+    }
+    assert_eq!(open(archive.finish().unwrap().into_inner()).unwrap().root().value("name"), Some("M"));
+}
+
+#[test]
+fn any_code_gives_a_document_whose_scripts_parse() {
+    let words: Vec<&str> =
+        "( ) { } [ ] ; ; ; , . -> :: = += == < > << ? : ! - ++ * / => .. a b this new if else for while do \
+        return break send to int 1 2.5 \"s\" 'q' size print in not \n \n é f\"{a}\" switch case"
+            .split(' ')
+            .collect();
+    let mut seed = 7u64;
+    let mut next = move |below: usize| {
+        seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        (seed >> 33) as usize % below
+    };
+    let deep = ["(", "if (a) ", "a + ", "{", "!", "a."].map(|start| start.repeat(5_000) + "a");
+    let random: Vec<String> =
+        (0..1_500).map(|_| (0..=next(9)).map(|_| words[next(words.len())]).collect::<Vec<_>>().join(" ")).collect();
+    for (text, language) in deep.iter().chain(&random).zip(["Alf", "C++", "Python", ""].iter().cycle()) {
+        let code = format!("<language>{language}</language><body>{}</body>", evtick_xml::escape(text));
+        let content = format!(
+            "<subvertex xmi:id='s'/><transition source='s' target='s'><guard>{code}</guard><effect>{code}</effect></transition>"
+        );
+        let document = open(MODEL.replace("<subvertex name='Idle'/>", &content)).unwrap();
+        for element in document.root().descendants() {
+            let script = (element.name() == "script").then(|| Analysis::of_script(&element.text(), element.place()));
+            let guard = element.value("cond").map(|guard| Analysis::of_expression(guard, element.place()));
+            assert!(
+                script.into_iter().chain(guard).all(|it| it.is_ok()),
+                "{language}: {text}\n{}",
+                element.value("cond").map_or(element.text(), Into::into)
+            );
+        }
+    }
 }
 
 #[test]
