@@ -68,6 +68,7 @@ fn parts_that_join_are_addressed_and_messages_for_those_that_left_are_dropped() 
         let messages = [json!(null), json!(null), json!(null), json!(1), json!(1), json!(0)];
         let folder = fed("", &format!("{declaration}{HIRER}{couplings}"), &messages);
         assert_eq!(results(&folder), [(3.0, json!(1)), (5.0, json!(0))]);
+        assert_eq!(folder.run(&["top.xml", "--input", "in.jsonl"]).last().unwrap()["dropped"], 1);
         // Each leaves in the cycle in which it sends, and its route is still known.
         let tree = folder.evtick(&["export", "top.xml", "--input", "in.jsonl", "--to", "tree"]).exits(0).stdout;
         assert_eq!(tree.matches(r#"inport="out" dest="Coupled""#).count(), 2, "{tree}");

@@ -129,7 +129,7 @@ fn a_wrong_parameter_stops_the_run_and_says_why() {
 
 /// Checks measures of a pool that gets jobs at the rate 1, half of them with the priority 0 and half with 1.
 #[track_caller]
-fn assert_theory(pool: &[(&str, &str)], expected: &[(&str, f64)]) {
+fn assert_theory(until: u32, pool: &[(&str, &str)], expected: &[(&str, f64)]) {
     let arguments: String =
         pool.iter().map(|(name, value)| format!("<with name='{name}' value=\"{value}\"/>")).collect();
     let model = format!(
@@ -140,7 +140,7 @@ fn assert_theory(pool: &[(&str, &str)], expected: &[(&str, f64)]) {
         </coupled>"
     );
     let measures: String = expected.iter().zip(0..).map(|((text, _), at)| format!("m{at} = \"{text}\"\n")).collect();
-    let scenario = format!("model = 'm.xml'\nuntil = 1050\nwarmup = 50\nreplications = 10\n[measures]\n{measures}");
+    let scenario = format!("model = 'm.xml'\nuntil = {until}\nwarmup = 50\nreplications = 10\n[measures]\n{measures}");
     let folder = Scratch::with(&[("m.xml", &model), ("s.toml", &scenario)]);
     let point = &points(folder.evtick(&["experiment", "s.toml", "--format", "json"]))[0];
     expected.iter().zip(0..).for_each(|((_, theory), at)| assert_estimates(&point[format!("m{at}")], *theory, 0.15));
@@ -153,7 +153,7 @@ fn priority_mm1_by_cobham() {
     let (time, urgent, load) = (0.6, 0.3, 0.6);
     let residual = load * time;
     let stays = [residual / (1.0 - urgent) + time, residual / ((1.0 - urgent) * (1.0 - load)) + time];
-    assert_theory(&[("time", "{exponential: 0.6}")], &[(STAYS[0], stays[0]), (STAYS[1], stays[1])]);
+    assert_theory(1000, &[("time", "{exponential: 0.6}")], &[(STAYS[0], stays[0]), (STAYS[1], stays[1])]);
 }
 
 /// With fixed times, a job that started again in place of resuming would stay far longer.
@@ -163,7 +163,7 @@ fn priority_mm1_and_md1_with_pre_emption() {
     for (sampler, second_moment) in [("{exponential: 0.6}", 2.0 * time * time), ("0.6", time * time)] {
         let first = time + second_moment / 4.0 / (1.0 - urgent);
         let second = (time + second_moment / 2.0 / (1.0 - load)) / (1.0 - urgent);
-        assert_theory(&[("time", sampler), ("preempt", "true")], &[(STAYS[0], first), (STAYS[1], second)]);
+        assert_theory(1000, &[("time", sampler), ("preempt", "true")], &[(STAYS[0], first), (STAYS[1], second)]);
     }
 }
 
@@ -175,7 +175,7 @@ fn mg1_by_pollaczek_and_khinchine() {
     for (sampler, second_moment) in samplers {
         let expected =
             [("stat('pool', 'wait').mean", second_moment / (2.0 * (1.0 - 0.5))), ("share('pool', 'busy')", 0.5)];
-        assert_theory(&[("time", sampler), ("priority", "null")], &expected);
+        assert_theory(2500, &[("time", sampler), ("priority", "null")], &expected);
     }
 }
 
@@ -197,5 +197,5 @@ fn abandonment_by_erlang_a() {
         ("stat('pool', 'prompt').mean", mean(&|present| f64::from(present < servers))),
         ("stat('pool', 'serving').mean", mean(&|present| present.min(servers))),
     ];
-    assert_theory(&[("servers", "3"), ("time", "{exponential: 3}"), ("patience", "{exponential: 2}")], &expected);
+    assert_theory(1000, &[("servers", "3"), ("time", "{exponential: 3}"), ("patience", "{exponential: 2}")], &expected);
 }

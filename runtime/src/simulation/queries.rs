@@ -87,14 +87,9 @@ impl Simulation {
         self.changes_of_structure
     }
 
-    /// How many messages were addressed to a part that had left.
-    pub fn dropped(&self) -> u64 {
-        self.workspace.outcome.tally.dropped
-    }
-
     /// The totals so far, and why the run has ended. One that could go on counts as stopped.
     pub fn summary(&self) -> Summary {
-        let Tally { expiries, deliveries, confluent, messages, last, .. } = self.workspace.outcome.tally;
+        let Tally { expiries, deliveries, confluent, messages, dropped, last, .. } = self.workspace.outcome.tally;
         let Settings { resolution, until, recording, .. } = *self.settings();
         let reason = if self.is_stopped() || self.error.is_some() || self.next_time().is_some() {
             EndReason::Stopped
@@ -114,8 +109,8 @@ impl Simulation {
             external: deliveries - confluent,
             confluent,
             messages,
+            dropped,
             variables: recording.variables.then(|| self.models().filter_map(variables).collect()),
-            ..Summary::EMPTY
         }
     }
 }

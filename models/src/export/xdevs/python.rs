@@ -51,7 +51,7 @@ impl Identifiers {
 
 fn defined_name(line: &str) -> Option<&str> {
     let line = line.trim_start();
-    line.strip_prefix("def ").or(line.strip_prefix("class "))?.split('(').next()
+    line.strip_prefix("def ").or(line.strip_prefix("class "))?.split(['(', ':']).next()
 }
 
 /// The prelude, and the helpers that `code` calls directly or through others.
