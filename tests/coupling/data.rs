@@ -37,6 +37,18 @@ fn a_part_can_be_given_a_file() {
 }
 
 #[test]
+fn many_coupled_parts_share_one_large_table() {
+    let folder = with(
+        "",
+        "<param name='table' value='Array(200000).fill([1.25])'/><connect from='in' to='p[message].in'/><connect from='p.out' to='out'/>
+         <part name='p' count='400'><with name='table' value='table'/><with name='row' value='index * table[0].length'/>
+           <coupled><param name='table'/><param name='row'/><in name='in'/><out name='out'/>
+             <connect from='in' to='out' value='row + table[row][0]'/></coupled></part>",
+    );
+    assert_eq!(outputs(&folder.run(&["top.xml", "--input", "in.csv"]), ""), [(0.0, "out", &json!(8.25))]);
+}
+
+#[test]
 fn mistakes_with_data_are_refused() {
     for (body, words) in [
         ("<param name='p' src='none.csv'/>", "none.csv"),

@@ -21,6 +21,8 @@ pub(crate) struct Code {
     pub(crate) reads_index: bool,
     /// Whether it draws random numbers while the model is loaded.
     pub(super) draws: bool,
+    /// The position of a parameter, if it is only the name of that.
+    pub(super) parameter: Option<usize>,
 }
 
 /// The default of a `<param>`, or the value of a `<with>`.
@@ -143,6 +145,8 @@ pub(crate) struct Blueprint {
     pub(super) undeclared: Vec<(Name, Place)>,
     /// Whether any of its expressions draws random numbers.
     pub(crate) has_chance: bool,
+    /// Whether any of them may change a parameter.
+    pub(super) has_side_effects: bool,
     /// The expressions that shape the model.
     pub(super) program: Arc<Program>,
     /// The loop variables, one for each name.

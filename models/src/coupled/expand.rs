@@ -5,104 +5,11 @@ use std::sync::Arc;
 
 use evtick_runtime::{Context, Diagnostic, Model, Name, Place, Random, Resolution, Result, Time, Value};
 use evtick_script::{Host, Machine};
-use rustc_hash::FxHashMap;
 
 use super::blueprint::{Given, Parameter, PartDefinition, Statement};
-use super::{Blueprint, Code, EndPattern, MemberKind};
+use super::plan::{Group, Link};
+use super::{Blueprint, Budget, Code, MemberKind, Plan, Request};
 use crate::loader::{Argument, Problems};
-
-/// The work that loading one model may take, in parts, links and turns of loops.
-pub(crate) struct Budget(Option<usize>);
-
-impl Default for Budget {
-    fn default() -> Budget {
-        Budget(Some(Budget::LIMIT))
-    }
-}
-
-impl Budget {
-    const LIMIT: usize = Model::MAX_SIZE;
-    /// The cost of expanding one composite.
-    pub(crate) const INSTANCE: usize = 8;
-
-    /// Returns false, and the first time reports it, if there is not that much left.
-    pub(crate) fn spend(&mut self, work: usize, place: Option<&Place>, problems: &mut Problems) -> bool {
-        if self.0.is_some_and(|left| left < work) {
-            let message =
-                format!("the model is too large: it takes over {} parts, couplings and turns of loops", Budget::LIMIT);
-            problems.add(Diagnostic::error(message).at(place));
-        }
-        self.0 = self.0.and_then(|left| left.checked_sub(work));
-        !self.is_spent()
-    }
-
-    pub(crate) fn is_spent(&self) -> bool {
-        self.0.is_none()
-    }
-}
-
-/// A part to be made.
-pub(crate) struct Request {
-    /// Its position in the blueprint's members.
-    pub(crate) statement: usize,
-    /// `None` if no model is needed, as for an empty array, though the part's document must still be sound.
-    pub(crate) arguments: Option<Vec<Argument>>,
-    /// The part's index, if it is a member of an array.
-    pub(crate) index: Option<u32>,
-    /// The position of its group, if several members are to share the model.
-    sharers: Option<usize>,
-}
-
-/// What one execution of a member's statement declared.
-pub(crate) struct Group {
-    pub(crate) statement: usize,
-    /// `None` for a member that is no array.
-    pub(crate) indices: Option<Range<u32>>,
-    /// A part's requests: one for each index, or one for all.
-    requests: Range<usize>,
-    pub(crate) counters: u32,
-}
-
-impl Group {
-    /// The index of each member.
-    pub(crate) fn members(&self) -> impl Iterator<Item = Option<u32>> {
-        self.indices.clone().unwrap_or(0..1).map(|index| self.indices.as_ref().map(|_| index))
-    }
-
-    /// The model of the `position`th member, unless that is a node or could not be made.
-    pub(crate) fn model<'a>(&self, position: usize, parts: &'a [Option<Model>]) -> Option<&'a Model> {
-        let models = &parts[self.requests.clone()];
-        models.get(position).or(models.first())?.as_ref()
-    }
-}
-
-/// What one execution of a `<connect>` or `<flow>` declared.
-#[derive(Clone, Copy)]
-pub(crate) struct Link {
-    pub(crate) statement: u32,
-    pub(crate) from: Option<u32>,
-    pub(crate) to: Option<u32>,
-    pub(crate) counters: u32,
-}
-
-pub(crate) struct Plan {
-    blueprint: Arc<Blueprint>,
-    pub(crate) parameters: Vec<(Name, Value)>,
-    pub(crate) groups: Vec<Group>,
-    pub(crate) links: Vec<Link>,
-    /// The index in each entry of the blueprint's `select`.
-    pub(super) select: Vec<Option<u32>>,
-    /// Whether an expression failed, so that parts may be missing.
-    pub(super) is_incomplete: bool,
-    /// Whether a random number has been drawn for it.
-    pub(crate) has_drawn: bool,
-    /// The ports whose names have an index, by the position of the link and the side.
-    indexed_ports: FxHashMap<(usize, usize), Name>,
-    requests: Vec<Request>,
-    /// The loop variables as they were at each group and link that needs them in a run, one after the other.
-    loop_values: Vec<Value>,
-    counters: Vec<f64>,
-}
 
 impl Plan {
     /// `None` if the parameters have errors or the budget is spent. `given_at` is where the arguments were given.
@@ -114,20 +21,7 @@ impl Plan {
         budget: &mut Budget,
         problems: &mut Problems,
     ) -> Option<Plan> {
-        let (parameters, groups, links, select, requests, counters, is_incomplete) = Default::default();
-        let plan = Plan {
-            blueprint: Arc::clone(blueprint),
-            parameters,
-            groups,
-            links,
-            select,
-            requests,
-            counters,
-            is_incomplete,
-            has_drawn: false,
-            indexed_ports: FxHashMap::default(),
-            loop_values: Vec::new(),
-        };
+        let plan = Plan::empty(blueprint);
         Context::detached(Resolution::default(), Time::ZERO, |context| {
             random.into_iter().for_each(|random| *context.random() = random);
             let (machine, counters) = (Machine::new(&blueprint.program), vec![Value::Null; blueprint.counters.len()]);
@@ -143,48 +37,6 @@ impl Plan {
             }
             (!expansion.budget.is_spent()).then_some(expansion.plan)
         })
-    }
-
-    pub(crate) fn blueprint(&self) -> &Arc<Blueprint> {
-        &self.blueprint
-    }
-
-    /// The request at `position`, if there are that many. Each can be taken once.
-    pub(crate) fn take_request(&mut self, position: usize) -> Option<Request> {
-        let request = self.requests.get_mut(position)?;
-        let arguments = if request.sharers.is_some() { request.arguments.clone() } else { request.arguments.take() };
-        Some(Request { arguments, ..*request })
-    }
-
-    /// Asks anew for each member that was to share the model of the request at `position`, since chance has shaped it.
-    pub(crate) fn unshare(&mut self, position: usize) {
-        let Request { statement, ref mut arguments, sharers: Some(group), .. } = self.requests[position] else {
-            return;
-        };
-        let (arguments, group, first) = (arguments.take(), &mut self.groups[group], self.requests.len());
-        let request = |index| Request { statement, arguments: arguments.clone(), index, sharers: None };
-        self.requests.extend(group.members().map(request));
-        group.requests = first..self.requests.len();
-    }
-
-    /// The ports at the two ends of the link at `position`.
-    pub(super) fn ports(&self, position: usize) -> Option<[Name; 2]> {
-        let connect = &self.blueprint.connects[self.links[position].statement as usize];
-        let port = |side, end: &EndPattern| match end.port_index {
-            Some(_) => self.indexed_ports.get(&(position, side)).copied(),
-            None => end.port,
-        };
-        Some([port(0, &connect.from)?, port(1, &connect.to)?])
-    }
-
-    /// The values of the loop variables, from the `counters` of a translated link or of anything in an activity.
-    pub(crate) fn loop_values(&self, first: u32) -> &[Value] {
-        &self.loop_values[first as usize..][..self.blueprint.counters.len()]
-    }
-
-    /// The values of an activity's loop variables, from a group's or link's `counters`.
-    pub(crate) fn counters(&self, first: u32) -> &[f64] {
-        &self.counters[first as usize..][..self.blueprint.counters.len()]
     }
 }
 
@@ -317,8 +169,9 @@ impl Expansion<'_, '_> {
         if let MemberKind::Part(part) = &member.kind {
             self.request(statement, part, indices.clone())?;
         }
-        let (requests, counters) = (first_request..self.plan.requests.len(), self.save_counters(false));
-        self.plan.groups.push(Group { statement, indices, requests, counters });
+        let (mut later_requests, counters) = (first_request..self.plan.requests.len(), self.save_counters(false));
+        let first_request = later_requests.next();
+        self.plan.groups.push(Group { statement, indices, first_request, later_requests, counters });
         Ok(())
     }
 
@@ -372,6 +225,10 @@ impl Expansion<'_, '_> {
     }
 
     fn value(&mut self, code: &Code) -> Result<Value> {
+        // A table that code has looked into would be copied for each part that is given it.
+        if let Some(position) = code.parameter.filter(|_| !self.blueprint.has_side_effects) {
+            return Ok(self.plan.parameters[position].1.clone());
+        }
         self.plan.has_drawn |= code.draws;
         Ok(self.machine.value(code.expression, &mut self.host)?)
     }

@@ -4,8 +4,10 @@
 //! conditions run, and what is left are parts and links. Once the parts are made, the plan is built into a model.
 
 mod blueprint;
+mod budget;
 mod directory;
 mod expand;
+mod plan;
 mod read;
 mod scope;
 mod translation;
@@ -14,8 +16,9 @@ mod wire;
 use evtick_runtime::{Coupled, Coupling, End, Name, Place, ValueType};
 
 pub(crate) use blueprint::{Blueprint, Code, EndPattern, Member, MemberKind};
+pub(crate) use budget::Budget;
 pub(crate) use directory::{Directory, Owner};
-pub(crate) use expand::{Budget, Plan, Request};
+pub(crate) use plan::{Plan, Request};
 pub(crate) use scope::Scope;
 pub(crate) use wire::{add_member, connect};
 

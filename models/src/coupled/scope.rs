@@ -17,6 +17,7 @@ pub(crate) struct Scope<'a> {
     pub(super) parameters: usize,
     /// Whether any expression that shapes the model draws random numbers.
     pub(super) has_chance: bool,
+    pub(super) has_side_effects: bool,
     pub(super) force_quickjs: bool,
     pub(crate) diagnostics: &'a mut Vec<Diagnostic>,
 }
@@ -26,7 +27,16 @@ impl<'a> Scope<'a> {
         let [mut structure, mut tokens] = [ProgramBuilder::new(), ProgramBuilder::new()];
         structure.force_quickjs(force_quickjs);
         tokens.force_quickjs(force_quickjs);
-        Scope { structure, tokens, visible: Vec::new(), parameters: 0, has_chance: false, force_quickjs, diagnostics }
+        Scope {
+            structure,
+            tokens,
+            visible: Vec::new(),
+            parameters: 0,
+            has_chance: false,
+            has_side_effects: false,
+            force_quickjs,
+            diagnostics,
+        }
     }
 
     /// The value, or `None` once the error is reported.
@@ -69,7 +79,10 @@ impl<'a> Scope<'a> {
         }
         let draws = self.draws(&analysis);
         self.has_chance |= draws;
-        Some(Code { draws, ..code(self.structure.expression(text, place), &analysis, text, place) })
+        self.has_side_effects |= analysis.has_side_effects();
+        let parameter =
+            self.visible[..self.parameters].iter().position(|name| name == text.trim() && !extra.contains(&&**name));
+        Some(Code { draws, parameter, ..code(self.structure.expression(text, place), &analysis, text, place) })
     }
 
     pub(super) fn structural_attribute(&mut self, attribute: &Attribute) -> Option<Code> {
@@ -126,5 +139,6 @@ fn code(expression: evtick_script::Expression, analysis: &Analysis, text: &str, 
         is_fixed: !analysis.is_random() && !reads(&["token", "tokens", "sim", "Date"]),
         reads_index: reads(&["index"]),
         draws: false,
+        parameter: None,
     }
 }

@@ -19,6 +19,9 @@ pub(crate) enum Role {
     Discardable,
 }
 
+/// A longer list is told by its identity, so that a table costs nothing for each further part that is given it.
+const MOST_ROWS_SPELT: usize = 64;
+
 /// A composite with its arguments. Equal ones give equal models.
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct Instance {
@@ -56,6 +59,8 @@ struct Assembly<'a> {
     frames: Vec<Frame>,
     /// `None` while the instance is among the frames.
     instances: FxHashMap<Instance, Option<Option<Model>>>,
+    /// The long lists among the arguments, by their address. Each has a number, and is kept so that the address stays its.
+    tables: FxHashMap<*const Vec<Value>, (usize, Value)>,
     budget: Budget,
     chance: Option<Chance>,
     /// What is said of all charts.
@@ -75,9 +80,9 @@ pub(super) fn assemble(
     role: Role,
     chance: Option<Chance>,
 ) -> Result<Model, Vec<Diagnostic>> {
-    let (mut problems, frames, instances, budget) = Default::default();
+    let (mut problems, frames, instances, tables, budget) = Default::default();
     let adaptation = adaptation::take_from(&mut arguments, &mut problems);
-    let mut assembly = Assembly { templates, problems, frames, instances, budget, chance, adaptation };
+    let mut assembly = Assembly { templates, problems, frames, instances, tables, budget, chance, adaptation };
     let model = assembly.run(origin, &arguments, role);
     let (errors, warnings): (Vec<_>, Vec<_>) = assembly.problems.list().iter().cloned().partition(Diagnostic::is_error);
     assembly.templates.warnings.extend(warnings);
@@ -158,6 +163,25 @@ impl Assembly<'_> {
         model
     }
 
+    /// A text that only equal arguments share, and the number of rows in tables that have not been seen before.
+    fn identify(&mut self, arguments: &[Argument]) -> (String, usize) {
+        let (mut text, mut new_rows) = (String::new(), 0);
+        for Argument { name, value, .. } in arguments {
+            text += &match value {
+                Value::List(rows) if rows.len() > MOST_ROWS_SPELT => {
+                    let next_number = self.tables.len();
+                    let (number, _) = self.tables.entry(Arc::as_ptr(rows)).or_insert_with(|| {
+                        new_rows += rows.len();
+                        (next_number, value.clone())
+                    });
+                    format!("{name}=#{number};")
+                }
+                _ => format!("{name}={value};"),
+            };
+        }
+        (text, new_rows)
+    }
+
     /// The path of the part that is being made.
     fn path(&self) -> String {
         let step =
@@ -189,8 +213,10 @@ impl Assembly<'_> {
         arguments: &[Argument],
         role: Role,
     ) -> Progress {
-        let text = Value::object(arguments.iter().map(|given| (given.name, given.value.clone()))).to_string();
-        let has_room = self.budget.spend(Budget::INSTANCE + text.len() / 16, origin.place(), &mut self.problems);
+        let (text, new_rows) = self.identify(arguments);
+        let path = self.chance.as_ref().filter(|_| blueprint.has_chance).map(|_| self.path());
+        let work = Budget::INSTANCE + new_rows + (text.len() + path.as_ref().map_or(0, String::len)) / 16;
+        let has_room = self.budget.spend(work, origin.place(), &mut self.problems);
         let instance = Instance { blueprint: Arc::as_ptr(blueprint), arguments: text, role };
         let problem = match self.instances.get(&instance) {
             _ if !has_room => return Progress::Hopeless,
@@ -201,8 +227,7 @@ impl Assembly<'_> {
                 format!("models may nest at most {} deep", Model::MAX_DEPTH)
             }
             _ => {
-                let chance = self.chance.as_ref().filter(|_| blueprint.has_chance);
-                let random = chance.map(|chance| chance.lot.stream(&self.path()));
+                let random = self.chance.as_ref().zip(path).map(|(chance, path)| chance.lot.stream(&path));
                 let Some(plan) =
                     Plan::expand(blueprint, arguments, origin.place(), random, &mut self.budget, &mut self.problems)
                 else {

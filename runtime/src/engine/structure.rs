@@ -146,7 +146,9 @@ impl Structure {
         if first as usize + model.size() > Model::MAX_SIZE {
             return Err(Diagnostic::error(format!("a run may hold at most {} parts in all", Model::MAX_SIZE)));
         }
-        let Some((parent, network)) = self.parent_mut(sibling) else {
+        // The parent may have left earlier in the same cycle.
+        let has_parent = self.node(sibling).parent().is_some_and(|parent| self.is_present(parent));
+        let Some((parent, network)) = self.parent_mut(sibling).filter(|_| has_parent) else {
             return Ok(first..first);
         };
         let path = parent.child(name, Some(network.register(first, name, model)?), first, None);

@@ -2,7 +2,7 @@
 
 use evtick_runtime::{Advance, Atomic, Bag, Context, Event, Interface, Model, Result, Settings, Value};
 
-use crate::support::{coupled, in_and_out, relay, run_with};
+use crate::support::{coupled, in_and_out, relay, run_with, shot};
 
 #[test]
 fn models_nest_to_the_limit_and_no_further() {
@@ -39,4 +39,26 @@ fn parts_join_by_name_and_leave_between_cycles() {
         changes.map(|record| format!("{} {} {:?}", record.time, record.model, record.event)).collect();
     assert_eq!(changes, ["1 relay[0] Joined", "2 relay[1] Joined", "2 boss Left"]);
     assert_eq!(run.outputs(""), [(2.5, 2.into()), (3.5, 3.into()), (3.5, 3.into())]);
+}
+
+/// Takes its parent out of the run, and then asks for a part to join that.
+struct Deserter;
+
+impl Atomic for Deserter {
+    fn time_advance(&self) -> Advance {
+        Advance::Passive
+    }
+
+    fn external(&mut self, _: &mut Bag, context: &mut Context) -> Result<()> {
+        context.leave(1)?;
+        context.join("late", shot(1.0, 0))
+    }
+}
+
+#[test]
+fn no_part_joins_a_model_that_has_left() {
+    let deserter = Model::atomic(Interface::new("Deserter").input("in").input("out"), || Deserter);
+    let inner = coupled(&[("deserter", deserter)], &[("in", "deserter.in")]);
+    let run = run_with(&coupled(&[("inner", inner)], &[("in", "inner.in")]), Settings::default(), &[(1.0, 1.into())]);
+    assert!(!run.records.iter().any(|record| record.event == Event::Joined) && run.end.unwrap().last == 1.0);
 }

@@ -75,7 +75,7 @@ impl Blueprint {
         let is_wired_by_name = reader.is_second_choice(root, "wiring", ["explicit", "by-name"]);
 
         let Reader {
-            scope: Scope { mut structure, tokens, has_chance, .. },
+            scope: Scope { mut structure, tokens, has_chance, has_side_effects, .. },
             mut interface,
             undeclared,
             members,
@@ -103,6 +103,7 @@ impl Blueprint {
             connects,
             undeclared,
             has_chance,
+            has_side_effects,
             is_wired_by_name,
             select,
         })
