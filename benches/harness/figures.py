@@ -1,23 +1,15 @@
 """What is measured against evtick itself or against a fixed target."""
 
-import shutil
+import re
 from collections.abc import Iterator
-from dataclasses import dataclass
-from pathlib import Path
 
 from . import install
-from .install import evtick, folder, run
-from .measure import MODELS, Command, instructions, interleaved, require, run_once, transitions
+from .install import evtick, folder, run, with_part
+from .measure import Command, instructions, interleaved, require, run_once, transitions
+from .results import Figure
 
 # What it is called, the model, one of its charts, the <atomic> that does the same, and flags for the run.
 Case = tuple[str, str, str, str, list[str]]
-
-
-@dataclass(frozen=True)
-class Figure:
-    what: str
-    measured: str
-    target: str = ""
 
 
 def time_ratio(first: Command, second: Command, rounds: int) -> float:
@@ -31,7 +23,7 @@ def notations(rounds: int) -> Iterator[Figure]:
         {
             "rust": [install.rust_atomics(), "tandem", 1_000_000],
             "chart": run("tandem.xml"),
-            **{style: run("tandem.xml", style=style) for style in ("after", "library")},
+            "library": run("tandem.xml", style="library"),
             "activity": run("tandem-activity.xml"),
             "logged": run("tandem.xml", "--log", log),
         },
@@ -41,7 +33,6 @@ def notations(rounds: int) -> Iterator[Figure]:
     def ratio(first: str, second: str) -> str:
         return f"{samples[first].seconds / samples[second].seconds:.2f}×"
 
-    yield Figure("Tandem line with `ev:after` in place of `ev:sleep`: time", ratio("after", "chart"))
     yield Figure("Tandem line of `lib:processor`, which also keeps statistics: time", ratio("library", "chart"))
     quickjs = time_ratio(run("tandem.xml", "--quickjs", jobs=30_000), run("tandem.xml", jobs=30_000), rounds)
     yield Figure("Tandem line on QuickJS: time beside native code", f"{quickjs:.0f}×")
@@ -49,11 +40,24 @@ def notations(rounds: int) -> Iterator[Figure]:
     yield Figure("Tandem line with `--log`: time beside none", ratio("logged", "chart"), "at most 1.15×")
 
 
-def with_atomic(model: str, chart: str, atomic: str) -> Path:
-    """A copy of a model that has an <atomic> in place of a chart."""
-    copies = shutil.copytree(MODELS, folder("formal") / atomic, dirs_exist_ok=True)
-    (copies / model).write_text((MODELS / model).read_text().replace(f'"{chart}"', f'"{atomic}"'))
-    return copies / model
+def compiler(rounds: int) -> Iterator[Figure]:
+    def compilations(jobs: int) -> int:
+        said = run_once(run("tandem.xml", "-vv", jobs=jobs)).diagnostics
+        return sum(map(int, re.findall(r"compiled to machine code (\d+) time", said)))
+
+    commands = {"interpreted": run("tandem.xml", "--vars", "--no-jit"), "compiled": run("tandem.xml", "--vars")}
+    interpreted, compiled = interleaved(commands, rounds).values()
+    require(interpreted.report == compiled.report, str(compiled.report), interpreted)
+    ratio = interpreted.seconds / compiled.seconds
+    yield Figure("Tandem line with `--no-jit`: time beside machine code", f"{ratio:.2f}×")
+    # The long run shows that the count is being read.
+    counts = f"{compilations(1)} (with a million jobs: {compilations(1_000_000)})"
+    yield Figure("A small model: compilations to machine code", counts, "0")
+
+
+def expectations(rounds: int) -> Iterator[Figure]:
+    ratio = time_ratio([evtick(), "test", "tandem-always.toml", "--jobs", 1], run("tandem.xml"), rounds)
+    yield Figure("Tandem line with three `always` expectations: time beside none", f"{ratio:.2f}×", "at most 1.3×")
 
 
 def formal(rounds: int) -> Iterator[Figure]:
@@ -72,7 +76,7 @@ def formal(rounds: int) -> Iterator[Figure]:
     ]
     install.debian("valgrind")
     for what, model, chart, atomic, flags in cases:
-        commands = {"chart": run(model, *flags), "atomic": run(with_atomic(model, chart, atomic), *flags)}
+        commands = {"chart": run(model, *flags), "atomic": run(with_part(model, chart, atomic), *flags)}
         # The two are close, so it takes more rounds to tell them apart.
         charts, atomics = interleaved(commands, 3 * rounds).values()
         require(transitions(atomics.report) == transitions(charts.report), str(charts.report), atomics)

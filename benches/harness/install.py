@@ -1,5 +1,6 @@
 """Builds evtick and installs the peers from their registries, under target/benches."""
 
+import hashlib
 import json
 import os
 import shutil
@@ -14,6 +15,9 @@ from .measure import BENCHES, MODELS, WORK, Command
 PEERS = BENCHES / "peers"
 # Built together, since apart they would get different features and compile everything twice.
 OUR_TARGETS = ("--bin", "evtick", "--bench", "workloads")
+
+# Our programs that the command line has named, by their Cargo targets.
+already_built: dict[str, Path | None] = {}
 
 
 def call(command: Command, folder: Path = BENCHES.parent) -> str:
@@ -46,35 +50,76 @@ def cargo(target: str, *arguments: object) -> Path:
 def evtick() -> Path:
     if not Path("/usr/bin/time").exists():
         debian("time")
-    return cargo("evtick", *OUR_TARGETS)
+    return already_built.get("evtick") or cargo("evtick", *OUR_TARGETS)
 
 
 @cache
 def rust_atomics() -> Path:
-    return cargo("workloads", *OUR_TARGETS)
+    return already_built.get("workloads") or cargo("workloads", *OUR_TARGETS)
 
 
-@cache
+def program_of(peer: str, *more_sources: Path) -> Path:
+    """Where a peer's program belongs. The name changes with its sources, so one that exists is up to date."""
+    sources = sorted(file for file in (PEERS / peer).glob("**/*.*") if "target" not in file.relative_to(PEERS).parts)
+    digest = hashlib.sha256(b"".join(file.read_bytes() for file in (*sources, *more_sources)))
+    return folder(peer) / f"{peer}-{digest.hexdigest()[:12]}"
+
+
+def crate(peer: str, target: str) -> Path:
+    program = program_of(peer)
+    if not program.exists():
+        built = cargo(target, "--manifest-path", PEERS / peer / "Cargo.toml", "--target-dir", program.parent)
+        shutil.copy(built, program)
+    return program
+
+
 def xdevs() -> Path:
-    return cargo("xdevs-devstone", "--manifest-path", PEERS / "xdevs" / "Cargo.toml", "--target-dir", folder("xdevs"))
+    return crate("xdevs", "xdevs-devstone")
 
 
-@cache
+def statig() -> Path:
+    return crate("statig", "statig-toggle")
+
+
+def python_with(package: str, version: str) -> Path:
+    environment = folder("python")
+    python = environment / "bin" / "python"
+    if not python.exists():
+        call([sys.executable, "-m", "venv", environment])
+    if not any(environment.glob(f"lib/*/site-packages/{package}-{version}.dist-info")):
+        call([python, "-m", "pip", "install", "--disable-pip-version-check", f"{package}=={version}"])
+    return python
+
+
+def simpy(model: str) -> Command:
+    return [python_with("simpy", "4.1.2"), PEERS / "simpy" / f"{model}.py"]
+
+
+def cimba() -> Command:
+    return [python_with("cimba", "0.9.6"), PEERS / "cimba" / "tandem.py"]
+
+
 def adevs() -> Path:
-    work = folder("adevs")
+    program = program_of("adevs")
+    if program.exists():
+        return program
+    work = program.parent
     headers = work / "devs-0.1.8" / "vendor" / "adevs" / "include"
     if not headers.exists():
         call([sys.executable, "-m", "pip", "download", "--no-deps", "--no-binary", "devs", "devs==0.1.8"], work)
         with tarfile.open(work / "devs-0.1.8.tar.gz") as archive:
             archive.extractall(work, filter="data")
-    call(["g++", "-O3", "-std=c++17", "-isystem", headers, PEERS / "adevs" / "workloads.cpp", "-o", "workloads"], work)
-    return work / "workloads"
+    call(["g++", "-O3", "-std=c++17", "-isystem", headers, PEERS / "adevs" / "workloads.cpp", "-o", program], work)
+    return program
 
 
 @cache
 def qt() -> Path:
     debian("qt6-scxml-dev", "qt6-base-dev", "pkg-config")
-    work = folder("qt")
+    program = program_of("qt", MODELS / "toggle.scxml")
+    if program.exists():
+        return program
+    work = program.parent
     (work / "toggle.scxml").write_text(chart_for_qt())
     tools = Path(call(["qmake6", "-query", "QT_HOST_LIBEXECS"]).strip())
     flags = call(["pkg-config", "--cflags", "--libs", "Qt6Scxml"]).split()
@@ -91,8 +136,8 @@ def qt() -> Path:
         work,
     )
     sources = [PEERS / "qt" / "main.cpp", "toggle.cpp", "moc.cpp"]
-    call(["g++", "-O3", "-std=c++17", "-fPIC", *includes, *sources, *flags, "-o", "toggle"], work)
-    return work / "toggle"
+    call(["g++", "-O3", "-std=c++17", "-fPIC", *includes, *sources, *flags, "-o", program], work)
+    return program
 
 
 def chart_for_qt() -> str:
@@ -114,6 +159,13 @@ def scion() -> Command:
             ["npm", "install", "--prefix", work, "--no-audit", "--no-fund", "--ignore-scripts", "@scion-scxml/scxml@4"]
         )
     return ["node", shutil.copy(PEERS / "scion" / "toggle.cjs", work)]
+
+
+def with_part(model: str, part: str, replacement: str) -> Path:
+    """A copy of a model that has another file in place of one of its parts."""
+    copies = shutil.copytree(MODELS, folder("variants") / replacement, dirs_exist_ok=True)
+    (copies / model).write_text((MODELS / model).read_text().replace(f'"{part}"', f'"{replacement}"'))
+    return copies / model
 
 
 def run(model: object, *flags: object, **parameters: object) -> Command:

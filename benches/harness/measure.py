@@ -18,14 +18,26 @@ Command = Sequence[object]
 Report = dict[str, Any]
 
 
+class Failure(Exception):
+    """A command failed or did the wrong work, so its group has no results."""
+
+
 @dataclass(frozen=True)
 class Sample:
-    """The median of a command's runs, and the last JSON line that it printed."""
+    """The median of a command's runs, and the JSON and the diagnostics that it printed last."""
 
     seconds: float
     cpu_seconds: float
     peak_bytes: float
     report: Report
+    diagnostics: str
+
+
+def last_report(output: str) -> Report:
+    """The last line, or all of the output if that is one indented object."""
+    text = output if output.startswith("{\n") else output.strip().rsplit("\n", 1)[-1]
+    report: Report = json.loads(text) if text.startswith("{") else {}
+    return report
 
 
 def run_once(command: Command, keep_output: bool = True) -> Sample:
@@ -37,10 +49,11 @@ def run_once(command: Command, keep_output: bool = True) -> Sample:
         done = subprocess.run(words, cwd=MODELS, stdout=output, stderr=subprocess.PIPE, text=True, check=False)
         seconds = time.perf_counter() - started
         if done.returncode != 0:
-            raise SystemExit(f"{' '.join(words[5:])} failed:\n{done.stderr}")
+            raise Failure(f"{' '.join(words[5:])} failed:\n{done.stderr or done.stdout}")
         user, system, kilobytes = map(float, usage.read().split())
-    last = (done.stdout or "").strip().rsplit("\n", 1)[-1]
-    return Sample(seconds, user + system, kilobytes * 1024, json.loads(last) if last.startswith('{"') else {})
+    report = last_report(done.stdout or "")
+    # A peer that compiles its model in each process times the run itself.
+    return Sample(report.get("run_seconds", seconds), user + system, kilobytes * 1024, report, done.stderr)
 
 
 def interleaved(commands: Mapping[str, Command], rounds: int, keep_output: bool = True) -> dict[str, Sample]:
@@ -59,6 +72,7 @@ def interleaved(commands: Mapping[str, Command], rounds: int, keep_output: bool 
             median(samples, lambda sample: sample.cpu_seconds),
             median(samples, lambda sample: sample.peak_bytes),
             samples[-1].report,
+            samples[-1].diagnostics,
         )
         for name, samples in runs.items()
     }
@@ -78,4 +92,4 @@ def transitions(report: Report) -> tuple[int, int]:
 
 def require(holds: bool, work: str, sample: Sample) -> None:
     if not holds:
-        raise SystemExit(f"the two sides did not do the same work: expected {work}, got {sample.report}")
+        raise Failure(f"the two sides did not do the same work: expected {work}, got {sample.report}")

@@ -1,30 +1,39 @@
 """Each workload beside its fastest peer."""
 
+import statistics
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 from . import install
-from .install import run
+from .install import run, with_part
 from .measure import MODELS, Sample, interleaved, require, transitions
+from .results import Race
+
+JOBS = 1_000_000
+STYLES = {
+    "`ev:sleep`": "server.scxml",
+    "`ev:after`": "server-after.scxml",
+    "`ev:defer`": "styles/defer.scxml",
+    "a delayed `<send>`": "styles/send.scxml",
+    "parallel regions": "styles/regions.scxml",
+    "functions and an object": "styles/helpers.scxml",
+    "closures": "styles/closures.scxml",
+    "a class": "styles/class.scxml",
+    "a `Set`": "styles/set.scxml",
+    "a `Map`": "styles/map.scxml",
+    "`try` and destructuring": "styles/try.scxml",
+}
 
 
-@dataclass(frozen=True)
-class Race:
-    """Rates in transitions, or for the toggle chart in events, a second."""
-
-    workload: str
-    peer: str
-    peer_rate: float
-    chart_rate: float
-    chart_target: float | None
-    rust_rate: float | None = None
-    rust_target: float | None = None
+def rate(work: int, sample: Sample) -> str:
+    """Of transitions, or for the toggle chart of events."""
+    millions = float(f"{work / sample.seconds / 1e6:.2g}")
+    return f"{millions:g} M/s"
 
 
-def race(workload: str, peer: str, samples: dict[str, Sample], targets: tuple[float, float]) -> Race:
+def race(workload: str, peer: str, samples: dict[str, Sample], targets: tuple[float | None, float | None]) -> Race:
+    chart, rust = (samples["peer"].seconds / samples[side].seconds for side in ("chart", "rust"))
     work = sum(transitions(samples["chart"].report))
-    rates = {name: work / sample.seconds for name, sample in samples.items()}
-    return Race(workload, peer, rates["peer"], rates["chart"], targets[0], rates["rust"], targets[1])
+    return Race(workload, peer, rate(work, samples["peer"]), chart, targets[0], rust, targets[1])
 
 
 def devstone_transitions(kind: str, width: int, depth: int) -> int:
@@ -55,21 +64,47 @@ def devstone(rounds: int) -> Iterator[Race]:
         yield race(f"DEVStone {kind} {size}×{size}", "xdevs.rs", samples, targets)
 
 
+def require_tandem(sample: Sample) -> None:
+    report = sample.report
+    total = report["vars"]["sink"]["total"] if "vars" in report else report["total"]
+    require(abs(total / JOBS - 40) < 2, "a mean time in the system of 40", sample)
+    # Cimba has processes, and so no transitions to count.
+    if "done" in report:
+        require(report["done"] == JOBS, f"{JOBS} jobs done", sample)
+    else:
+        require(transitions(report) == (11 * JOBS, 11 * JOBS), f"{11 * JOBS} transitions of each kind", sample)
+
+
 def tandem(rounds: int) -> Iterator[Race]:
-    jobs = 1_000_000
     samples = interleaved(
         {
-            "peer": [install.adevs(), "tandem", jobs],
-            "chart": run("tandem.xml", "--vars", jobs=jobs),
-            "rust": [install.rust_atomics(), "tandem", jobs],
+            "peer": [install.adevs(), "tandem", JOBS],
+            "chart": run("tandem.xml", "--vars", jobs=JOBS),
+            "rust": [install.rust_atomics(), "tandem", JOBS],
+            "cimba": [*install.cimba(), JOBS],
         },
         rounds,
     )
     for sample in samples.values():
-        total = sample.report["vars"]["sink"]["total"] if "vars" in sample.report else sample.report["total"]
-        is_right = transitions(sample.report) == (11 * jobs, 11 * jobs) and abs(total / jobs - 40) < 2
-        require(is_right, f"{11 * jobs} transitions of each kind, and a mean time in the system of 40", sample)
-    yield race("Tandem line", "adevs", samples, (1, 1.75))
+        require_tandem(sample)
+    yield race("Tandem line", "adevs", samples, (1.5, 1.75))
+    yield race("Tandem line", "Cimba", {**samples, "peer": samples["cimba"]}, (None, None))
+
+
+def styles(rounds: int) -> Iterator[Race]:
+    lines = {
+        style: run(with_part("tandem.xml", "server.scxml", server), "--vars", jobs=JOBS)
+        for style, server in STYLES.items()
+    }
+    samples = interleaved({"peer": [install.adevs(), "tandem", JOBS], **lines}, rounds)
+    for sample in samples.values():
+        require_tandem(sample)
+    peer = samples.pop("peer")
+    ratios = {style: peer.seconds / sample.seconds for style, sample in samples.items()}
+    for style, ratio in ratios.items():
+        yield Race(f"Tandem line with {style}", "adevs", rate(sum(transitions(peer.report)), peer), ratio)
+    yield Race("Those styles: geometric mean", "adevs", "", statistics.geometric_mean(ratios.values()), 1)
+    yield Race("Those styles: the slowest", "adevs", "", min(ratios.values()), 0.5)
 
 
 def ring(rounds: int) -> Iterator[Race]:
@@ -89,11 +124,12 @@ def ring(rounds: int) -> Iterator[Race]:
 
 
 def toggle(rounds: int) -> Iterator[Race]:
-    events = {"Qt SCXML": 300_000, "SCION": 100_000, "chart": 10_000_000}
+    events = {"Qt SCXML": 300_000, "SCION": 100_000, "statig": 300_000_000, "chart": 10_000_000}
     samples = interleaved(
         {
             "Qt SCXML": [install.qt(), events["Qt SCXML"]],
             "SCION": [*install.scion(), MODELS / "toggle.scxml", events["SCION"]],
+            "statig": [install.statig(), events["statig"]],
             "chart": run("toggle.xml", "--vars", "--until", events["chart"]),
         },
         rounds,
@@ -102,5 +138,5 @@ def toggle(rounds: int) -> Iterator[Race]:
         counters = sample.report["vars"]["chart"] if name == "chart" else sample.report
         require(list(counters.values()) == [events[name]] * 2, f"both counters at {events[name]}", sample)
     rates = {name: events[name] / sample.seconds for name, sample in samples.items()}
-    yield Race("Toggle chart", "Qt SCXML", rates["Qt SCXML"], rates["chart"], 50)
-    yield Race("Toggle chart", "SCION", rates["SCION"], rates["chart"], None)
+    for peer, target in (("Qt SCXML", 50), ("SCION", None), ("statig", None)):
+        yield Race("Toggle chart", peer, rate(events[peer], samples[peer]), rates["chart"] / rates[peer], target)
