@@ -27,6 +27,16 @@ fn tables_and_json_give_parts_and_couplings() {
 }
 
 #[test]
+fn an_activity_loops_over_rows_too() {
+    let line = "<activity xmlns='urn:evtick:1'><param name='steps' src='steps.csv'/><initial name='start'/>
+        <for var='row' index='i' in='steps'>
+          <action name='step[i]' time='row.minutes * 60'/><if cond='i > 0'><flow from='step[i - 1]' to='step[i]'/></if>
+        </for><flow from='start' to='step[0]'/></activity>";
+    let folder = Scratch::with(&[("line.xml", line), ("steps.csv", "name,minutes\ncut,2\nweld,5\n")]);
+    assert_eq!(folder.run(&["line.xml"]).last().unwrap()["last"], 420);
+}
+
+#[test]
 fn a_part_can_be_given_a_file() {
     let folder = with(
         "",

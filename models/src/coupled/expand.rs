@@ -212,7 +212,6 @@ impl Expansion<'_, '_> {
         let first = self.plan.loop_values.len();
         if is_translated || self.blueprint.tokens.is_some() {
             self.plan.loop_values.extend_from_slice(&self.counters);
-            self.plan.counters.extend(self.counters.iter().map(|value| value.as_number().unwrap_or(f64::NAN)));
         }
         first as u32
     }

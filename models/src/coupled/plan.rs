@@ -71,7 +71,6 @@ pub(crate) struct Plan {
     pub(super) requests: Vec<Request>,
     /// The loop variables as they were at each group and link that needs them in a run, one after the other.
     pub(super) loop_values: Vec<Value>,
-    pub(super) counters: Vec<f64>,
 }
 
 impl Plan {
@@ -87,7 +86,6 @@ impl Plan {
             indexed_ports: FxHashMap::default(),
             requests: Vec::new(),
             loop_values: Vec::new(),
-            counters: Vec::new(),
         }
     }
 
@@ -126,10 +124,5 @@ impl Plan {
     /// The values of the loop variables, from the `counters` of a translated link or of anything in an activity.
     pub(crate) fn loop_values(&self, first: u32) -> &[Value] {
         &self.loop_values[first as usize..][..self.blueprint.counters.len()]
-    }
-
-    /// The values of an activity's loop variables, from a group's or link's `counters`.
-    pub(crate) fn counters(&self, first: u32) -> &[f64] {
-        &self.counters[first as usize..][..self.blueprint.counters.len()]
     }
 }

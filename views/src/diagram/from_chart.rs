@@ -33,7 +33,10 @@ pub(super) fn graph(chart: &Chart) -> Graph {
         }
     }
     let mut any_state = None;
-    for (number, transition) in chart.transitions().iter().enumerate() {
+    // What the whole chart does without leaving a state is housekeeping, as in every chart that is imported from UML.
+    let is_shown =
+        |(_, transition): &(usize, &Transition)| nodes[transition.source].is_some() || !transition.targets.is_empty();
+    for (number, transition) in chart.transitions().iter().enumerate().filter(is_shown) {
         let (text, tags) = (label_of(transition), vec![("transition", number.to_string())]);
         let source = nodes[transition.source].unwrap_or_else(|| {
             *any_state.get_or_insert_with(|| graph.add(None, Node::new(Shape::Rounded, "any state")))
