@@ -182,6 +182,13 @@ impl Outputs {
         }
     }
 
+    /// What has been sent, for a notation that holds back output until its next expiry.
+    #[doc(hidden)]
+    #[inline]
+    pub fn messages(&mut self) -> &mut Vec<Message> {
+        &mut self.0
+    }
+
     #[cold]
     #[inline(never)]
     fn grow_and_send(&mut self, port: Name, value: Value) {

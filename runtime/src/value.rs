@@ -2,10 +2,10 @@
 
 use std::fmt;
 use std::ops::Deref;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
 use arcstr::ArcStr;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use crate::hash::{hash_text, mix};
@@ -172,6 +172,21 @@ impl From<Text> for Value {
 /// A shared, immutable string, one pointer wide.
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Text(ArcStr);
+
+impl Text {
+    /// The one copy of a text that is kept until the process ends, as a name is. Cloning it counts no references.
+    #[doc(hidden)]
+    pub fn lasting(text: &str) -> Text {
+        static TEXTS: LazyLock<Mutex<FxHashSet<Text>>> = LazyLock::new(Mutex::default);
+        let mut texts = TEXTS.lock().unwrap_or_else(PoisonError::into_inner);
+        texts.get(text).cloned().unwrap_or_else(|| {
+            let text = Text::from(text);
+            text.0.leak();
+            texts.insert(text.clone());
+            text
+        })
+    }
+}
 
 impl Deref for Text {
     type Target = str;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use evtick_runtime::{Name, Place};
 use rustc_hash::FxHashMap;
 
-use crate::{Data, Program};
+use crate::{Compilation, Data, Program};
 
 macro_rules! handles {
     ($($(#[$doc:meta])* $name:ident),*) => {$(
@@ -35,6 +35,8 @@ handles! {
 #[derive(Debug)]
 pub(crate) enum Role {
     Expression,
+    /// An expression that may give a number of seconds in place of its text with a unit.
+    Delay,
     Script,
     Location,
     /// Stores the value of an expression in a location.
@@ -70,7 +72,9 @@ pub struct ProgramBuilder {
     pub(crate) states: Arc<FxHashMap<String, usize>>,
     pub(crate) functions: Vec<String>,
     pub(crate) has_system_variables: bool,
+    pub(crate) keeps_states: bool,
     pub(crate) force_quickjs: bool,
+    pub(crate) compilation: Option<Compilation>,
 }
 
 impl ProgramBuilder {
@@ -82,6 +86,18 @@ impl ProgramBuilder {
     /// Whether to run on QuickJS even what could be compiled natively.
     pub fn force_quickjs(&mut self, force: bool) {
         self.force_quickjs = force;
+    }
+
+    /// When to make machine code of this program, in place of what holds for the process.
+    #[doc(hidden)]
+    pub fn compilation(&mut self, compilation: Compilation) {
+        self.compilation = Some(compilation);
+    }
+
+    /// Makes `In()` go by what routines [mark](crate::Routine::mark), not by the host.
+    #[doc(hidden)]
+    pub fn keep_states(&mut self) {
+        self.keeps_states = true;
     }
 
     /// Declares a variable, which starts as `undefined`. A name that is declared again is the same variable.
@@ -126,6 +142,12 @@ impl ProgramBuilder {
     /// Adds an expression. It may end in semicolons, and a blank one is `undefined`.
     pub fn expression(&mut self, code: &str, place: &Place) -> Expression {
         Expression(self.add(Role::Expression, code, place))
+    }
+
+    /// Adds an expression for a delay. Where that is a number and its unit, it may give the seconds.
+    #[doc(hidden)]
+    pub fn delay(&mut self, code: &str, place: &Place) -> Expression {
+        Expression(self.add(Role::Delay, code, place))
     }
 
     /// Adds an expression that gives a fresh copy of `data`.

@@ -40,6 +40,11 @@ impl ScriptError {
     }
 
     #[cold]
+    pub(crate) fn not_defined(name: &str) -> ScriptError {
+        ScriptError::of_class("ReferenceError", format_args!("{name} is not defined"))
+    }
+
+    #[cold]
     pub(crate) fn out_of_steps(limits: &Limits) -> ScriptError {
         let message = format!("the script took more than {} steps", limits.script_steps);
         ScriptError::fatal(message, "look for an endless loop, or raise --max-script-steps")
@@ -54,6 +59,11 @@ impl ScriptError {
     #[cold]
     pub(crate) fn out_of_stack() -> ScriptError {
         ScriptError::fatal("the script's calls nest too deep", "look for endless recursion, or use a loop")
+    }
+
+    #[cold]
+    pub(crate) fn no_quickjs(cause: impl fmt::Display) -> ScriptError {
+        ScriptError::fatal(format!("QuickJS could not start: {cause}"), "it may be out of memory")
     }
 
     #[cold]

@@ -11,36 +11,53 @@ pub type HostFunctions<'a> = dyn FnMut(HostFunction, &[Value]) -> Result<Value, 
 /// What code can see beside its variables. It is a few pointers, so make one wherever it is needed.
 pub struct Host<'a, 'c> {
     pub(crate) context: &'a mut Context<'c>,
-    pub(crate) bag: &'a [Message],
-    pub(crate) active: &'a [u64],
-    pub(crate) functions: Option<&'a mut HostFunctions<'a>>,
+    pub(crate) surroundings: Surroundings<'a>,
+}
+
+/// A host but for its context.
+#[derive(Default)]
+pub(crate) struct Surroundings<'a> {
+    bag: &'a [Message],
+    active: &'a [u64],
+    functions: Option<&'a mut HostFunctions<'a>>,
+}
+
+/// The same without its lifetime.
+pub(crate) trait World {
+    /// `sim.bag`.
+    fn bag(&self) -> Value;
+    fn is_active(&self, state: usize) -> bool;
+    fn call(&mut self, function: HostFunction, arguments: &[Value]) -> Result<Value, Diagnostic>;
 }
 
 impl<'a, 'c> Host<'a, 'c> {
     /// A host with the clock, path, random stream and limits of `context`, an empty bag and no active state.
     #[inline]
     pub fn new(context: &'a mut Context<'c>) -> Self {
-        Host { context, bag: &[], active: &[], functions: None }
+        Host { context, surroundings: Surroundings::default() }
     }
 
     /// Sets what `sim.bag` shows.
     #[inline]
     #[must_use]
-    pub fn with_bag(self, bag: &'a [Message]) -> Self {
-        Host { bag, ..self }
+    pub fn with_bag(mut self, bag: &'a [Message]) -> Self {
+        self.surroundings.bag = bag;
+        self
     }
 
     /// Sets the active states for `In()`: state `n` is bit `n % 64` of word `n / 64`.
     #[inline]
     #[must_use]
-    pub fn with_states(self, active: &'a [u64]) -> Self {
-        Host { active, ..self }
+    pub fn with_states(mut self, active: &'a [u64]) -> Self {
+        self.surroundings.active = active;
+        self
     }
 
     /// Sets who answers calls of host functions. An error that it returns is thrown in the code.
     #[must_use]
-    pub fn with_functions(self, functions: &'a mut HostFunctions<'a>) -> Self {
-        Host { functions: Some(functions), ..self }
+    pub fn with_functions(mut self, functions: &'a mut HostFunctions<'a>) -> Self {
+        self.surroundings.functions = Some(functions);
+        self
     }
 
     /// The context that it was made with.
@@ -48,24 +65,40 @@ impl<'a, 'c> Host<'a, 'c> {
     pub fn context(&mut self) -> &mut Context<'c> {
         self.context
     }
+}
 
-    #[inline]
-    pub(crate) fn is_active(&self, state: usize) -> bool {
+impl World for Surroundings<'_> {
+    fn bag(&self) -> Value {
+        World::bag(&self.bag)
+    }
+
+    fn is_active(&self, state: usize) -> bool {
         self.active.get(state / 64).is_some_and(|word| word >> (state % 64) & 1 == 1)
     }
 
-    pub(crate) fn bag_value(&self) -> Value {
+    fn call(&mut self, function: HostFunction, arguments: &[Value]) -> Result<Value, Diagnostic> {
+        match &mut self.functions {
+            Some(functions) => functions(function, arguments),
+            None => self.bag.call(function, arguments),
+        }
+    }
+}
+
+/// A routine is lent only the bag.
+impl World for &[Message] {
+    fn bag(&self) -> Value {
         let entry = |message: &Message| {
             Value::object([("port", message.port.as_str().into()), ("value", message.value.clone())])
         };
-        Value::list(self.bag.iter().map(entry))
+        Value::list(self.iter().map(entry))
     }
 
-    pub(crate) fn call(&mut self, function: HostFunction, arguments: &[Value]) -> Result<Value, Diagnostic> {
-        match &mut self.functions {
-            Some(functions) => functions(function, arguments),
-            None => Err(Diagnostic::error("this function cannot be called here")),
-        }
+    fn is_active(&self, _: usize) -> bool {
+        false
+    }
+
+    fn call(&mut self, _: HostFunction, _: &[Value]) -> Result<Value, Diagnostic> {
+        Err(Diagnostic::error("this function cannot be called here"))
     }
 }
 

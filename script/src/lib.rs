@@ -31,12 +31,10 @@
 mod analysis;
 mod builder;
 mod error;
-mod fast_path;
 mod host;
 mod library;
 mod machine;
 mod native;
-mod pieces;
 mod program;
 mod quickjs;
 mod syntax;
@@ -56,10 +54,7 @@ pub use tree::Tree;
 pub use types::Types;
 // For evtick's own notations. They change with them.
 #[doc(hidden)]
-pub use {
-    fast_path::{FastPath, Label, Onward},
-    pieces::{Condition, Number, Operation, Pieces, Slots},
-};
+pub use native::{Compilation, Failure, Label, Posted, Progress, Routine};
 
 /// How deep code may nest. An open bracket counts 4, and each operator or statement around a point counts 1.
 pub const MAX_NESTING: usize = 600;

@@ -66,11 +66,6 @@ pub(crate) struct Unit<'a> {
     pub(crate) facts: Facts,
 }
 
-pub(crate) enum Compiled {
-    Native(native::Program),
-    QuickJs(quickjs::Program),
-}
-
 /// The compiled code of a model. Each instance runs it on a [`Machine`](crate::Machine) of its own.
 pub struct Program {
     pub(crate) source: ProgramBuilder,
@@ -80,7 +75,10 @@ pub struct Program {
     pub(crate) loop_problems: Vec<Option<Diagnostic>>,
     /// For each `<foreach>`, the slots of its item and index. The globals' slots follow the declared variables'.
     pub(crate) loop_slots: Vec<(usize, Option<usize>)>,
-    pub(crate) compiled: Compiled,
+    /// On QuickJS, it has only what routines need.
+    pub(crate) native: native::Program,
+    pub(crate) quickjs: Option<quickjs::Program>,
+    causes: Vec<Construct>,
     backend: Backend,
     reads: Reads,
     problems: Vec<Diagnostic>,
@@ -94,25 +92,34 @@ impl Program {
         share_lexical_names(&mut units, &source);
         let loop_problems = loop_problems(&source);
         let globals = globals(&units, &source, &loop_problems);
-        let native =
-            if source.force_quickjs { Err(None) } else { native::compile(&source, &units, &globals).map_err(Some) };
-        let (backend, reads, compiled) = match native {
-            Ok((program, reads)) => (Backend::Native, reads, Compiled::Native(program)),
-            Err(cause) => {
-                let program = quickjs::Program::new(&units);
-                (Backend::QuickJs(cause), program.reads(), Compiled::QuickJs(program))
+        let lowered = if source.force_quickjs { Err(Vec::new()) } else { native::lower(&source, &units, &globals) };
+        let (native, quickjs, reads, causes) = match lowered {
+            Ok((native, reads)) => (native, None, reads, Vec::new()),
+            Err(causes) => {
+                let (mut native, quickjs) = (native::Program::default(), quickjs::Program::new(&units));
+                let reads = quickjs.reads();
+                if reads.states {
+                    native.mark_all(&source);
+                }
+                (native, Some(quickjs), reads, causes)
             }
         };
+        let backend = if quickjs.is_some() { Backend::QuickJs(causes.first().cloned()) } else { Backend::Native };
         let unparsed = units.iter().filter_map(|unit| unit.syntax.as_ref().err());
         let problems = unparsed.chain(loop_problems.iter().flatten()).cloned().collect();
         let references = units.into_iter().flat_map(|unit| unit.facts.references).collect();
         let loop_slots = loop_slots(&source, &globals);
-        Program { source, globals, loop_problems, loop_slots, compiled, backend, reads, problems, references }
+        Program { source, globals, loop_problems, loop_slots, native, quickjs, causes, backend, reads, problems, references }
     }
 
     /// What runs it, and why.
     pub fn backend(&self) -> &Backend {
         &self.backend
+    }
+
+    /// Every construct that keeps it from running natively, up to a hundred.
+    pub fn causes(&self) -> &[Construct] {
+        &self.causes
     }
 
     /// What it may read.
@@ -151,6 +158,11 @@ impl Program {
     pub(crate) fn slot_name(&self, slot: usize) -> Name {
         let declared = &self.source.variables;
         declared.get(slot).map_or_else(|| self.globals[slot - declared.len()], |variable| variable.0)
+    }
+
+    pub(crate) fn slot_of(&self, name: &str) -> Option<usize> {
+        let made = || Some(self.source.variables.len() + self.globals.iter().position(|global| **global == *name)?);
+        self.variable(name).map(|variable| variable.0 as usize).or_else(made)
     }
 
     fn known_names(&self) -> impl Iterator<Item = &str> {

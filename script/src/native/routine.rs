@@ -1,130 +1,314 @@
-//! Compiled statements and functions.
+//! A notation's own steps, in the same form as its code, so that a whole reaction is compiled at once.
 
-use std::ops::Range;
+use std::cell::RefCell;
+use std::sync::Arc;
 
-use super::env::Env;
-use super::node::Node;
-use super::{Val, type_error};
-use crate::ScriptError;
-use crate::error::Outcome;
+use evtick_runtime::{Name, Time, ValueType};
 
-const MAX_CALLS: u32 = 2_000;
+use super::Val;
+use super::ir::{Function, Label, Op, Operand};
+use super::realm::Body;
+use super::value::Tag;
+use super::vm::primitives::*;
+use super::vm::{Flow, Primitive, Vm};
+use crate::{Data, Expression, Foreach, Program, Script, ScriptError, Variable};
 
-/// Calls of functions with deeply nested bodies, or in a debug build, can fill the stack before they reach the count.
-const MAX_STACK_BYTES: usize = 1 << 20;
-
-/// How a statement ended. A jump names its target by the number of statements around that.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Flow {
-    Next,
-    Break(u16),
-    Continue(u16),
-    /// The result is in the function's local for it.
-    Return,
+/// Instructions with any number of ways in, to which more can be added between runs. One thread has it.
+///
+/// [`evaluate`](Routine::evaluate) gives *the value*, which the next few instructions can use. What only the notation
+/// can do is either posted, to be done when the routine stops, or done between a stop and the next start.
+pub struct Routine {
+    program: Arc<Program>,
+    pub(super) body: Body,
+    /// For each instruction, the piece of code and the notation's number that a failure there is put down to.
+    blames: Vec<(Option<u32>, u32)>,
+    blame: (Option<u32>, u32),
+    /// How many values are held, in the first registers.
+    held: u32,
+    pub(super) names: Vec<Name>,
+    pub(super) types: Vec<ValueType>,
+    pub(super) requests: Vec<Request>,
+    /// What runs have posted, for the notation to take.
+    pub posted: RefCell<Vec<Posted>>,
 }
 
-pub(super) type Action = Box<dyn Fn(&mut Env) -> Outcome<Flow> + Send + Sync>;
-
-pub(super) enum Step {
-    Effect(Node),
-    Action(Action),
+/// A task that a routine has left to its notation.
+pub struct Posted {
+    /// The notation's number for it.
+    pub task: u32,
+    /// The value that goes with it.
+    pub data: Data,
 }
 
-#[derive(Default)]
-pub(super) struct Block(pub(super) Vec<Step>);
-
-impl Block {
-    pub(super) fn add(&mut self, action: impl Fn(&mut Env) -> Outcome<Flow> + Send + Sync + 'static) {
-        self.0.push(Step::Action(Box::new(action)));
-    }
-
-    #[inline]
-    pub(super) fn run(&self, env: &mut Env) -> Outcome<Flow> {
-        for step in &self.0 {
-            match step {
-                Step::Effect(node) => node.run(env)?,
-                Step::Action(action) => match action(env)? {
-                    Flow::Next => {}
-                    jump => return Ok(jump),
-                },
-            }
-        }
-        Ok(Flow::Next)
-    }
-
-    /// Runs the body of the loop at `level`, and gives the loop's own outcome if it is over.
-    #[inline]
-    pub(super) fn turn(&self, env: &mut Env, level: u16) -> Outcome<Option<Flow>> {
-        env.step()?;
-        Ok(match self.run(env)? {
-            Flow::Next => None,
-            Flow::Continue(target) if target == level => None,
-            Flow::Break(target) if target == level => Some(Flow::Next),
-            jump => Some(jump),
-        })
-    }
+/// What a run of a routine takes over from its notation and hands back.
+#[derive(Clone, Copy, Default)]
+pub struct Progress {
+    /// When the sleep ends.
+    pub deadline: Time,
+    /// The turns of `<foreach>` so far.
+    pub loop_turns: u64,
+    /// The microsteps so far.
+    pub microsteps: u32,
 }
 
-pub(super) struct Routine {
-    /// Its parameters come first.
-    pub(super) locals: Range<usize>,
-    pub(super) parameters: usize,
-    pub(super) body: Node,
+/// An error, and the number that was given to [`Routine::blame`] for where it happened.
+pub struct Failure(pub ScriptError, pub u32);
+
+/// What a routine asks of QuickJS. The numbers are of a piece of code, a slot or a `<foreach>`.
+#[derive(Clone)]
+pub(super) enum Request {
+    Run(u32),
+    Truth(u32),
+    Evaluate(u32),
+    Hold(u32),
+    Store(u32),
+    Get(u32),
+    Set(u32, Name),
+    StartLoop(u32),
+    NextItem(u32),
 }
 
 impl Routine {
-    /// Runs it in the current frame.
-    #[inline]
-    fn run(&self, env: &mut Env, arguments: &[Val]) -> Outcome<Val> {
-        env.step()?;
-        let mut arguments = arguments.iter().take(self.parameters).cloned();
-        for index in self.locals.clone() {
-            env.local(index).set(arguments.next().unwrap_or_default());
+    /// One without instructions, for machines of `program`.
+    pub fn new(program: &Arc<Program>) -> Routine {
+        Routine {
+            program: Arc::clone(program),
+            body: Body::new(None, Function { registers: 1, ..Function::default() }),
+            blames: Vec::new(),
+            blame: (None, 0),
+            held: 0,
+            names: Vec::new(),
+            types: Vec::new(),
+            requests: Vec::new(),
+            posted: RefCell::default(),
         }
-        self.body.value(env)
     }
 
-    fn call(&self, env: &mut Env, arguments: &[Val]) -> Outcome<Val> {
-        let (base, frame) = (env.base, env.locals.len());
-        let here = std::ptr::from_ref(std::hint::black_box(&base)).addr();
-        if env.calls == 0 {
-            env.stack_start = here;
-        } else if env.calls >= MAX_CALLS || env.stack_start.abs_diff(here) > MAX_STACK_BYTES {
-            return Err(ScriptError::out_of_stack());
+    /// How many instructions it has.
+    pub fn size(&self) -> usize {
+        self.blames.len()
+    }
+
+    /// A label that is still to be placed.
+    pub fn label(&mut self) -> Label {
+        let label = self.body.function.label();
+        self.body.catch_up();
+        label
+    }
+
+    /// Makes a label stand for the next instruction. One that stood for a stop can be placed again.
+    pub fn place(&mut self, label: Label) {
+        self.body.function.place(label);
+        self.body.entry(label).forget();
+    }
+
+    /// Puts failures of the instructions that follow down to `number`.
+    pub fn blame(&mut self, number: u32) {
+        self.blame.1 = number;
+    }
+
+    /// Goes to a label.
+    pub fn jump(&mut self, target: Label) {
+        self.emit(Op::Jump { target });
+    }
+
+    /// Ends the run with this number.
+    pub fn stop(&mut self, exit: u32) {
+        self.emit(Op::Return { from: Operand::Constant(Val::immediate(exit)) });
+    }
+
+    /// Runs a script or an assignment.
+    pub fn run(&mut self, script: Script) {
+        self.piece(script.0, None, Request::Run);
+    }
+
+    /// Goes to `otherwise` unless a condition holds.
+    pub fn ask(&mut self, condition: Expression, otherwise: Label) {
+        self.blame.0 = Some(condition.0);
+        match self.program.quickjs {
+            Some(_) => self.request(Request::Truth(condition.0), Some(otherwise)),
+            None => self.emit(Op::Ask { code: condition.0, base: self.held, otherwise }),
         }
-        env.grow_locals(frame + self.locals.end);
-        (env.base, env.calls) = (frame, env.calls + 1);
-        let result = self.run(env, arguments);
-        (env.base, env.calls) = (base, env.calls - 1);
-        env.locals.truncate(frame);
-        result
+    }
+
+    /// Makes the value that of an expression or, without one, `undefined`.
+    pub fn evaluate(&mut self, expression: Option<Expression>) {
+        match expression {
+            Some(expression) => self.piece(expression.0, Some(self.value()), Request::Evaluate),
+            None => self.emit(Op::Move { to: self.value(), from: Operand::UNDEFINED }),
+        }
+    }
+
+    /// Sets a variable to the value of an expression.
+    pub fn bind(&mut self, variable: Variable, expression: Expression) {
+        match self.program.quickjs {
+            Some(_) => (self.hold(expression), self.store(variable)).1,
+            None => self.piece(expression.0, Some(Operand::Slot(variable.0)), Request::Hold),
+        }
+    }
+
+    /// Evaluates an expression for [`store`](Routine::store), so that several can read the old state.
+    pub fn hold(&mut self, expression: Expression) {
+        self.piece(expression.0, Some(self.value()), Request::Hold);
+        self.held += 1;
+        self.body.function.registers = self.body.function.registers.max(self.held + 1);
+    }
+
+    /// Sets a variable to the latest value that is held.
+    pub fn store(&mut self, variable: Variable) {
+        self.held -= 1;
+        match self.program.quickjs {
+            Some(_) => self.request(Request::Store(variable.0), None),
+            None => self.emit(Op::Move { to: Operand::Slot(variable.0), from: self.value() }),
+        }
+    }
+
+    /// Sets a variable to a text.
+    pub fn set_text(&mut self, variable: Variable, text: Name) {
+        match self.program.native.literal_numbers.get(text.as_str()) {
+            Some(&number) => {
+                let from = Operand::Constant(Val::tagged(Tag::Literal, number));
+                self.emit(Op::Move { to: Operand::Slot(variable.0), from });
+            }
+            None => self.request(Request::Set(variable.0, text), None),
+        }
+    }
+
+    /// Makes the value that of a variable.
+    pub fn get(&mut self, variable: Variable) {
+        match self.program.quickjs {
+            Some(_) => self.request(Request::Get(variable.0), None),
+            None => self.emit(Op::Move { to: self.value(), from: Operand::Slot(variable.0) }),
+        }
+    }
+
+    /// Sets what `In()` says of a state.
+    pub fn mark(&mut self, state: usize, is_active: bool) {
+        if let Some(&slot) = self.program.native.marks.get(&state) {
+            self.emit(Op::Move { to: Operand::Slot(slot), from: Operand::Constant(is_active.into()) });
+        }
+    }
+
+    /// Throws unless the value is a number.
+    pub fn require_number(&mut self) {
+        self.use_value(&REQUIRE_NUMBER, 0, None);
+    }
+
+    /// Goes to `otherwise` unless the value is of this type.
+    pub fn require_type(&mut self, value_type: &ValueType, otherwise: Label) {
+        self.types.push(value_type.clone());
+        self.use_value(&REQUIRE_TYPE, self.types.len() - 1, Some(otherwise));
+    }
+
+    /// Makes the value a text, as `String()` does.
+    pub fn stringify(&mut self) {
+        self.emit(Op::primitive(&STRINGIFY, Some(self.value()), &[self.value()]));
+    }
+
+    /// Sends the value.
+    pub fn send(&mut self, port: Name) {
+        self.names.push(port);
+        self.use_value(&SEND, self.names.len() - 1, None);
+    }
+
+    /// Sets the deadline to that many seconds from now. Goes to `otherwise` unless the value is a plain delay.
+    pub fn sleep(&mut self, otherwise: Label) {
+        self.use_value(&SLEEP, 0, Some(otherwise));
+    }
+
+    /// Clears the deadline.
+    pub fn sleep_for_ever(&mut self) {
+        self.emit(Op::primitive(&SLEEP, None, &[Operand::Constant(f64::INFINITY.into())]));
+    }
+
+    /// Makes the value a sample, or a level. Goes to `otherwise` unless it is a finite number.
+    pub fn measure(&mut self, name: Name, is_level: bool, otherwise: Label) {
+        self.names.push(name);
+        self.use_value(if is_level { &LEVEL } else { &OBSERVE }, self.names.len() - 1, Some(otherwise));
+    }
+
+    /// Posts a task with the value.
+    pub fn post(&mut self, task: u32) {
+        self.use_value(&POST, task as usize, None);
+    }
+
+    /// The same, but goes to `otherwise` unless the value is a plain delay.
+    pub fn post_delay(&mut self, task: u32, otherwise: Label) {
+        self.use_value(&POST_DELAY, task as usize, Some(otherwise));
+    }
+
+    /// Notes for coverage that the transition or case of this number was taken.
+    pub fn fired(&mut self, number: u32) {
+        self.emit(Op::primitive(&FIRED, None, &[Operand::immediate(number as usize)]));
+    }
+
+    /// Counts a microstep. Goes to `otherwise`, without counting, if that would reach the limit.
+    pub fn count_microstep(&mut self, otherwise: Label) {
+        self.use_value(&COUNT_MICROSTEP, 0, Some(otherwise));
+    }
+
+    /// Starts a `<foreach>`: evaluates its array and takes a shallow copy.
+    pub fn start_loop(&mut self, head: Foreach) {
+        let array = self.program.source.loops[head.0 as usize].array;
+        self.blame.0 = Some(array.0);
+        if self.program.quickjs.is_some() || self.program.loop_problems[head.0 as usize].is_some() {
+            return self.request(Request::StartLoop(head.0), None);
+        }
+        self.evaluate(Some(array));
+        self.use_value(&START_LOOP, head.0 as usize, None);
+    }
+
+    /// Sets the item and the index for the next turn of a `<foreach>`, or goes to `done`.
+    pub fn next_item(&mut self, head: Foreach, done: Label) {
+        match self.program.quickjs {
+            Some(_) => self.request(Request::NextItem(head.0), Some(done)),
+            None => self.emit(Op::primitive(&NEXT_ITEM, None, &[Operand::immediate(head.0 as usize)]).or_else(done)),
+        }
+    }
+
+    fn value(&self) -> Operand {
+        Operand::Register(self.held)
+    }
+
+    fn emit(&mut self, op: Op) {
+        self.body.function.push(op, None);
+        self.body.catch_up();
+        self.blames.push(self.blame);
+    }
+
+    fn use_value(&mut self, primitive: &'static Primitive, immediate: usize, declined: Option<Label>) {
+        let op = Op::primitive(primitive, None, &[self.value(), Operand::immediate(immediate)]);
+        self.emit(declined.map_or(op, |declined| op.or_else(declined)));
+    }
+
+    fn piece(&mut self, code: u32, to: Option<Operand>, request: fn(u32) -> Request) {
+        self.blame.0 = Some(code);
+        match (self.program.native.functions.get(code as usize).map(|function| function.ops[0]), to) {
+            (None, _) => self.request(request(code), None),
+            (Some(Op::Return { from }), Some(to)) => self.emit(Op::Move { to, from }),
+            _ => self.emit(Op::Evaluate { code, base: self.held, to }),
+        }
+    }
+
+    fn request(&mut self, request: Request, declined: Option<Label>) {
+        self.requests.push(request);
+        let op = Op::primitive(&FULFIL, Some(self.value()), &[Operand::immediate(self.requests.len() - 1)]);
+        self.emit(declined.map_or(op, |declined| op.or_else(declined)));
+    }
+
+    /// The end of a run from `start` that has thrown, or after which garbage is due to be collected.
+    #[inline(never)]
+    pub(super) fn conclude(&self, vm: &mut Vm, start: Label, result: Flow<Val>) -> Result<u32, Failure> {
+        let position = if result.is_ok() { self.body.function.position(start) } else { vm.stopped_at as usize };
+        let (code, number) = self.blames[position];
+        let result = result.map_err(|abrupt| vm.error_of(abrupt));
+        let locate = |error| Failure(code.into_iter().fold(error, |error, code| self.program.locate(error, code)), number);
+        vm.leave().and(result).map(|exit| exit.payload() as u32).map_err(locate)
     }
 }
 
-pub(super) enum Callee {
-    /// A function that is written where it is used. Its locals are in the frame of the code around it.
-    Inline(Routine),
-    /// A function that a script declares: its slot, and its place among the program's routines.
-    Declared(usize, usize),
-}
-
-impl Callee {
-    /// Fails as evaluating its name would. Else it tells whether the name has been given its function yet.
-    #[inline]
-    pub(super) fn is_ready(&self, env: &mut Env) -> Outcome<bool> {
-        if let Callee::Declared(slot, _) = self { Node::Slot(*slot).truth(env) } else { Ok(true) }
+impl std::fmt::Debug for Routine {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.body.function.fmt(f)
     }
-
-    #[inline]
-    pub(super) fn call(&self, env: &mut Env, arguments: &[Val]) -> Outcome<Val> {
-        match self {
-            Callee::Inline(routine) => routine.run(env, arguments),
-            Callee::Declared(_, position) => env.program.routines[*position].call(env, arguments),
-        }
-    }
-}
-
-#[cold]
-pub(super) fn not_a_function() -> ScriptError {
-    type_error("not a function")
 }

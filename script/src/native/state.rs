@@ -1,146 +1,317 @@
-//! One instance's slots, and the ways into compiled code.
+//! One instance's state, and the ways into its code.
 
-use evtick_runtime::{Text, Value};
+use std::cell::Cell;
+use std::rc::{Rc, Weak};
+use std::sync::Arc;
 
-use super::env::Env;
-use super::node::Node;
-use super::{Entry, Program, Slot, Val};
+use evtick_runtime::{Context, Message, Resolution, Text, Time, Value, ValueType};
+
+use super::Val;
+use super::builtins::standard;
+use super::heap::{self, Fields, Heap, Key, Object};
+use super::ir::{Label, Slot};
+use super::realm::Realm;
+use super::value::Tag;
+use super::view::{Refusal, View};
+use super::vm::{Flow, Vm};
 use crate::error::Outcome;
-use crate::{Data, Event, Held, Host, ScriptError, Variable};
+use crate::{Data, Event, Failure, Host, Program, Progress, Routine, ScriptError, quickjs};
 
-pub(crate) struct State {
-    pub(crate) slots: Box<[Val]>,
-    allocated: u64,
+/// All that an instance's code can change: a word for each variable, and cells that name each other by number.
+pub(super) struct State {
+    pub(super) slots: Box<[Cell<Val>]>,
+    pub(super) heap: Heap,
+    pub(super) extras: Option<Box<Extras>>,
+}
+
+#[derive(Default)]
+pub(super) struct Extras {
+    pins: Vec<(Weak<()>, Val)>,
+    pub(super) quickjs: Option<quickjs::Instance>,
+    /// What a routine holds on QuickJS, and what is left of each `<foreach>` there.
+    pub(super) held: Vec<quickjs::Held>,
+    pub(super) loops: Vec<std::iter::Enumerate<std::vec::IntoIter<quickjs::Held>>>,
+}
+
+/// A value that no variable has yet. It is not collected while this lasts.
+pub(crate) struct Pinned(Val, #[expect(dead_code, reason = "it only has to last")] Option<Rc<()>>);
+
+pub(crate) struct Instance {
+    realm: Rc<Realm>,
+    state: State,
 }
 
 impl State {
-    pub(crate) fn new(program: &Program) -> State {
-        let initial =
-            |slot: &Slot| if matches!(slot, Slot::Declared | Slot::Session) { Val::Undefined } else { Val::Unset };
-        State { slots: program.slots.iter().map(initial).collect(), allocated: 0 }
+    /// Frees what neither the variables nor `registers` lead to, and gives the bytes that are left.
+    pub(super) fn collect(&mut self, registers: impl Iterator<Item = Val>, limit: u64) -> u64 {
+        let pins = self.extras.as_mut().map_or(&[][..], |extras| {
+            extras.pins.retain(|pin| pin.0.strong_count() > 0);
+            &extras.pins
+        });
+        self.heap.collect(self.slots.iter().map(Cell::get).chain(registers).chain(pins.iter().map(|pin| pin.1)), limit)
     }
 
-    #[inline]
-    fn enter<R>(
+    fn pin(&mut self, value: Val) -> Pinned {
+        let token = value.is_on_heap().then(|| {
+            let (token, pins) = (Rc::new(()), &mut self.extras.get_or_insert_default().pins);
+            if pins.len() == pins.capacity() {
+                pins.retain(|pin| pin.0.strong_count() > 0);
+                pins.reserve(pins.len());
+            }
+            pins.push((Rc::downgrade(&token), value));
+            token
+        });
+        Pinned(value, token)
+    }
+
+    /// Does `work` on the instance's context in QuickJS.
+    pub(super) fn on_quickjs<R>(
         &mut self,
-        program: &Program,
-        code: usize,
-        host: &mut Host,
-        work: impl FnOnce(&Node, &mut Env) -> R,
+        realm: &Realm,
+        context: &mut Context,
+        world: &mut dyn crate::host::World,
+        work: impl FnOnce(&mut quickjs::Instance, &mut quickjs::Loan) -> R,
     ) -> R {
-        let (Entry::Node(node) | Entry::Store(_, node)) = &program.entries[code];
-        let State { slots, allocated } = self;
-        let mut env =
-            Env { slots, host, program, allocated, locals: Vec::new(), base: 0, calls: 0, stack_start: 0, work: 0 };
-        let result = work(node, &mut env);
-        env.finish();
-        result
+        let marks = |state| realm.code().marks.get(&state).map(|&slot| self.slots[slot as usize].get() == Val::TRUE);
+        let instance = self.extras.as_mut().and_then(|extras| extras.quickjs.as_mut());
+        work(instance.expect("the program runs on QuickJS"), &mut quickjs::Loan { context, world, marks: &marks })
+    }
+}
+
+impl Instance {
+    pub(crate) fn new(program: &Arc<Program>) -> Instance {
+        let first = |slot: &Slot| match slot {
+            Slot::Declared => Cell::new(Val::UNDEFINED),
+            Slot::Mark => Cell::new(Val::FALSE),
+            Slot::Global(_) | Slot::Event(_) => Cell::new(Val::UNSET),
+        };
+        let quickjs = program.quickjs.as_ref().map(|_| quickjs::Instance::new(program));
+        let extras = quickjs.map(|quickjs| Box::new(Extras { quickjs: Some(quickjs), ..Extras::default() }));
+        let slots = program.native.slots.iter().map(first).collect();
+        Instance { realm: Realm::of(program), state: State { slots, heap: Heap::default(), extras } }
     }
 
     #[inline]
-    pub(crate) fn truth(&mut self, program: &Program, code: usize, host: &mut Host) -> Outcome<bool> {
-        self.enter(program, code, host, Node::truth)
+    pub(crate) fn program(&self) -> &Arc<Program> {
+        &self.realm.program
     }
 
     #[inline]
-    pub(crate) fn number(&mut self, program: &Program, code: usize, host: &mut Host) -> Outcome<f64> {
-        match self.enter(program, code, host, Node::value)? {
-            Val::Number(number) => Ok(number),
-            other => Err(ScriptError::not_a_number(other.to_data()?)),
+    pub(crate) fn quickjs(&self) -> Option<&quickjs::Instance> {
+        self.state.extras.as_ref()?.quickjs.as_ref()
+    }
+
+    #[inline]
+    pub(crate) fn quickjs_mut(&mut self) -> Option<&mut quickjs::Instance> {
+        self.state.extras.as_mut()?.quickjs.as_mut()
+    }
+
+    #[inline(never)]
+    pub(crate) fn on_quickjs<R>(
+        &mut self,
+        code: u32,
+        host: &mut Host,
+        work: impl FnOnce(&mut quickjs::Instance, &mut quickjs::Loan) -> Outcome<R>,
+    ) -> Outcome<R> {
+        let outcome = self.state.on_quickjs(&self.realm, host.context, &mut host.surroundings, work);
+        outcome.map_err(|error| self.realm.program.locate(error, code))
+    }
+
+    /// Evaluates a piece of code, and gives what `finish` makes of its value.
+    #[inline]
+    fn enter<R>(&mut self, code: u32, host: &mut Host, finish: impl FnOnce(&mut Vm, Val) -> Flow<R>) -> Outcome<R> {
+        let vm = &mut Vm::new(&mut self.state, &self.realm, host.context, &mut host.surroundings);
+        let result = vm.evaluate(code, vm.top).and_then(|value| finish(vm, value));
+        let result = result.map_err(|abrupt| vm.uncaught(abrupt, code));
+        vm.leave().map_err(|error| self.realm.program.locate(error, code)).and(result)
+    }
+
+    #[inline(always)]
+    pub(crate) fn follow(
+        &mut self,
+        routine: &Routine,
+        start: Label,
+        mut bag: &[Message],
+        progress: &mut Progress,
+        context: &mut Context,
+    ) -> Result<u32, Failure> {
+        let vm = &mut Vm::new(&mut self.state, &self.realm, context, &mut bag);
+        (vm.routine, vm.progress) = (Some(routine), *progress);
+        let result = vm.run(&routine.body, start, vm.top);
+        *progress = vm.progress;
+        match result {
+            Ok(exit) if !vm.state.heap.is_due() => Ok(exit.payload() as u32),
+            _ => routine.conclude(vm, start, result),
         }
     }
 
-    pub(crate) fn text(&mut self, program: &Program, code: usize, host: &mut Host) -> Outcome<Text> {
-        self.enter(program, code, host, |node, env| node.value(env).and_then(|value| env.text(&value)))
+    #[inline]
+    pub(crate) fn truth(&mut self, code: u32, host: &mut Host) -> Outcome<bool> {
+        self.enter(code, host, |vm, value| Ok(vm.is_true(value)))
     }
 
     #[inline]
-    pub(crate) fn value(&mut self, program: &Program, code: usize, host: &mut Host) -> Outcome<Value> {
-        self.enter(program, code, host, Node::message)
+    pub(crate) fn number(&mut self, code: u32, host: &mut Host) -> Outcome<f64> {
+        self.enter(code, host, |vm, value| vm.require_number(value).map(|number| f64::from_bits(number.0)))
     }
 
-    pub(crate) fn data(&mut self, program: &Program, code: usize, host: &mut Host) -> Outcome<Data> {
-        self.enter(program, code, host, Node::value)?.to_data()
+    pub(crate) fn text(&mut self, code: u32, host: &mut Host) -> Outcome<Text> {
+        self.enter(code, host, |vm, value| vm.text(value))
     }
 
     #[inline]
-    pub(crate) fn run(&mut self, program: &Program, code: usize, host: &mut Host) -> Outcome<()> {
-        self.enter(program, code, host, |node, env| match program.entries[code] {
-            Entry::Store(slot, _) => node.store(env, slot),
-            Entry::Node(_) => node.run(env),
+    pub(crate) fn value(&mut self, code: u32, host: &mut Host) -> Outcome<Value> {
+        self.enter(code, host, |vm, value| vm.export(value))
+    }
+
+    pub(crate) fn data(&mut self, code: u32, host: &mut Host) -> Outcome<Data> {
+        self.enter(code, host, |vm, value| vm.export_data(value))
+    }
+
+    #[inline]
+    pub(crate) fn run(&mut self, code: u32, host: &mut Host) -> Outcome<()> {
+        self.enter(code, host, |_, _| Ok(()))
+    }
+
+    /// A location finds the value to store in its first register.
+    pub(crate) fn assign(&mut self, code: u32, data: Data, host: &mut Host) -> Outcome<()> {
+        let stack = &self.realm.stack;
+        stack.at(stack.base.get()).set(self.state.heap.import_data(data, &self.realm));
+        self.run(code, host)
+    }
+
+    pub(crate) fn hold(&mut self, code: u32, host: &mut Host) -> Outcome<Pinned> {
+        self.enter(code, host, |vm, value| Ok(vm.state.pin(value)))
+    }
+
+    #[inline]
+    pub(crate) fn bind(&mut self, code: u32, slot: usize, host: &mut Host) -> Outcome<()> {
+        self.enter(code, host, |vm, value| Ok(vm.state.slots[slot].set(value)))
+    }
+
+    pub(crate) fn items(&mut self, code: u32, host: &mut Host) -> Outcome<Vec<Pinned>> {
+        self.enter(code, host, |vm, array| {
+            vm.view().array_length(array).ok_or_else(ScriptError::not_a_list)?;
+            Ok(vm.items_of(array)?.into_iter().map(|item| vm.state.pin(item)).collect())
         })
     }
 
-    /// A location finds the value to store in its first local.
-    pub(crate) fn assign(&mut self, program: &Program, code: usize, data: Data, host: &mut Host) -> Outcome<()> {
-        self.enter(program, code, host, |node, env| {
-            env.grow_locals(1);
-            env.local(0).set(Val::import_data(data));
-            node.run(env)
+    pub(crate) fn store(&mut self, slot: usize, value: &Pinned) {
+        self.state.slots[slot].set(value.0);
+    }
+
+    /// Makes a variable `undefined` if it does not exist yet.
+    pub(crate) fn declare(&mut self, slot: usize) {
+        self.state.slots[slot].update(Val::filled);
+    }
+
+    #[inline]
+    pub(crate) fn set(&mut self, slot: usize, data: Data) {
+        match data {
+            Data::Value(Value::Number(number)) => self.state.slots[slot].set(number.into()),
+            other => self.set_other(slot, other),
+        }
+    }
+
+    fn set_other(&mut self, slot: usize, data: Data) {
+        self.state.slots[slot].set(self.state.heap.import_data(data, &self.realm));
+        self.tidy();
+    }
+
+    /// Bounds the garbage of an instance that is given values and runs no code. Only code checks the limit.
+    #[inline]
+    fn tidy(&mut self) {
+        if self.state.heap.room < -(1 << 20) {
+            self.state.collect(std::iter::empty(), 0);
+            self.state.heap.room = -1;
+        }
+    }
+
+    fn view(&self) -> View<'_> {
+        View { heap: &self.state.heap, realm: &self.realm }
+    }
+
+    /// `None` for a variable that does not exist yet or holds a function.
+    #[inline]
+    pub(crate) fn get(&self, slot: usize) -> Outcome<Option<Value>> {
+        let value = self.state.slots[slot].get();
+        if value == Val::UNSET || self.view().is_function(value) {
+            return Ok(None);
+        }
+        match self.view().export(value) {
+            Ok(value) => Ok(Some(value)),
+            Err(Refusal::Error(error)) => Err(error),
+            Err(Refusal::NeedsCode) => self.export_from_copy(value).map(Some),
+        }
+    }
+
+    /// Looking at an instance must not change it, so its getters run on a copy.
+    #[cold]
+    fn export_from_copy(&self, value: Val) -> Outcome<Value> {
+        let mut copy = State { slots: self.state.slots.clone(), heap: self.state.heap.clone(), extras: None };
+        Context::detached(Resolution::default(), Time::default(), |context| {
+            let mut bag: &[Message] = &[];
+            let vm = &mut Vm::new(&mut copy, &self.realm, context, &mut bag);
+            vm.export(value).map_err(|abrupt| vm.error_of(abrupt))
         })
     }
 
     #[inline]
-    pub(crate) fn hold(&mut self, program: &Program, code: usize, host: &mut Host) -> Outcome<Held> {
-        self.enter(program, code, host, Node::value).map(Held::from)
+    pub(crate) fn get_number(&self, slot: usize) -> Option<f64> {
+        self.state.slots[slot].get().as_number()
     }
 
-    pub(crate) fn items(&mut self, program: &Program, code: usize, host: &mut Host) -> Outcome<Vec<Held>> {
-        let value = self.enter(program, code, host, Node::value)?;
-        let items = value.as_array().ok_or_else(ScriptError::not_a_list)?.items();
-        Ok(items.iter().map(|item| item.clone().present().unwrap_or_default().into()).collect())
+    pub(crate) fn is_of_type(&self, slot: usize, value_type: &ValueType) -> bool {
+        self.view().is_of_type(self.state.slots[slot].get(), value_type)
     }
 
-    #[inline]
-    pub(crate) fn store(&mut self, slot: usize, value: Val) {
-        self.slots[slot].replace(value);
+    fn import_text(&mut self, text: Option<&str>) -> Val {
+        let import = |text| self.realm.literal(text).unwrap_or_else(|| self.state.heap.import_text(&text.into(), &self.realm));
+        text.map(import).unwrap_or_default()
     }
 
-    #[inline]
-    pub(crate) fn set(&mut self, _: &Program, slot: usize, data: Data) {
-        self.store(slot, Val::import_data(data));
+    fn frozen<'k>(&mut self, entries: impl IntoIterator<Item = (&'k str, Val)>) -> Val {
+        let (mut fields, shapes) = (Fields::default(), &mut self.realm.shapes.borrow_mut());
+        entries.into_iter().for_each(|(key, value)| fields.insert(&Key::from(key), value, true, shapes));
+        let object = Object { is_frozen: true, ..Object::new(standard::OBJECT_PROTOTYPE, fields) };
+        self.state.heap.add(Tag::Object, heap::Cell::Object(object))
     }
 
-    #[inline]
-    pub(crate) fn get(&self, program: &Program, slot: usize) -> Outcome<Option<Value>> {
-        match (&self.slots[slot], program.slots[slot]) {
-            (Val::Unset, _) | (Val::Bool(true), Slot::Function(_)) => Ok(None),
-            (value, _) => value.to_message().map(Some),
+    pub(crate) fn set_session(&mut self, id: &str, name: Option<&str>) {
+        let location = self.import_text(Some(&format!("#_scxml_{id}")));
+        let scxml = self.frozen([("location", location)]);
+        let processors = self.frozen([("http://www.w3.org/TR/scxml/#SCXMLEventProcessor", scxml), ("scxml", scxml)]);
+        let values = [self.import_text(Some(id)), self.import_text(name), processors];
+        for (slot, value) in self.realm.code().system.session.into_iter().zip(values) {
+            slot.into_iter().for_each(|slot| self.state.slots[slot as usize].set(value));
         }
     }
 
+    pub(crate) fn set_event(&mut self, event: &Event, data: Data) {
+        let realm = Rc::clone(&self.realm);
+        let (system, fields) = (&realm.code().system, event.fields());
+        for &(field, slot) in &system.event_fields {
+            let old = self.state.slots[slot as usize].get();
+            if old == Val::UNSET || self.view().text(old) != fields[field] {
+                let text = self.import_text(fields[field]);
+                self.state.slots[slot as usize].set(text);
+            }
+        }
+        if let Some(slot) = system.event_data {
+            self.set(slot as usize, data);
+        } else if let Some(slot) = system.event {
+            let (fields, data) = (fields.map(|field| self.import_text(field)), self.state.heap.import_data(data, &realm));
+            let event = self.frozen(Event::FIELDS.into_iter().zip(fields).chain([("data", data)]));
+            self.state.slots[slot as usize].set(event);
+        }
+        self.tidy();
+    }
+
+    /// Only the data is let go. The other fields are mostly the same next time.
     #[inline]
-    pub(crate) fn slot(&self, variable: Variable) -> &Val {
-        &self.slots[variable.0 as usize]
-    }
-
-    pub(crate) fn set_session(&mut self, program: &Program, id: &str, name: Option<&str>) {
-        for (slot, text) in program.session.into_iter().zip([Some(id), name]) {
-            slot.into_iter().for_each(|slot| self.set_text(slot, text));
-        }
-    }
-
-    fn set_text(&mut self, slot: usize, text: Option<&str>) {
-        if text.is_none() || self.slots[slot].as_text().map(|old| &**old) != text {
-            self.slots[slot] = text.map(Val::from).unwrap_or_default();
-        }
-    }
-
-    #[inline]
-    pub(crate) fn set_event(&mut self, program: &Program, event: &Event, data: Data) {
-        if let Some(slot) = program.event_data {
-            self.set(program, slot, data);
-        }
-        for &(field, slot) in &program.event_fields {
-            self.set_text(slot, event.fields()[field]);
-        }
-    }
-
-    /// Only the data is let go. The other fields are mostly the same next time, and then need no allocation.
-    #[inline]
-    pub(crate) fn clear_event(&mut self, program: &Program) {
-        if let Some(slot) = program.event_data {
-            self.store(slot, Val::Unset);
-        }
+    pub(crate) fn clear_event(&mut self) {
+        let system = &self.realm.code().system;
+        system.event_data.into_iter().for_each(|slot| self.state.slots[slot as usize].set(Val::UNSET));
+        system.event.into_iter().for_each(|slot| self.state.slots[slot as usize].set(Val::UNDEFINED));
     }
 }

@@ -1,134 +1,172 @@
-//! The values of native code, and the operations on them that cannot fail.
+//! The values of native code: one word each, which is copied freely.
 
 use std::cmp::Ordering;
-use std::rc::Rc;
-use std::sync::{LazyLock, Mutex, PoisonError};
+use std::fmt;
 
-use evtick_runtime::Text;
-use rustc_hash::FxHashSet;
+/// A double, or a tag and a number in the bits of a NaN that no arithmetic gives.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[repr(transparent)]
+pub(crate) struct Val(pub(super) u64);
 
-use super::heap::Heap;
-
-/// The wide tag keeps every payload in the second word, so a value is copied as two words.
-#[derive(Clone, Default)]
-#[repr(u64)]
-pub(crate) enum Val {
-    #[default]
-    Undefined,
-    Null,
-    /// No value at all: a hole in an array, or a variable that does not exist yet. No expression gives it.
-    Unset,
-    Bool(bool),
-    Number(f64),
-    /// A string that is written in the code. It is copied without counting, and compared by its address.
-    Literal(&'static Text),
-    Text(Text),
-    /// An array or object.
-    Heap(Rc<Heap>),
+/// The upper half of a value that is no number.
+#[derive(Clone, Copy)]
+#[repr(u32)]
+pub(super) enum Tag {
+    Special = 0xFFF9_0000,
+    /// A standard function or object.
+    Builtin,
+    /// A string that is written in the program. Equal ones have equal bits.
+    Literal,
+    /// From here on, the lower half is a cell of the heap.
+    Text,
+    Object,
+    /// A property's getter and setter. No expression gives it.
+    Accessor,
 }
 
-/// The one copy of a string that is written in code. Like a `Name`, it is kept until the process ends.
-pub(super) fn intern(text: &str) -> &'static Text {
-    static LITERALS: LazyLock<Mutex<FxHashSet<&'static Text>>> = LazyLock::new(Mutex::default);
-    let (mut literals, text) = (LITERALS.lock().unwrap_or_else(PoisonError::into_inner), Text::from(text));
-    literals.get(&text).copied().unwrap_or_else(|| {
-        let literal = &*Box::leak(Box::new(text));
-        literals.insert(literal);
-        literal
-    })
+/// What a value is, for matching on.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Kind {
+    Undefined,
+    Null,
+    Bool(bool),
+    Number(f64),
+    Text,
+    Builtin(u32),
+    Object,
 }
 
 impl Val {
-    #[inline]
-    pub(crate) fn as_number(&self) -> Option<f64> {
-        if let Val::Number(number) = self { Some(*number) } else { None }
+    pub(crate) const UNDEFINED: Val = Val::tagged(Tag::Special, 0);
+    pub(crate) const NULL: Val = Val::tagged(Tag::Special, 1);
+    pub(super) const FALSE: Val = Val::tagged(Tag::Special, 2);
+    pub(super) const TRUE: Val = Val::tagged(Tag::Special, 3);
+    /// A hole in an array, a variable that does not exist yet, or the end of an iteration. No expression gives it.
+    pub(super) const UNSET: Val = Val::tagged(Tag::Special, 4);
+    /// What a primitive or machine code gives in place of a result.
+    pub(super) const STOPPED: Val = Val::tagged(Tag::Special, 5);
+
+    pub(super) const fn tagged(tag: Tag, number: u32) -> Val {
+        Val((tag as u64) << 32 | number as u64)
+    }
+
+    /// A number that only a primitive reads, such as that of a site. To all else it is a tiny double.
+    pub(super) const fn immediate(number: u32) -> Val {
+        Val(number as u64)
     }
 
     #[inline]
-    pub(super) fn as_text(&self) -> Option<&Text> {
-        match self {
-            Val::Literal(text) => Some(text),
-            Val::Text(text) => Some(text),
-            _ => None,
-        }
+    pub(super) fn payload(self) -> usize {
+        self.0 as u32 as usize
     }
 
     #[inline]
-    pub(super) fn as_heap(&self) -> Option<&Heap> {
-        if let Val::Heap(heap) = self { Some(heap) } else { None }
+    pub(super) fn is(self, tag: Tag) -> bool {
+        (self.0 >> 32) as u32 == tag as u32
     }
 
     #[inline]
-    pub(super) fn as_array(&self) -> Option<&Heap> {
-        self.as_heap().filter(|heap| heap.is_array())
+    pub(crate) fn as_number(self) -> Option<f64> {
+        (self.0 < Val::UNDEFINED.0).then(|| f64::from_bits(self.0))
+    }
+
+    /// The array index that it is.
+    #[inline]
+    pub(super) fn as_index(self) -> Option<u32> {
+        // All that is no number is a NaN here, and equals nothing.
+        let number = f64::from_bits(self.0);
+        Some(number as u32).filter(|&index| f64::from(index) == number && index != u32::MAX)
     }
 
     #[inline]
-    pub(super) fn is_nullish(&self) -> bool {
-        matches!(self, Val::Undefined | Val::Null | Val::Unset)
+    pub(super) fn is_text(self) -> bool {
+        self.is(Tag::Literal) || self.is(Tag::Text)
+    }
+
+    /// Whether it is an object in ECMAScript's sense, as arrays and functions are.
+    #[inline]
+    pub(super) fn is_object(self) -> bool {
+        self.is(Tag::Object) || self.is(Tag::Builtin)
     }
 
     #[inline]
-    pub(super) fn is_undefined(&self) -> bool {
-        matches!(self, Val::Undefined | Val::Unset)
+    pub(crate) fn is_on_heap(self) -> bool {
+        self.0 >= Val::tagged(Tag::Text, 0).0
+    }
+
+    #[inline]
+    pub(super) fn is_nullish(self) -> bool {
+        self.0 | 1 == Val::NULL.0
     }
 
     /// The value, if it is no hole.
     #[inline]
     pub(super) fn present(self) -> Option<Val> {
-        if matches!(self, Val::Unset) { None } else { Some(self) }
+        (self != Val::UNSET).then_some(self)
+    }
+
+    /// The value as code sees it, to which a hole is `undefined`.
+    #[inline]
+    pub(super) fn filled(self) -> Val {
+        self.present().unwrap_or_default()
     }
 
     #[inline]
-    pub(super) fn is_true(&self) -> bool {
+    pub(super) fn kind(self) -> Kind {
         match self {
-            Val::Bool(truth) => *truth,
-            Val::Number(number) => is_true(*number),
-            Val::Undefined | Val::Null | Val::Unset => false,
-            Val::Literal(text) => !text.is_empty(),
-            Val::Text(text) => !text.is_empty(),
-            Val::Heap(_) => true,
-        }
-    }
-
-    /// Overwrites it, without a call to drop a number.
-    #[inline]
-    pub(super) fn set(&mut self, value: Val) {
-        if matches!(self, Val::Text(_) | Val::Heap(_)) {
-            *self = value;
-        } else {
-            std::mem::forget(std::mem::replace(self, value));
-        }
-    }
-
-    /// `===`.
-    #[inline]
-    pub(super) fn is_same(&self, other: &Val) -> bool {
-        match (self, other) {
-            (Val::Number(left), Val::Number(right)) => left == right,
-            (Val::Literal(left), Val::Literal(right)) => std::ptr::eq(*left, *right),
-            (Val::Bool(left), Val::Bool(right)) => left == right,
-            (Val::Heap(left), Val::Heap(right)) => Rc::ptr_eq(left, right),
-            (Val::Null, Val::Null) | (Val::Undefined, Val::Undefined) => true,
-            _ => self.as_text().is_some_and(|text| Some(text) == other.as_text()),
-        }
-    }
-
-    /// `==`, where it needs no conversion.
-    #[inline]
-    pub(super) fn is_plainly_equal(&self, other: &Val) -> Option<bool> {
-        let is_alike = std::mem::discriminant(self) == std::mem::discriminant(other);
-        if is_alike || (self.as_text().is_some() && other.as_text().is_some()) {
-            Some(self.is_same(other))
-        } else {
-            (self.is_nullish() || other.is_nullish()).then(|| self.is_nullish() && other.is_nullish())
+            _ if let Some(number) = self.as_number() => Kind::Number(number),
+            _ if self.is(Tag::Object) => Kind::Object,
+            _ if self.is_text() => Kind::Text,
+            _ if self.is(Tag::Builtin) => Kind::Builtin(self.0 as u32),
+            Val::NULL => Kind::Null,
+            Val::FALSE | Val::TRUE => Kind::Bool(self == Val::TRUE),
+            _ => Kind::Undefined,
         }
     }
 }
 
-#[inline]
-pub(super) fn is_true(number: f64) -> bool {
-    number.abs() > 0.0
+impl Default for Val {
+    fn default() -> Val {
+        Val::UNDEFINED
+    }
+}
+
+impl From<f64> for Val {
+    /// A NaN from outside may have the bits of a tag.
+    #[inline]
+    fn from(number: f64) -> Val {
+        Val(if number.is_nan() { f64::NAN } else { number }.to_bits())
+    }
+}
+
+impl From<usize> for Val {
+    #[inline]
+    fn from(count: usize) -> Val {
+        Val((count as i64 as f64).to_bits())
+    }
+}
+
+impl From<bool> for Val {
+    #[inline]
+    fn from(truth: bool) -> Val {
+        Val(Val::FALSE.0 + u64::from(truth))
+    }
+}
+
+impl fmt::Debug for Val {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.kind() {
+            _ if *self == Val::UNSET => f.write_str("unset"),
+            Kind::Undefined => f.write_str("undefined"),
+            Kind::Null => f.write_str("null"),
+            Kind::Bool(truth) => truth.fmt(f),
+            Kind::Number(_) if self.0 >> 32 == 0 && self.0 > 0 => write!(f, "#{}", self.0),
+            Kind::Number(number) => number.fmt(f),
+            Kind::Text => write!(f, "text{}", self.payload()),
+            Kind::Builtin(number) => write!(f, "builtin{number}"),
+            Kind::Object => write!(f, "object{}", self.payload()),
+        }
+    }
 }
 
 /// ECMAScript orders strings by their UTF-16 code units.
@@ -136,29 +174,8 @@ pub(super) fn compare_texts(left: &str, right: &str) -> Ordering {
     left.encode_utf16().cmp(right.encode_utf16())
 }
 
-impl From<f64> for Val {
-    #[inline]
-    fn from(number: f64) -> Val {
-        Val::Number(number)
-    }
-}
-
-impl From<usize> for Val {
-    #[inline]
-    fn from(count: usize) -> Val {
-        Val::Number(count as i64 as f64)
-    }
-}
-
-impl From<bool> for Val {
-    #[inline]
-    fn from(truth: bool) -> Val {
-        Val::Bool(truth)
-    }
-}
-
-impl From<&str> for Val {
-    fn from(text: &str) -> Val {
-        Val::Text(text.into())
-    }
+/// The length of a string in those units.
+#[inline]
+pub(super) fn text_length(text: &str) -> usize {
+    if text.is_ascii() { text.len() } else { text.encode_utf16().count() }
 }

@@ -3,9 +3,13 @@
 use std::cell::{Cell, RefCell};
 use std::rc::{Rc, Weak};
 
-use evtick_runtime::Limits;
+use evtick_runtime::{Diagnostic, Limits};
 use rquickjs::context::intrinsic::{Date, Eval, Json, MapSet, Promise, Proxy, RegExp, RegExpCompiler, TypedArrays};
-use rquickjs::{Context, Runtime};
+use rquickjs::{Coerced, Context, Ctx, Runtime};
+
+use super::convert::{Attempt, Failure};
+use crate::ScriptError;
+use crate::error::Outcome;
 
 /// QuickJS asks whether to go on once in this many jumps and calls of a context. A loop turn makes two jumps.
 const STEPS_PER_POLL: u64 = 10_000 / 2;
@@ -62,7 +66,37 @@ impl Engine {
         self.runtime.set_memory_limit(usize::try_from(bytes).unwrap_or(0));
     }
 
-    pub(super) fn is_out_of_steps(&self) -> bool {
-        self.polls_left.get().is_none()
+    /// The outcome of an evaluation, in which code `may_throw_null`.
+    pub(super) fn conclude<R>(&self, attempt: Attempt<R>, ctx: &Ctx, limits: &Limits, may_throw_null: bool) -> Outcome<R> {
+        let outcome = attempt.map_err(|failure| match failure {
+            Failure::Script(error) => error,
+            Failure::Engine(rquickjs::Error::Exception) => caught(ctx, limits, may_throw_null),
+            Failure::Engine(rquickjs::Error::Allocation) => ScriptError::out_of_memory(limits),
+            Failure::Engine(other) => ScriptError::of_class("TypeError", other),
+        });
+        if self.polls_left.get().is_none() { Err(ScriptError::out_of_steps(limits)) } else { outcome }
     }
 }
+
+    fn caught(ctx: &Ctx, limits: &Limits, may_throw_null: bool) -> ScriptError {
+        let exception = ctx.catch();
+        let text = exception.get::<Coerced<rquickjs::String>>().and_then(|text| text.to_string_lossy());
+        let help = exception.as_object().and_then(|error| error.get::<_, Option<String>>("__help").ok()?);
+        drop(ctx.catch());
+        match text.as_deref() {
+            Ok("RangeError: Maximum call stack size exceeded") => ScriptError::out_of_stack(),
+            Ok(
+                "InternalError: out of memory" | "InternalError: string too long" | "RangeError: invalid string length",
+            ) => ScriptError::out_of_memory(limits),
+            // With no memory left for an error, QuickJS throws null.
+            Ok("null") | Err(_) if !may_throw_null => {
+                ScriptError::out_of_memory(limits)
+            }
+            text => {
+                let error = Diagnostic::error(text.unwrap_or("an exception").chars().take(1000).collect::<String>());
+                ScriptError::thrown(help.into_iter().fold(error, Diagnostic::with_help))
+            }
+        }
+    }
+
+

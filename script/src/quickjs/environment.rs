@@ -2,20 +2,21 @@
 
 use std::sync::Arc;
 
-use evtick_runtime::{Diagnostic, Random, Value};
+use evtick_runtime::{Context, Diagnostic, Random, Value};
 use rquickjs::function::Rest;
 use rquickjs::{Coerced, Ctx, Exception, Function, Object, Value as Js};
 
 use super::bytecode::Bytecode;
 use super::convert::{Converter, Failure, define, import, number};
 use crate::library::{self, SAMPLERS, TRANSCENDENTAL};
-use crate::{Host, HostFunction, Program};
+use crate::host::World;
+use crate::{HostFunction, Program};
 
 static PRELUDE: Bytecode = Bytecode::strict(include_str!("prelude.js"));
-static DATE: Bytecode = Bytecode::strict(include_str!("date.js"));
+pub(super) static DATE: Bytecode = Bytecode::strict(include_str!("date.js"));
 static SORT: Bytecode = Bytecode::strict(include_str!("sort.js"));
 
-/// A [`Host`] without its lifetimes.
+/// A [`Loan`] without its lifetimes.
 pub(super) trait Lent {
     fn sim(&mut self, field: &str) -> Value;
     fn random(&mut self) -> &mut Random;
@@ -24,13 +25,21 @@ pub(super) trait Lent {
     fn answer(&mut self, function: HostFunction, arguments: &[Value]) -> Result<Value, Diagnostic>;
 }
 
-impl Lent for Host<'_, '_> {
+/// What code on QuickJS can see.
+pub(crate) struct Loan<'a, 'c> {
+    pub(crate) context: &'a mut Context<'c>,
+    pub(crate) world: &'a mut dyn World,
+    /// Whether a state is active, if the instance keeps that itself.
+    pub(crate) marks: &'a dyn Fn(usize) -> Option<bool>,
+}
+
+impl Lent for Loan<'_, '_> {
     fn sim(&mut self, field: &str) -> Value {
         match field {
             "now" => self.context.now().into(),
             "elapsed" => self.context.elapsed().into(),
             "path" => self.context.path().to_string().into(),
-            _ => self.bag_value(),
+            _ => self.world.bag(),
         }
     }
 
@@ -39,7 +48,7 @@ impl Lent for Host<'_, '_> {
     }
 
     fn is_in(&self, state: usize) -> bool {
-        self.is_active(state)
+        (self.marks)(state).unwrap_or_else(|| self.world.is_active(state))
     }
 
     fn console(&mut self, method: &str, values: &[Value]) {
@@ -47,13 +56,13 @@ impl Lent for Host<'_, '_> {
     }
 
     fn answer(&mut self, function: HostFunction, arguments: &[Value]) -> Result<Value, Diagnostic> {
-        self.call(function, arguments)
+        self.world.call(function, arguments)
     }
 }
 
 scoped_tls_hkt::scoped_thread_local!(static mut HOST: for<'a> &'a mut (dyn Lent + 'a));
 
-pub(super) fn lend<R>(host: &mut Host, work: impl FnOnce() -> R) -> R {
+pub(super) fn lend<R>(host: &mut Loan, work: impl FnOnce() -> R) -> R {
     HOST.set(host, work)
 }
 

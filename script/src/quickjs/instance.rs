@@ -4,16 +4,15 @@ use std::cell::RefCell;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use evtick_runtime::{Diagnostic, Limits, Name, Text, Value};
+use evtick_runtime::{Limits, Name, Text, Value};
 use rquickjs::{Coerced, Context, Ctx, Function, IntoJs, Object, Persistent, Value as Js};
 
 use super::convert::{Attempt, Converter, Failure, define};
 use super::engine::Engine;
-use super::{Source, environment};
+use super::{Loan, Source, environment};
 use crate::builder::Role;
 use crate::error::{Allowance, Outcome};
-use crate::program::Compiled;
-use crate::{Data, Event, Host, Program, ScriptError};
+use crate::{Data, Event, Program, ScriptError};
 
 /// A value, with the context that must outlive it.
 pub(crate) struct Held {
@@ -46,10 +45,7 @@ struct Entered<'i, 'js> {
 }
 
 fn compiled(program: &Program) -> &super::Program {
-    match &program.compiled {
-        Compiled::QuickJs(compiled) => compiled,
-        Compiled::Native(_) => unreachable!("only a program for QuickJS has an instance"),
-    }
+    program.quickjs.as_ref().expect("only a program for QuickJS has an instance")
 }
 
 fn has_jobs(program: &Program) -> bool {
@@ -73,10 +69,9 @@ impl Realm {
 
 impl Instance {
     pub(crate) fn new(program: &Arc<Program>) -> Instance {
-        let failed = |error| ScriptError::fatal(format!("QuickJS could not start: {error}"), "it may be out of memory");
         Instance {
             program: Arc::clone(program),
-            realm: Realm::new(program).map_err(failed),
+            realm: Realm::new(program).map_err(ScriptError::no_quickjs),
             deferred: None,
             limits: Limits::default(),
         }
@@ -89,38 +84,11 @@ impl Instance {
             let attempt = realm.tools.clone().restore(&ctx).map_err(Failure::from).and_then(|tools| {
                 work(&Entered { program: &self.program, realm, converter: Converter { ctx: ctx.clone(), tools } })
             });
-            let outcome = attempt.map_err(|failure| match failure {
-                Failure::Script(error) => error,
-                Failure::Engine(rquickjs::Error::Exception) => self.caught(&ctx),
-                Failure::Engine(rquickjs::Error::Allocation) => ScriptError::out_of_memory(&self.limits),
-                Failure::Engine(other) => ScriptError::of_class("TypeError", other),
-            });
-            if realm.engine.is_out_of_steps() { Err(ScriptError::out_of_steps(&self.limits)) } else { outcome }
+            realm.engine.conclude(attempt, &ctx, &self.limits, compiled(&self.program).needs(&["throw"]))
         })
     }
 
-    fn caught(&self, ctx: &Ctx) -> ScriptError {
-        let exception = ctx.catch();
-        let text = exception.get::<Coerced<rquickjs::String>>().and_then(|text| text.to_string_lossy());
-        let help = exception.as_object().and_then(|error| error.get::<_, Option<String>>("__help").ok()?);
-        drop(ctx.catch());
-        match text.as_deref() {
-            Ok("RangeError: Maximum call stack size exceeded") => ScriptError::out_of_stack(),
-            Ok(
-                "InternalError: out of memory" | "InternalError: string too long" | "RangeError: invalid string length",
-            ) => ScriptError::out_of_memory(&self.limits),
-            // With no memory left for an error, QuickJS throws null.
-            Ok("null") | Err(_) if !compiled(&self.program).needs(&["throw"]) => {
-                ScriptError::out_of_memory(&self.limits)
-            }
-            text => {
-                let error = Diagnostic::error(text.unwrap_or("an exception").chars().take(1000).collect::<String>());
-                ScriptError::thrown(help.into_iter().fold(error, Diagnostic::with_help))
-            }
-        }
-    }
-
-    fn with_host<R>(&mut self, host: &mut Host, work: impl FnOnce(&Entered) -> Attempt<R>) -> Outcome<R> {
+    fn with_host<R>(&mut self, host: &mut Loan, work: impl FnOnce(&Entered) -> Attempt<R>) -> Outcome<R> {
         self.deferred.take().map_or(Ok(()), Err)?;
         self.limits = *host.context.limits();
         environment::lend(host, || {
@@ -138,33 +106,33 @@ impl Instance {
         self.deferred = self.enter(work).err().or(self.deferred.take());
     }
 
-    pub(crate) fn truth(&mut self, code: usize, host: &mut Host) -> Outcome<bool> {
+    pub(crate) fn truth(&mut self, code: usize, host: &mut Loan) -> Outcome<bool> {
         self.with_host(host, |entered| Ok(entered.evaluate(code)?.get::<Coerced<bool>>()?.0))
     }
 
-    pub(crate) fn number(&mut self, code: usize, host: &mut Host) -> Outcome<f64> {
+    pub(crate) fn number(&mut self, code: usize, host: &mut Loan) -> Outcome<f64> {
         match self.data(code, host)? {
             Data::Value(Value::Number(number)) => Ok(number),
             other => Err(ScriptError::not_a_number(other)),
         }
     }
 
-    pub(crate) fn text(&mut self, code: usize, host: &mut Host) -> Outcome<Text> {
+    pub(crate) fn text(&mut self, code: usize, host: &mut Loan) -> Outcome<Text> {
         self.with_host(host, |entered| {
             let text: rquickjs::String = entered.converter.tool("text")?.call((entered.evaluate(code)?,))?;
             Ok(text.to_string_lossy()?.into())
         })
     }
 
-    pub(crate) fn value(&mut self, code: usize, host: &mut Host) -> Outcome<Value> {
+    pub(crate) fn value(&mut self, code: usize, host: &mut Loan) -> Outcome<Value> {
         self.with_host(host, |entered| entered.converter.export(entered.evaluate(code)?))
     }
 
-    pub(crate) fn data(&mut self, code: usize, host: &mut Host) -> Outcome<Data> {
+    pub(crate) fn data(&mut self, code: usize, host: &mut Loan) -> Outcome<Data> {
         self.with_host(host, |entered| entered.converter.export_data(entered.evaluate(code)?))
     }
 
-    pub(crate) fn run(&mut self, code: usize, host: &mut Host) -> Outcome<()> {
+    pub(crate) fn run(&mut self, code: usize, host: &mut Loan) -> Outcome<()> {
         let Role::Assignment(location, value) = self.program.source.codes[code].role else {
             return self.with_host(host, |entered| entered.evaluate(code).map(drop));
         };
@@ -177,15 +145,15 @@ impl Instance {
         outcome.map_err(|error| self.program.locate(error, culprit))
     }
 
-    pub(crate) fn assign(&mut self, code: usize, data: Data, host: &mut Host) -> Outcome<()> {
+    pub(crate) fn assign(&mut self, code: usize, data: Data, host: &mut Loan) -> Outcome<()> {
         self.with_host(host, |entered| Ok(entered.function(code)?.call((entered.converter.import(&data)?,))?))
     }
 
-    pub(crate) fn hold(&mut self, code: usize, host: &mut Host) -> Outcome<crate::Held> {
+    pub(crate) fn hold(&mut self, code: usize, host: &mut Loan) -> Outcome<Held> {
         self.with_host(host, |entered| Ok(entered.hold(entered.evaluate(code)?)))
     }
 
-    pub(crate) fn items(&mut self, code: usize, host: &mut Host) -> Outcome<Vec<crate::Held>> {
+    pub(crate) fn items(&mut self, code: usize, host: &mut Loan) -> Outcome<Vec<Held>> {
         self.with_host(host, |entered| {
             let array = Some(entered.evaluate(code)?).filter(Js::is_array).ok_or_else(ScriptError::not_a_list)?;
             let length = environment::length(&array)?;
@@ -200,6 +168,14 @@ impl Instance {
 
     pub(crate) fn set(&mut self, slot: usize, data: Data) {
         self.change(|entered| entered.store(slot, entered.converter.import(&data)?));
+    }
+
+    /// Makes a variable `undefined` if it does not exist yet.
+    pub(crate) fn declare(&mut self, slot: usize) {
+        self.change(|entered| match entered.converter.tool("has")?.call((entered.program.slot_name(slot).as_str(),))? {
+            true => Ok(()),
+            false => entered.store(slot, Js::new_undefined(entered.converter.ctx.clone())),
+        });
     }
 
     pub(crate) fn get(&self, slot: usize) -> Outcome<Option<Value>> {
@@ -266,8 +242,8 @@ impl<'js> Entered<'_, 'js> {
         Ok(function)
     }
 
-    fn hold(&self, value: Js<'js>) -> crate::Held {
-        Held { value: Persistent::save(&self.converter.ctx, value), _context: self.realm.context.clone() }.into()
+    fn hold(&self, value: Js<'js>) -> Held {
+        Held { value: Persistent::save(&self.converter.ctx, value), _context: self.realm.context.clone() }
     }
 
     fn store(&self, slot: usize, value: Js<'js>) -> Attempt<()> {

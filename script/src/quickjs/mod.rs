@@ -1,5 +1,6 @@
 //! The back end for all of ECMAScript. Each instance has a context of its own in its thread's runtime.
 
+mod borrowed;
 mod bytecode;
 mod convert;
 mod engine;
@@ -7,6 +8,8 @@ mod environment;
 mod instance;
 mod rewrite;
 
+pub(crate) use borrowed::borrow;
+pub(crate) use environment::Loan;
 pub(crate) use instance::{Held, Instance};
 
 use evtick_runtime::Diagnostic;
@@ -78,7 +81,7 @@ fn source(unit: &Unit) -> Source {
     let text = &unit.code.text;
     match (&unit.syntax, &unit.code.role) {
         (Err(error), _) => Source::Invalid(error.clone()),
-        (Ok(Syntax::Nothing), Role::Expression) => Source::Function(Bytecode::sloppy("() => {}")),
+        (Ok(Syntax::Nothing), Role::Expression | Role::Delay) => Source::Function(Bytecode::sloppy("() => {}")),
         (Ok(Syntax::Nothing), _) => Source::Textless,
         (Ok(Syntax::Expression(expression)), role) => {
             let code = rewrite::expression(expression, &text[..expression.span().end as usize]);

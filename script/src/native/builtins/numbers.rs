@@ -1,52 +1,123 @@
-//! Numbers as ECMAScript reads, writes and rounds them.
+//! `Number` and `Math`: numbers as ECMAScript reads, writes and rounds them.
 
 use std::f64::consts;
 
-use super::Arguments;
-use crate::error::Outcome;
-use crate::library::{TRANSCENDENTAL, Unary};
-use crate::native::env::Env;
-use crate::native::{Val, range_error};
+use super::objects::unwrapped;
+use super::{Call, Library, Member, borrowed};
+use crate::library::{self, Binary, TRANSCENDENTAL, Unary};
+use crate::native::Val;
+use crate::native::vm::{Flow, Vm, range_error, type_error};
 
-pub(super) const MAX_SAFE_INTEGER: f64 = ((1u64 << 53) - 1) as f64;
+const MAX_SAFE_INTEGER: f64 = ((1u64 << 53) - 1) as f64;
 
-pub(in crate::native) fn constant(object: &str, name: &str) -> Option<f64> {
-    Some(match (object, name) {
-        ("Math", "E") => consts::E,
-        ("Math", "LN10") => consts::LN_10,
-        ("Math", "LN2") => consts::LN_2,
-        ("Math", "LOG10E") => consts::LOG10_E,
-        ("Math", "LOG2E") => consts::LOG2_E,
-        ("Math", "PI") => consts::PI,
-        ("Math", "SQRT1_2") => consts::FRAC_1_SQRT_2,
-        ("Math", "SQRT2") => consts::SQRT_2,
-        ("Number", "EPSILON") => f64::EPSILON,
-        ("Number", "MAX_SAFE_INTEGER") => MAX_SAFE_INTEGER,
-        ("Number", "MIN_SAFE_INTEGER") => -MAX_SAFE_INTEGER,
-        ("Number", "MAX_VALUE") => f64::MAX,
-        ("Number", "MIN_VALUE") => f64::from_bits(1),
-        ("Number", "NaN") => f64::NAN,
-        ("Number", "NEGATIVE_INFINITY") => f64::NEG_INFINITY,
-        ("Number", "POSITIVE_INFINITY") => f64::INFINITY,
-        _ => return None,
-    })
+const CONSTANTS: [(&str, &str, f64); 16] = [
+    ("Math", "E", consts::E),
+    ("Math", "LN10", consts::LN_10),
+    ("Math", "LN2", consts::LN_2),
+    ("Math", "LOG10E", consts::LOG10_E),
+    ("Math", "LOG2E", consts::LOG2_E),
+    ("Math", "PI", consts::PI),
+    ("Math", "SQRT1_2", consts::FRAC_1_SQRT_2),
+    ("Math", "SQRT2", consts::SQRT_2),
+    ("Number", "EPSILON", f64::EPSILON),
+    ("Number", "MAX_SAFE_INTEGER", MAX_SAFE_INTEGER),
+    ("Number", "MIN_SAFE_INTEGER", -MAX_SAFE_INTEGER),
+    ("Number", "MAX_VALUE", f64::MAX),
+    ("Number", "MIN_VALUE", f64::from_bits(1)),
+    ("Number", "NaN", f64::NAN),
+    ("Number", "NEGATIVE_INFINITY", f64::NEG_INFINITY),
+    ("Number", "POSITIVE_INFINITY", f64::INFINITY),
+];
+
+const EXACT: [(&str, Unary); 9] = [
+    ("abs", f64::abs),
+    ("ceil", f64::ceil),
+    ("clz32", |x| to_int32(x).leading_zeros().into()),
+    ("floor", f64::floor),
+    ("fround", |x| (x as f32).into()),
+    // Halves go up. Adding a half first would be wrong for the number just below it.
+    ("round", |x| if x - x.floor() >= 0.5 { x.ceil() } else { x.floor() }),
+    ("sign", |x| if x == 0.0 { x } else { x.signum() }),
+    ("sqrt", f64::sqrt),
+    ("trunc", f64::trunc),
+];
+
+/// The functions of `Math` that take one number.
+pub(in crate::native) fn unary_functions() -> impl Iterator<Item = &'static (&'static str, Unary)> {
+    EXACT.iter().chain(&TRANSCENDENTAL)
 }
 
-/// The function of `Math` that takes one number.
-pub(in crate::native) fn unary(name: &str) -> Option<Unary> {
-    Some(match name {
-        "abs" => f64::abs,
-        "ceil" => f64::ceil,
-        "clz32" => |x| to_int32(x).leading_zeros().into(),
-        "floor" => f64::floor,
-        "fround" => |x| (x as f32).into(),
-        // Halves go up. Adding a half first would be wrong for the number just below it.
-        "round" => |x| if x - x.floor() >= 0.5 { x.ceil() } else { x.floor() },
-        "sign" => |x| if x == 0.0 { x } else { x.signum() },
-        "sqrt" => f64::sqrt,
-        "trunc" => f64::trunc,
-        _ => TRANSCENDENTAL.iter().find(|function| function.0 == name)?.1,
-    })
+pub(super) fn add(library: &mut Library) {
+    library.namespace("Math");
+    library.class("Number", |vm, call| {
+        unwrapped(call, call.arguments.first().map_or(Ok(0.0), |&value| vm.number(value))?.into())
+    });
+    CONSTANTS.into_iter().for_each(|(owner, name, number)| library.set(owner, name, Member::Number(number)));
+    for (name, _) in unary_functions() {
+        library.function("Math", name, |vm, call| {
+            let position = unary_functions().position(|function| function.0 == call.name());
+            vm.apply_unary(call.get(0), Val::immediate(position.unwrap_or(0) as u32))
+        });
+    }
+    library.functions(
+        "Math",
+        &[
+            ("atan2", |vm, call| binary(vm, call, libm::atan2)),
+            ("imul", |vm, call| binary(vm, call, |x, y| to_int32(x).wrapping_mul(to_int32(y)).into())),
+            ("pow", |vm, call| binary(vm, call, library::power)),
+            ("hypot", |vm, call| fold(vm, call, 0.0, libm::hypot)),
+            ("max", |vm, call| fold(vm, call, f64::NEG_INFINITY, max)),
+            ("min", |vm, call| fold(vm, call, f64::INFINITY, min)),
+        ],
+    );
+    library.function("", "isFinite", |vm, call| Ok(vm.number(call.get(0))?.is_finite().into()));
+    library.function("", "isNaN", |vm, call| Ok(vm.number(call.get(0))?.is_nan().into()));
+    for owner in ["", "Number"] {
+        library.function(owner, "parseFloat", |vm, call| {
+            Ok(leading_decimal(vm.text(call.get(0))?.trim_start_matches(is_space)).0.into())
+        });
+        library.function(owner, "parseInt", |vm, call| {
+            Ok(parse_int(&vm.text(call.get(0))?, to_int32(vm.number(call.get(1))?)).into())
+        });
+    }
+    library.functions(
+        "Number",
+        &[
+            ("isFinite", |_, call| is_number(call, f64::is_finite)),
+            ("isInteger", |_, call| is_number(call, |x| x.fract() == 0.0)),
+            ("isNaN", |_, call| is_number(call, f64::is_nan)),
+            ("isSafeInteger", |_, call| is_number(call, |x| x.fract() == 0.0 && x.abs() <= MAX_SAFE_INTEGER)),
+        ],
+    );
+    library.function("Number.prototype", "toFixed", to_fixed);
+    library.function("Number.prototype", "toString", |vm, call| match call.given(0) {
+        Some(_) => borrowed::call(vm, call),
+        None => vm.new_text(ryu_js::Buffer::new().format(this_number(call)?)),
+    });
+}
+
+impl Vm<'_, '_> {
+    /// Applies the one of [`unary_functions`] at this position.
+    pub(in crate::native) fn apply_unary(&mut self, value: Val, position: Val) -> Flow<Val> {
+        let (_, function) = EXACT.get(position.payload()).unwrap_or_else(|| &TRANSCENDENTAL[position.payload() - EXACT.len()]);
+        Ok(function(self.number(value)?).into())
+    }
+}
+
+fn binary(vm: &mut Vm, call: Call, function: Binary) -> Flow<Val> {
+    Ok(function(vm.number(call.get(0))?, vm.number(call.get(1))?).into())
+}
+
+fn fold(vm: &mut Vm, call: Call, first: f64, combine: Binary) -> Flow<Val> {
+    call.arguments.iter().try_fold(first, |result, &value| Ok(combine(result, vm.number(value)?))).map(Val::from)
+}
+
+fn is_number(call: Call, holds: fn(f64) -> bool) -> Flow<Val> {
+    Ok(call.get(0).as_number().is_some_and(holds).into())
+}
+
+fn this_number(call: Call) -> Flow<f64> {
+    call.this.as_number().ok_or_else(|| type_error("not a number"))
 }
 
 #[inline]
@@ -90,7 +161,7 @@ pub(in crate::native) fn from_text(text: &str) -> f64 {
 }
 
 /// The decimal number that `text` starts with, and its length.
-pub(super) fn leading_decimal(text: &str) -> (f64, usize) {
+fn leading_decimal(text: &str) -> (f64, usize) {
     let bytes = text.as_bytes();
     let after_sign = |at: usize| at + usize::from(matches!(bytes.get(at), Some(b'+' | b'-')));
     let after_digits = |at: usize| at + bytes[at..].iter().take_while(|byte| byte.is_ascii_digit()).count();
@@ -125,7 +196,7 @@ fn leading_integer(text: &str, radix: u32) -> (f64, usize) {
     (number, digits.len())
 }
 
-pub(super) fn parse_int(text: &str, radix: i32) -> f64 {
+fn parse_int(text: &str, radix: i32) -> f64 {
     let text = text.trim_start_matches(is_space);
     let digits = text.strip_prefix(['+', '-']).unwrap_or(text);
     let (digits, radix) = match (digits.strip_prefix("0x").or(digits.strip_prefix("0X")), radix) {
@@ -137,13 +208,13 @@ pub(super) fn parse_int(text: &str, radix: i32) -> f64 {
     leading_integer(digits, radix).0 * if text.starts_with('-') { -1.0 } else { 1.0 }
 }
 
-pub(in crate::native) fn to_fixed(env: &mut Env, number: f64, arguments: Arguments) -> Outcome<Val> {
-    let digits = arguments.integer(env, 0, 0.0)?;
+fn to_fixed(vm: &mut Vm, call: Call) -> Flow<Val> {
+    let (number, digits) = (this_number(call)?, call.integer(vm, 0, 0.0)?);
     if !(0.0..=100.0).contains(&digits) {
         return Err(range_error("invalid number of digits"));
     }
     if number.is_nan() || number.abs() >= 1e21 {
-        return env.new_text(ryu_js::Buffer::new().format(number));
+        return vm.new_text(ryu_js::Buffer::new().format(number));
     }
     let (digits, size, sign) = (digits as usize, number.abs(), if number < 0.0 { "-" } else { "" });
     // Rust rounds a tie to even, and ECMAScript away from zero. After the point, a tie ends in 25 or 75.
@@ -152,5 +223,5 @@ pub(in crate::native) fn to_fixed(env: &mut Env, number: f64, arguments: Argumen
     if is_tie && digits > 0 && text.ends_with('2') {
         text.replace_range(text.len() - 1.., "3");
     }
-    env.new_text(&text)
+    vm.new_text(&text)
 }

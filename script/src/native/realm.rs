@@ -1,0 +1,194 @@
+//! What all instances of a program on one thread share: what its code has been seen to do, and its machine code.
+//!
+//! None of it shows in a result, so it does not matter which instances share a thread.
+
+use std::cell::{Cell, OnceCell, RefCell};
+use std::collections::VecDeque;
+use std::rc::{Rc, Weak};
+use std::sync::Arc;
+
+use evtick_runtime::Value;
+use rustc_hash::FxHashMap;
+
+use super::Val;
+use super::heap::{Shape, Shapes};
+use super::ir::{self, Function, Label};
+use super::jit::{Entry, Executables};
+use super::value::Tag;
+use crate::Program;
+
+/// The registers of all calls in progress on a thread.
+pub(super) struct Stack {
+    pub(super) cells: Box<[Cell<Val>; Stack::REGISTERS]>,
+    /// Where an entry starts. A host function may enter another instance, above its caller's registers.
+    pub(super) base: Cell<usize>,
+}
+
+/// What an instruction has met so far, which machine code counts on meeting again.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Seen {
+    /// It has not run.
+    Nothing,
+    /// It has run, on no operands but numbers.
+    Numbers,
+    /// It has called only this function.
+    Callee(u32),
+    Anything,
+}
+
+/// A function as one thread runs it.
+pub(super) struct Body {
+    /// Its number in the program. A routine has none.
+    pub(super) number: Option<u32>,
+    pub(super) function: Function,
+    /// One for each instruction.
+    pub(super) notes: Vec<Cell<Seen>>,
+    /// One for each label.
+    entries: Vec<Entry>,
+    pub(super) executables: Executables,
+}
+
+/// An inline cache: where a site found its property.
+pub(super) struct Cache {
+    pub(super) own: Cell<(Shape, u32)>,
+    /// A shape that lacks it.
+    pub(super) absent: Cell<Shape>,
+    /// A standard object, and its method of that name.
+    pub(super) standard: Cell<(Val, Val)>,
+}
+
+pub(crate) struct Realm {
+    pub(crate) program: Arc<Program>,
+    pub(super) stack: Rc<Stack>,
+    bodies: Box<[OnceCell<Box<Body>>]>,
+    pub(super) shapes: RefCell<Shapes>,
+    layouts: Box<[OnceCell<Option<Shape>>]>,
+    pub(super) caches: Box<[Cache]>,
+}
+
+thread_local! {
+    static STACK: Rc<Stack> = Rc::new(Stack::new());
+    static REALMS: RefCell<FxHashMap<*const Program, Weak<Realm>>> = RefCell::default();
+    /// The latest realms outlive their instances, so that the next run of an experiment finds its code compiled.
+    static RECENT: RefCell<VecDeque<Rc<Realm>>> = RefCell::default();
+}
+
+impl Stack {
+    /// Enough for some thousands of nested calls.
+    pub(super) const REGISTERS: usize = 1 << 15;
+
+    fn new() -> Stack {
+        let cells = vec![Cell::new(Val::UNDEFINED); Stack::REGISTERS].into_boxed_slice();
+        Stack { cells: cells.try_into().expect("it has that length"), base: Cell::new(0) }
+    }
+
+    #[inline]
+    pub(super) fn at(&self, position: usize) -> &Cell<Val> {
+        &self.cells[position % Stack::REGISTERS]
+    }
+}
+
+impl Seen {
+    #[inline]
+    pub(super) fn with(self, left: Val, right: Val) -> Seen {
+        if left.as_number().is_some() && right.as_number().is_some() { self } else { Seen::Anything }
+    }
+
+    pub(super) fn with_callee(self, function: Option<u32>) -> Seen {
+        function.map(Seen::Callee).filter(|&seen| self == Seen::Numbers || self == seen).unwrap_or(Seen::Anything)
+    }
+}
+
+impl Body {
+    pub(super) fn new(number: Option<u32>, function: Function) -> Body {
+        let mut body = Body { number, function, notes: Vec::new(), entries: Vec::new(), executables: Executables::default() };
+        body.catch_up();
+        body
+    }
+
+    /// Takes in the instructions and labels that have been added to its function.
+    pub(super) fn catch_up(&mut self) {
+        self.notes.resize(self.function.ops.len(), Cell::new(Seen::Nothing));
+        self.entries.resize_with(self.function.labels.len(), Entry::default);
+    }
+
+    #[inline]
+    pub(super) fn entry(&self, label: Label) -> &Entry {
+        &self.entries[label.0 as usize]
+    }
+}
+
+impl Realm {
+    /// This thread's realm for `program`.
+    pub(crate) fn of(program: &Arc<Program>) -> Rc<Realm> {
+        let known = REALMS.with_borrow(|realms| realms.get(&Arc::as_ptr(program)).and_then(Weak::upgrade));
+        known.unwrap_or_else(|| {
+            let realm = Rc::new(Realm::new(program));
+            REALMS.with_borrow_mut(|realms| {
+                if realms.len() == realms.capacity() {
+                    realms.retain(|_, realm| realm.strong_count() > 0);
+                }
+                realms.insert(Arc::as_ptr(program), Rc::downgrade(&realm));
+            });
+            RECENT.with_borrow_mut(|recent| {
+                // A program that only its realm holds cannot run again.
+                recent.retain(|realm| Arc::strong_count(&realm.program) > 1);
+                recent.truncate(63);
+                recent.push_front(Rc::clone(&realm));
+            });
+            realm
+        })
+    }
+
+    fn new(program: &Arc<Program>) -> Realm {
+        let code = &program.native;
+        let cache = |_| Cache {
+            own: Cell::new((Shape::NONE, 0)),
+            absent: Cell::new(Shape::NONE),
+            standard: Cell::new((Val::UNSET, Val::UNSET)),
+        };
+        Realm {
+            program: Arc::clone(program),
+            stack: STACK.with(Rc::clone),
+            bodies: code.functions.iter().map(|_| OnceCell::new()).collect(),
+            shapes: RefCell::default(),
+            layouts: code.layouts.iter().map(|_| OnceCell::new()).collect(),
+            caches: code.sites.iter().map(cache).collect(),
+        }
+    }
+
+    #[inline]
+    pub(super) fn code(&self) -> &ir::Program {
+        &self.program.native
+    }
+
+    #[inline]
+    pub(super) fn body(&self, function: u32) -> &Body {
+        let new = || Box::new(Body::new(Some(function), self.code().functions[function as usize].clone()));
+        self.bodies[function as usize].get_or_init(new)
+    }
+
+    #[inline]
+    pub(super) fn shape_of_layout(&self, layout: usize) -> Option<Shape> {
+        *self.layouts[layout].get_or_init(|| self.shapes.borrow_mut().of(&self.code().layouts[layout]))
+    }
+
+    /// The literal with this text, if the program has one.
+    #[inline]
+    pub(super) fn literal(&self, text: &str) -> Option<Val> {
+        let number = (text.len() <= 32).then(|| self.code().literal_numbers.get(text))??;
+        Some(Val::tagged(Tag::Literal, *number))
+    }
+
+    /// A value that needs no cell.
+    #[inline]
+    pub(super) fn plain(&self, value: &Value) -> Option<Val> {
+        match value {
+            Value::Number(number) => Some((*number).into()),
+            Value::Bool(truth) => Some((*truth).into()),
+            Value::Null => Some(Val::NULL),
+            Value::Text(text) => self.literal(text),
+            _ => None,
+        }
+    }
+}

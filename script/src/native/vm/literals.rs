@@ -1,0 +1,86 @@
+//! Building the arrays and objects that are written in code.
+
+use super::{Flow, Vm};
+use crate::builder::Role;
+use crate::native::Val;
+use crate::native::builtins::standard;
+use crate::native::heap::{Cell, Fields, Key, Object, VALUE_BYTES};
+use crate::native::value::Tag;
+
+impl Vm<'_, '_> {
+    pub(super) fn array_of(&mut self, address: Val, count: Val) -> Flow<Val> {
+        self.new_array(self.registers(address.payload(), count.payload()).collect())
+    }
+
+    pub(super) fn append_item(&mut self, array: Val, item: Val) -> Flow<Val> {
+        self.allocate(VALUE_BYTES)?;
+        self.items(array)?.push_back(item);
+        Ok(array)
+    }
+
+    pub(super) fn append_all(&mut self, array: Val, iterable: Val) -> Flow<Val> {
+        let items = self.drain(iterable)?;
+        self.items(array)?.extend(items);
+        Ok(array)
+    }
+
+    /// A fresh copy of the piece of code numbered `code`, which is data.
+    pub(super) fn data(&mut self, code: Val) -> Val {
+        let Role::Data(data) = &self.realm.program.source.codes[code.payload()].role else { return Val::UNDEFINED };
+        self.state.heap.import_data(data.clone(), self.realm)
+    }
+
+    /// An object with the keys of a layout.
+    #[inline]
+    pub(super) fn object_of(&mut self, layout: Val, address: Val) -> Flow<Val> {
+        let keys = &self.realm.code().layouts[layout.payload()];
+        let values = self.registers(address.payload(), keys.len());
+        let Some(shape) = self.realm.shape_of_layout(layout.payload()) else {
+            return self.object_from(keys.iter().cloned().map(Key::of).zip(values));
+        };
+        self.heap().spend(4 * VALUE_BYTES * keys.len());
+        let object = Object::new(standard::OBJECT_PROTOTYPE, Fields::Shaped(shape, values.collect()));
+        Ok(self.heap().add(Tag::Object, Cell::Object(object)))
+    }
+
+    #[inline(never)]
+    pub(in crate::native) fn object_from(&mut self, entries: impl IntoIterator<Item = (Key, Val)>) -> Flow<Val> {
+        let object = self.new_object(standard::OBJECT_PROTOTYPE);
+        entries.into_iter().try_for_each(|(key, value)| self.define(object, &key, value, true)).map(|()| object)
+    }
+
+    pub(super) fn define_field(&mut self, object: Val, site: Val, value: Val) -> Flow<Val> {
+        self.define(object, &self.realm.code().sites[site.payload()].key, value, true).map(|()| value)
+    }
+
+    pub(super) fn define_computed(&mut self, object: Val, key: Val, value: Val) -> Flow<Val> {
+        let key = self.key(key)?;
+        self.define(object, &key, value, false).map(|()| value)
+    }
+
+    pub(super) fn define_getter(&mut self, object: Val, key: Val, getter: Val) -> Flow<Val> {
+        self.define_accessor(object, key, |_, setter| Cell::Accessor { getter, setter })
+    }
+
+    pub(super) fn define_setter(&mut self, object: Val, key: Val, setter: Val) -> Flow<Val> {
+        self.define_accessor(object, key, |getter, _| Cell::Accessor { getter, setter })
+    }
+
+    fn define_accessor(&mut self, object: Val, key: Val, change: impl FnOnce(Val, Val) -> Cell) -> Flow<Val> {
+        let key = self.key(key)?;
+        let (getter, setter) = self.own(object, &key)?.and_then(|old| self.accessor(old)).unwrap_or_default();
+        let accessor = self.heap().add(Tag::Accessor, change(getter, setter));
+        self.define(object, &key, accessor, true).map(|()| object)
+    }
+
+    /// `{...source}`, without the keys in the list `omitted`, if there is one.
+    pub(super) fn spread(&mut self, object: Val, source: Val, omitted: Val) -> Flow<Val> {
+        let omitted = if omitted.is_object() { self.items_of(omitted)? } else { Vec::new() };
+        let omitted = omitted.into_iter().map(|key| self.key(key)).collect::<Flow<Vec<_>>>()?;
+        for key in self.keys(source)?.iter().filter(|key| !omitted.contains(key)) {
+            let value = self.get(source, key)?;
+            self.define(object, key, value, true)?;
+        }
+        Ok(object)
+    }
+}

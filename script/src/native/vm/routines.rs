@@ -1,0 +1,194 @@
+//! The primitives that only routines use.
+
+use evtick_runtime::{Time, Value};
+
+use super::{Flow, Vm};
+use crate::error::Outcome;
+use crate::native::Val;
+use crate::native::heap::{Cell, Yields};
+use crate::native::routine::Request;
+use crate::native::state::Extras;
+use crate::native::value::Tag;
+use crate::{Data, Posted, Routine, ScriptError, quickjs};
+
+const DONE: Val = Val::UNDEFINED;
+
+impl<'a> Vm<'a, '_> {
+    #[inline]
+    pub(in crate::native) fn routine(&self) -> &'a Routine {
+        self.routine.expect("only a routine has these instructions")
+    }
+
+    #[inline]
+    pub(super) fn send(&mut self, value: Val, port: Val) -> Flow<Val> {
+        let (value, port) = (self.export(value)?, self.routine().names[port.payload()]);
+        self.context.outputs().send(port, value);
+        Ok(DONE)
+    }
+
+    /// The end of a delay about which there is nothing to say. One of -1 may deserve a warning.
+    #[inline]
+    fn deadline(&self, delay: Val) -> Option<Time> {
+        // Negative numbers and all else have higher bits.
+        (delay.0 <= f64::INFINITY.to_bits()).then(|| self.context.deadline(f64::from_bits(delay.0)).ok())?
+    }
+
+    #[inline]
+    pub(super) fn sleep(&mut self, delay: Val) -> Option<Val> {
+        self.progress.deadline = self.deadline(delay)?;
+        Some(DONE)
+    }
+
+    pub(super) fn observe(&mut self, value: Val, name: Val) -> Option<Val> {
+        let value = value.as_number().filter(|number| number.is_finite())?;
+        self.context.observe(self.routine().names[name.payload()], value);
+        Some(DONE)
+    }
+
+    pub(super) fn level(&mut self, value: Val, name: Val) -> Option<Val> {
+        let value = value.as_number().filter(|number| number.is_finite())?;
+        self.context.level(self.routine().names[name.payload()], value);
+        Some(DONE)
+    }
+
+    #[inline]
+    pub(super) fn post(&mut self, value: Val, task: Val) -> Flow<Val> {
+        let data = self.export_data(value)?;
+        self.routine().posted.borrow_mut().push(Posted { task: task.payload() as u32, data });
+        Ok(DONE)
+    }
+
+    pub(super) fn post_delay(&mut self, delay: Val, task: Val) -> Option<Val> {
+        let data = self.deadline(delay).map(|_| Data::Value(Value::Number(f64::from_bits(delay.0))))?;
+        self.routine().posted.borrow_mut().push(Posted { task: task.payload() as u32, data });
+        Some(DONE)
+    }
+
+    pub(super) fn fired(&mut self, number: Val) -> Val {
+        self.context.fired(number.payload() as u32);
+        DONE
+    }
+
+    pub(super) fn count_microstep(&mut self) -> Option<Val> {
+        let counted = Some(self.progress.microsteps + 1).filter(|&count| count < self.context.limits().microsteps)?;
+        self.progress.microsteps = counted;
+        Some(DONE)
+    }
+
+    #[inline]
+    pub(in crate::native) fn require_number(&mut self, value: Val) -> Flow<Val> {
+        if value.as_number().is_some() { Ok(value) } else { Err(ScriptError::not_a_number(self.export_data(value)?).into()) }
+    }
+
+    /// Declines all but a number whose text is read back as the same delay.
+    pub(super) fn require_amount(&mut self, value: Val) -> Option<Val> {
+        (value.0 < f64::INFINITY.to_bits()).then_some(value)
+    }
+
+    pub(super) fn require_type(&mut self, value: Val, position: Val) -> Option<Val> {
+        self.view().is_of_type(value, &self.routine().types[position.payload()]).then_some(DONE)
+    }
+
+    fn loop_slots(&self, head: usize) -> impl Iterator<Item = usize> + use<> {
+        let (item, index) = self.realm.program.loop_slots[head];
+        std::iter::once(item).chain(index)
+    }
+
+    pub(super) fn start_loop(&mut self, array: Val, head: Val) -> Flow<Val> {
+        self.view().array_length(array).ok_or_else(ScriptError::not_a_list)?;
+        self.fuel = self.budget;
+        let copy = self.items_of(array).and_then(|items| self.new_array(items))?;
+        let iterator = self.new_iterator(copy, Yields::Values);
+        self.state.slots[self.realm.code().loops[head.payload()] as usize].set(iterator);
+        self.loop_slots(head.payload()).for_each(|slot| self.state.slots[slot].update(Val::filled));
+        Ok(DONE)
+    }
+
+    pub(super) fn next_item(&mut self, head: Val) -> Flow<Option<Val>> {
+        let iterator = self.state.slots[self.realm.code().loops[head.payload()] as usize].get();
+        let Cell::Iterator { position, .. } = self.state.heap[iterator] else { unreachable!("the loop has started") };
+        let Some(item) = self.next(iterator)?.present() else { return Ok(None) };
+        for (slot, value) in self.loop_slots(head.payload()).zip([item, Val::from(position as usize)]) {
+            self.state.slots[slot].set(value);
+        }
+        self.count_loop_turn().map(Some)
+    }
+
+    fn count_loop_turn(&mut self) -> Flow<Val> {
+        self.progress.loop_turns += 1;
+        let limit = self.context.limits().script_steps;
+        if self.progress.loop_turns > limit {
+            let message = format!("<foreach> has gone round more than {limit} times in one transition");
+            return Err(ScriptError::fatal(message, "if that is meant, raise --max-script-steps").into());
+        }
+        // No value is held during a loop.
+        self.top = self.realm.stack.base.get();
+        if self.state.heap.is_due() { Ok(self.collect().map(|()| DONE)?) } else { Ok(DONE) }
+    }
+
+    fn quickjs<R>(&mut self, work: impl FnOnce(&mut quickjs::Instance, &mut quickjs::Loan) -> Outcome<R>) -> Flow<R> {
+        Ok(self.state.on_quickjs(self.realm, self.context, self.world, work)?)
+    }
+
+    fn extras(&mut self) -> &mut Extras {
+        self.state.extras.get_or_insert_default()
+    }
+
+    /// Does what has no instruction of its own, as nothing has for code on QuickJS.
+    pub(super) fn fulfil(&mut self, request: Val) -> Flow<Option<Val>> {
+        match self.routine().requests[request.payload()] {
+            Request::Run(code) => self.quickjs(|instance, loan| instance.run(code as usize, loan))?,
+            Request::Truth(code) => return Ok(self.quickjs(|instance, loan| instance.truth(code as usize, loan))?.then_some(DONE)),
+            Request::Evaluate(code) => {
+                return Ok(Some(match self.quickjs(|instance, loan| instance.data(code as usize, loan))? {
+                    Data::Xml(text) => self.heap().add(Tag::Object, Cell::Xml(text)),
+                    other => self.state.heap.import_data(other, self.realm),
+                }));
+            }
+            Request::Hold(code) => {
+                let held = self.quickjs(|instance, loan| instance.hold(code as usize, loan))?;
+                self.extras().held.push(held);
+            }
+            Request::Store(slot) => {
+                let held = self.extras().held.pop();
+                self.quickjs(|instance, _| Ok(held.iter().for_each(|held| instance.store(slot as usize, held))))?;
+            }
+            Request::Get(slot) => {
+                let value = self.quickjs(|instance, _| instance.get(slot as usize))?;
+                return Ok(Some(self.import(value.unwrap_or_default())));
+            }
+            Request::Set(slot, text) if self.realm.program.quickjs.is_some() => {
+                self.quickjs(|instance, _| Ok(instance.set(slot as usize, Value::from(text.as_str()).into())))?;
+            }
+            Request::Set(slot, text) => self.new_text(&text).map(|text| self.state.slots[slot as usize].set(text))?,
+            Request::StartLoop(head) => self.start_loop_on_quickjs(head as usize)?,
+            Request::NextItem(head) => return self.next_item_on_quickjs(head as usize),
+        }
+        Ok(Some(DONE))
+    }
+
+    fn start_loop_on_quickjs(&mut self, head: usize) -> Flow<()> {
+        let (program, slots) = (&self.realm.program, self.loop_slots(head));
+        program.loop_problems[head].clone().map_or(Ok(()), |problem| Err(ScriptError::thrown(problem)))?;
+        let items = self.quickjs(|instance, loan| {
+            let items = instance.items(program.source.loops[head].array.0 as usize, loan)?;
+            slots.for_each(|slot| instance.declare(slot));
+            Ok(items)
+        })?;
+        let loops = &mut self.extras().loops;
+        loops.resize_with(program.source.loops.len(), || Vec::new().into_iter().enumerate());
+        loops[head] = items.into_iter().enumerate();
+        Ok(())
+    }
+
+    fn next_item_on_quickjs(&mut self, head: usize) -> Flow<Option<Val>> {
+        let Some((index, item)) = self.extras().loops[head].next() else { return Ok(None) };
+        let (item_slot, index_slot) = self.realm.program.loop_slots[head];
+        self.quickjs(|instance, _| {
+            instance.store(item_slot, &item);
+            index_slot.into_iter().for_each(|slot| instance.set(slot, Value::from(index).into()));
+            Ok(())
+        })?;
+        self.count_loop_turn().map(Some)
+    }
+}
