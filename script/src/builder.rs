@@ -37,6 +37,8 @@ pub(crate) enum Role {
     Expression,
     /// An expression that may give a number of seconds in place of its text with a unit.
     Delay,
+    /// An expression whose value replaces that of a variable. It may reuse a list that an earlier one has made.
+    Update(Variable),
     Script,
     Location,
     /// Stores the value of an expression in a location.
@@ -144,10 +146,17 @@ impl ProgramBuilder {
         Expression(self.add(Role::Expression, code, place))
     }
 
-    /// Adds an expression for a delay. Where that is a number and its unit, it may give the seconds.
+    /// Lets an expression give the seconds, where its text would be a number and a unit of time.
     #[doc(hidden)]
-    pub fn delay(&mut self, code: &str, place: &Place) -> Expression {
-        Expression(self.add(Role::Delay, code, place))
+    pub fn take_as_delay(&mut self, expression: Expression) {
+        self.codes[expression.0 as usize].role = Role::Delay;
+    }
+
+    /// Lets an expression reuse the list in `variable`. Its value must replace that at once, and no code may take the
+    /// variable whole but to spread it or send it.
+    #[doc(hidden)]
+    pub fn take_as_update(&mut self, expression: Expression, variable: Variable) {
+        self.codes[expression.0 as usize].role = Role::Update(variable);
     }
 
     /// Adds an expression that gives a fresh copy of `data`.

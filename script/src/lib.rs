@@ -35,6 +35,7 @@ mod host;
 mod library;
 mod machine;
 mod native;
+mod per_thread;
 mod program;
 mod quickjs;
 mod syntax;
@@ -54,7 +55,10 @@ pub use tree::Tree;
 pub use types::Types;
 // For evtick's own notations. They change with them.
 #[doc(hidden)]
-pub use native::{Compilation, Failure, Label, Posted, Progress, Routine};
+pub use {
+    native::{Compilation, Failure, Label, Posted, Progress, Routine},
+    per_thread::PerThread,
+};
 
 /// How deep code may nest. An open bracket counts 4, and each operator or statement around a point counts 1.
 pub const MAX_NESTING: usize = 600;

@@ -81,11 +81,11 @@ pub(crate) fn choose(random: &mut Random, count: usize, weights: Option<&[f64]>)
 }
 
 /// `console.log` and its kin, which make a log record. Several values become one text, with spaces between.
-pub(crate) fn console(context: &mut Context, method: &str, values: &[Value]) {
+pub(crate) fn console(context: &mut Context, label: &str, values: &[Value]) {
     let word = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
     let value = match values {
         [value] => value.clone(),
         _ => values.iter().map(word).collect::<Vec<_>>().join(" ").into(),
     };
-    context.log(if method == "log" { "" } else { method }, value);
+    context.log(label, value);
 }

@@ -222,6 +222,13 @@ impl Machine {
         on_backend!(self.set_event(event, data.into()));
     }
 
+    /// The same for a program that reads no field of `_event` but `data`.
+    #[doc(hidden)]
+    #[inline]
+    pub fn set_event_data(&mut self, data: Data) {
+        self.0.set_event_data(data);
+    }
+
     /// Lets go of `_event` when a transition is over, so that its data can later be sent on without being shared.
     ///
     /// No code that reads `_event` should run before the next [`set_event`](Machine::set_event).

@@ -48,15 +48,6 @@ impl Tree {
         let expression = syntax::parse_expression(&allocator, code, place)?;
         Ok(expression.map_or_else(|| Tree::Name("undefined".into()), |expression| *lower(&expression, code)))
     }
-
-    /// The code of `then` and `otherwise`, if the tree of `code` is a [`Tree::Conditional`].
-    #[doc(hidden)]
-    pub fn alternatives<'a>(code: &'a str, place: &Place) -> Option<[&'a str; 2]> {
-        let allocator = Allocator::default();
-        let expression = syntax::parse_expression(&allocator, code, place).ok()??;
-        let Js::ConditionalExpression(it) = expression.without_parentheses() else { return None };
-        Some([&it.consequent, &it.alternate].map(|alternative| alternative.span().source_text(code)))
-    }
 }
 
 fn lower(expression: &Js, code: &str) -> Box<Tree> {

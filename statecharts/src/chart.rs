@@ -10,7 +10,7 @@ use evtick_xml::Element;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::behaviour::{Activities, Step};
-use crate::events::Classes;
+use crate::events::{Class, Classes};
 use crate::read::{Invoked, compile};
 use crate::run::{Arguments, Instance};
 use crate::{Action, ActionKind, Adaptation, Assumption, Block, Code, Environment, State, StateKind, Transition};
@@ -63,11 +63,13 @@ pub struct Chart {
     pub(crate) program: Arc<Program>,
     pub(crate) classes: Classes,
     pub(crate) defers: bool,
-    /// Whether an event needs no more than its transitions: nothing defers or forwards it, and `_event` is read only
-    /// by code that names it.
-    pub(crate) is_plain: bool,
-    /// Whether code that eventless transitions may run reads `_event`.
+    pub(crate) invokes: bool,
+    /// For each class, the source and the number of each transition that names it, in order.
+    pub(crate) takers: Vec<Vec<(usize, usize)>>,
+    /// Whether `_event` may be read by more than the transitions that wait for an event.
     pub(crate) shares_event: bool,
+    /// Whether its code or its activities read the bag.
+    pub(crate) looks_at_bag: bool,
     /// Whether its only timers are time events of which one runs at a time, so that the sleep can serve for them.
     pub(crate) has_lone_timer: bool,
     pub(crate) environment: Environment,
@@ -190,8 +192,7 @@ impl Chart {
 
     /// Whether any of its transitions waits for the event `name`.
     pub fn may_take(&self, name: &str) -> bool {
-        let class = self.classes.of(name);
-        self.transitions.iter().any(|transition| self.classes.is_within(class, &transition.triggers))
+        self.awaits(self.classes.of(name))
     }
 
     /// Its compiled code, which tells what runs it and which names it uses.
@@ -238,7 +239,34 @@ impl Chart {
         common.is_some_and(|state| state != first && state != second && self.states[state].kind == StateKind::Parallel)
     }
 
-    pub(crate) fn can_sleep_for_time_events(&self) -> bool {
+    /// The transitions that an event of `class` may take, as some of [`takers`](Chart::takers).
+    pub(crate) fn takers(&self, class: Class) -> impl Iterator<Item = &[(usize, usize)]> {
+        self.classes.lineage(class).map(|class| &self.takers[class.0 as usize][..])
+    }
+
+    pub(crate) fn awaits(&self, class: Class) -> bool {
+        self.takers(class).any(|takers| !takers.is_empty())
+    }
+
+    /// Works out what follows from the states and transitions.
+    pub(crate) fn index(&mut self) {
+        self.takers = vec![Vec::new(); self.classes.len()];
+        for (number, transition) in self.transitions.iter().enumerate() {
+            transition.triggers.iter().for_each(|class| self.takers[class.0 as usize].push((transition.source, number)));
+        }
+        self.takers.iter_mut().for_each(|takers| takers.sort_unstable());
+        self.looks_at_bag = self.program.reads().bag || self.activities.reads_bag();
+        self.has_lone_timer = self.can_sleep_for_time_events();
+    }
+
+    /// Whether it sets no timer but its sleep, which fires as soon as it is due.
+    pub(crate) fn has_only_its_sleep(&self) -> bool {
+        let is_untimed = self.transitions.iter().all(|transition| transition.after.is_none());
+        let sends_late = self.actions().any(|action| matches!(&action.kind, ActionKind::Send(send) if send.delay.is_some()));
+        self.has_lone_timer || (is_untimed && !sends_late && !self.invokes && self.confluence == Confluence::InternalFirst)
+    }
+
+    fn can_sleep_for_time_events(&self) -> bool {
         let sets_timer = |action: &Action| match &action.kind {
             ActionKind::Send(send) => send.delay.is_some(),
             other => matches!(other, ActionKind::Sleep { .. }),
@@ -252,7 +280,7 @@ impl Chart {
         };
         let is_alone = !sources.is_empty() && !sources.windows(2).any(overlap) && !self.actions().any(sets_timer);
         let pauses = self.transitions.iter().any(|transition| transition.pauses);
-        is_alone && !pauses && self.is_plain && self.confluence == Confluence::InternalFirst
+        is_alone && !pauses && !self.invokes && self.confluence == Confluence::InternalFirst
     }
 
     /// Whether `inner` is inside `outer`, however deep.

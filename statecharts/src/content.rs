@@ -25,7 +25,6 @@ pub struct Code {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Handle {
     pub(crate) expression: Expression,
-    pub(crate) reads_event: bool,
 }
 
 /// An attribute that is either written out or computed, such as `event` and `eventexpr`.
@@ -63,6 +62,12 @@ pub struct Payload {
     pub content: Option<Code>,
     /// The names of the fields, if there are any and they are distinct.
     pub(crate) keys: Option<Keys>,
+}
+
+impl Payload {
+    pub(crate) fn is_empty(&self) -> bool {
+        self.fields.is_empty() && self.content.is_none()
+    }
 }
 
 /// The delay of a `<send>`.
@@ -166,9 +171,9 @@ pub enum ActionKind {
     /// `<cancel>`.
     Cancel { id: Attribute },
     /// `<assign>`.
-    Assign { location: String, value: Code, script: Compiled<(Script, bool)> },
+    Assign { location: String, value: Code, script: Compiled<Script> },
     /// `<script>`.
-    Script { text: String, script: Compiled<(Script, bool)> },
+    Script { text: String, script: Compiled<Script> },
     /// `<log>`.
     Log { label: String, value: Option<Code> },
     /// `<if>`, with its `<elseif>` and `<else>`.

@@ -98,6 +98,8 @@ pub struct Transition {
     pub content: Block,
     /// Where it is written.
     pub place: Place,
+    /// Whether its guard or its content names `_event`.
+    pub(crate) reads_event: bool,
     pub(crate) triggers: Vec<Class>,
     pub(crate) domain: Option<usize>,
 }

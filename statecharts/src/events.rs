@@ -15,7 +15,7 @@ pub(crate) fn prefix_of(descriptor: &str) -> &str {
 }
 
 /// All the events that a chart cannot tell apart by their names.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Class(pub(crate) u32);
 
 impl Class {
@@ -80,9 +80,13 @@ impl Classes {
         self.by_name.get(name).copied().unwrap_or_else(|| self.of(&name))
     }
 
+    /// `class`, and the wider ones that it lies within.
+    pub(crate) fn lineage(&self, class: Class) -> impl Iterator<Item = Class> {
+        std::iter::successors(Some(class), |class| self.wider[class.0 as usize])
+    }
+
     /// Whether an event of `class` lies within one of `descriptors`.
     pub(crate) fn is_within(&self, class: Class, descriptors: &[Class]) -> bool {
-        std::iter::successors(Some(class), |class| self.wider[class.0 as usize])
-            .any(|class| descriptors.contains(&class))
+        self.lineage(class).any(|class| descriptors.contains(&class))
     }
 }

@@ -23,6 +23,7 @@
 
 mod adaptation;
 mod algorithm;
+mod automaton;
 #[doc(hidden)]
 pub mod behaviour;
 mod chart;

@@ -6,7 +6,6 @@ use evtick_script::{Expression, Reference, Tree, Variable};
 use super::activity::{self, Action, Body};
 use super::knowledge::{self, Bindings};
 use super::order::Turn;
-use super::{PHASE, SIGMA};
 
 /// An expression of the document.
 #[derive(Debug)]
@@ -20,34 +19,10 @@ pub struct Formula {
     pub(crate) references: Vec<Reference>,
     pub(super) may_have_effects: bool,
     pub(super) is_random: bool,
-    pub(super) needs: Needs,
     pub(super) code: Expression,
-    /// If it is a short `?:`, its two results as formulas of their own.
-    pub(super) alternatives: Option<Box<[Formula; 2]>>,
-}
-
-/// Which of the names that have a meaning of their own a formula reads.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Needs {
-    pub(super) phase: bool,
-    pub(super) sigma: bool,
-    pub(super) elapsed: bool,
-    pub(super) port: bool,
-    pub(super) value: bool,
-}
-
-impl Needs {
-    pub(super) fn of(references: &[Reference]) -> Needs {
-        let [phase, sigma, elapsed, port, value] =
-            [PHASE, SIGMA, "e", "port", "value"].map(|name| references.iter().any(|used| used.name == name));
-        Needs { phase, sigma, elapsed, port, value }
-    }
 }
 
 impl Formula {
-    /// Longer code is never taken apart, which bounds the recursion in planning and in a run.
-    pub(super) const LONGEST_PLANNED: usize = 200;
-
     pub(crate) fn reads(&self, name: &str) -> bool {
         self.references.iter().any(|used| used.name == name)
     }

@@ -18,21 +18,18 @@
 //! ```
 
 pub(crate) mod activity;
-mod constant;
+mod code;
 mod function;
 mod instance;
 mod knowledge;
 mod lints;
+mod lists;
 mod machinery;
 mod order;
-mod plan;
-mod planner;
-mod quick;
 mod read;
 mod rules;
-mod shapes;
 mod state;
-mod usual;
+mod transitions;
 
 use std::fmt;
 use std::sync::{Arc, Mutex, PoisonError, Weak};
@@ -45,7 +42,6 @@ pub use function::{Case, Declaration, Emit, Formula, Function, FunctionKind, Nex
 use instance::Instance;
 pub use lints::PhaseChange;
 use machinery::Machinery;
-use plan::At;
 
 /// The variable that records show as the state.
 pub(crate) const PHASE: &str = "phase";
@@ -84,14 +80,6 @@ impl Definition {
         self.functions.iter().flatten()
     }
 
-    fn case(&self, at: At) -> &Case {
-        &self.function(at.function).map_or(&[][..], |function| &function.cases)[at.case]
-    }
-
-    fn next(&self, at: At) -> &Next {
-        &self.case(at).next[at.item]
-    }
-
     fn variable(&self, name: &str) -> Option<&Declaration> {
         self.variables.iter().find(|variable| variable.name == name)
     }
@@ -122,7 +110,7 @@ impl FormalAtomic {
         let phases = lints::phases(&definition);
         Some(Arc::new(FormalAtomic {
             parameter_names: definition.parameters.iter().map(|parameter| parameter.name).collect(),
-            machinery: Machinery::new(&definition, &phases, builder),
+            machinery: Machinery::new(&definition, builder),
             phases,
             definition,
             shared_interface: Mutex::default(),

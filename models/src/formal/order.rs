@@ -47,6 +47,6 @@ fn cost(this: usize, left: &[usize], assignments: &[Next]) -> u8 {
         return 3;
     }
     let waits = others().any(|(_, later)| *variable == PHASE || later.reads(variable));
-    // The quick way holds these two outside the machine, where waiting is free.
+    // These two are no lists, so it costs nothing if they wait.
     u8::from(waits) + u8::from(waits && *variable != PHASE && *variable != SIGMA)
 }

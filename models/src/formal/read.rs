@@ -8,9 +8,8 @@ use evtick_xml::{Attribute, Element};
 use rustc_hash::FxHashMap;
 
 use super::activity::{Activities, Body};
-use super::function::Needs;
 use super::order::order;
-use super::shapes::stays_in;
+use super::lists::stays_in;
 use super::{Case, Declaration, Definition, Emit, Formula, Function, FunctionKind, Next};
 
 const CHILDREN: &[&str] =
@@ -169,19 +168,15 @@ impl Reader<'_> {
     fn compile(&mut self, text: &str, place: &Place, parsed: Result<(Analysis, Tree)>) -> Formula {
         let (analysis, tree) = self.keep(parsed).unzip();
         let references = analysis.as_ref().map(|analysis| analysis.references().to_vec()).unwrap_or_default();
-        let is_choice = matches!(tree, Some(Tree::Conditional(..))) && text.len() <= Formula::LONGEST_PLANNED;
         let code = self.builder.expression(text, place);
-        let alternatives = is_choice.then(|| Tree::alternatives(text, place)).flatten();
         Formula {
             text: text.into(),
             place: place.clone(),
             tree: tree.unwrap_or_else(|| Tree::Other(text.into())),
-            needs: Needs::of(&references),
             references,
             may_have_effects: analysis.as_ref().is_some_and(Analysis::has_side_effects),
             is_random: analysis.as_ref().is_some_and(Analysis::is_random),
             code,
-            alternatives: alternatives.map(|both| Box::new(both.map(|it| self.compile(it, place, parse(it, place))))),
         }
     }
 

@@ -3,19 +3,17 @@
 //! None of it shows in a result, so it does not matter which instances share a thread.
 
 use std::cell::{Cell, OnceCell, RefCell};
-use std::collections::VecDeque;
-use std::rc::{Rc, Weak};
+use std::rc::Rc;
 use std::sync::Arc;
 
 use evtick_runtime::Value;
-use rustc_hash::FxHashMap;
 
 use super::Val;
 use super::heap::{Shape, Shapes};
 use super::ir::{self, Function, Label};
 use super::jit::{Entry, Executables};
 use super::value::Tag;
-use crate::Program;
+use crate::{PerThread, Program};
 
 /// The registers of all calls in progress on a thread.
 pub(super) struct Stack {
@@ -68,9 +66,7 @@ pub(crate) struct Realm {
 
 thread_local! {
     static STACK: Rc<Stack> = Rc::new(Stack::new());
-    static REALMS: RefCell<FxHashMap<*const Program, Weak<Realm>>> = RefCell::default();
-    /// The latest realms outlive their instances, so that the next run of an experiment finds its code compiled.
-    static RECENT: RefCell<VecDeque<Rc<Realm>>> = RefCell::default();
+    static REALMS: PerThread<*const Program, Realm> = PerThread::default();
 }
 
 impl Stack {
@@ -121,23 +117,8 @@ impl Body {
 impl Realm {
     /// This thread's realm for `program`.
     pub(crate) fn of(program: &Arc<Program>) -> Rc<Realm> {
-        let known = REALMS.with_borrow(|realms| realms.get(&Arc::as_ptr(program)).and_then(Weak::upgrade));
-        known.unwrap_or_else(|| {
-            let realm = Rc::new(Realm::new(program));
-            REALMS.with_borrow_mut(|realms| {
-                if realms.len() == realms.capacity() {
-                    realms.retain(|_, realm| realm.strong_count() > 0);
-                }
-                realms.insert(Arc::as_ptr(program), Rc::downgrade(&realm));
-            });
-            RECENT.with_borrow_mut(|recent| {
-                // A program that only its realm holds cannot run again.
-                recent.retain(|realm| Arc::strong_count(&realm.program) > 1);
-                recent.truncate(63);
-                recent.push_front(Rc::clone(&realm));
-            });
-            realm
-        })
+        let can_run_again = |realm: &Realm| Arc::strong_count(&realm.program) > 1;
+        REALMS.with(|realms| realms.get(Arc::as_ptr(program), || Realm::new(program), can_run_again))
     }
 
     fn new(program: &Arc<Program>) -> Realm {

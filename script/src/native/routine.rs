@@ -1,6 +1,7 @@
 //! A notation's own steps, in the same form as its code, so that a whole reaction is compiled at once.
 
 use std::cell::RefCell;
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 use evtick_runtime::{Name, Time, ValueType};
@@ -26,10 +27,9 @@ pub struct Routine {
     /// How many values are held, in the first registers.
     held: u32,
     pub(super) names: Vec<Name>,
-    pub(super) types: Vec<ValueType>,
+    pub(super) types: Vec<(ValueType, bool)>,
     pub(super) requests: Vec<Request>,
-    /// What runs have posted, for the notation to take.
-    pub posted: RefCell<Vec<Posted>>,
+    pub(super) posted: RefCell<VecDeque<Posted>>,
 }
 
 /// A task that a routine has left to its notation.
@@ -63,6 +63,7 @@ pub(super) enum Request {
     Hold(u32),
     Store(u32),
     Get(u32),
+    Assign(u32),
     Set(u32, Name),
     StartLoop(u32),
     NextItem(u32),
@@ -87,6 +88,18 @@ impl Routine {
     /// How many instructions it has.
     pub fn size(&self) -> usize {
         self.blames.len()
+    }
+
+    /// Whether a run has posted a task that is yet to be taken.
+    #[inline]
+    pub fn has_posted(&self) -> bool {
+        !self.posted.borrow().is_empty()
+    }
+
+    /// Takes the oldest task that runs have posted.
+    #[inline]
+    pub fn next_posted(&self) -> Option<Posted> {
+        self.posted.borrow_mut().pop_front()
     }
 
     /// A label that is still to be placed.
@@ -174,6 +187,14 @@ impl Routine {
         }
     }
 
+    /// Sets a variable to the value.
+    pub fn set(&mut self, variable: Variable) {
+        match self.program.quickjs {
+            Some(_) => self.request(Request::Assign(variable.0), None),
+            None => self.emit(Op::Move { to: Operand::Slot(variable.0), from: self.value() }),
+        }
+    }
+
     /// Makes the value that of a variable.
     pub fn get(&mut self, variable: Variable) {
         match self.program.quickjs {
@@ -194,9 +215,9 @@ impl Routine {
         self.use_value(&REQUIRE_NUMBER, 0, None);
     }
 
-    /// Goes to `otherwise` unless the value is of this type.
-    pub fn require_type(&mut self, value_type: &ValueType, otherwise: Label) {
-        self.types.push(value_type.clone());
+    /// Goes to `otherwise` unless the value is of this type. Of a list, perhaps `only_last` item is in doubt.
+    pub fn require_type(&mut self, value_type: &ValueType, only_last: bool, otherwise: Label) {
+        self.types.push((value_type.clone(), only_last));
         self.use_value(&REQUIRE_TYPE, self.types.len() - 1, Some(otherwise));
     }
 
@@ -211,9 +232,10 @@ impl Routine {
         self.use_value(&SEND, self.names.len() - 1, None);
     }
 
-    /// Sets the deadline to that many seconds from now. Goes to `otherwise` unless the value is a plain delay.
-    pub fn sleep(&mut self, otherwise: Label) {
-        self.use_value(&SLEEP, 0, Some(otherwise));
+    /// Sets the deadline to that many seconds from now. Goes to `otherwise` unless the value is a plain delay,
+    /// which -1 is only if it `is_meant`.
+    pub fn sleep(&mut self, is_meant: bool, otherwise: Label) {
+        self.use_value(&SLEEP, is_meant.into(), Some(otherwise));
     }
 
     /// Clears the deadline.
@@ -221,7 +243,7 @@ impl Routine {
         self.emit(Op::primitive(&SLEEP, None, &[Operand::Constant(f64::INFINITY.into())]));
     }
 
-    /// Makes the value a sample, or a level. Goes to `otherwise` unless it is a finite number.
+    /// Makes the value a sample, or a level. Goes to `otherwise` unless it is a finite number or a boolean.
     pub fn measure(&mut self, name: Name, is_level: bool, otherwise: Label) {
         self.names.push(name);
         self.use_value(if is_level { &LEVEL } else { &OBSERVE }, self.names.len() - 1, Some(otherwise));
@@ -292,7 +314,7 @@ impl Routine {
 
     fn request(&mut self, request: Request, declined: Option<Label>) {
         self.requests.push(request);
-        let op = Op::primitive(&FULFIL, Some(self.value()), &[Operand::immediate(self.requests.len() - 1)]);
+        let op = Op::primitive(&FULFIL, Some(self.value()), &[Operand::immediate(self.requests.len() - 1), self.value()]);
         self.emit(declined.map_or(op, |declined| op.or_else(declined)));
     }
 

@@ -307,6 +307,13 @@ impl Instance {
         self.tidy();
     }
 
+    #[inline]
+    pub(crate) fn set_event_data(&mut self, data: Data) {
+        if let Some(slot) = self.realm.code().system.event_data {
+            self.set(slot as usize, data);
+        }
+    }
+
     /// Only the data is let go. The other fields are mostly the same next time.
     #[inline]
     pub(crate) fn clear_event(&mut self) {

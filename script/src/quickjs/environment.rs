@@ -21,7 +21,7 @@ pub(super) trait Lent {
     fn sim(&mut self, field: &str) -> Value;
     fn random(&mut self) -> &mut Random;
     fn is_in(&self, state: usize) -> bool;
-    fn console(&mut self, method: &str, values: &[Value]);
+    fn console(&mut self, label: &str, values: &[Value]);
     fn answer(&mut self, function: HostFunction, arguments: &[Value]) -> Result<Value, Diagnostic>;
 }
 
@@ -51,8 +51,8 @@ impl Lent for Loan<'_, '_> {
         (self.marks)(state).unwrap_or_else(|| self.world.is_active(state))
     }
 
-    fn console(&mut self, method: &str, values: &[Value]) {
-        library::console(self.context, method, values);
+    fn console(&mut self, label: &str, values: &[Value]) {
+        library::console(self.context, label, values);
     }
 
     fn answer(&mut self, function: HostFunction, arguments: &[Value]) -> Result<Value, Diagnostic> {
@@ -181,8 +181,8 @@ fn natives<'js>(ctx: &Ctx<'js>, program: &Arc<Program>) -> rquickjs::Result<Obje
         with_host(ctx, |host| Js::new_bool(ctx.clone(), state.is_some_and(|&state| host.is_in(state))))
     })?;
     add(&natives, "console", |ctx, arguments| {
-        let (method, values) = (arguments[1].get::<String>()?, exported(ctx, arguments)?);
-        with_host(ctx, |host| host.console(&method, values.as_list().unwrap_or_default()))?;
+        let (label, values) = (arguments[1].get::<String>()?, exported(ctx, arguments)?);
+        with_host(ctx, |host| host.console(&label, values.as_list().unwrap_or_default()))?;
         Ok(Js::new_undefined(ctx.clone()))
     })?;
     add(&natives, "call", |ctx, arguments| {

@@ -9,10 +9,11 @@
   for (const field of ["now", "elapsed", "path", "bag"]) {
     defineProperty(sim, field, { get: () => natives.sim(field), enumerable: true });
   }
+  defineProperty(sim, "log", { value: (label, value) => natives.console(tools, String(label), [value]) });
   hide("sim", freeze(sim));
   hide("rand", natives.rand);
   hide("In", natives.isIn);
-  const logger = (method) => [method, (...values) => natives.console(tools, method, values)];
+  const logger = (method) => [method, (...values) => natives.console(tools, method === "log" ? "" : method, values)];
   hide("console", Object.fromEntries(["log", "info", "warn", "error", "debug"].map(logger)));
   hide("__power", power);
   hide("__raise", (object, key, base = object[key]) => (exponent) => {

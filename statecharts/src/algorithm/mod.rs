@@ -1,19 +1,12 @@
 //! The W3C algorithm for SCXML interpretation, as functions that work out a step without taking it.
 //!
 //! A configuration is the sorted list of the active states. [`select`] finds the transitions that an event enables,
-//! [`entry`] the states that they enter, and [`step`] turns both into a list of operations. The [`automaton`]
-//! remembers the results, so that each is worked out only the first time that a chart meets it, and
-//! [`quick`] compiles what it remembers.
+//! [`entry`] the states that they enter, and [`step`] turns both into a list of operations.
 
-mod automaton;
-mod constant;
 mod entry;
-mod quick;
 mod select;
 mod step;
 
-pub(crate) use automaton::{Automaton, Configuration, Decision};
 pub(crate) use entry::{Histories, default_entry_set};
-pub(crate) use quick::{Detour, Exit, QuickWay};
 pub(crate) use select::{candidates, select_transitions};
 pub(crate) use step::{Operation, Step};

@@ -2,12 +2,20 @@
 
 use evtick_runtime::Result;
 
+use crate::content::Handle;
 use crate::events::Class;
 use crate::{Assumption, Chart};
 
+/// In document order. It costs what the matching transitions cost, however many others the state has.
 fn transitions_from(chart: &Chart, state: usize, class: Class) -> impl Iterator<Item = usize> {
-    let takes = move |&transition: &usize| chart.classes.is_within(class, &chart.transitions[transition].triggers);
-    chart.states[state].transitions.iter().copied().filter(takes)
+    let of_state = |takers: &[(usize, usize)]| {
+        let from = takers[takers.partition_point(|taker| taker.0 < state)..].iter();
+        from.take_while(|taker| taker.0 == state).map(|taker| taker.1).collect::<Vec<_>>()
+    };
+    let mut transitions: Vec<usize> = chart.takers(class).flat_map(of_state).collect();
+    transitions.sort_unstable();
+    transitions.dedup();
+    transitions.into_iter()
 }
 
 /// The transitions of the active states that wait for an event of `class`, whatever their guards say.
@@ -17,12 +25,12 @@ pub(crate) fn candidates<'a>(chart: &'a Chart, active: &'a [usize], class: Class
 
 /// The standard's `selectTransitions`, and for [`Class::NONE`] its `selectEventlessTransitions`.
 ///
-/// `condition_match` evaluates the guard of a transition that has one.
+/// `condition_match` evaluates a guard.
 pub(crate) fn select_transitions(
     chart: &Chart,
     active: &[usize],
     class: Class,
-    mut condition_match: impl FnMut(usize) -> Result<bool>,
+    mut condition_match: impl FnMut(Handle) -> Result<bool>,
 ) -> Result<Vec<usize>> {
     let mut enabled = Vec::new();
     // By UML's rule, a state that defers an event hides it from the states around it.
@@ -33,7 +41,7 @@ pub(crate) fn select_transitions(
         let sources =
             chart.lineage(leaf).take_while(|&state| !deferrers.iter().any(|&inner| chart.encloses(state, inner)));
         for transition in sources.flat_map(|state| transitions_from(chart, state, class)) {
-            if chart.transitions[transition].cond.is_none() || condition_match(transition)? {
+            if chart.transitions[transition].cond.as_ref().map_or(Ok(true), |cond| condition_match(cond.handle))? {
                 if !enabled.contains(&transition) {
                     enabled.push(transition);
                 }

@@ -7,6 +7,7 @@ use super::Histories;
 use super::entry::{EntrySet, START};
 use crate::{Action, Block, Chart, StateKind};
 
+#[derive(Clone)]
 pub(crate) enum Operation {
     /// An action, and how many of its block follow it and are skipped if it raises an error.
     Act(Arc<Action>, usize),
@@ -40,6 +41,8 @@ pub(crate) struct Step {
     pub(crate) entered: Vec<usize>,
     /// Whether it depends on what histories remember, and so cannot be used again.
     pub(crate) recalls: bool,
+    /// If so, the states and histories whose default transitions it takes.
+    pub(crate) defaults: Vec<usize>,
 }
 
 struct Planner<'a> {
@@ -48,7 +51,7 @@ struct Planner<'a> {
 }
 
 impl Step {
-    /// The step that takes `transitions` from the configuration `active`, and the configuration that it leads to.
+    /// The step that takes `transitions` from the configuration `active`.
     ///
     /// With no active states, it is the step that starts the chart.
     pub(crate) fn plan(
@@ -56,7 +59,7 @@ impl Step {
         active: &[usize],
         transitions: Vec<usize>,
         histories: &Histories,
-    ) -> (Step, Vec<usize>) {
+    ) -> Step {
         let mut planner = Planner { chart, operations: Vec::new() };
         let moves = transitions
             .iter()
@@ -68,12 +71,13 @@ impl Step {
         let remembered = |history| recorded.get(&history).or_else(|| histories.get(&history)).cloned();
         let start = active.is_empty().then_some(START);
         let entry = EntrySet::compute(chart, moves.chain(start), &remembered);
-        let next = planner.enter_states(&entry, stays);
+        planner.enter_states(&entry, stays);
         if chart.defers && !exits.is_empty() {
             planner.operations.push(Operation::ReviewDeferred);
         }
         let (entered, recalls) = (entry.states.iter().copied().filter(|&state| state > 0).collect(), entry.recalls);
-        (Step { operations: planner.operations, exited: exits, entered, recalls, transitions }, next)
+        let defaults = entry.defaults.iter().copied().filter(|_| recalls).collect();
+        Step { operations: planner.operations, exited: exits, entered, recalls, defaults, transitions }
     }
 
     /// The standard's `exitInterpreter`: the operations that leave every active state.
@@ -134,8 +138,8 @@ impl Planner<'_> {
         recorded
     }
 
-    /// Returns the configuration, given the states that stay `active`.
-    fn enter_states(&mut self, entry: &EntrySet, mut active: Vec<usize>) -> Vec<usize> {
+    /// `active` are the states that stay.
+    fn enter_states(&mut self, entry: &EntrySet, mut active: Vec<usize>) {
         let chart = self.chart;
         // The default content of a history runs after its parent's entry, or first if that parent is not entered.
         let defaulted = |parent: &dyn Fn(usize) -> bool| -> Vec<usize> {
@@ -163,7 +167,6 @@ impl Planner<'_> {
                 self.raise_done(index, &active);
             }
         }
-        active
     }
 
     /// A final state completes its parent, and perhaps with that the parallel states around it.

@@ -1,6 +1,6 @@
 //! Attributes and content that hold code or data.
 
-use evtick_runtime::{Diagnostic, Name, Place};
+use evtick_runtime::{Diagnostic, Name, Place, Text};
 use evtick_script::{Analysis, Data};
 use evtick_xml::{Content, Element};
 
@@ -37,12 +37,11 @@ impl Reader<'_> {
         Some(Name::new(word))
     }
 
-    /// Whether the code names `_event`.
-    pub(super) fn reads_event(&mut self, text: &str) -> bool {
+    /// Notes whether code names `_event`.
+    pub(super) fn note_event(&mut self, text: &str) {
         let reads = text.contains("_event") || text.contains("\\u");
-        self.hides_event |= reads && (text.contains("function") || text.contains("=>"));
+        self.hides_event |= reads && ["function", "=>", "class", "){", ") {"].iter().any(|sign| text.contains(sign));
         self.shares_event |= reads;
-        reads
     }
 
     pub(super) fn code(&mut self, text: &str, place: &Place) -> Code {
@@ -50,7 +49,8 @@ impl Reader<'_> {
         if !is_universal(text) {
             self.note_code(place);
         }
-        let handle = Handle { expression: self.builder.expression(text, place), reads_event: self.reads_event(text) };
+        self.note_event(text);
+        let handle = Handle { expression: self.builder.expression(text, place) };
         Code { text: text.to_owned(), place: place.clone(), handle }
     }
 
@@ -91,13 +91,13 @@ impl Reader<'_> {
                 );
                 Some(Attribute::Computed(computed))
             }
-            (Some(literal), None) => Some(Attribute::Literal(literal.value().trim().into())),
+            (Some(literal), None) => Some(Attribute::Literal(Text::lasting(literal.value().trim()))),
             (None, computed) => computed.map(Attribute::Computed),
         }
     }
 
     pub(super) fn constant(&mut self, data: Data, text: &str, place: &Place) -> Code {
-        let handle = Handle { expression: self.builder.data(data, place), reads_event: false };
+        let handle = Handle { expression: self.builder.data(data, place) };
         Code { text: text.to_owned(), place: place.clone(), handle }
     }
 

@@ -111,8 +111,8 @@ impl Reader<'_> {
         let written = self.keep(element.require("location"))?;
         self.note_code(written.place());
         let location = self.builder.location(written.value(), written.place());
-        let reads_event = self.reads_event(written.value()) || value.handle.reads_event;
-        let script = Compiled((self.builder.assignment(location, value.handle.expression), reads_event));
+        self.note_event(written.value());
+        let script = Compiled(self.builder.assignment(location, value.handle.expression));
         Some(ActionKind::Assign { location: written.value().trim().to_owned(), value, script })
     }
 
@@ -132,7 +132,8 @@ impl Reader<'_> {
         if !text.trim().is_empty() {
             self.note_code(&place);
         }
-        let script = Compiled((self.builder.script(&text, &place), self.reads_event(&text)));
+        self.note_event(&text);
+let script = Compiled(self.builder.script(&text, &place));
         Some(ActionKind::Script { text, script })
     }
 

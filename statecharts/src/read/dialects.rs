@@ -152,7 +152,8 @@ impl Reader<'_> {
             let (text, place) = (source.text().to_owned(), source.place(0..source.text().len()));
             if self.keep(Analysis::of_script(&text, &place)).is_some() {
                 self.host_names.extend(names_set_by(&text, &place));
-                let script = Compiled((self.builder.script(&text, &place), self.reads_event(&text)));
+                self.note_event(&text);
+let script = Compiled(self.builder.script(&text, &place));
                 scripts.push(Arc::new(Action { kind: ActionKind::Script { text, script }, place }));
             }
         }

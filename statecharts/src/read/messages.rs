@@ -90,7 +90,7 @@ impl Reader<'_> {
         if payload.content.is_some() && !payload.fields.is_empty() {
             self.error(element.place(), "<send> takes <content> or named values, not both");
         }
-        let id = self.written_id(element).map(Text::from);
+        let id = self.written_id(element).map(|id| Text::lasting(&id));
         let id_location =
             self.given(element, "idlocation").map(|location| self.builder.location(location.value(), location.place()));
         // Another processor may need no event name, and fails in any case.
@@ -115,7 +115,10 @@ impl Reader<'_> {
 
     fn delay(&mut self, element: &Element) -> Option<Delay> {
         let text = match self.either(element, "delay")? {
-            Attribute::Computed(code) => return Some(Delay::Computed(code)),
+            Attribute::Computed(code) => {
+                self.builder.take_as_delay(code.handle.expression);
+                return Some(Delay::Computed(code));
+            }
             Attribute::Literal(text) => text,
         };
         let place = element.attribute("delay").map_or(element.place(), |delay| delay.place());

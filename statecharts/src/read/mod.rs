@@ -102,6 +102,7 @@ pub(crate) fn compile(
     }
     reader.builder.force_quickjs(environment.force_quickjs);
     reader.builder.system_variables();
+    reader.builder.keep_states();
     let activities = reader.children(root).into_iter().filter(|(name, _)| name == "ev:activity");
     reader.activities = activities.map(|(_, element)| element).collect();
     reader.read_assumptions();
@@ -254,7 +255,6 @@ impl Reader<'_> {
         let defers = self.states.iter().any(|state| !state.defer.is_empty());
         let invokes = self.states.iter().any(|state| !state.invokes.is_empty());
         let is_native = matches!(program.backend(), evtick_script::Backend::Native);
-        let rewrites_mail = self.assumptions.contains(&Assumption::UndefinedData);
         let mut chart = Chart {
             name: root.value("name").map(Name::new),
             parameters: self.states[0].data.iter().map(|item| item.id).collect(),
@@ -262,8 +262,10 @@ impl Reader<'_> {
             declares_ports: !ports.is_empty(),
             ports: declared,
             confluence: [Confluence::InternalFirst, Confluence::ExternalFirst, Confluence::ExternalDrain][confluence],
-            is_plain: is_native && !(defers || invokes || self.hides_event || rewrites_mail),
-            shares_event: self.shares_event,
+            invokes,
+            takers: Vec::new(),
+            shares_event: self.shares_event || self.hides_event || !is_native,
+            looks_at_bag: false,
             has_lone_timer: false,
             states: self.states,
             transitions: self.transitions,
@@ -283,7 +285,7 @@ impl Reader<'_> {
             program,
             defers,
         };
-        chart.has_lone_timer = chart.can_sleep_for_time_events();
+        chart.index();
         ports::settle_ports(&mut chart, self.library.is_nested(), self.diagnostics);
         chart
     }

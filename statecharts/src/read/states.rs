@@ -258,12 +258,11 @@ impl Reader<'_> {
             self.references.push(Reference::new(Referrer::Transition(number), target));
         }
         let is_internal = self.choice(element.attribute("type"), &["external", "internal"]) == 1;
-        let shared_event = self.shares_event;
+        let shared_event = std::mem::take(&mut self.shares_event);
         let (cond, content, place) =
             (self.optional_code(element, "cond"), self.block(element, 0), element.place().clone());
-        if triggers != [Class::NONE] {
-            self.shares_event = shared_event;
-        }
+        let reads_event = self.shares_event;
+        self.shares_event = shared_event || (reads_event && triggers == [Class::NONE]);
         self.states[source].transitions.push(number);
         let (targets, domain) = (Vec::new(), None);
         self.transitions.push(Transition {
@@ -271,6 +270,7 @@ impl Reader<'_> {
             events,
             after,
             pauses,
+            reads_event,
             cond,
             targets,
             is_internal,

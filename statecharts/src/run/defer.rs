@@ -1,79 +1,87 @@
 //! UML's deferred events.
 
-use std::collections::BTreeMap;
+use std::collections::VecDeque;
 
 use evtick_runtime::{EffectKind, Result};
 
 use super::event::Event;
+use super::react::Outcome;
 use super::turn::Turn;
-use crate::algorithm::candidates;
 use crate::events::Class;
 
 /// The events that a session keeps for later.
 #[derive(Default)]
 pub(super) struct Deferred {
-    /// By class and then by age, so that a long queue of events that are still unwanted is passed over at once.
-    events: BTreeMap<(Class, u64), Event>,
+    /// A queue for each class, so that a long one that is still unwanted is passed over at once. Each event has its age.
+    queues: Vec<(Class, VecDeque<(u64, Event)>)>,
     kept_so_far: u64,
     /// The age from which events have not been offered since the configuration changed.
     next_to_offer: Option<u64>,
 }
 
 impl Deferred {
-    /// The oldest event from `age` on whose class is wanted.
-    fn oldest(&self, age: u64, is_wanted: impl Fn(Class) -> bool) -> Option<(Class, u64)> {
-        let class_from = |first: u32| self.events.range((Class(first), 0)..).next().map(|(key, _)| key.0);
-        let classes =
-            std::iter::successors(class_from(0), |class| class_from(class.0 + 1)).filter(|&class| is_wanted(class));
-        let oldest_of = |class| self.events.range((class, age)..(class, u64::MAX)).next().map(|(key, _)| *key);
-        classes.filter_map(oldest_of).min_by_key(|key| key.1)
+    /// The queue and the position of the oldest event that is yet to be offered, and whose class is wanted.
+    #[inline]
+    fn oldest(&self, is_wanted: impl Fn(Class) -> bool) -> Option<(usize, usize)> {
+        let from = self.next_to_offer?;
+        let oldest_of = |(number, (class, queue)): (usize, &(Class, VecDeque<(u64, Event)>))| {
+            let position = if queue.front()?.0 >= from { 0 } else { queue.partition_point(|kept| kept.0 < from) };
+            Some((queue.get(position)?.0, number, position)).filter(|_| is_wanted(*class))
+        };
+        self.queues.iter().enumerate().filter_map(oldest_of).min().map(|(_, number, position)| (number, position))
     }
 }
 
 impl Turn<'_, '_, '_> {
+    #[inline]
     pub(super) fn is_deferred(&self, class: Class) -> bool {
-        let defers = |&state: &usize| self.chart.classes.is_within(class, &self.chart.states[state].deferred);
-        self.chart.defers && self.session.configuration.active.iter().any(defers)
+        self.chart.defers && self.automaton.reaction(&self.session.configuration, class).is_deferred
     }
 
     pub(super) fn defer(&mut self, class: Class, event: Event) {
-        self.occasion
-            .context
-            .explain(event.name(), || vec!["it is deferred until a state that does not defer it".to_owned()]);
-        self.note_effect(EffectKind::Defer, event.name());
-        let deferred = &mut self.session.extras().deferred;
-        deferred.events.insert((class, deferred.kept_so_far), event);
-        deferred.kept_so_far += 1;
+        if self.automaton.role.is_watched {
+            let reason = || vec!["it is deferred until a state that does not defer it".to_owned()];
+            self.occasion.context.explain(event.name(), reason);
+            self.note_effect(EffectKind::Defer, event.name());
+        }
+        let Deferred { queues, kept_so_far, .. } = &mut self.session.extras().deferred;
+        let number = queues.iter().position(|queue| queue.0 == class).unwrap_or(queues.len());
+        queues.extend((number == queues.len()).then(|| (class, VecDeque::new())));
+        queues[number].1.push_back((*kept_so_far, event));
+        *kept_so_far += 1;
     }
 
     pub(super) fn review_deferred(&mut self) {
-        if let Some(extras) = self.session.extras.as_mut().filter(|extras| !extras.deferred.events.is_empty()) {
-            extras.deferred.next_to_offer = Some(0);
-        }
+        self.session.extras.iter_mut().for_each(|extras| extras.deferred.next_to_offer = Some(0));
     }
 
-    /// Offers the oldest event that is no longer deferred, or that a transition may now take. Says whether there was one.
-    pub(super) fn offer_deferred(&mut self) -> Result<bool> {
-        let Some(extras) = &self.session.extras else { return Ok(false) };
-        let active = &self.session.configuration.active;
-        let is_wanted = |class| !self.is_deferred(class) || candidates(self.chart, active, class).next().is_some();
-        let oldest = extras.deferred.next_to_offer.and_then(|age| extras.deferred.oldest(age, is_wanted));
-        let deferred = &mut self.session.extras().deferred;
-        deferred.next_to_offer = oldest.map(|(_, age)| age + 1);
-        let Some((key @ (class, _), event)) = oldest.and_then(|key| deferred.events.remove_entry(&key)) else {
-            return Ok(false);
+    /// Offers the oldest event that is no longer deferred, or that a transition may now take, if there is one.
+    #[inline]
+    pub(super) fn offer_deferred(&mut self) -> Result<Option<Outcome>> {
+        let (configuration, Some(extras)) = (&self.session.configuration, &mut self.session.extras) else { return Ok(None) };
+        let is_wanted = |class| {
+            let reaction = self.automaton.reaction(configuration, class);
+            reaction.is_awaited || !reaction.is_deferred
         };
+        let deferred = &mut extras.deferred;
+        let oldest = deferred.oldest(is_wanted).and_then(|(number, position)| {
+            let (class, queue) = &mut deferred.queues[number];
+            Some((number, position, *class, if position == 0 { queue.pop_front()? } else { queue.remove(position)? }))
+        });
+        deferred.next_to_offer = oldest.as_ref().map(|(.., (age, _))| age + 1);
+        let Some((number, position, class, (age, event))) = oldest else { return Ok(None) };
         self.bind(&event);
         self.open_step_for(&event);
-        match self.react(class)? {
-            true => {}
-            false if self.is_deferred(class) => {
+        let outcome = self.react(class)?;
+        match outcome {
+            Outcome::Untaken if self.is_deferred(class) => {
                 self.note_effect(EffectKind::Defer, event.name());
-                self.session.extras().deferred.events.insert(key, event);
+                self.session.extras().deferred.queues[number].1.insert(position, (age, event));
             }
-            false => self.discard(class, &event)?,
+            Outcome::Untaken => self.discard(class, &event)?,
+            Outcome::Moved | Outcome::Rested => {}
         }
         self.close_step();
-        Ok(true)
+        Ok(Some(outcome))
     }
 }

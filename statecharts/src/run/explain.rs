@@ -71,7 +71,7 @@ impl Turn<'_, '_, '_> {
             ([], Some(near)) => format!("no transition of the chart takes it; did you mean `{near}`?"),
             ([], None) => "no transition of the chart takes it".to_owned(),
             (states, _) => {
-                let (active, shown) = (&self.session.configuration.leaves, states[..states.len().min(10)].join(", "));
+                let (active, shown) = (&self.session.configuration.leaves(chart).0, states[..states.len().min(10)].join(", "));
                 format!("no transition takes it in {active}; it is handled only in {shown}")
             }
         }]
@@ -122,11 +122,12 @@ impl Turn<'_, '_, '_> {
     }
 
     #[cold]
-    pub(super) fn endless_macrostep(&self, limit: u32) -> Diagnostic {
+    pub(super) fn endless_macrostep(&self) -> Diagnostic {
+        let limit = self.occasion.context.limits().microsteps;
         let (chart, configuration) = (self.chart, &self.session.configuration);
         let eventless = self.candidates(Class::NONE).last().map(|&number| &chart.transitions[number].place);
         let innermost = configuration.active.last().map(|&state| &chart.states[state].place);
-        Diagnostic::error(format!("the chart does not come to rest: {limit} microsteps in one transition, the last in `{}`", configuration.leaves))
+        Diagnostic::error(format!("the chart does not come to rest: {limit} microsteps in one transition, the last in `{}`", configuration.leaves(chart).0))
             .at(eventless.or(innermost))
             .with_help("look for a loop of eventless transitions or of events that the chart sends itself, or raise --max-microsteps")
     }

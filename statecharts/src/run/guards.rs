@@ -1,56 +1,62 @@
-//! Conditions, and the memory of those that threw.
+//! Guards that the algorithm asks itself, and the memory of those that threw.
+
+use std::rc::Rc;
 
 use evtick_runtime::{Diagnostic, Result};
 use evtick_script::{Expression, ScriptError};
 
+use super::react::Outcome;
 use super::turn::Turn;
 use crate::Code;
+use crate::algorithm::select_transitions;
 use crate::content::Handle;
 use crate::events::Class;
 
 pub(super) struct FailedGuard {
     expression: Expression,
-    is_eventless: bool,
+    /// For that of an eventless transition, how many of those had been taken.
+    after_eventless: Option<u32>,
     failure: Diagnostic,
 }
 
 impl Turn<'_, '_, '_> {
-    #[inline(always)]
-    fn truth(&mut self, cond: Handle) -> Result<bool, ScriptError> {
-        self.evaluate(cond.reads_event, |machine, host| machine.truth(cond.expression, host))
-    }
-
-    /// A condition that throws is false, and raises an error.
-    pub(super) fn holds(&mut self, cond: Handle) -> Result<bool> {
-        self.truth(cond).or_else(|error| self.raise_script_error(error).map(|()| false))
-    }
-
-    /// The same for the guard of a transition that waits for an event of `class`.
-    #[inline(always)]
+    /// The guard of a transition that waits for an event of `class`. One that throws is false, and raises an error.
     pub(super) fn guard_holds(&mut self, guard: Handle, class: Class) -> Result<bool> {
-        if self.spares_failed_guards && self.failed_guard(guard).is_some() {
-            return Ok(false);
-        }
-        self.truth(guard).or_else(|error| self.note_failed_guard(guard, class, error).map(|()| false))
+        let answer = self.evaluate(|machine, host| machine.truth(guard.expression, host));
+        answer.or_else(|error| self.note_failed_guard(guard, class, error).map(|()| false))
     }
 
     #[cold]
-    fn note_failed_guard(&mut self, guard: Handle, class: Class, error: ScriptError) -> Result<()> {
-        if self.failed_guard(guard).is_none() {
-            let (expression, failure) = (guard.expression, error.diagnostic().clone());
-            let failed = FailedGuard { expression, is_eventless: class == Class::NONE, failure };
-            self.session.extras().failed_guards.push(failed);
-        }
+    pub(super) fn note_failed_guard(&mut self, guard: Handle, class: Class, error: ScriptError) -> Result<()> {
+        let after_eventless = (class == Class::NONE).then(|| self.occasion.eventless_taken());
+        let failed = &mut self.session.extras().failed_guards;
+        failed.retain(|failed| failed.expression != guard.expression);
+        failed.push(FailedGuard { expression: guard.expression, after_eventless, failure: error.diagnostic().clone() });
         self.raise_script_error(error)
     }
 
     /// Comes before each selection of transitions for an event of `class`.
-    #[inline(always)]
+    #[inline]
     pub(super) fn forget_failed_guards(&mut self, class: Class) {
-        if let Some(extras) = &mut self.session.extras {
-            let keeps_eventless = class != Class::NONE || self.spares_failed_guards;
-            extras.failed_guards.retain(|failed| failed.is_eventless && keeps_eventless);
+        if let Some(extras) = self.session.extras.as_mut().filter(|extras| !extras.failed_guards.is_empty()) {
+            extras.failed_guards.retain(|failed| failed.after_eventless.is_some() && class != Class::NONE);
         }
+    }
+
+    /// Tries the eventless transitions after an error that none took. That has changed nothing but `_event`, so a
+    /// guard that threw would only throw again, for ever, and counts as false.
+    #[cold]
+    pub(super) fn react_but_for_failed_guards(&mut self) -> Result<Outcome> {
+        let (from, latest) = (Rc::clone(&self.session.configuration), Some(self.occasion.eventless_taken()));
+        self.session.extras().failed_guards.retain(|failed| failed.after_eventless == latest);
+        let transitions = select_transitions(self.chart, &from.active, Class::NONE, |guard| {
+            Ok(self.failed_guard(guard).is_none() && self.guard_holds(guard, Class::NONE)?)
+        })?;
+        if transitions.is_empty() {
+            return Ok(Outcome::Rested);
+        }
+        let start = self.plan(Class::NONE, &transitions.into());
+        self.follow(start)
     }
 
     /// What a guard threw in the latest selection, if it did.

@@ -1,46 +1,127 @@
 //! The DEVS side of a chart: bags become events, timers become the time advance, and output waits for an expiry.
 
+use std::rc::Rc;
 use std::sync::Arc;
 
 use evtick_runtime::{
     Advance, Atomic, Bag, Context, Expiry, Message, Name, Result, States, Time, Value, Variables, name,
 };
-use evtick_script::Data;
+use evtick_script::{Data, Progress};
 
 use super::event::Event;
+use super::react::Stop;
 use super::session::{Session, SessionId, Shared};
 use super::timers::{Tag, Timer};
 use super::turn::{Occasion, Turn};
-use crate::algorithm::Detour;
-use crate::{Chart, Confluence, Delivery};
+use crate::automaton::{Automaton, Exit, Handling, Role, Then};
+use crate::events::Class;
+use crate::{Assumption, Chart, Confluence, Delivery};
 
 /// Values in place of those of the top-level `<data>`.
 pub(crate) type Arguments = Arc<Vec<(Name, Data)>>;
 
 pub(crate) struct Instance {
-    pub(super) root: Session,
-    pub(super) shared: Shared,
-    /// Whether the chart, and what the run records, allow the quick way.
-    may_be_quick: bool,
-    /// Whether it is open now: there is nothing to see to but the sleep.
-    is_quick: bool,
+    root: Session,
+    shared: Shared,
     /// Until it starts.
     arguments: Option<Arguments>,
 }
 
+/// A message, by its position in the bag, or else the end of the sleep.
+type Input<'b> = Option<(&'b mut Bag, usize)>;
+
 impl Instance {
     pub(crate) fn new(chart: &Arc<Chart>, arguments: &Arguments) -> Instance {
-        let shared = Shared { sleep: Time::NEVER, extras: None };
-        Instance {
-            root: Session::new(chart),
-            shared,
-            may_be_quick: false,
-            is_quick: false,
-            arguments: Some(Arc::clone(arguments)),
+        let root = Session::new(Automaton::of(chart, Role { is_invoked: false, is_watched: false }));
+        Instance { root, shared: Shared { sleep: Time::NEVER, extras: None }, arguments: Some(Arc::clone(arguments)) }
+    }
+
+    #[inline]
+    fn chart(&self) -> &Chart {
+        &self.root.automaton.chart
+    }
+
+    /// Handles an input of `class`. Most need only their code, and no turn.
+    #[inline(always)]
+    fn receive(&mut self, class: Class, mut input: Input, context: &mut Context) -> Result<()> {
+        let (automaton, state) = (&*self.root.automaton, &mut self.root.state);
+        let reaction = automaton.reaction(&state.configuration, class);
+        match (reaction.handling, &mut input) {
+            (Handling::Nothing, _) => {}
+            (Handling::Ignore, _) => return Ok(()),
+            (Handling::Data, Some((bag, position))) => state.machine.set_event_data(bag.take_value(*position).into()),
+            (Handling::Data, None) if state.configuration.timed.is_some() => state.machine.set_event_data(Data::Undefined),
+            (Handling::Data | Handling::Event, _) => return self.receive_event(input, context),
         }
+        let (code, mut progress) = (automaton.code(), Progress { deadline: self.shared.sleep, ..Progress::default() });
+        let bag = input.as_ref().map_or(&[][..], |(bag, _)| bag);
+        let stop = state.machine.follow(&code.routine, reaction.start, bag, &mut progress, context);
+        self.shared.sleep = progress.deadline;
+        if let Ok(exit) = stop
+            && let Exit { configuration: Some(next), then: Then::Rest } = &code.exits[exit as usize]
+            && !code.routine.has_posted()
+        {
+            state.configuration = Rc::clone(next);
+            if reaction.handling == Handling::Data {
+                state.machine.clear_event();
+            }
+            return Ok(());
+        }
+        drop(code);
+        self.finish_in_turn(stop, progress, input, context)
+    }
+
+    #[inline(never)]
+    fn finish_in_turn(&mut self, stop: Stop, progress: Progress, input: Input, context: &mut Context) -> Result<()> {
+        let is_expiry = input.is_none();
+        let occasion = &mut Occasion::new(context, input.map(|(bag, _)| bag), is_expiry);
+        occasion.progress = progress;
+        let turn = &mut Turn::new(&mut self.root, &mut self.shared, occasion);
+        turn.go_on(stop).and_then(|outcome| turn.finish_event(outcome))
+    }
+
+    #[inline(never)]
+    fn receive_event(&mut self, mut input: Input, context: &mut Context) -> Result<()> {
+        let chart = self.chart();
+        let mut event = match &mut input {
+            None => Event::waking(self.root.state.configuration.timed, context),
+            // The value is moved out of the bag, unless the chart can look at the bag again.
+            Some((bag, at)) if chart.looks_at_bag => Event::external(bag[*at].port, bag[*at].value.clone()),
+            Some((bag, at)) => Event::external(bag[*at].port, bag.take_value(*at)),
+        };
+        if matches!(event.data, Data::Value(Value::Null)) && chart.assumes(Assumption::UndefinedData) {
+            event.data = Data::Undefined;
+        }
+        let is_expiry = input.is_none();
+        let occasion = &mut Occasion::new(context, input.map(|(bag, _)| bag), is_expiry);
+        Turn::new(&mut self.root, &mut self.shared, occasion).receive(event)
+    }
+
+    #[inline(never)]
+    fn receive_several(&mut self, bag: &mut Bag, context: &mut Context) -> Result<()> {
+        if self.chart().delivery == Delivery::Bag {
+            let entry = |it: &Message| Value::object([("port", it.port.as_str().into()), ("value", it.value.clone())]);
+            let event = Event::external(name!("evMsg"), Value::list(bag.iter().map(entry)));
+            return self.with_session(0, &mut Occasion::new(context, Some(bag), false), |turn| turn.receive(event));
+        }
+        let mut position = 0;
+        while let Some(port) = bag.get(position).map(|message| message.port) {
+            let class = self.chart().classes.of_name(port);
+            if self.root.automaton.reaction(&self.root.state.configuration, class).handling == Handling::Ignore {
+                // A large bag is mostly one port's messages.
+                let is_run = |run: &&[Message; 4]| run.iter().all(|message| message.port == port);
+                position += (4 * bag[position..].as_chunks().0.iter().take_while(is_run).count()).max(1);
+                position += bag[position..].iter().take_while(|message| message.port == port).count();
+            } else {
+                self.receive(class, Some((bag, position)), context)?;
+                position += 1;
+            }
+        }
+        Ok(())
     }
 
     /// Gives a session a turn, unless it has ended.
+    #[inline]
     fn with_session(
         &mut self,
         id: SessionId,
@@ -54,10 +135,14 @@ impl Instance {
         if has_ended { Ok(()) } else { work(&mut Turn::new(&mut self.root, &mut self.shared, occasion)) }
     }
 
-    /// Handles the events that sessions have sent without a delay, and sees to a departure.
+    /// Handles the events that sessions have sent without a delay, holds back output, and sees to a departure.
     #[inline(always)]
-    fn settle(&mut self, occasion: &mut Occasion) -> Result<()> {
-        if self.shared.extras.is_none() { Ok(()) } else { self.settle_extras(occasion) }
+    fn settle(&mut self, bag: Option<&mut Bag>, is_expiry: bool, context: &mut Context) -> Result<()> {
+        let has_work = self.shared.extras.as_ref().is_some_and(|it| !it.external_queue.is_empty() || it.leaving.is_some());
+        match has_work || (!is_expiry && !context.outputs().messages().is_empty()) {
+            true => self.settle_extras(&mut Occasion::new(context, bag, is_expiry)),
+            false => Ok(()),
+        }
     }
 
     #[inline(never)]
@@ -65,103 +150,72 @@ impl Instance {
         while let Some((session, event)) = self.shared.extras().external_queue.pop_front() {
             self.with_session(session, occasion, |turn| turn.receive(event))?;
         }
-        let extras = self.shared.extras();
-        self.is_quick = self.may_be_quick && extras.held.is_empty() && extras.timers.is_empty();
+        let (extras, context) = (self.shared.extras(), &mut *occasion.context);
+        if !occasion.is_expiry && !context.outputs().messages().is_empty() {
+            extras.held.append(context.outputs().messages());
+            extras.held_at = context.time();
+        }
         match extras.leaving.take_if(|_| extras.held.is_empty()) {
-            Some((levels, place)) => occasion.context.leave(levels).map_err(|error| error.at(&place)),
+            Some((levels, place)) => context.leave(levels).map_err(|error| error.at(&place)),
             None => Ok(()),
         }
     }
 
-    #[inline(never)]
-    fn resume_expiry(&mut self, detour: Detour, context: &mut Context) -> Result<Expiry> {
-        let occasion = &mut Occasion::new(context, None, true);
-        Turn::new(&mut self.root, &mut self.shared, occasion).resume(None, detour)?;
-        self.settle(occasion).map(|()| Expiry::Transitioned)
+    #[inline(always)]
+    fn wake(&mut self, context: &mut Context) -> Result<()> {
+        self.receive(self.root.state.configuration.waking, None, context)?;
+        self.settle(None, true, context)
     }
 
-    /// Handles the bag from its message `first` on. That one may have been begun, and have met a `detour`.
+    /// An expiry that may be for held output, or for one of several timers.
     #[inline(never)]
-    pub(super) fn receive_from(
-        &mut self,
-        first: usize,
-        mut detour: Option<Detour>,
-        bag: &mut Bag,
-        context: &mut Context,
-    ) -> Result<()> {
-        let (count, delivery) = (bag.len(), self.root.automaton.chart.delivery);
-        let occasion = &mut Occasion::new(context, Some(bag), false);
-        let turn = &mut Turn::new(&mut self.root, &mut self.shared, occasion);
-        for position in first..if delivery == Delivery::Bag { 1 } else { count } {
-            turn.occasion.restart_count();
-            match detour.take() {
-                _ if turn.session.configuration.end.is_some() => break,
-                Some(detour) => turn.resume(Some(position), detour)?,
-                None if delivery == Delivery::Bag => receive_bag(turn)?,
-                None => turn.receive_input(Some(position))?,
-            }
-        }
-        self.settle(occasion)
-    }
-
-    #[inline(never)]
-    fn expire_in_full(&mut self, context: &mut Context) -> Result<Expiry> {
-        let occasion = &mut Occasion::new(context, None, true);
-        if self.shared.extras.is_none() {
-            self.shared.sleep = Time::NEVER;
-            Turn::new(&mut self.root, &mut self.shared, occasion).receive_input(None)?;
-            return self.settle(occasion).map(|()| Expiry::Transitioned);
-        }
-        let (now, confluence) = (occasion.context.time(), self.root.automaton.chart.confluence);
-        let extras = self.shared.extras();
-        let mut has_acted = !extras.held.is_empty();
-        extras.held.drain(..).for_each(|message| occasion.context.outputs().send(message.port, message.value));
+    fn expire_among_extras(&mut self, context: &mut Context) -> Result<Expiry> {
+        let (now, confluence) = (context.time(), self.chart().confluence);
+        let held = &mut self.shared.extras().held;
+        let mut has_acted = !held.is_empty();
+        context.outputs().messages().append(held);
         if has_acted && (confluence == Confluence::ExternalDrain || self.earliest_timer() > now) {
-            return self.settle(occasion).map(|()| Expiry::Transitioned);
+            return self.settle(None, true, context).map(|()| Expiry::Transitioned);
+        }
+        if self.root.automaton.sleeps_alone {
+            self.shared.sleep = Time::NEVER;
+            return self.wake(context).map(|()| Expiry::Transitioned);
         }
         let bound = self.shared.timers().bound(now, confluence == Confluence::ExternalFirst);
         while let Some(timer) = self.shared.timers().take_before(bound) {
             has_acted = true;
-            occasion.restart_count();
-            self.with_session(timer.session, occasion, |turn| turn.fire(timer))?;
-            self.settle(occasion)?;
+            self.fire(timer, context)?;
         }
-        if self.may_be_quick {
-            self.shared.sleep = self.shared.extras().timers.hand_back_sleep().unwrap_or(self.shared.sleep);
-        }
-        self.settle(occasion)?;
+        self.settle(None, true, context)?;
         Ok(if has_acted { Expiry::Transitioned } else { Expiry::Waits })
     }
 
+    #[inline]
+    fn fire(&mut self, timer: Timer, context: &mut Context) -> Result<()> {
+        self.with_session(timer.session, &mut Occasion::new(context, None, true), |turn| {
+            match (timer.letter, timer.tag) {
+                (Some(letter), _) => turn.dispatch_late(*letter),
+                (None, Some(Tag::After(transition))) => turn.receive(Event::after(transition)),
+                (None, _) => turn.receive(Event::waking(turn.session.configuration.timed, turn.occasion.context)),
+            }
+        })?;
+        self.settle(None, true, context)
+    }
+
+    #[inline]
     fn earliest_timer(&self) -> Time {
         self.shared.sleep.min(self.shared.extras.as_ref().map_or(Time::NEVER, |extras| extras.timers.earliest()))
     }
 }
 
-impl Turn<'_, '_, '_> {
-    fn fire(&mut self, timer: Timer) -> Result<()> {
-        match (timer.letter, timer.tag) {
-            (Some(letter), _) => self.dispatch_late(*letter),
-            (None, Some(Tag::After(transition))) => self.receive(Event::after(transition)),
-            (None, _) => self.receive_input(None),
-        }
-    }
-}
-
 impl Atomic for Instance {
     fn start(&mut self, context: &mut Context) -> Result<()> {
-        let (arguments, occasion) =
-            (self.arguments.take().unwrap_or_default(), &mut Occasion::new(context, None, false));
-        let (chart, recording) = (&self.root.automaton.chart, occasion.context.recording());
-        let is_watched = recording.coverage || recording.explanations || recording.steps;
-        let is_usual = chart.delivery == Delivery::Each && chart.confluence == Confluence::InternalFirst;
-        self.may_be_quick = chart.is_plain && is_usual && !chart.program.reads().bag && !is_watched;
-        self.is_quick = self.may_be_quick;
-        if chart.confluence != Confluence::InternalFirst {
-            self.shared.extras();
+        let (arguments, recording) = (self.arguments.take().unwrap_or_default(), context.recording());
+        if recording.coverage || recording.explanations || recording.steps {
+            self.root.automaton = Automaton::of(&self.root.automaton.chart, Role { is_invoked: false, is_watched: true });
         }
-        Turn::new(&mut self.root, &mut self.shared, occasion).start(&arguments)?;
-        self.settle(occasion)
+        Turn::new(&mut self.root, &mut self.shared, &mut Occasion::new(context, None, false)).start(&arguments)?;
+        self.settle(None, false, context)
     }
 
     #[inline(always)]
@@ -169,43 +223,38 @@ impl Atomic for Instance {
         match &self.shared.extras {
             None => Advance::At(self.shared.sleep),
             Some(extras) if !extras.held.is_empty() => Advance::At(extras.held_at),
-            Some(_) if self.root.automaton.chart.confluence == Confluence::ExternalDrain => {
-                Advance::LastAt(self.earliest_timer())
-            }
+            Some(_) if self.chart().confluence == Confluence::ExternalDrain => Advance::LastAt(self.earliest_timer()),
             Some(_) => Advance::At(self.earliest_timer()),
         }
     }
 
     #[inline(always)]
     fn expire(&mut self, context: &mut Context) -> Result<Expiry> {
-        if !self.is_quick {
-            return self.expire_in_full(context);
+        if self.shared.extras.is_some() {
+            return self.expire_among_extras(context);
         }
         self.shared.sleep = Time::NEVER;
-        match self.react(self.root.state.configuration.waking, None, context) {
-            Ok(()) => Ok(Expiry::Transitioned),
-            Err(detour) => self.resume_expiry(detour, context),
-        }
+        self.wake(context).map(|()| Expiry::Transitioned)
     }
 
     #[inline(always)]
     fn external(&mut self, bag: &mut Bag, context: &mut Context) -> Result<()> {
-        if !self.is_quick {
-            return self.receive_from(0, None, bag, context);
+        match (&bag[..], self.chart()) {
+            ([message], chart) if chart.delivery == Delivery::Each => {
+                self.receive(chart.classes.of_name(message.port), Some((bag, 0)), context)?;
+            }
+            _ => self.receive_several(bag, context)?,
         }
-        let [message] = &bag[..] else { return self.receive_several(bag, context) };
-        let class = self.root.automaton.chart.classes.of_name(message.port);
-        self.react(class, Some(bag.value_mut(0)), context)
-            .or_else(|detour| self.receive_from(0, Some(detour), bag, context))
+        self.settle(Some(bag), false, context)
     }
 
     fn states(&self) -> States {
-        self.root.state.configuration.leaves.clone()
+        self.root.state.configuration.leaves(self.chart()).0.clone()
     }
 
     #[inline(always)]
     fn state_digest(&self) -> u64 {
-        self.root.state.configuration.digest
+        self.root.state.configuration.leaves(self.chart()).1
     }
 
     fn variables(&self) -> Variables {
@@ -232,12 +281,4 @@ impl Atomic for Instance {
         let sleep = (self.shared.sleep != Time::NEVER).then(|| (of_sleep(0), self.shared.sleep));
         sleep.into_iter().chain(others).map(|(label, at)| evtick_runtime::Timer { label, at }).collect()
     }
-}
-
-#[inline(never)]
-fn receive_bag(turn: &mut Turn) -> Result<()> {
-    let entry =
-        |message: &Message| Value::object([("port", message.port.as_str().into()), ("value", message.value.clone())]);
-    let event = Event::external(name!("evMsg"), Value::list(turn.occasion.bag().iter().map(entry)));
-    turn.receive(event)
 }

@@ -10,7 +10,7 @@ use super::event::{Event, EventName, Kind};
 use super::send::Fault;
 use super::session::{Invocation, Invoker, Session, SessionId, Shared};
 use super::turn::{Occasion, Turn};
-use crate::algorithm::Step;
+use crate::automaton::{Automaton, Role};
 use crate::read::{Invoked, is_scxml_type};
 use crate::{Chart, Invoke};
 
@@ -34,8 +34,8 @@ impl Turn<'_, '_, '_> {
         done
     }
 
-    /// Starts the `<invoke>`s of the states that this macrostep entered and did not leave. Says whether there were any.
-    pub(super) fn start_invocations(&mut self) -> Result<bool> {
+    /// Starts the `<invoke>`s of the states that this macrostep entered and did not leave.
+    pub(super) fn start_invocations(&mut self) -> Result<()> {
         let states = std::mem::take(&mut self.session.extras().states_to_invoke);
         for &state in &states {
             for (position, invoke) in self.chart.states[state].invokes.iter().enumerate() {
@@ -44,7 +44,7 @@ impl Turn<'_, '_, '_> {
                 }
             }
         }
-        Ok(!states.is_empty())
+        Ok(())
     }
 
     fn invoke(&mut self, invoke: &Invoke, state: usize, position: usize) -> Result<(), Fault> {
@@ -68,7 +68,7 @@ impl Turn<'_, '_, '_> {
         }
 
         self.drop_stale_completions(invoke, state);
-        let mut child = Session::new(&chart);
+        let mut child = Session::new(Automaton::of(&chart, Role { is_invoked: true, ..self.automaton.role }));
         let extras = child.state.extras();
         extras.id = number;
         extras.invoker = Some(Invoker { session: self.session.id(), invoke_id: id.clone(), depth, is_listening: true });
@@ -108,14 +108,14 @@ impl Turn<'_, '_, '_> {
 
     /// What the standard's `mainEventLoop` does with an external event before it selects transitions.
     pub(super) fn finalize_and_forward(&mut self, event: &Event) -> Result<()> {
-        let Some(extras) = &self.session.extras else { return Ok(()) };
+        let Some(extras) = self.session.extras.as_ref().filter(|it| !it.invocations.is_empty()) else { return Ok(()) };
         for invocation in extras.invocations.clone() {
             let invoke = &self.chart.states[invocation.state].invokes[invocation.position];
             if event.invoke_id.is_some() && event.origin == Some(invocation.session) {
                 self.run_block(&invoke.finalize)?;
                 self.store_returns(invoke, event)?;
             }
-            if invoke.autoforward && !matches!(event.name, EventName::After(_)) && event.name() != "evTick" {
+            if invoke.autoforward && event.kind == Kind::External && event.name() != "evTick" {
                 self.shared.extras().external_queue.push_back((invocation.session, event.clone()));
             }
         }
@@ -151,7 +151,8 @@ impl Turn<'_, '_, '_> {
         let (id, configuration) = (self.session.id(), Rc::clone(&self.session.configuration));
         self.open_step(Trigger::End);
         self.note_exits(&configuration.active);
-        self.perform(&Step::plan_exit(self.chart, &configuration.active)).inspect_err(|_| self.close_step())?;
+        let start = self.automaton.code_mut().end(&configuration);
+        self.follow(start)?;
         let invoker = self
             .session
             .invoker()

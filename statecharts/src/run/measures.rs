@@ -1,14 +1,15 @@
 //! `<ev:observe>` and `<ev:level>`.
 
 use evtick_runtime::{Diagnostic, Name, Result, Value};
+use evtick_script::Data;
 
 use super::turn::Turn;
 use crate::{Attribute, Code, Measure};
 
 impl Turn<'_, '_, '_> {
     /// The value of a sample or a level. A boolean counts as 0 or 1.
-    pub(super) fn quantity(&mut self, code: &Code) -> Result<f64> {
-        let message = match self.value(code)? {
+    pub(super) fn quantity(&mut self, code: &Code, known: Option<Data>) -> Result<f64> {
+        let message = match self.value_unless(known, code)? {
             Value::Number(number) if number.is_finite() => return Ok(number),
             Value::Bool(truth) => return Ok(f64::from(truth)),
             infinite @ Value::Number(_) => format!("a statistic cannot take the value {infinite}"),
@@ -20,7 +21,7 @@ impl Turn<'_, '_, '_> {
     pub(super) fn measure(&mut self, measure: &Measure) -> Result<()> {
         let name = measure.fixed_name.map_or_else(|| self.computed_name(&measure.name), Ok)?;
         let key = measure.key.as_ref().map(|key| self.key(key)).transpose()?;
-        let value = self.quantity(&measure.value)?;
+        let value = self.quantity(&measure.value, None)?;
         let context = &mut self.occasion.context;
         match (measure.is_level, key) {
             (false, None) => context.observe(name, value),

@@ -50,7 +50,7 @@ impl Turn<'_, '_, '_> {
     #[cold]
     fn publish(&mut self, Draft { mut step, bookmark }: Draft) {
         if step.trigger != Trigger::End {
-            step.states = self.session.configuration.leaves.clone();
+            step.states = self.session.configuration.leaves(self.chart).0.clone();
         }
         if self.occasion.context.recording().steps || !step.transitions.is_empty() {
             self.occasion.context.microstep(bookmark, step);

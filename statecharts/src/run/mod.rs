@@ -12,7 +12,7 @@ mod instance;
 mod invoke;
 mod measures;
 mod microsteps;
-mod quick;
+mod react;
 mod send;
 mod session;
 mod time_events;

@@ -22,7 +22,8 @@ pub(super) enum Destination {
 pub(super) struct Letter {
     destination: Destination,
     pub(super) event: Event,
-    place: Place,
+    /// Of the `<send>`, if its receiver may end meanwhile.
+    place: Option<Place>,
 }
 
 /// Why a `<send>` or `<invoke>` was not carried out.
@@ -47,11 +48,11 @@ impl From<ScriptError> for Fault {
 }
 
 impl Turn<'_, '_, '_> {
-    /// Returns false if it raised an error.
-    pub(super) fn send(&mut self, send: &SendAction, place: &Place) -> Result<bool> {
+    /// Returns false if it raised an error. If it has just one expression, the value of that may be `known`.
+    pub(super) fn send(&mut self, send: &SendAction, place: &Place, known: Option<Data>) -> Result<bool> {
         let generated = send.id_location.map(|_| self.generate_id("send").1);
         let id = send.id.clone().or(generated);
-        match self.try_send(send, id.clone(), place) {
+        match self.try_send(send, id.clone(), place, known) {
             Ok(()) => Ok(true),
             Err(fault) => self.report(fault, id, place).map(|()| false),
         }
@@ -69,7 +70,7 @@ impl Turn<'_, '_, '_> {
         Ok(())
     }
 
-    fn try_send(&mut self, send: &SendAction, send_id: Option<Text>, place: &Place) -> Result<(), Fault> {
+    fn try_send(&mut self, send: &SendAction, send_id: Option<Text>, place: &Place, mut known: Option<Data>) -> Result<(), Fault> {
         if let Some((location, id)) = send.id_location.zip(send_id.clone()) {
             self.store(location, id.into())?;
         }
@@ -88,8 +89,8 @@ impl Turn<'_, '_, '_> {
             .filter(|target| target.literal().is_none())
             .map(|target| self.text_of(target))
             .transpose()?;
-        let due = send.delay.as_ref().map(|delay| self.due(delay, place)).transpose()?;
-        let data = self.data_of(&send.payload)?;
+        let due = send.delay.as_ref().map(|delay| self.due(delay, place, &mut known)).transpose()?;
+        let data = known.map_or_else(|| self.data_of(&send.payload), Ok)?;
         let target = target.as_deref().or(send.target.as_ref().and_then(Attribute::literal));
         let (session, mut event) = (self.session.id(), Event { send_id, ..Event::new(name, Kind::Internal, data) });
         let is_for_host = self.chart.adaptation().is_output(event.name());
@@ -115,7 +116,8 @@ impl Turn<'_, '_, '_> {
         match due {
             Some(at) => {
                 let tag = event.send_id.clone().map(Tag::Send);
-                let letter = Some(Box::new(Letter { destination, event, place: place.clone() }));
+                let may_end = matches!(destination, Destination::Session(receiver) if receiver != 0);
+                let letter = Some(Box::new(Letter { destination, event, place: may_end.then(|| place.clone()) }));
                 self.shared.timers().set(at, Timer { session, tag, letter });
             }
             None => self.dispatch(destination, event),
@@ -156,11 +158,11 @@ impl Turn<'_, '_, '_> {
             Destination::Internal => self.raise(event),
             Destination::Session(session) => {
                 if event.is_output {
-                    self.emit(port(), event.data.clone().into_value());
+                    self.occasion.context.outputs().send(port(), event.data.clone().into_value());
                 }
                 self.shared.extras().external_queue.push_back((session, event));
             }
-            Destination::Output => self.emit(port(), event.data.into_value()),
+            Destination::Output => self.occasion.context.outputs().send(port(), event.data.into_value()),
         }
     }
 
@@ -170,7 +172,7 @@ impl Turn<'_, '_, '_> {
             Destination::Internal => self.receive(event),
             Destination::Session(session) if !self.is_running(session) => {
                 let failure = Diagnostic::error(format!("the session that `{}` was sent to has ended", event.name()));
-                let error = Event::error(name!("error.communication"), failure.at(&place));
+                let error = Event::error(name!("error.communication"), failure.at(place.as_ref()));
                 self.receive(Event { send_id: event.send_id, ..error })
             }
             _ => {
@@ -184,11 +186,11 @@ impl Turn<'_, '_, '_> {
         session == 0 || self.shared.extras().sessions.contains_key(&session)
     }
 
-    fn due(&mut self, delay: &Delay, send: &Place) -> Result<Time, Fault> {
+    fn due(&mut self, delay: &Delay, send: &Place, known: &mut Option<Data>) -> Result<Time, Fault> {
         let (seconds, place) = match delay {
             Delay::Fixed(seconds) => (*seconds, send),
             Delay::Computed(code) => {
-                let value = self.value(code)?;
+                let value = self.value_unless(known.take(), code)?;
                 let not_a_delay = || {
                     let message = format!("{} is not a delay, such as '1.5s' or '250ms'", value.brief());
                     Fault::MustBeHandled(Diagnostic::error(message).at(&code.place))
@@ -216,14 +218,14 @@ impl Turn<'_, '_, '_> {
     }
 
     pub(super) fn store(&mut self, location: Location, value: Value) -> Result<(), ScriptError> {
-        self.evaluate(true, |machine, host| machine.assign(location, value, host))
+        self.evaluate(|machine, host| machine.assign(location, value, host))
     }
 
     pub(super) fn text_of(&mut self, attribute: &Attribute) -> Result<Text, ScriptError> {
         match attribute {
             Attribute::Literal(text) => Ok(text.clone()),
             Attribute::Computed(Code { handle, .. }) => {
-                self.evaluate(handle.reads_event, |machine, host| machine.text(handle.expression, host))
+                self.evaluate(|machine, host| machine.text(handle.expression, host))
             }
         }
     }
@@ -233,7 +235,7 @@ impl Turn<'_, '_, '_> {
     }
 
     pub(super) fn data(&mut self, code: &Code) -> Result<Data, ScriptError> {
-        self.evaluate(code.handle.reads_event, |machine, host| machine.data(code.handle.expression, host))
+        self.evaluate(|machine, host| machine.data(code.handle.expression, host))
     }
 
     fn data_of(&mut self, payload: &Payload) -> Result<Data, ScriptError> {

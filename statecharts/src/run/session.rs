@@ -2,7 +2,6 @@
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::rc::Rc;
-use std::sync::Arc;
 
 use evtick_runtime::{Message, Place, Text, Time};
 use evtick_script::Machine;
@@ -12,8 +11,8 @@ use super::event::Event;
 use super::guards::FailedGuard;
 use super::microsteps::Draft;
 use super::timers::Timers;
-use crate::Chart;
-use crate::algorithm::{Automaton, Configuration, Histories};
+use crate::algorithm::Histories;
+use crate::automaton::{Automaton, Configuration};
 
 /// The outermost session is 0, and invoked ones are numbered as they start.
 pub(super) type SessionId = u64;
@@ -36,8 +35,6 @@ pub(super) struct SessionExtras {
     pub(super) invoker: Option<Invoker>,
     pub(super) internal_queue: VecDeque<Event>,
     pub(super) histories: Histories,
-    /// The active states as `In()` sees them, which changes in the middle of a step.
-    pub(super) marks: Vec<u64>,
     /// The states whose data has been bound late.
     pub(super) bound: BTreeSet<usize>,
     pub(super) states_to_invoke: BTreeSet<usize>,
@@ -70,9 +67,8 @@ pub(super) struct Invocation {
 }
 
 impl Session {
-    pub(super) fn new(chart: &Arc<Chart>) -> Session {
-        let automaton = Automaton::of(chart);
-        let (configuration, machine) = (Rc::clone(&automaton.start.0), Machine::new(&chart.program));
+    pub(super) fn new(automaton: Rc<Automaton>) -> Session {
+        let (configuration, machine) = (Rc::clone(&automaton.unstarted), Machine::new(&automaton.chart.program));
         Session { automaton, state: SessionState { configuration, machine, extras: None } }
     }
 }
@@ -94,7 +90,7 @@ impl SessionState {
 
 /// What the sessions of one atomic have in common.
 pub(super) struct Shared {
-    /// When the outermost chart's sleep ends, unless that is kept among the other timers.
+    /// When the outermost chart's sleep ends, if the chart has no other timers.
     pub(super) sleep: Time,
     pub(super) extras: Option<Box<SharedExtras>>,
 }
@@ -116,13 +112,12 @@ pub(super) struct SharedExtras {
 }
 
 impl Shared {
-    /// Once there are other timers the sleep is kept among them, which settles the order that they fire in.
+    #[inline]
     pub(super) fn timers(&mut self) -> &mut Timers {
-        let timers = &mut self.extras.get_or_insert_default().timers;
-        timers.take_over_sleep(std::mem::replace(&mut self.sleep, Time::NEVER));
-        timers
+        &mut self.extras().timers
     }
 
+    #[inline]
     pub(super) fn extras(&mut self) -> &mut SharedExtras {
         self.extras.get_or_insert_default()
     }

@@ -1,14 +1,43 @@
-//! The timers of `ev:after`.
+//! The sleep, and the timers of `ev:after`.
 
-use evtick_runtime::{Diagnostic, Name, Place, Result, Time};
+use evtick_runtime::{Diagnostic, Name, Place, Result, Time, Value};
+use evtick_script::Data;
 
 use super::timers::{Tag, Timer};
 use super::turn::Turn;
+use crate::Code;
 
 impl Turn<'_, '_, '_> {
-    pub(super) fn start_timer(&mut self, transition: usize) -> Result<()> {
+    /// The value of a delay, which is evaluated unless that is `known`.
+    #[inline]
+    fn seconds(&mut self, delay: &Code, known: Option<Data>) -> Result<f64> {
+        match known {
+            Some(Data::Value(Value::Number(seconds))) => Ok(seconds),
+            _ => Ok(self.evaluate(|machine, host| machine.number(delay.handle.expression, host))?),
+        }
+    }
+
+    pub(super) fn sleep(&mut self, duration: &Code, known: Option<Data>) -> Result<()> {
+        let seconds = self.seconds(duration, known)?;
+        let at = self.occasion.context.deadline(seconds).map_err(|error| error.at(&duration.place))?;
+        self.note_wait("evTick", at);
+        self.sleep_until(at);
+        Ok(())
+    }
+
+    fn sleep_until(&mut self, at: Time) {
+        if self.automaton.sleeps_alone {
+            self.shared.sleep = at;
+            return;
+        }
+        let (session, timers) = (self.session.id(), self.shared.timers());
+        timers.cancel(session, &Tag::Sleep);
+        timers.set(at, Timer { session, tag: Some(Tag::Sleep), letter: None });
+    }
+
+    pub(super) fn start_timer(&mut self, transition: usize, known: Option<Data>) -> Result<()> {
         let Some(delay) = &self.chart.transitions[transition].after else { return Ok(()) };
-        let seconds = self.number(delay)?;
+        let seconds = self.seconds(delay, known)?;
         if seconds == -1.0 && delay.text.trim() != "-1" {
             self.warn_of_never(&delay.place);
         }
@@ -26,7 +55,7 @@ impl Turn<'_, '_, '_> {
     }
 
     pub(super) fn resume_timer(&mut self, transition: usize) -> Result<()> {
-        let Some(left) = self.session.extras().paused.remove(&transition) else { return self.start_timer(transition) };
+        let Some(left) = self.session.extras().paused.remove(&transition) else { return self.start_timer(transition, None) };
         self.set_timer(transition, Time::from_steps(self.occasion.context.time().steps() + left.steps()));
         Ok(())
     }

@@ -7,6 +7,9 @@ use evtick_runtime::{Text, Time};
 use super::send::Letter;
 use super::session::SessionId;
 
+/// Up to this many timers are searched one by one.
+const FEW: usize = 48;
+
 /// What a session can cancel or replace a timer by.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Tag {
@@ -28,57 +31,86 @@ type Slot = (Time, u64);
 
 #[derive(Default)]
 pub(super) struct Timers {
-    pending: BTreeMap<Slot, Timer>,
-    tagged: BTreeSet<(SessionId, Tag, Slot)>,
+    /// The earliest is the last.
+    few: Vec<(Slot, Timer)>,
+    /// Those that were set while there were that many.
+    many: Option<Box<Many>>,
     set_so_far: u64,
     /// Under `external-first`: the timers before this slot have waited their cycle.
     waited: Slot,
 }
 
+#[derive(Default)]
+struct Many {
+    pending: BTreeMap<Slot, Timer>,
+    tagged: BTreeSet<(SessionId, Tag, Slot)>,
+}
+
+impl Many {
+    #[inline(never)]
+    fn set(&mut self, slot: Slot, timer: Timer) {
+        self.tagged.extend(timer.tag.clone().map(|tag| (timer.session, tag, slot)));
+        self.pending.insert(slot, timer);
+    }
+
+    #[inline(never)]
+    fn cancel(&mut self, session: SessionId, tag: &Tag) -> Option<Time> {
+        let all = (session, tag.clone(), (Time::ZERO, 0))..(session, tag.clone(), (Time::NEVER, 0));
+        let cancelled = self.tagged.extract_if(all, |_| true).inspect(|(.., slot)| drop(self.pending.remove(slot)));
+        cancelled.map(|(.., slot)| slot.0).max()
+    }
+
+    #[inline(never)]
+    fn first(&self) -> Option<Slot> {
+        self.pending.first_key_value().map(|(slot, _)| *slot)
+    }
+
+    #[inline(never)]
+    fn take_first(&mut self) -> Option<Timer> {
+        let (slot, timer) = self.pending.pop_first()?;
+        timer.tag.clone().into_iter().for_each(|tag| _ = self.tagged.remove(&(timer.session, tag, slot)));
+        Some(timer)
+    }
+}
+
 impl Timers {
     #[inline]
-    pub(super) fn is_empty(&self) -> bool {
-        self.pending.is_empty()
-    }
-
-    /// Gives up the outermost chart's sleep, if there is no other timer.
-    pub(super) fn hand_back_sleep(&mut self) -> Option<Time> {
-        let (_, timer) = self.pending.first_key_value().filter(|_| self.pending.len() == 1)?;
-        (timer.session == 0 && timer.tag == Some(Tag::Sleep)).then(|| self.cancel(0, &Tag::Sleep))?
-    }
-
-    pub(super) fn take_over_sleep(&mut self, at: Time) {
-        self.set(at, Timer { session: 0, tag: Some(Tag::Sleep), letter: None });
-    }
-
     pub(super) fn set(&mut self, at: Time, timer: Timer) {
-        if at != Time::NEVER {
-            let slot = (at, self.set_so_far);
-            self.set_so_far += 1;
-            self.tagged.extend(timer.tag.clone().map(|tag| (timer.session, tag, slot)));
-            self.pending.insert(slot, timer);
+        if at == Time::NEVER {
+            return;
         }
+        let slot = (at, self.set_so_far);
+        self.set_so_far += 1;
+        if self.few.len() == FEW {
+            return self.many.get_or_insert_default().set(slot, timer);
+        }
+        // Many instances have a timer or two.
+        self.few.reserve_exact(usize::from(self.few.len() < 4));
+        self.few.insert(self.few.partition_point(|other| other.0 > slot), (slot, timer));
     }
 
     /// Gives the time at which the last of those timers was due, if there were any.
+    #[inline]
     pub(super) fn cancel(&mut self, session: SessionId, tag: &Tag) -> Option<Time> {
-        let all = (session, tag.clone(), (Time::ZERO, 0))..(session, tag.clone(), (Time::NEVER, 0));
-        let mut due = None;
-        for (_, _, slot) in self.tagged.extract_if(all, |_| true) {
-            self.pending.remove(&slot);
-            due = Some(slot.0);
+        let mut due = self.many.as_mut().and_then(|many| many.cancel(session, tag));
+        while let Some(found) = self.few.iter().position(|(_, it)| it.tag.as_ref() == Some(tag) && it.session == session) {
+            due = due.max(Some(self.few.remove(found).0.0));
         }
         due
     }
 
     pub(super) fn cancel_all(&mut self, session: SessionId) {
-        self.pending.retain(|_, timer| timer.session != session);
-        self.tagged.retain(|tagged| tagged.0 != session);
+        self.few.retain(|(_, timer)| timer.session != session);
+        if let Some(many) = &mut self.many {
+            many.pending.retain(|_, timer| timer.session != session);
+            many.tagged.retain(|tagged| tagged.0 != session);
+        }
     }
 
     #[inline]
     pub(super) fn earliest(&self) -> Time {
-        self.pending.first_key_value().map_or(Time::NEVER, |(slot, _)| slot.0)
+        let first = self.few.last().map_or(Time::NEVER, |(slot, _)| slot.0);
+        self.many.as_ref().and_then(|many| many.first()).map_or(first, |slot| slot.0.min(first))
     }
 
     /// The slot before which timers fire in this cycle. One that is set during the cycle waits for the next.
@@ -87,15 +119,20 @@ impl Timers {
         if must_wait_a_cycle { std::mem::replace(&mut self.waited, present) } else { present }
     }
 
+    #[inline]
     pub(super) fn take_before(&mut self, bound: Slot) -> Option<Timer> {
-        let (slot, timer) = self.pending.first_entry().filter(|first| *first.key() < bound)?.remove_entry();
-        if let Some(tag) = timer.tag.clone() {
-            self.tagged.remove(&(timer.session, tag, slot));
+        let first = self.few.last().map_or(bound, |(slot, _)| bound.min(*slot));
+        match &mut self.many {
+            Some(many) if many.first().is_some_and(|slot| slot < first) => many.take_first(),
+            _ => self.few.pop_if(|_| first < bound).map(|(_, timer)| timer),
         }
-        Some(timer)
     }
 
+    /// In the order that they are due.
     pub(super) fn iter(&self) -> impl Iterator<Item = (Time, &Timer)> {
-        self.pending.iter().map(|(slot, timer)| (slot.0, timer))
+        let mut all: Vec<_> = self.few.iter().map(|(slot, timer)| (slot, timer)).collect();
+        all.extend(self.many.iter().flat_map(|many| &many.pending));
+        all.sort_unstable_by_key(|(slot, _)| **slot);
+        all.into_iter().map(|(slot, timer)| (slot.0, timer))
     }
 }

@@ -47,7 +47,7 @@ impl Vm<'_, '_> {
     #[inline]
     fn plain_items(&mut self, array: Val) -> Option<&mut VecDeque<Val>> {
         match self.state.heap.object_mut(array)? {
-            Cell::Array { is_frozen: false, items, named: Val::UNDEFINED } => Some(items),
+            Cell::Array { is_frozen: false, items, named: Val::UNDEFINED, .. } => Some(items),
             _ => None,
         }
     }

@@ -14,17 +14,26 @@ pub(super) fn add(library: &mut Library) {
     library.getter("sim", "elapsed", |vm, _| Ok(vm.context.elapsed().into()));
     library.getter("sim", "path", |vm, _| vm.new_text(&vm.context.path().to_string()));
     library.getter("sim", "bag", |vm, _| Ok(vm.import(vm.world.bag())));
+    library.function("sim", "log", |vm, call| {
+        let (label, value) = (vm.text(call.get(0))?, vm.export(call.get(1))?);
+        vm.context.log(&label, value);
+        Ok(Val::UNDEFINED)
+    });
     library.function("", "In", |vm, call| {
         let state = vm.view().text(call.get(0)).and_then(|id| vm.realm.program.source.states.get(id).copied());
         Ok(state.map_or(Val::FALSE, |state| vm.is_in(Val::immediate(state as u32))))
     });
     library.function("console", "debug error info log warn", |vm, call| {
         let values = exported(vm, call.arguments)?;
-        library::console(vm.context, call.name(), &values);
+        library::console(vm.context, call.name().trim_start_matches("log"), &values);
         Ok(Val::UNDEFINED)
     });
     library.function("Math", "random", |vm, _| Ok(vm.random()));
     library.function("rand", "choice", choice);
+    library.function("rand", "empirical", |vm, call| {
+        let (values, weights) = (numbers(vm, call.get(0))?, call.given(1).map(|it| numbers(vm, it)).transpose()?);
+        vm.context.random().empirical(&values, weights.as_deref()).map(Val::from).map_err(refused)
+    });
     for (name, ..) in SAMPLERS {
         library.function("rand", name, |vm, call| {
             let position = SAMPLERS.iter().position(|sampler| sampler.0 == call.name());

@@ -40,8 +40,8 @@ pub(super) enum Cell {
     /// A local variable that closures share.
     Box(Val),
     Message(Message),
-    /// `named` is an object with its other properties, or `undefined`.
-    Array { is_frozen: bool, items: VecDeque<Val>, named: Val },
+    /// `named` is an object with its other properties, or `undefined`. One that `is_claimed` has just one holder.
+    Array { is_frozen: bool, is_claimed: bool, items: VecDeque<Val>, named: Val },
     Object(Object),
     Closure { function: u32, captures: SmallVec<[Val; 3]>, named: Val },
     /// What `bind` gives: the function, its `this`, and its first arguments.
@@ -141,7 +141,7 @@ impl Heap {
     }
 
     pub(super) fn new_array(&mut self, items: impl Into<VecDeque<Val>>) -> Val {
-        self.add(Tag::Object, Cell::Array { is_frozen: false, items: items.into(), named: Val::UNDEFINED })
+        self.add(Tag::Object, Cell::Array { is_frozen: false, is_claimed: false, items: items.into(), named: Val::UNDEFINED })
     }
 
     /// The characters of a string that is on the heap.

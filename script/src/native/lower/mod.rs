@@ -14,6 +14,7 @@ mod members;
 mod names;
 mod patterns;
 mod statements;
+mod updates;
 mod usage;
 
 use evtick_runtime::{Name, Source};
@@ -110,7 +111,11 @@ impl<'s> Lowering<'s> {
                 Ok(Syntax::Script(script)) => self.script(script, unit),
                 Ok(Syntax::Expression(expression)) => {
                     self.frame.usage = Usage::of_expression(expression);
-                    if let Role::Delay = unit.code.role { self.give_delay(expression) } else { self.give(expression) }
+                    match unit.code.role {
+                        Role::Delay => self.give_delay(expression),
+                        Role::Update(variable) => self.give_update(expression, variable.0),
+                        _ => self.give(expression),
+                    }
                 }
                 _ => {
                     let from = self.value_of(code, None);

@@ -12,16 +12,36 @@ impl Vm<'_, '_> {
         self.new_array(self.registers(address.payload(), count.payload()).collect())
     }
 
-    pub(super) fn append_item(&mut self, array: Val, item: Val) -> Flow<Val> {
-        self.allocate(VALUE_BYTES)?;
-        self.items(array)?.push_back(item);
-        Ok(array)
+    pub(super) fn append_item(&mut self, array: Val, item: Val) -> Val {
+        self.push(array, item);
+        array
     }
 
     pub(super) fn append_all(&mut self, array: Val, iterable: Val) -> Flow<Val> {
         let items = self.drain(iterable)?;
         self.items(array)?.extend(items);
         Ok(array)
+    }
+
+    /// Notes that only the variable that it is about to replace will hold this new array.
+    pub(super) fn claim(&mut self, array: Val) -> Val {
+        if let Some(Cell::Array { is_claimed, items, .. }) = self.state.heap.object_mut(array) {
+            // Spreading would fill a hole.
+            *is_claimed = !items.contains(&Val::UNSET);
+        }
+        array
+    }
+
+    /// Declines all but an array that has been claimed.
+    pub(super) fn reuse(&mut self, array: Val) -> Option<Val> {
+        matches!(self.state.heap.object(array)?, Cell::Array { is_claimed: true, .. }).then_some(array)
+    }
+
+    pub(super) fn drop_first(&mut self, array: Val, count: Val) -> Val {
+        if let Some(Cell::Array { items, .. }) = self.state.heap.object_mut(array) {
+            (0..count.payload().min(items.len())).for_each(|_| _ = items.pop_front());
+        }
+        array
     }
 
     /// A fresh copy of the piece of code numbered `code`, which is data.

@@ -125,6 +125,9 @@ primitives! {
     ARRAY_OF = array_of(address, count);
     APPEND_ITEM = append_item(array, item);
     APPEND_ALL = append_all(array, iterable);
+    CLAIM = claim(array);
+    REUSE = reuse(array);
+    DROP_FIRST = drop_first(array, count);
     OBJECT_OF = object_of(layout, address);
     DEFINE_FIELD = define_field(object, site, value);
     DEFINE_COMPUTED = define_computed(object, key, value);
@@ -179,7 +182,7 @@ primitives! {
 
     // Routines.
     SEND = send(value, port);
-    SLEEP = sleep(delay);
+    SLEEP = sleep(delay, is_meant);
     OBSERVE = observe(value, name);
     LEVEL = level(value, name);
     POST = post(value, task);
@@ -191,7 +194,7 @@ primitives! {
     REQUIRE_TYPE = require_type(value, position);
     START_LOOP = start_loop(array, head);
     NEXT_ITEM = next_item(head);
-    FULFIL = fulfil(request);
+    FULFIL = fulfil(request, value);
 }
 
 // What machine code leaves to Rust, where the interpreter needs no primitive.

@@ -1,6 +1,6 @@
 //! The primitives that only routines use.
 
-use evtick_runtime::{Time, Value};
+use evtick_runtime::{Time, TypeKind, Value};
 
 use super::{Flow, Vm};
 use crate::error::Outcome;
@@ -8,10 +8,18 @@ use crate::native::Val;
 use crate::native::heap::{Cell, Yields};
 use crate::native::routine::Request;
 use crate::native::state::Extras;
-use crate::native::value::Tag;
+use crate::native::value::{Kind, Tag};
 use crate::{Data, Posted, Routine, ScriptError, quickjs};
 
 const DONE: Val = Val::UNDEFINED;
+
+fn quantity(value: Val) -> Option<f64> {
+    match value.kind() {
+        Kind::Number(number) if number.is_finite() => Some(number),
+        Kind::Bool(truth) => Some(truth.into()),
+        _ => None,
+    }
+}
 
 impl<'a> Vm<'a, '_> {
     #[inline]
@@ -34,19 +42,20 @@ impl<'a> Vm<'a, '_> {
     }
 
     #[inline]
-    pub(super) fn sleep(&mut self, delay: Val) -> Option<Val> {
-        self.progress.deadline = self.deadline(delay)?;
+    pub(super) fn sleep(&mut self, delay: Val, is_meant: Val) -> Option<Val> {
+        let is_never = || is_meant == Val::immediate(1) && delay == Val::from(-1.0);
+        self.progress.deadline = self.deadline(delay).or_else(|| is_never().then_some(Time::NEVER))?;
         Some(DONE)
     }
 
     pub(super) fn observe(&mut self, value: Val, name: Val) -> Option<Val> {
-        let value = value.as_number().filter(|number| number.is_finite())?;
+        let value = quantity(value)?;
         self.context.observe(self.routine().names[name.payload()], value);
         Some(DONE)
     }
 
     pub(super) fn level(&mut self, value: Val, name: Val) -> Option<Val> {
-        let value = value.as_number().filter(|number| number.is_finite())?;
+        let value = quantity(value)?;
         self.context.level(self.routine().names[name.payload()], value);
         Some(DONE)
     }
@@ -54,13 +63,13 @@ impl<'a> Vm<'a, '_> {
     #[inline]
     pub(super) fn post(&mut self, value: Val, task: Val) -> Flow<Val> {
         let data = self.export_data(value)?;
-        self.routine().posted.borrow_mut().push(Posted { task: task.payload() as u32, data });
+        self.routine().posted.borrow_mut().push_back(Posted { task: task.payload() as u32, data });
         Ok(DONE)
     }
 
     pub(super) fn post_delay(&mut self, delay: Val, task: Val) -> Option<Val> {
         let data = self.deadline(delay).map(|_| Data::Value(Value::Number(f64::from_bits(delay.0))))?;
-        self.routine().posted.borrow_mut().push(Posted { task: task.payload() as u32, data });
+        self.routine().posted.borrow_mut().push_back(Posted { task: task.payload() as u32, data });
         Some(DONE)
     }
 
@@ -86,7 +95,14 @@ impl<'a> Vm<'a, '_> {
     }
 
     pub(super) fn require_type(&mut self, value: Val, position: Val) -> Option<Val> {
-        self.view().is_of_type(value, &self.routine().types[position.payload()]).then_some(DONE)
+        let (value_type, only_last) = &self.routine().types[position.payload()];
+        let fits = match (value_type.kind(), self.state.heap.object(value)) {
+            (TypeKind::List(item_type), Some(Cell::Array { items, .. })) if *only_last => {
+                items.back().is_none_or(|&last| self.view().is_of_type(last, item_type))
+            }
+            _ => self.view().is_of_type(value, value_type),
+        };
+        fits.then_some(DONE)
     }
 
     fn loop_slots(&self, head: usize) -> impl Iterator<Item = usize> + use<> {
@@ -135,7 +151,7 @@ impl<'a> Vm<'a, '_> {
     }
 
     /// Does what has no instruction of its own, as nothing has for code on QuickJS.
-    pub(super) fn fulfil(&mut self, request: Val) -> Flow<Option<Val>> {
+    pub(super) fn fulfil(&mut self, request: Val, value: Val) -> Flow<Option<Val>> {
         match self.routine().requests[request.payload()] {
             Request::Run(code) => self.quickjs(|instance, loan| instance.run(code as usize, loan))?,
             Request::Truth(code) => return Ok(self.quickjs(|instance, loan| instance.truth(code as usize, loan))?.then_some(DONE)),
@@ -156,6 +172,10 @@ impl<'a> Vm<'a, '_> {
             Request::Get(slot) => {
                 let value = self.quickjs(|instance, _| instance.get(slot as usize))?;
                 return Ok(Some(self.import(value.unwrap_or_default())));
+            }
+            Request::Assign(slot) => {
+                let data = self.export_data(value)?;
+                self.quickjs(|instance, _| Ok(instance.set(slot as usize, data)))?;
             }
             Request::Set(slot, text) if self.realm.program.quickjs.is_some() => {
                 self.quickjs(|instance, _| Ok(instance.set(slot as usize, Value::from(text.as_str()).into())))?;

@@ -95,7 +95,7 @@ impl Vm<'_, '_> {
         });
         let plain = |fields| Cell::Object(Object::new(standard::OBJECT_PROTOTYPE, fields));
         self.state.heap[value] = match (whole.as_object(), shape) {
-            (None, _) => Cell::Array { is_frozen: false, items: values.collect(), named: Val::UNDEFINED },
+            (None, _) => Cell::Array { is_frozen: false, is_claimed: false, items: values.collect(), named: Val::UNDEFINED },
             (_, Some(shape)) => plain(Fields::Shaped(shape, values.collect())),
             (Some(object), None) => {
                 let (mut fields, shapes) = (Fields::default(), &mut self.realm.shapes.borrow_mut());

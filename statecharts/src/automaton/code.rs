@@ -1,0 +1,147 @@
+//! A chart's routine, and what the numbers mean that it posts and stops with.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use evtick_script::{Label, Routine};
+use rustc_hash::FxHashMap;
+
+use super::scopes::Scopes;
+use super::trees::Node;
+use super::{Configuration, Reaction, Role};
+use crate::algorithm::{Operation, Step};
+use crate::content::Handle;
+use crate::events::Class;
+use crate::{Action, Chart};
+
+/// When the code holds about this many words it is forgotten: a chart can have more situations than fit.
+const MOST_WORDS: usize = 1 << 23;
+
+/// What a routine leaves to a turn.
+pub(crate) enum Task {
+    Operation(Operation),
+    /// An action whose one expression the routine has evaluated.
+    Finish(Arc<Action>),
+    /// Note a step for coverage and microsteps.
+    Note(Rc<Step>),
+    /// Change the configuration, where the code serves several.
+    Move(Rc<Step>),
+}
+
+/// Where a routine has stopped or thrown.
+#[derive(Clone)]
+pub(crate) struct Exit {
+    /// The configuration by then, if the code is for just one.
+    pub(crate) configuration: Option<Rc<Configuration>>,
+    pub(crate) then: Then,
+}
+
+#[derive(Clone)]
+pub(crate) enum Then {
+    /// No eventless transition is enabled.
+    Rest,
+    /// A step has been taken, or a block run.
+    Done,
+    /// No transition takes the event.
+    Stay,
+    /// This node of a tree is not known yet.
+    Explore(Class, usize),
+    /// These transitions go through a history, so their step has to be planned each time.
+    Plan(Rc<[usize]>, Class),
+    /// Go on at the first label or, if the latest task has raised an error, at the second.
+    Resume(Label, Label),
+    /// The limit on microsteps is reached.
+    Endless,
+    /// What is thrown here stops the run.
+    Fail,
+    /// What is thrown here raises `error.execution`, perhaps for a `<send>`, and the code goes on at the label.
+    Raise(Option<Arc<Action>>, Label),
+    /// The same for a guard, which then counts as false.
+    GuardThrew(Handle, Class, Label),
+}
+
+pub(crate) struct Code {
+    pub(super) chart: Arc<Chart>,
+    pub(super) role: Role,
+    pub(super) sleeps_alone: bool,
+    pub(super) needs_events: bool,
+    pub(super) scopes: Option<Scopes>,
+    pub(crate) routine: Routine,
+    pub(crate) exits: Vec<Exit>,
+    pub(crate) tasks: Vec<Rc<Task>>,
+    /// The configuration at the instruction being written, if the code is for just one.
+    pub(super) present: Option<Rc<Configuration>>,
+    pub(super) nodes: Vec<Node>,
+    /// The root of the tree for a class and the active states that matter to it.
+    pub(super) trees: FxHashMap<(Class, Rc<[usize]>), (usize, Reaction)>,
+    /// The code of steps that no tree has, by the states that are left, the transitions and the states entered.
+    pub(super) steps: FxHashMap<(Rc<[usize]>, Rc<[usize]>, Vec<usize>), Label>,
+    pub(super) blocks: FxHashMap<*const Arc<Action>, Label>,
+    pub(super) start: Option<Label>,
+    pub(super) configurations: FxHashMap<Rc<[usize]>, Rc<Configuration>>,
+    pub(super) words: usize,
+}
+
+impl Code {
+    pub(super) fn new(chart: &Arc<Chart>, role: Role, sleeps_alone: bool, needs_events: bool) -> Code {
+        Code {
+            chart: Arc::clone(chart),
+            role,
+            sleeps_alone,
+            needs_events,
+            scopes: Scopes::of(chart),
+            routine: Routine::new(&chart.program),
+            exits: Vec::new(),
+            tasks: Vec::new(),
+            present: None,
+            nodes: Vec::new(),
+            trees: FxHashMap::default(),
+            steps: FxHashMap::default(),
+            blocks: FxHashMap::default(),
+            start: None,
+            configurations: FxHashMap::default(),
+            words: 0,
+        }
+    }
+
+    fn exit(&mut self, then: Then) -> u32 {
+        self.exits.push(Exit { configuration: self.present.clone(), then });
+        self.exits.len() as u32 - 1
+    }
+
+    pub(super) fn stop(&mut self, then: Then) {
+        let exit = self.exit(then);
+        self.routine.stop(exit);
+    }
+
+    /// Says what follows if the next instructions throw.
+    pub(super) fn on_error(&mut self, then: Then) {
+        let exit = self.exit(then);
+        self.routine.blame(exit);
+    }
+
+    pub(super) fn task(&mut self, task: Task) -> u32 {
+        self.tasks.push(Rc::new(task));
+        self.tasks.len() as u32 - 1
+    }
+
+    pub(super) fn intern(&mut self, active: Rc<[usize]>) -> Rc<Configuration> {
+        let new = |active: &Rc<[usize]>| {
+            self.words += 32 + active.len();
+            Configuration::new(&self.chart, Rc::clone(active))
+        };
+        Rc::clone(self.configurations.entry(active).or_insert_with_key(new))
+    }
+
+    /// Forgets all the code if there is too much. No label may be kept across this.
+    pub(super) fn forget_if_full(&mut self) {
+        if self.words + 16 * self.routine.size() < MOST_WORDS + 1024 * self.chart.states.len() {
+            return;
+        }
+        let mut configurations = std::mem::take(&mut self.configurations);
+        *self = Code::new(&self.chart, self.role, self.sleeps_alone, self.needs_events);
+        configurations.retain(|_, configuration| Rc::strong_count(configuration) > 1);
+        configurations.values().for_each(|configuration| configuration.forget());
+        self.configurations = configurations;
+    }
+}
