@@ -1,5 +1,5 @@
 use evtick_runtime::{Context, Place, Resolution, Source, Time};
-use evtick_script::{Host, Machine, ProgramBuilder, ScriptError};
+use evtick_script::{Compilation, Host, Machine, ProgramBuilder, ScriptError};
 
 /// The place of code that is a whole file.
 pub(crate) fn place(code: &str) -> Place {
@@ -10,11 +10,12 @@ pub(crate) fn with_host<R>(work: impl FnOnce(&mut Host) -> R) -> R {
     Context::detached(Resolution::default(), Time::default(), |context| work(&mut Host::new(context)))
 }
 
-/// A builder for each back end.
-pub(crate) fn builders() -> [ProgramBuilder; 2] {
-    [false, true].map(|force| {
+/// A builder for the interpreter, one for machine code from the first run on, and one for QuickJS.
+pub(crate) fn builders() -> [ProgramBuilder; 3] {
+    [(Compilation::Never, false), (Compilation::Always, false), (Compilation::Never, true)].map(|(when, is_quickjs)| {
         let mut builder = ProgramBuilder::new();
-        builder.force_quickjs(force);
+        builder.compilation(when);
+        builder.force_quickjs(is_quickjs);
         builder
     })
 }
@@ -37,8 +38,8 @@ pub(crate) fn assert_gives(script: &str, expression: &str, expected: &str) {
     }
 }
 
-/// The errors of both back ends.
+/// The errors of each way to run it.
 #[track_caller]
-pub(crate) fn failures(script: &str, expression: &str) -> [ScriptError; 2] {
+pub(crate) fn failures(script: &str, expression: &str) -> [ScriptError; 3] {
     builders().map(|builder| run(builder, script, expression).expect_err(script))
 }

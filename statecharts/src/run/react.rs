@@ -90,7 +90,7 @@ impl Turn<'_, '_, '_> {
             (Then::GuardThrew(guard, class, next), Err(Failure(error, _))) => {
                 self.note_failed_guard(guard, class, error).map(|()| next)
             }
-            (Then::Raise(action, next), Err(Failure(error, _))) => match action {
+            (Then::Raise(action, next), Err(Failure(error, _))) => match &action {
                 Some(action) if let ActionKind::Send(send) = &action.kind => {
                     self.report(error.into(), send.id.clone(), &action.place).map(|()| next)
                 }

@@ -134,8 +134,8 @@ impl<'s> Lowering<'s> {
         self.frame.function.rest = parameters.rest.as_ref().map(|_| count).or(uses_arguments.then_some(0));
         (2..self.frame.function.given()).for_each(|_| _ = self.temporary());
         match &parameters.rest {
-            Some(_) if uses_arguments => drop(self.refuse("`arguments` beside a rest parameter", parameters)),
-            None if uses_arguments => drop(self.bind("arguments", Operand::Register(2 + count), 0)),
+            Some(_) if uses_arguments => _ = self.refuse("`arguments` beside a rest parameter", parameters),
+            None if uses_arguments => _ = self.bind("arguments", Operand::Register(2 + count), 0),
             _ => {}
         }
     }

@@ -145,7 +145,7 @@ impl<'s> Lowering<'s> {
                     "length" if !is_private => self.compute(&GET_LENGTH, &operands, mark, hint),
                     "size" if !is_private => {
                         let to = self.result(mark, hint);
-                        self.attempt(&SIZE, &[object], to, |this| drop(this.compute(&GET_FIELD, &operands, this.mark(), Some(to))));
+                        self.attempt(&SIZE, &[object], to, |this| _ = this.compute(&GET_FIELD, &operands, this.mark(), Some(to)));
                         to
                     }
                     _ => self.compute(&GET_FIELD, &operands, mark, hint),

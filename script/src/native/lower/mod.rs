@@ -171,7 +171,7 @@ impl<'s> Lowering<'s> {
                 self.store(target, value);
             }
             Ok(_) => unreachable!("a location that parses is an expression"),
-            Err(error) => drop(self.fail(ScriptError::thrown(error.clone()))),
+            Err(error) => _ = self.fail(ScriptError::thrown(error.clone())),
         }
     }
 

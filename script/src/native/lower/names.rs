@@ -183,8 +183,8 @@ impl<'s> Lowering<'s> {
             return self.copy(to, value);
         }
         match self.meaning(name) {
-            Meaning::System => drop(self.fail(read_only(name))),
-            Meaning::Host(_) | Meaning::Standard => drop(self.refuse(format!("assigning to `{name}`"), identifier)),
+            Meaning::System => _ = self.fail(read_only(name)),
+            Meaning::Host(_) | Meaning::Standard => _ = self.refuse(format!("assigning to `{name}`"), identifier),
             meaning => {
                 // Reading it throws if it does not exist yet.
                 self.variable(identifier, None);

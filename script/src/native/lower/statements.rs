@@ -37,7 +37,7 @@ impl<'s> Lowering<'s> {
                     self.place(exists);
                 }
                 Some(_) => {}
-                None => drop(self.refuse(format!("a variable called `{name}`"), script)),
+                None => _ = self.refuse(format!("a variable called `{name}`"), script),
             }
         }
         if unit.facts.shares_lexical {
@@ -131,8 +131,8 @@ impl<'s> Lowering<'s> {
                 self.perform(&THROW, &[value]);
             }
             Statement::TryStatement(attempt) => self.try_finally(attempt),
-            Statement::WithStatement(_) => drop(self.refuse("`with`", statement)),
-            _ => drop(self.refuse("this kind of statement", statement)),
+            Statement::WithStatement(_) => _ = self.refuse("`with`", statement),
+            _ => _ = self.refuse("this kind of statement", statement),
         }
     }
 
@@ -203,7 +203,10 @@ impl<'s> Lowering<'s> {
             let is_named = label.map_or(!needs_name, |label| names.contains(&label.name.as_str()));
             Some((depth, if continues { (*next)? } else { *end })).filter(|_| is_named)
         });
-        let Some((depth, target)) = target else { return drop(self.refuse("a jump to nowhere", at)) };
+        let Some((depth, target)) = target else {
+ self.refuse("a jump to nowhere", at);
+ return;
+ };
         self.unwind(depth, Op::Jump { target });
     }
 
@@ -235,7 +238,7 @@ impl<'s> Lowering<'s> {
 
     fn finally(&mut self, block: &'s [Statement<'s>]) {
         match block.first().filter(|_| self.frame.function.ops.len() + self.program.functions.len() > MOST_OPS_WITH_FINALLY) {
-            Some(first) => drop(self.refuse("so many `finally` blocks", first)),
+            Some(first) => _ = self.refuse("so many `finally` blocks", first),
             None => self.block(block),
         }
     }
