@@ -3,6 +3,7 @@
 use std::ffi::OsString;
 
 use clap::Parser;
+use evtick_script::Compilation;
 use tracing_subscriber::filter::{LevelFilter, Targets};
 use tracing_subscriber::prelude::*;
 
@@ -23,13 +24,25 @@ pub(crate) struct Cli {
     /// Say more about what evtick is doing; repeat for more still
     #[arg(short, long, global = true, action = clap::ArgAction::Count)]
     verbose: u8,
+
+    /// Interpret all code, and make no machine code; the results are the same
+    #[arg(long, global = true)]
+    no_jit: bool,
+
+    /// Make machine code of everything before its first run, to test the compiler
+    #[arg(long, global = true, hide = true, conflicts_with = "no_jit")]
+    force_jit: bool,
 }
 
 /// Runs the command line `args`, whose first is the program's name, and returns the exit status.
 pub fn main(args: impl IntoIterator<Item = OsString>) -> u8 {
     let cli = Cli::parse_from(args);
     start_tracing(cli.verbose);
-    cli.command.execute(cli.verbose > 0).map_or_else(Failure::report, |()| 0)
+    let forced = cli.force_jit.then_some(Compilation::Always);
+    cli.no_jit.then_some(Compilation::Never).or(forced).unwrap_or(Compilation::WhenHot).choose();
+    let status = cli.command.execute(cli.verbose > 0).map_or_else(Failure::report, |()| 0);
+    tracing::debug!("compiled to machine code {} times", Compilation::count());
+    status
 }
 
 fn start_tracing(verbosity: u8) {

@@ -25,10 +25,12 @@ pub enum Backend {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Construct {
-    /// What it is, such as "a regular expression".
+    /// What it is, such as "a generator".
     pub description: String,
     /// Where it is.
     pub place: Place,
+    /// For a program's first such construct, the others, up to a hundred.
+    pub others: Vec<Construct>,
 }
 
 impl fmt::Display for Backend {
@@ -78,7 +80,6 @@ pub struct Program {
     /// On QuickJS, it has only what routines need.
     pub(crate) native: native::Program,
     pub(crate) quickjs: Option<quickjs::Program>,
-    causes: Vec<Construct>,
     backend: Backend,
     reads: Reads,
     problems: Vec<Diagnostic>,
@@ -104,22 +105,18 @@ impl Program {
                 (native, Some(quickjs), reads, causes)
             }
         };
-        let backend = if quickjs.is_some() { Backend::QuickJs(causes.first().cloned()) } else { Backend::Native };
+        let first = causes.split_first().map(|(first, others)| Construct { others: others.to_vec(), ..first.clone() });
+        let backend = if quickjs.is_some() { Backend::QuickJs(first) } else { Backend::Native };
         let unparsed = units.iter().filter_map(|unit| unit.syntax.as_ref().err());
         let problems = unparsed.chain(loop_problems.iter().flatten()).cloned().collect();
         let references = units.into_iter().flat_map(|unit| unit.facts.references).collect();
         let loop_slots = loop_slots(&source, &globals);
-        Program { source, globals, loop_problems, loop_slots, native, quickjs, causes, backend, reads, problems, references }
+        Program { source, globals, loop_problems, loop_slots, native, quickjs, backend, reads, problems, references }
     }
 
     /// What runs it, and why.
     pub fn backend(&self) -> &Backend {
         &self.backend
-    }
-
-    /// Every construct that keeps it from running natively, up to a hundred.
-    pub fn causes(&self) -> &[Construct] {
-        &self.causes
     }
 
     /// What it may read.

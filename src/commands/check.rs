@@ -9,6 +9,7 @@ use evtick_models::Loader;
 use evtick_models::check::{CODES, Findings, Rules, check};
 use evtick_runtime::{Diagnostic, Name, Place, Severity, Value};
 use evtick_xml::Files;
+use evtick_script::Backend;
 use serde_json::json;
 
 use crate::failure::{Failure, Outcome};
@@ -124,10 +125,11 @@ pub(crate) fn execute(args: Args, is_verbose: bool) -> Outcome {
         lines.push(if json.contains(char::is_control) { json.chars().map(escaped).collect() } else { json });
     } else {
         diagnostics::print(&found);
-        let line = |(name, place, backend): &(Name, Place, _)| {
-            harmless(&format!("{}:{}: {name}: {backend}", place.source().name(), place.line())).into_owned()
-        };
-        lines.extend(backends.iter().filter(|_| is_verbose).map(line));
+        for (name, place, backend) in backends.iter().filter(|_| is_verbose) {
+            lines.push(harmless(&format!("{}:{}: {name}: {backend}", place.source().name(), place.line())).into_owned());
+            let others = if let Backend::QuickJs(Some(first)) = backend { &first.others[..] } else { &[] };
+            lines.extend(others.iter().map(|it| harmless(&format!("  and of {} at {}", it.description, it.place)).into_owned()));
+        }
         let counted = |count, noun| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
         lines.push(format!(
             "{} checked: {}, {}",

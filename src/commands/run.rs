@@ -48,6 +48,7 @@ pub(crate) fn execute(mut args: Args) -> Outcome {
         args.options.require_protocol("--signals", &mut setup.settings)?;
     }
     let model = options::load(&setup)?;
+    diagnostics::print(evtick_models::check::slow_code(&model).as_slice());
     (setup.settings.recording, setup.settings.digest) = (args.view.recording(), args.log.is_some());
     let simulation = setup.simulation_of(&model)?;
     diagnostics::print(&args.view.selection().check(&simulation, &setup.files)?);

@@ -19,6 +19,7 @@ pub use codes::CODES;
 
 use crate::Loader;
 use crate::activity::Activity;
+use crate::formal::FormalAtomic;
 use crate::loader::{Problems, Template};
 
 /// Which rules a check applies.
@@ -68,6 +69,27 @@ pub fn check(loader: &Loader, name: &str, arguments: &[(Name, Value)], rules: Ru
     backends.sort_by_cached_key(|backend| position(&backend.1));
     backends.dedup_by(|later, earlier| later.1 == earlier.1);
     Findings { diagnostics, backends }
+}
+
+/// A warning that names the first code in a model that needs QuickJS without having asked for it.
+#[doc(hidden)]
+pub fn slow_code(root: &Model) -> Option<Diagnostic> {
+    let (mut waiting, mut seen) = (vec![root], rustc_hash::FxHashSet::default());
+    while let Some(model) = waiting.pop() {
+        let interface = model.interface();
+        let of_chart = interface.document::<Chart>().map(|chart| chart.program().backend());
+        let of_atomic = || interface.document::<FormalAtomic>().map(FormalAtomic::backend);
+        let backend = of_chart.or_else(of_atomic).or_else(|| interface.document::<Activity>().map(Activity::backend));
+        if let Some(Backend::QuickJs(Some(cause))) = backend
+            && !cause.description.contains("use quickjs")
+        {
+            let message = format!("`{}` runs on QuickJS, which is slower, because of {}", interface.name(), cause.description);
+            return Some(Diagnostic::warning("quickjs", message).at(&cause.place).with_help("`evtick check -v` lists every cause"));
+        }
+        let parts = model.as_coupled().into_iter().flat_map(|coupled| coupled.parts()).map(|part| &part.model);
+        waiting.extend(parts.filter(|part| seen.insert(std::ptr::from_ref(part.interface()))));
+    }
+    None
 }
 
 /// Checks a chart and those that it invokes.

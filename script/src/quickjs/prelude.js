@@ -15,6 +15,7 @@
   hide("In", natives.isIn);
   const logger = (method) => [method, (...values) => natives.console(tools, method === "log" ? "" : method, values)];
   hide("console", Object.fromEntries(["log", "info", "warn", "error", "debug"].map(logger)));
+  hide("__object", Object);
   hide("__power", power);
   hide("__raise", (object, key, base = object[key]) => (exponent) => {
     const result = power(base, exponent);

@@ -1,4 +1,4 @@
-//! The two changes that code gets before QuickJS sees it: `**` becomes a call, and shared `let`s become `var`s.
+//! The changes that code gets before QuickJS sees it: `**` and spreading become calls, and shared `let`s become `var`s.
 
 use oxc_ast::ast::{self, AssignmentTarget, Statement};
 use oxc_ast_visit::{Visit, walk};
@@ -69,6 +69,16 @@ impl Edits {
 }
 
 impl<'a> Visit<'a> for Edits {
+    /// QuickJS takes no properties from a string.
+    fn visit_object_property_kind(&mut self, property: &ast::ObjectPropertyKind<'a>) {
+        let ast::ObjectPropertyKind::SpreadProperty(spread) = property else {
+            return walk::walk_object_property_kind(self, property);
+        };
+        self.insert(spread.argument.span().start, "__object(");
+        self.visit_expression(&spread.argument);
+        self.insert(spread.argument.span().end, ")");
+    }
+
     fn visit_binary_expression(&mut self, binary: &ast::BinaryExpression<'a>) {
         if binary.operator != ast::BinaryOperator::Exponential {
             return walk::walk_binary_expression(self, binary);

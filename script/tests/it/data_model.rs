@@ -151,11 +151,11 @@ fn the_clock_is_the_models_and_the_zone_is_utc() {
 
 #[test]
 fn instances_share_nothing() {
-    let [_, mut builder] = builders();
+    let [.., mut builder] = builders();
     let script = builder.script("Array.prototype.marked = true; globalThis.mine = 1", &place(""));
     let mut first = Machine::new(&builder.build());
     with_host(|host| first.run(script, host)).unwrap();
-    let [_, builder] = builders();
+    let [.., builder] = builders();
     assert_eq!(run(builder, "", "[[].marked, typeof mine]").unwrap(), r#"[null,"undefined"]"#);
     assert_eq!(Value::object(first.variables()).to_string(), r#"{"mine":1}"#);
 }

@@ -3,19 +3,36 @@
 use evtick_runtime::Random;
 
 /// The variables that the grammar uses, with their first values.
-pub(crate) const VARIABLES: [(&str, &str); 6] = [
+pub(crate) const VARIABLES: [(&str, &str); 9] = [
     ("n", "3"),
     ("s", "'12'"),
     ("list", "[3, 1, 2]"),
     ("other", "[[1], {x: 2}, 'b', null]"),
     ("object", "({x: 1, y: [2], 7: 'z'})"),
     ("any", "undefined"),
+    ("map", "new Map([[1, 'one'], ['x', [2]], [NaN, 0]])"),
+    ("set", "new Set([3, 'a', null])"),
+    ("shape", "new Square(2, 5)"),
 ];
 
 pub(crate) const FUNCTIONS: &str = "function twice(x) { return x + x; }
     function change(x, y = 2) { var old = any; any = x; if (y) return old; }
     function count(x) { return x > 0 && x < 9 ? count(x - 1) + 1 : 0; }
-    const pair = (x, y) => [x, y];";
+    const pair = (x, y) => [x, y];
+    function counter(start) { return { next: () => start++, get now() { return start; }, set now(x) { start = x; } }; }
+    class Shape {
+        static made = 0; #secret = 7; sides = [];
+        constructor(x, ...others) { this.x = x; this.sides.push(...others); Shape.made++; }
+        get y() { return this.sides.length + this.#secret; }
+        set y(value) { this.#secret = value; }
+        area(scale = 1) { return this.x * scale; }
+        valueOf() { return this.x; }
+        static of(x) { return new this(x); }
+    }
+    class Square extends Shape { z = 'z'; area(scale) { return super.area(scale) + super.y; } toString() { return `[${this.z}]`; } }
+    class Fault extends RangeError { constructor(text) { super(text); this.name = 'Fault'; } }
+    function Old(x) { this.x = x; }
+    Old.prototype.area = function () { return [this.x, arguments.length, ...arguments]; };";
 
 /// The choices of each rule, separated by ` ¦ `.
 const RULES: &[(char, &str)] = &[
@@ -95,7 +112,26 @@ const RULES: &[(char, &str)] = &[
         "#l ¦ #l ¦ (#e #b #e) ¦ (#l #b #l) ¦ (#N #b #N) ¦ (#e #c #e) ¦ (#l #c #l) ¦ (#v #c #l) ¦ (-#e) ¦ (+#e) ¦ (!#e) ¦ (~#e) ¦ \
         (typeof #e) ¦ (#e ? #e : #e) ¦ (#e, #e) ¦ #O.#k ¦ #O[#K] ¦ #v?.#k ¦ any?.[#K].#k ¦ any?.concat(#e) ¦ (#K in #O) ¦ \
         (#e instanceof Array) ¦ (#p = #e) ¦ (#p #b= #e) ¦ (#p++) ¦ (--#p) ¦ (delete #O[#K]) ¦ \
-        #a ¦ #a ¦ #m ¦ #m ¦ #x ¦ #x ¦ #g ¦ #g ¦ #o ¦ missing",
+        #a ¦ #a ¦ #m ¦ #m ¦ #x ¦ #x ¦ #g ¦ #g ¦ #o ¦ #r ¦ #r ¦ #r ¦ #r ¦ #r ¦ #r ¦ missing",
+    ),
+    ('C', "map ¦ map ¦ set ¦ set ¦ new Set(#A) ¦ new Map(Object.entries(#O)) ¦ new Set(Array(40).keys()) ¦ #v"),
+    ('I', "#C ¦ #C.keys() ¦ #C.values() ¦ #C.entries() ¦ #A.entries() ¦ #A.keys() ¦ #A ¦ #T"),
+    ('S', "shape ¦ shape ¦ new Shape(#l, #l) ¦ Square.of(#n) ¦ new Old(#l) ¦ counter(#n) ¦ Object.freeze({x: 1, y: #l})"),
+    ('R', r"/a/ ¦ /[ab,]/g ¦ /(\d)(x)?/ ¦ /(?<first>\w)(?=b)/gi ¦ new RegExp('b|c', 'g') ¦ /^\s*$/"),
+    ('D', "new Date(#n * 1e10) ¦ new Date(2020, #n, 31, 25) ¦ new Date('2024-02-29T12:00:00Z') ¦ new Date(-#n * 7e12)"),
+    (
+        'r',
+        "#C.has(#l) ¦ map.get(#l) ¦ map.set(#l, #e).size ¦ set.add(#e).size ¦ #C.delete(#l) ¦ #C.size ¦ #C.clear() ¦ [...#I] ¦ \
+        Array.from(#I, #f) ¦ #C.forEach(#f) ¦ #C.values().next() ¦ Object.fromEntries(map) ¦ #S ¦ #S.y ¦ #S.area(#l) ¦ \
+        (#S.y = #l) ¦ (#S.x #b= #l) ¦ (#S + #l) ¦ `${#S}` ¦ (#S instanceof Shape) ¦ Object.keys(#S) ¦ ({...#S}) ¦ \
+        #S.constructor.name ¦ counter(#n).next() ¦ (#f).call(null, #l, #l) ¦ (#f).apply(null, #A) ¦ pair.bind(null, #l)(#l) ¦ \
+        ((...all) => all)(...#I) ¦ [1, 2].map(i => () => i + n).map(f => f()) ¦ #R.test(#T) ¦ #T.match(#R) ¦ #T.search(#R) ¦ \
+        #T.replace(#R, '<$&>') ¦ #T.replace(#R, (all, one) => [all, one]) ¦ #T.split(#R) ¦ #R.exec(#T)?.index ¦ \
+        [...'abcab'.matchAll(/(a)b/g)].map(it => it.index + it[1]) ¦ #D.getUTCDay() ¦ #D.getUTCFullYear() ¦ #D.getUTCMonth() ¦ \
+        #D.getUTCDate() ¦ #D.toJSON() ¦ (#D - #D) ¦ #D.setUTCMonth(#i) ¦ JSON.parse(JSON.stringify(#e) ?? '[') ¦ \
+        JSON.stringify(#e, null, #i) ¦ JSON.stringify(#O, (key, value) => key == 'x' ? #l : value) ¦ #A.flat(#i) ¦ \
+        #A.toSorted(#f) ¦ #A.with(#i, #l) ¦ #A.toReversed() ¦ #A.copyWithin(#i, #i) ¦ (#N).toPrecision(3) ¦ \
+        (7).toString(2) ¦ String(new Fault(#t)) ¦ _event.name ¦ Object.keys(_event).length ¦ Object.is(#l, #l)",
     ),
     ('j', "break; ¦ continue; ¦ #s ¦ #s"),
     (
@@ -106,7 +142,14 @@ const RULES: &[(char, &str)] = &[
         for (var key in #O) { s += key; #j } ¦ { let i = 0; do { #j } while (i++ < 1); } ¦ var made = #e; ¦ \
         switch (#l) { case 1: #s case #l: #s break; default: #s case 'a': n = 0; } ¦ [n, s] = [s, #e]; ¦ \
         (() => { up: for (let i of [1, 2]) for (let j of [3, 4]) { if (#e) continue up; n += i * j; } })(); ¦ \
-        if (#e) throw new RangeError(#l);",
+        if (#e) throw new RangeError(#l); ¦ try { #s if (#e) throw new Fault(#t); } catch (error) { any = error.name; #s } ¦ \
+        try { #s } finally { n++; } ¦ for (const k of [1, 2]) try { #j } catch { #j } finally { s += k; } ¦ \
+        any = (() => { try { return #e; } finally { n--; } })(); ¦ \
+        { const [p = #l, ...q] = #I, {x = #l, ['y']: r, ...others} = #O; any = [p, q, x, r, others]; } ¦ \
+        ({x: any, y: [n] = [4]} = #O); ¦ for (const [key] of map) { map.delete(key); #j } ¦ \
+        { const later = []; for (let i = 0; i < 2; i++) later.push(() => i++); any = later.map(f => f() + f()); } ¦ \
+        { let x = #l; const get = () => x; x = #e; any = get(); } ¦ { any = early(); function early() { return late; } let late; } ¦ \
+        for (let i = 0; i < 60; i++) { any = [{i, any: i % 9 ? any : 0}, s + i]; set.add(i % 23); set.delete(i % 7); }",
     ),
 ];
 

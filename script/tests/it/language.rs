@@ -4,6 +4,18 @@ use evtick_script::{Backend, ProgramBuilder};
 
 use crate::support::{assert_gives, builders, failures, place, run};
 
+const VALUES: [(&str, &str); 9] = [
+    ("Object", "({})"),
+    ("Array", "[]"),
+    ("String", "''"),
+    ("Number", "(1)"),
+    ("Map", "new Map()"),
+    ("Set", "new Set()"),
+    ("Date", "new Date()"),
+    ("RegExp", "/a/"),
+    ("Error", "new Error()"),
+];
+
 fn backend(script: &str) -> Backend {
     let mut builder = ProgramBuilder::new();
     builder.system_variables();
@@ -64,45 +76,91 @@ fn functions_and_callbacks_are_native() {
 }
 
 #[test]
-fn the_first_construct_outside_the_subset_is_named_with_its_place() {
+fn closures_classes_and_collections_are_native() {
+    let counters = "function counter() { let n = 0; return () => ++n; } const [a, b] = [counter(), counter()]; a(); a()";
+    assert_native(counters, "[a(), b()]", "[3,1]");
+    assert_native("var all = []; for (let i = 0; i < 3; i++) all.push(() => i)", "all.map(f => f())", "[0,1,2]");
+    let classes = "class Queue { #items = []; static made = 0; constructor() { Queue.made++; }
+            add(...items) { this.#items.push(...items); return this; } get size() { return this.#items.length; } }
+        class Bounded extends Queue { room = 2; add(item) { return this.size < this.room ? super.add(item) : this; } }
+        var q = new Bounded().add(1).add(2).add(3)";
+    assert_native(classes, "[q.size, q instanceof Queue, Bounded.made, q]", r#"[2,true,1,{"room":2}]"#);
+    let map = "var m = new Map([[0, 'a'], [1, 'b']]), seen = []; for (const [k] of m) { seen.push(k); m.delete(k); if (k < 30) m.set(k + 2); }";
+    assert_native(map, "[seen.length, m.size, new Set([NaN, NaN, 0, -0, 'a' + 1, 'a1']).size]", "[32,0,3]");
+    assert_native("var {a = 1, b: [c, ...d], ...e} = {b: [2, 3, 4], f: 5}", "[a, c, d, e]", r#"[1,2,[3,4],{"f":5}]"#);
+}
+
+#[test]
+fn errors_are_caught_and_finally_always_runs() {
+    let script = "var said = []; function f() { for (const x of [1, 2]) try { if (x == 1) continue; return null.y; }
+        catch (error) { said.push(error instanceof TypeError); return 'caught'; } finally { said.push(x); } }";
+    assert_native(script, "[f(), said]", r#"["caught",[1,true,2]]"#);
+}
+
+#[test]
+fn patterns_dates_and_json_are_native() {
+    assert_native("", r"'a1b22'.replace(/\d+/g, digits => digits.length)", r#""a1b2""#);
+    assert_native("", r"/(?<key>\w+)=(?!0)(\d)/.exec('a=0 b=7').groups.key", r#""b""#);
+    let date = "var d = new Date('2024-02-28T23:00:00Z'); d.setHours(24)";
+    assert_native(date, "[d.getMonth(), d.getDate(), d.getDay(), d]", r#"[1,29,4,"2024-02-29T00:00:00.000Z"]"#);
+    assert_native("", r#"JSON.parse('{"a": [1, 2]}', (key, it) => key == 1 ? 2 * it : it)"#, r#"{"a":[1,4]}"#);
+}
+
+#[test]
+fn what_the_standard_leaves_open_is_as_in_node() {
+    let jobs = "var jobs = ['a', 'b', 'c'].map(id => ({id, t: 1}))";
+    assert_native(jobs, "jobs.sort((p, q) => p.t < q.t ? -1 : 1).map(job => job.id).join('')", r#""abc""#);
+    let many = "var many = Array.from({length: 300}, (_, i) => i).sort((p, q) => p % 2 < q % 2 ? -1 : 1)";
+    assert_native(many, "[many[0], many[149], many[150], many[299]]", "[0,298,1,299]");
+}
+
+#[test]
+fn a_string_is_spread_into_its_characters() {
+    assert_native("var s = 'ab'", "({...s, ...1})", r#"{"0":"a","1":"b"}"#);
+}
+
+#[test]
+fn every_construct_outside_the_subset_is_named_with_its_place() {
     for (script, expected) in [
-        ("queue.push(1);\nvar found = /a/", "a regular expression at code:2:13"),
-        ("try {} finally {}", "`try` at code:1:1"),
-        ("queue = new Map()", "`new Map` at code:1:9"),
-        ("queue.push(() => 1)", "a function as a value at code:1:12"),
-        ("queue = _event", "`_event` as a value at code:1:9"),
-        ("queue.flat()", "the method `flat` at code:1:1"),
-        ("{ queue = x; let x; }", "a use of `x` before its declaration at code:1:11"),
+        ("queue.push(1);\nvar found = 1n", "a BigInt at code:2:13"),
+        ("function* all() {}", "a generator at code:1:1"),
+        ("queue = eval('1')", "`eval` at code:1:9"),
+        ("Object.defineProperty(queue)", "`Object.defineProperty` at code:1:1"),
+        ("Math.clamp = 1", "changing `Math.clamp` at code:1:1"),
         ("'use quickjs'", "'use quickjs' at code:1:1"),
     ] {
         assert_eq!(backend(script).to_string(), format!("QuickJS, because of {expected}"));
     }
+    let Backend::QuickJs(Some(first)) = backend("queue = [Symbol(), 1n, new Proxy()]") else { panic!("it is native") };
+    assert_eq!(first.others.iter().map(|it| &it.description).collect::<Vec<_>>(), ["a BigInt", "`Proxy`"]);
 }
 
 #[test]
 fn what_shows_only_at_run_time_stops_the_run_and_names_the_way_out() {
-    let [native, _] = builders();
-    let error = run(native, "var key = 'constructor'", "typeof ({})[key]").unwrap_err();
+    let [native, ..] = builders();
+    let error = run(native, "", "'😀'[0].length").unwrap_err();
     assert!(error.is_fatal() && error.to_string().contains("'use quickjs'"), "{error}");
-    assert_gives("var key = 'constructor'", "('use quickjs', typeof ({})[key])", r#""function""#);
+    assert_gives("", "('use quickjs', '😀'[0].length)", "1");
 }
 
 #[test]
 fn native_code_knows_every_name_that_quickjs_has() {
     let names = |object: &str| {
-        let [_, quickjs] = builders();
+        let [.., quickjs] = builders();
         run(quickjs, "Date; rand", &format!("Object.getOwnPropertyNames({object}).join(' ')")).unwrap().replace('"', "")
     };
     for global in names("globalThis").split(' ').filter(|name| *name != "undefined") {
         assert_gives("", &format!("typeof {global} != 'undefined'"), "true");
     }
-    for (class, value) in [("Object", "({})"), ("Array", "[]"), ("String", "''"), ("Number", "(1)")] {
+    let mut missing = Vec::new();
+    for (class, value) in VALUES {
         for member in names(&format!("{class}.prototype")).split(' ') {
-            let [native, _] = builders();
+            let [native, ..] = builders();
             let read = run(native, &format!("var key = '{member}'"), &format!("{value}[key] === undefined"));
-            assert_ne!(read.as_deref(), Ok("true"), "{class}.{member}");
+            missing.extend((read.as_deref() == Ok("true")).then(|| format!("{class}.{member}")));
         }
     }
+    assert_eq!(missing, [""; 0]);
 }
 
 #[test]
@@ -110,8 +168,8 @@ fn common_errors_read_the_same_on_both_back_ends() {
     for script in
         ["null.x", "var o; o.x = 1", "(5).push(1)", "throw new Error('full')", "throw 'full'", "rand.normal(0, -1)"]
     {
-        let [native, quickjs] = failures(script, "");
-        assert_eq!(native, quickjs);
+        let [interpreted, compiled, quickjs] = failures(script, "");
+        assert_eq!([&interpreted, &compiled], [&quickjs; 2]);
     }
 }
 

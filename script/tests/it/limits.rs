@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use evtick_runtime::{Advance, Atomic, Context, Interface, Limits, Model, Result, Settings, Simulation, Value};
-use evtick_script::{Analysis, Event, Host, Machine, Program, Script, Tree};
+use evtick_runtime::{Advance, Atomic, Context, Interface, Limits, Model, Record, Result, Settings, Simulation, Value};
+use evtick_script::{Analysis, Event, Host, Machine, Program, ProgramBuilder, Script, Tree};
 
 use crate::support::{assert_gives, builders, failures, place, with_host};
 
@@ -23,17 +23,22 @@ impl Atomic for Repeater {
     }
 }
 
-/// The error, if any, of running `script` this many times with 100,000 steps and a megabyte, on each back end.
-fn run_limited(script: &str, times: f64) -> [Option<String>; 2] {
-    builders().map(|mut builder| {
-        let script = builder.script(script, &place(script));
-        let program: Arc<Program> = builder.build();
-        let model = Model::atomic(Interface::new("Repeater"), move || Repeater(Machine::new(&program), script));
-        let (mut settings, mut limits) = (Settings::default(), Limits::default());
-        (limits.script_steps, limits.script_memory) = (100_000, 1 << 20);
-        (settings.limits, settings.until) = (limits, settings.resolution.deadline(Default::default(), times).ok());
-        Simulation::new(&model, settings).unwrap().run(|_| {}).err().map(|error| error.to_string())
-    })
+/// How many records running `script` this many times logs with 100,000 steps and a megabyte, and its error.
+fn run_counting_logs(mut builder: ProgramBuilder, script: &str, times: f64) -> (usize, Option<String>) {
+    let script = builder.script(script, &place(script));
+    let program: Arc<Program> = builder.build();
+    let model = Model::atomic(Interface::new("Repeater"), move || Repeater(Machine::new(&program), script));
+    let (mut settings, mut limits, mut logs) = (Settings::default(), Limits::default(), 0);
+    (limits.script_steps, limits.script_memory) = (100_000, 1 << 20);
+    (settings.limits, settings.until) = (limits, settings.resolution.deadline(Default::default(), times).ok());
+    let count = |record: Record| logs += usize::from(matches!(record.event, evtick_runtime::Event::Log { .. }));
+    let error = Simulation::new(&model, settings).unwrap().run(count).err().map(|error| error.to_string());
+    (logs, error)
+}
+
+/// That error, for each way to run it.
+fn run_limited(script: &str, times: f64) -> [Option<String>; 3] {
+    builders().map(|builder| run_counting_logs(builder, script, times).1)
 }
 
 #[track_caller]
@@ -54,7 +59,32 @@ fn an_endless_script_runs_out_of_steps() {
 
 #[test]
 fn each_evaluation_has_the_whole_budget_and_garbage_does_not_count() {
-    assert_eq!(run_limited("for (let i = 0; i < 30000; i++) [i, i];", 5.0), [None, None]);
+    assert_eq!(run_limited("for (let i = 0; i < 30000; i++) [i, i];", 5.0), [None, None, None]);
+}
+
+#[test]
+fn cycles_are_freed() {
+    assert_eq!(run_limited("var order = {lines: ['x'.repeat(5000)]}; order.lines.push({order})", 1000.0), [None, None, None]);
+}
+
+#[test]
+fn a_string_that_is_built_piece_by_piece_costs_its_length() {
+    let script = "var s = ''; for (let i = 0; i < 20000; i++) s += 'abcde' + i; if (s.length != 188890) for (;;);";
+    assert_eq!(run_limited(script, 1.0), [None, None, None]);
+}
+
+#[test]
+fn limits_strike_at_the_same_point_in_machine_code() {
+    for (script, words) in [
+        ("for (;;) sim.log('', [1].map(x => x))", "--max-script-steps"),
+        ("(function deeper(a) { sim.log('', a); deeper(a + 1) })(0)", "nest too deep"),
+        ("const grow = all => [all, {}]; for (let all; ; all = grow(all)) sim.log('')", "--max-script-memory"),
+    ] {
+        let [interpreted, compiled, _] = builders();
+        let [interpreted, compiled] = [interpreted, compiled].map(|builder| run_counting_logs(builder, script, 1.0));
+        assert!(interpreted.0 > 3000 && interpreted.1.as_ref().is_some_and(|it| it.contains(words)), "{interpreted:?}");
+        assert_eq!(interpreted, compiled);
+    }
 }
 
 #[test]
