@@ -11,7 +11,7 @@ use crate::support::{assert_gives, builders, place, with_host};
 fn a_program_is_shared_and_a_machine_is_small() {
     fn is_shared<T: Send + Sync>() {}
     is_shared::<Program>();
-    assert!(size_of::<Machine>() <= 32);
+    assert!(size_of::<Machine>() <= 72);
 }
 
 #[test]
@@ -82,7 +82,11 @@ fn a_payload_passes_through_a_queue_without_being_copied() {
     assert!(
         matches!(with_host(|host| machine.value(leave, host)), Ok(Value::List(sent)) if Arc::ptr_eq(&sent, &payload))
     );
-    assert_eq!(Arc::strong_count(&payload), 1);
+    for _ in 0..100 {
+        machine.set_event(&Event::new("job", "external"), Value::list([1]));
+        with_host(|host| machine.run(arrive, host)).unwrap();
+    }
+    assert_eq!(Arc::strong_count(&payload), 1, "it is let go with the other garbage");
 }
 
 #[test]

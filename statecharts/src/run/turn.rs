@@ -56,7 +56,6 @@ impl<'t, 'a, 'c> Turn<'t, 'a, 'c> {
     /// The standard's `interpret`, up to the first external event.
     pub(super) fn start(&mut self, arguments: &[(Name, Data)]) -> Result<()> {
         let chart = self.chart;
-        chart.flaw.clone().map_or(Ok(()), Err)?;
         if chart.program.reads().session {
             self.session.machine.set_session(&self.session.id().to_string(), chart.name.as_deref());
         }

@@ -7,7 +7,7 @@ use evtick_runtime::Value;
 use super::{Call, Library, dates, standard};
 use crate::native::Val;
 use crate::native::heap::{Key, PRIVATE, estimate};
-use crate::native::vm::{Flow, Vm, type_error};
+use crate::native::vm::{Flow, Vm, type_error, unsupported};
 use crate::quickjs;
 
 const FUNCTIONS: [(&str, &str); 7] = [
@@ -34,6 +34,7 @@ const FUNCTIONS: [(&str, &str); 7] = [
 pub(super) fn add(library: &mut Library) {
     FUNCTIONS.into_iter().for_each(|(owner, names)| library.function(owner, names, call));
     library.class("RegExp", |vm, arguments| call(vm, arguments).and_then(|parts| new_pattern(vm, parts)));
+    library.function("RegExp.prototype", "compile", |_, _| Err(unsupported("call `compile`")));
     let properties = "dotAll flags global hasIndices ignoreCase multiline source sticky unicode unicodeSets";
     library.getter("RegExp.prototype", properties, call);
 }
