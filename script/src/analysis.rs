@@ -91,7 +91,8 @@ impl Analysis {
     /// The value of an expression that always has the same one, provided that no variable shadows a standard name.
     pub fn constant(&self) -> Option<Value> {
         let is_fixed = |used: &Reference| {
-            used.is_standard() && !matches!(&*used.name, "sim" | "In" | "console" | "Date" | "globalThis" | "eval" | "Function")
+            used.is_standard()
+                && !matches!(&*used.name, "sim" | "In" | "console" | "Date" | "globalThis" | "eval" | "Function")
         };
         let is_expression = matches!(self.code.role, Role::Expression) && !self.facts.uses_this;
         let is_constant =

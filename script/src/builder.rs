@@ -187,7 +187,7 @@ impl ProgramBuilder {
         Foreach(self.loops.len() as u32 - 1)
     }
 
-    /// Compiles everything: natively if all of it fits the native subset, else for QuickJS.
+    /// Compiles everything: natively if all of it can be, else for QuickJS.
     pub fn build(self) -> Arc<Program> {
         Arc::new(Program::compile(self))
     }

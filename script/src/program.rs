@@ -15,7 +15,7 @@ use crate::{ProgramBuilder, Reference, ScriptError, Variable, native, quickjs};
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Backend {
-    /// Code compiled for the native subset.
+    /// evtick's own interpreter and compiler.
     Native,
     /// QuickJS, with the first construct outside the native subset, or with none if QuickJS was asked for.
     QuickJs(Option<Construct>),

@@ -8,8 +8,8 @@ use evtick_experiments::Scenario;
 use evtick_models::Loader;
 use evtick_models::check::{CODES, Findings, Rules, check};
 use evtick_runtime::{Diagnostic, Name, Place, Severity, Value};
-use evtick_xml::Files;
 use evtick_script::Backend;
+use evtick_xml::Files;
 use serde_json::json;
 
 use crate::failure::{Failure, Outcome};
@@ -126,9 +126,12 @@ pub(crate) fn execute(args: Args, is_verbose: bool) -> Outcome {
     } else {
         diagnostics::print(&found);
         for (name, place, backend) in backends.iter().filter(|_| is_verbose) {
-            lines.push(harmless(&format!("{}:{}: {name}: {backend}", place.source().name(), place.line())).into_owned());
+            lines
+                .push(harmless(&format!("{}:{}: {name}: {backend}", place.source().name(), place.line())).into_owned());
             let others = if let Backend::QuickJs(Some(first)) = backend { &first.others[..] } else { &[] };
-            lines.extend(others.iter().map(|it| harmless(&format!("  and of {} at {}", it.description, it.place)).into_owned()));
+            lines.extend(
+                others.iter().map(|it| harmless(&format!("  and of {} at {}", it.description, it.place)).into_owned()),
+            );
         }
         let counted = |count, noun| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
         lines.push(format!(

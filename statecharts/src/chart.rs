@@ -252,7 +252,10 @@ impl Chart {
     pub(crate) fn index(&mut self) {
         self.takers = vec![Vec::new(); self.classes.len()];
         for (number, transition) in self.transitions.iter().enumerate() {
-            transition.triggers.iter().for_each(|class| self.takers[class.0 as usize].push((transition.source, number)));
+            transition
+                .triggers
+                .iter()
+                .for_each(|class| self.takers[class.0 as usize].push((transition.source, number)));
         }
         self.takers.iter_mut().for_each(|takers| takers.sort_unstable());
         self.looks_at_bag = self.program.reads().bag || self.activities.reads_bag();
@@ -262,8 +265,10 @@ impl Chart {
     /// Whether it sets no timer but its sleep, which fires as soon as it is due.
     pub(crate) fn has_only_its_sleep(&self) -> bool {
         let is_untimed = self.transitions.iter().all(|transition| transition.after.is_none());
-        let sends_late = self.actions().any(|action| matches!(&action.kind, ActionKind::Send(send) if send.delay.is_some()));
-        self.has_lone_timer || (is_untimed && !sends_late && !self.invokes && self.confluence == Confluence::InternalFirst)
+        let sends_late =
+            self.actions().any(|action| matches!(&action.kind, ActionKind::Send(send) if send.delay.is_some()));
+        self.has_lone_timer
+            || (is_untimed && !sends_late && !self.invokes && self.confluence == Confluence::InternalFirst)
     }
 
     fn can_sleep_for_time_events(&self) -> bool {

@@ -83,8 +83,13 @@ pub fn slow_code(root: &Model) -> Option<Diagnostic> {
         if let Some(Backend::QuickJs(Some(cause))) = backend
             && !cause.description.contains("use quickjs")
         {
-            let message = format!("`{}` runs on QuickJS, which is slower, because of {}", interface.name(), cause.description);
-            return Some(Diagnostic::warning("quickjs", message).at(&cause.place).with_help("`evtick check -v` lists every cause"));
+            let message =
+                format!("`{}` runs on QuickJS, which is slower, because of {}", interface.name(), cause.description);
+            return Some(
+                Diagnostic::warning("quickjs", message)
+                    .at(&cause.place)
+                    .with_help("`evtick check -v` lists every cause"),
+            );
         }
         let parts = model.as_coupled().into_iter().flat_map(|coupled| coupled.parts()).map(|part| &part.model);
         waiting.extend(parts.filter(|part| seen.insert(std::ptr::from_ref(part.interface()))));

@@ -40,7 +40,9 @@ impl Code {
     /// This thread's code for `document`. If it `is_covered`, it notes the cases that apply.
     pub(super) fn of(document: &Arc<FormalAtomic>, is_covered: bool) -> Rc<Code> {
         let can_run_again = |code: &Code| Arc::strong_count(&code.document) > 1;
-        CODES.with(|codes| codes.get((Arc::as_ptr(document), is_covered), || Code::new(document, is_covered), can_run_again))
+        CODES.with(|codes| {
+            codes.get((Arc::as_ptr(document), is_covered), || Code::new(document, is_covered), can_run_again)
+        })
     }
 
     fn new(document: &Arc<FormalAtomic>, is_covered: bool) -> Code {
@@ -54,7 +56,9 @@ impl Code {
             is_covered,
         };
         code.functions = FunctionKind::ALL.map(|kind| code.function(kind, None));
-        if let Some(internal) = code.functions[FunctionKind::Internal as usize].filter(|_| !document.machinery.has_confluent) {
+        if let Some(internal) =
+            code.functions[FunctionKind::Internal as usize].filter(|_| !document.machinery.has_confluent)
+        {
             code.expiry = code.function(FunctionKind::Output, Some(internal));
         }
         if let Some((port, external)) = document.machinery.port.zip(code.functions[FunctionKind::External as usize]) {

@@ -17,7 +17,10 @@ fn added(list: &str, value: &Tree) -> Option<usize> {
             [Tree::Spread(spread), others @ ..] if is_name(spread, list) => count(others),
             items => count(items),
         },
-        Tree::Call(callee, arguments) if let Tree::Member(object, method) = &**callee && is_name(object, list) => {
+        Tree::Call(callee, arguments)
+            if let Tree::Member(object, method) = &**callee
+                && is_name(object, list) =>
+        {
             match (method.as_str(), &arguments[..]) {
                 ("slice" | "filter", _) => Some(0),
                 ("concat", [Tree::List(items)]) => count(items),
@@ -39,7 +42,9 @@ pub(super) fn stays_in(set: &ValueType, variable: &str, value: &Tree) -> bool {
     match (set.kind(), value) {
         (_, Tree::Literal(literal)) => set.contains(literal),
         (_, Tree::Conditional(_, then, otherwise)) => [then, otherwise].iter().all(|it| stays_in(set, variable, it)),
-        (TypeKind::List(item), _) => added(variable, value).is_some_and(|count| count == 0 || *item.kind() == TypeKind::Any),
+        (TypeKind::List(item), _) => {
+            added(variable, value).is_some_and(|count| count == 0 || *item.kind() == TypeKind::Any)
+        }
         (TypeKind::Range { max: f64::INFINITY, .. }, Tree::Binary("+", counter, step)) => {
             is_name(counter, variable) && **step == Tree::Literal(Value::from(1))
         }
@@ -50,7 +55,9 @@ pub(super) fn stays_in(set: &ValueType, variable: &str, value: &Tree) -> bool {
 /// How often `tree` spreads the list, or is it if its value `is_safe` to be.
 fn harmless_uses(list: &str, tree: &Tree, is_safe: bool) -> usize {
     match tree {
-        Tree::Conditional(_, then, otherwise) => [then, otherwise].iter().map(|it| harmless_uses(list, it, is_safe)).sum(),
+        Tree::Conditional(_, then, otherwise) => {
+            [then, otherwise].iter().map(|it| harmless_uses(list, it, is_safe)).sum()
+        }
         Tree::List(items) | Tree::Call(_, items) => {
             items.iter().filter(|item| matches!(item, Tree::Spread(spread) if is_name(spread, list))).count()
         }
@@ -68,12 +75,16 @@ pub(super) fn update_in_place(definition: &Definition, builder: &mut ProgramBuil
         let safe: Vec<*const Formula> = sent.chain(own).map(std::ptr::from_ref).collect();
         let initial = definition.declarations().flat_map(|declaration| &declaration.value);
         definition.functions().flat_map(|function| function.formulas()).chain(initial).all(|formula| {
-            let whole = formula.references.iter().filter(|it| it.name == list && it.members.is_empty() && !it.has_computed_member);
+            let whole = formula
+                .references
+                .iter()
+                .filter(|it| it.name == list && it.members.is_empty() && !it.has_computed_member);
             let whole = whole.count();
             whole == 0 || whole == harmless_uses(list, &formula.tree, safe.contains(&std::ptr::from_ref(formula)))
         })
     };
-    let prompt = cases().flat_map(|case| case.order.iter().filter(|turn| !turn.waits).map(|turn| &case.next[turn.next]));
+    let prompt =
+        cases().flat_map(|case| case.order.iter().filter(|turn| !turn.waits).map(|turn| &case.next[turn.next]));
     let mut verdicts = rustc_hash::FxHashMap::default();
     for Next { variable, value, slot, .. } in prompt.filter(|next| added(&next.variable, &next.value.tree).is_some()) {
         if *verdicts.entry(*variable).or_insert_with(|| is_alone(variable)) {

@@ -8,8 +8,8 @@ use evtick_xml::{Attribute, Element};
 use rustc_hash::FxHashMap;
 
 use super::activity::{Activities, Body};
-use super::order::order;
 use super::lists::stays_in;
+use super::order::order;
 use super::{Case, Declaration, Definition, Emit, Formula, Function, FunctionKind, Next};
 
 const CHILDREN: &[&str] =

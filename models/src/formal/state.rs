@@ -18,7 +18,12 @@ pub(super) struct State {
 
 impl State {
     pub(super) fn new(machinery: &Machinery) -> State {
-        State { machine: Machine::new(&machinery.program), delay: f64::INFINITY, since: Time::ZERO, deadline: Time::NEVER }
+        State {
+            machine: Machine::new(&machinery.program),
+            delay: f64::INFINITY,
+            since: Time::ZERO,
+            deadline: Time::NEVER,
+        }
     }
 
     /// Gives a parameter or a variable its first value.
@@ -78,7 +83,9 @@ impl State {
     }
 
     pub(super) fn require_type(&self, next: &Next) -> Result<()> {
-        next.must_be_in.as_ref().map_or(Ok(()), |set| self.require_member(next.slot, next.variable, set, &next.value.place))
+        next.must_be_in
+            .as_ref()
+            .map_or(Ok(()), |set| self.require_member(next.slot, next.variable, set, &next.value.place))
     }
 
     fn require_member(&self, slot: Variable, name: Name, set: &ValueType, place: &Place) -> Result<()> {

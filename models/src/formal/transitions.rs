@@ -23,9 +23,9 @@ impl State {
     fn follow(&mut self, code: &Code, start: Label, bag: &[Message], context: &mut Context) -> Result<Exit> {
         match self.machine.follow(&code.routine, start, bag, &mut Progress::default(), context) {
             Ok(exit) => match code.exits[exit as usize] {
-                Exit::Outside(kind, case, next) => {
-                    self.require_type(&case_at(&code.document, kind, case).next[next]).map(|()| Exit::Applied(kind, case))
-                }
+                Exit::Outside(kind, case, next) => self
+                    .require_type(&case_at(&code.document, kind, case).next[next])
+                    .map(|()| Exit::Applied(kind, case)),
                 exit => Ok(exit),
             },
             Err(Failure(error, _)) => Err(error.into()),
@@ -126,7 +126,14 @@ impl State {
     }
 
     #[inline(always)]
-    fn change(&mut self, code: &Code, start: Label, rest: Option<f64>, bag: &[Message], context: &mut Context) -> Result<()> {
+    fn change(
+        &mut self,
+        code: &Code,
+        start: Label,
+        rest: Option<f64>,
+        bag: &[Message],
+        context: &mut Context,
+    ) -> Result<()> {
         let exit = self.follow(code, start, bag, context)?;
         if let Exit::Applied(..) = exit {
             self.note_phase(&code.document, context);
@@ -143,10 +150,13 @@ impl State {
         bag: &[Message],
         context: &mut Context,
     ) -> Result<Option<(f64, &'a Place)>> {
-        let Some((function, body)) = document.function(kind).and_then(|it| Some((it, it.body.as_ref()?))) else { return Ok(None) };
+        let Some((function, body)) = document.function(kind).and_then(|it| Some((it, it.body.as_ref()?))) else {
+            return Ok(None);
+        };
         function.cases.iter().take(1).for_each(|case| context.fired(case.number));
         let (host, mut latest) = (&mut Host::new(context).with_bag(bag), None);
-        let mut token = body.graph.start(body.activity, if kind.is_transition() { bag } else { &[] }, &mut self.machine);
+        let mut token =
+            body.graph.start(body.activity, if kind.is_transition() { bag } else { &[] }, &mut self.machine);
         while let Some(action) = token.next_effect(&mut self.machine, host)? {
             match (action, action.assignment(), action.formula()) {
                 (Action::MakeContent(emit), ..) => {
@@ -184,23 +194,32 @@ impl State {
             Some(delay) if !context.recording().coverage => (Ok(delay), machinery.delay_place.as_ref()),
             _ => self.advance(code, bag, context)?,
         };
-        delay.and_then(|delay| self.count_down(delay, rest, context)).map_err(|error| error.at(place.unwrap_or_else(cause)))
+        delay
+            .and_then(|delay| self.count_down(delay, rest, context))
+            .map_err(|error| error.at(place.unwrap_or_else(cause)))
     }
 
     /// The time advance, and its place if an `<advance>` gives it.
     #[inline(never)]
-    fn advance<'a>(&mut self, code: &'a Code, bag: &[Message], context: &mut Context) -> Result<(Result<f64>, Option<&'a Place>)> {
+    fn advance<'a>(
+        &mut self,
+        code: &'a Code,
+        bag: &[Message],
+        context: &mut Context,
+    ) -> Result<(Result<f64>, Option<&'a Place>)> {
         let (document, kind) = (&*code.document, FunctionKind::Advance);
         let Some(result) = document.machinery.advance else {
             return Ok((document.machinery.delay.map_or(Ok(f64::INFINITY), |sigma| self.sigma(sigma)), None));
         };
-        let found = match code.functions[kind as usize].map(|start| self.follow(code, start, bag, context)).transpose()? {
-            Some(Exit::Applied(_, position)) => {
-                self.machine.get_number(result).zip(case_at(document, kind, position).advance.as_ref().map(|it| &it.place))
-            }
-            Some(_) => None,
-            None => self.walk(document, kind, bag, context)?,
-        };
+        let found =
+            match code.functions[kind as usize].map(|start| self.follow(code, start, bag, context)).transpose()? {
+                Some(Exit::Applied(_, position)) => self
+                    .machine
+                    .get_number(result)
+                    .zip(case_at(document, kind, position).advance.as_ref().map(|it| &it.place)),
+                Some(_) => None,
+                None => self.walk(document, kind, bag, context)?,
+            };
         Ok((Ok(found.map_or(f64::INFINITY, |found| found.0)), found.map(|found| found.1)))
     }
 }

@@ -2,9 +2,9 @@
 
 mod activities;
 mod constraints;
+mod differential;
 mod exports;
 mod functions;
-mod short_way;
 mod xml_devs;
 
 use evtick_models::Loader;

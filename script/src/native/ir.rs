@@ -81,25 +81,68 @@ pub(super) enum Test {
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Op {
-    Move { to: Operand, from: Operand },
+    Move {
+        to: Operand,
+        from: Operand,
+    },
     /// Throws unless the variable in this slot exists.
-    Require { slot: u32 },
-    Unary { operator: Unary, to: Operand, from: Operand },
-    Binary { operator: Binary, to: Operand, left: Operand, right: Operand },
-    Jump { target: Label },
+    Require {
+        slot: u32,
+    },
+    Unary {
+        operator: Unary,
+        to: Operand,
+        from: Operand,
+    },
+    Binary {
+        operator: Binary,
+        to: Operand,
+        left: Operand,
+        right: Operand,
+    },
+    Jump {
+        target: Label,
+    },
     /// Jumps if the answer is `when`.
-    Branch { test: Test, left: Operand, right: Operand, when: bool, target: Label },
+    Branch {
+        test: Test,
+        left: Operand,
+        right: Operand,
+        when: bool,
+        target: Label,
+    },
     /// Stands at the head of a loop, and counts a turn.
-    Step { head: Label },
+    Step {
+        head: Label,
+    },
     /// Jumps to `declined`, if there is one, where the primitive does not apply to the operands.
-    Primitive { primitive: &'static Primitive, to: Option<Operand>, operands: [Operand; 3], declined: Option<Label> },
+    Primitive {
+        primitive: &'static Primitive,
+        to: Option<Operand>,
+        operands: [Operand; 3],
+        declined: Option<Label>,
+    },
     /// Calls the function in the register `base`, where the frame of the call starts.
-    Call { to: Operand, base: u32, arguments: u32 },
+    Call {
+        to: Operand,
+        base: u32,
+        arguments: u32,
+    },
     /// Evaluates a piece of code with a budget of its own. Its frame starts at `base`.
-    Evaluate { code: u32, base: u32, to: Option<Operand> },
+    Evaluate {
+        code: u32,
+        base: u32,
+        to: Option<Operand>,
+    },
     /// Evaluates a piece of code likewise, and jumps if it is false.
-    Ask { code: u32, base: u32, otherwise: Label },
-    Return { from: Operand },
+    Ask {
+        code: u32,
+        base: u32,
+        otherwise: Label,
+    },
+    Return {
+        from: Operand,
+    },
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -20,6 +20,6 @@ pub(crate) use ir::Program;
 pub use jit::Compilation;
 pub(crate) use lower::lower;
 pub use routine::{Failure, Posted, Progress, Routine};
-pub(crate) use state::{Instance, Pinned};
 use state::State;
+pub(crate) use state::{Instance, Pinned};
 use value::Val;

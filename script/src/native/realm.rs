@@ -97,7 +97,8 @@ impl Seen {
 
 impl Body {
     pub(super) fn new(number: Option<u32>, function: Function) -> Body {
-        let mut body = Body { number, function, notes: Vec::new(), entries: Vec::new(), executables: Executables::default() };
+        let mut body =
+            Body { number, function, notes: Vec::new(), entries: Vec::new(), executables: Executables::default() };
         body.catch_up();
         body
     }

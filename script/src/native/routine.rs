@@ -314,7 +314,8 @@ impl Routine {
 
     fn request(&mut self, request: Request, declined: Option<Label>) {
         self.requests.push(request);
-        let op = Op::primitive(&FULFIL, Some(self.value()), &[Operand::immediate(self.requests.len() - 1), self.value()]);
+        let op =
+            Op::primitive(&FULFIL, Some(self.value()), &[Operand::immediate(self.requests.len() - 1), self.value()]);
         self.emit(declined.map_or(op, |declined| op.or_else(declined)));
     }
 
@@ -324,7 +325,8 @@ impl Routine {
         let position = if result.is_ok() { self.body.function.position(start) } else { vm.stopped_at as usize };
         let (code, number) = self.blames[position];
         let result = result.map_err(|abrupt| vm.error_of(abrupt));
-        let locate = |error| Failure(code.into_iter().fold(error, |error, code| self.program.locate(error, code)), number);
+        let locate =
+            |error| Failure(code.into_iter().fold(error, |error, code| self.program.locate(error, code)), number);
         vm.leave().and(result).map(|exit| exit.payload() as u32).map_err(locate)
     }
 }

@@ -266,7 +266,8 @@ impl Instance {
     }
 
     fn import_text(&mut self, text: Option<&str>) -> Val {
-        let import = |text| self.realm.literal(text).unwrap_or_else(|| self.state.heap.import_text(&text.into(), &self.realm));
+        let import =
+            |text| self.realm.literal(text).unwrap_or_else(|| self.state.heap.import_text(&text.into(), &self.realm));
         text.map(import).unwrap_or_default()
     }
 
@@ -300,7 +301,8 @@ impl Instance {
         if let Some(slot) = system.event_data {
             self.set(slot as usize, data);
         } else if let Some(slot) = system.event {
-            let (fields, data) = (fields.map(|field| self.import_text(field)), self.state.heap.import_data(data, &realm));
+            let (fields, data) =
+                (fields.map(|field| self.import_text(field)), self.state.heap.import_data(data, &realm));
             let event = self.frozen(Event::FIELDS.into_iter().zip(fields).chain([("data", data)]));
             self.state.slots[slot as usize].set(event);
         }

@@ -154,7 +154,8 @@ impl<'a> View<'a> {
     }
 
     fn export_object(self, object: &Object, depth: usize, allowance: &mut Allowance) -> Exported {
-        let ancestors = || std::iter::successors(Some(object.prototype), |&it| it.is(Tag::Object).then(|| self.prototype(it)));
+        let ancestors =
+            || std::iter::successors(Some(object.prototype), |&it| it.is(Tag::Object).then(|| self.prototype(it)));
         if object.prototype != standard::OBJECT_PROTOTYPE
             && ancestors().last().is_some_and(|root| root != standard::OBJECT_PROTOTYPE && root != Val::NULL)
         {

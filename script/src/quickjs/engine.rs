@@ -67,7 +67,13 @@ impl Engine {
     }
 
     /// The outcome of an evaluation, in which code `may_throw_null`.
-    pub(super) fn conclude<R>(&self, attempt: Attempt<R>, ctx: &Ctx, limits: &Limits, may_throw_null: bool) -> Outcome<R> {
+    pub(super) fn conclude<R>(
+        &self,
+        attempt: Attempt<R>,
+        ctx: &Ctx,
+        limits: &Limits,
+        may_throw_null: bool,
+    ) -> Outcome<R> {
         let outcome = attempt.map_err(|failure| match failure {
             Failure::Script(error) => error,
             Failure::Engine(rquickjs::Error::Exception) => caught(ctx, limits, may_throw_null),
@@ -78,25 +84,21 @@ impl Engine {
     }
 }
 
-    fn caught(ctx: &Ctx, limits: &Limits, may_throw_null: bool) -> ScriptError {
-        let exception = ctx.catch();
-        let text = exception.get::<Coerced<rquickjs::String>>().and_then(|text| text.to_string_lossy());
-        let help = exception.as_object().and_then(|error| error.get::<_, Option<String>>("__help").ok()?);
-        drop(ctx.catch());
-        match text.as_deref() {
-            Ok("RangeError: Maximum call stack size exceeded") => ScriptError::out_of_stack(),
-            Ok(
-                "InternalError: out of memory" | "InternalError: string too long" | "RangeError: invalid string length",
-            ) => ScriptError::out_of_memory(limits),
-            // With no memory left for an error, QuickJS throws null.
-            Ok("null") | Err(_) if !may_throw_null => {
-                ScriptError::out_of_memory(limits)
-            }
-            text => {
-                let error = Diagnostic::error(text.unwrap_or("an exception").chars().take(1000).collect::<String>());
-                ScriptError::thrown(help.into_iter().fold(error, Diagnostic::with_help))
-            }
+fn caught(ctx: &Ctx, limits: &Limits, may_throw_null: bool) -> ScriptError {
+    let exception = ctx.catch();
+    let text = exception.get::<Coerced<rquickjs::String>>().and_then(|text| text.to_string_lossy());
+    let help = exception.as_object().and_then(|error| error.get::<_, Option<String>>("__help").ok()?);
+    drop(ctx.catch());
+    match text.as_deref() {
+        Ok("RangeError: Maximum call stack size exceeded") => ScriptError::out_of_stack(),
+        Ok("InternalError: out of memory" | "InternalError: string too long" | "RangeError: invalid string length") => {
+            ScriptError::out_of_memory(limits)
+        }
+        // With no memory left for an error, QuickJS throws null.
+        Ok("null") | Err(_) if !may_throw_null => ScriptError::out_of_memory(limits),
+        text => {
+            let error = Diagnostic::error(text.unwrap_or("an exception").chars().take(1000).collect::<String>());
+            ScriptError::thrown(help.into_iter().fold(error, Diagnostic::with_help))
         }
     }
-
-
+}

@@ -8,8 +8,8 @@ use rquickjs::{Coerced, Ctx, Exception, Function, Object, Value as Js};
 
 use super::bytecode::Bytecode;
 use super::convert::{Converter, Failure, define, import, number};
-use crate::library::{self, SAMPLERS, TRANSCENDENTAL};
 use crate::host::World;
+use crate::library::{self, SAMPLERS, TRANSCENDENTAL};
 use crate::{HostFunction, Program};
 
 static PRELUDE: Bytecode = Bytecode::strict(include_str!("prelude.js"));

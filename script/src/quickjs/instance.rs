@@ -172,9 +172,11 @@ impl Instance {
 
     /// Makes a variable `undefined` if it does not exist yet.
     pub(crate) fn declare(&mut self, slot: usize) {
-        self.change(|entered| match entered.converter.tool("has")?.call((entered.program.slot_name(slot).as_str(),))? {
-            true => Ok(()),
-            false => entered.store(slot, Js::new_undefined(entered.converter.ctx.clone())),
+        self.change(|entered| {
+            match entered.converter.tool("has")?.call((entered.program.slot_name(slot).as_str(),))? {
+                true => Ok(()),
+                false => entered.store(slot, Js::new_undefined(entered.converter.ctx.clone())),
+            }
         });
     }
 

@@ -24,7 +24,9 @@ pub(crate) fn parse<'a>(allocator: &'a Allocator, code: &'a Code) -> Result<Synt
     let Code { text, place, role } = code;
     match role {
         Role::Assignment(..) | Role::Data(_) => Ok(Syntax::Nothing),
-        Role::Expression | Role::Delay | Role::Update(_) => Ok(parse_expression(allocator, text, place)?.map_or(Syntax::Nothing, Syntax::Expression)),
+        Role::Expression | Role::Delay | Role::Update(_) => {
+            Ok(parse_expression(allocator, text, place)?.map_or(Syntax::Nothing, Syntax::Expression))
+        }
         Role::Location => {
             let is_location = |parsed: &Expression| {
                 let parsed = parsed.without_parentheses();

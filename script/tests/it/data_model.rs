@@ -93,6 +93,17 @@ fn foreach_goes_through_a_shallow_copy_and_declares_its_variables() {
 }
 
 #[test]
+fn foreach_declares_its_variables_even_for_an_empty_array() {
+    for mut builder in builders() {
+        let (array, read) = (builder.expression("[]", &place("")), builder.expression("[item, at]", &place("")));
+        let head = builder.foreach(array, "item", Some("at"), &place(""));
+        let mut machine = Machine::new(&builder.build());
+        with_host(|host| machine.items(head, host)).unwrap();
+        assert_eq!(with_host(|host| machine.value(read, host)).unwrap().to_string(), "[null,null]");
+    }
+}
+
+#[test]
 fn content_is_json_xml_or_text() {
     assert_eq!(Data::from_content(" [1, 2] "), Value::list([1, 2]).into());
     assert_eq!(Data::from_content("\n two \t words "), Value::from("two words").into());

@@ -78,13 +78,25 @@ fn assert_agree(programs: u64, length: usize, traces: impl Fn(&[Step]) -> [Vec<S
         failed += ours.iter().filter(|step| step.contains("Err(")).count();
         if let Some(at) = ours.iter().zip(&other).position(|(ours, other)| ours != other) {
             let same = ours[at].chars().zip(other[at].chars()).take_while(|(ours, other)| ours == other).count();
-            let [ours, other] = [&ours[at], &other[at]].map(|it| it.chars().skip(same.saturating_sub(60)).take(200).collect::<String>());
-            differences.push(format!("seed {seed}, step {at}: {:?}\n interpreter {ours}\n other       {other}", steps[at % length]));
+            let [ours, other] = [&ours[at], &other[at]]
+                .map(|it| it.chars().skip(same.saturating_sub(60)).take(200).collect::<String>());
+            differences.push(format!(
+                "seed {seed}, step {at}: {:?}\n interpreter {ours}\n other       {other}",
+                steps[at % length]
+            ));
         }
     }
     differences.sort_by_key(String::len);
-    assert!(differences.is_empty(), "{} differ:\n{}", differences.len(), differences[..differences.len().min(20)].join("\n"));
-    assert!(compared > programs as usize * length * 2 / 3 && failed < compared * 2 / 3, "{failed} of {compared} steps failed");
+    assert!(
+        differences.is_empty(),
+        "{} differ:\n{}",
+        differences.len(),
+        differences[..differences.len().min(20)].join("\n")
+    );
+    assert!(
+        compared > programs as usize * length * 2 / 3 && failed < compared * 2 / 3,
+        "{failed} of {compared} steps failed"
+    );
 }
 
 #[test]
@@ -116,7 +128,8 @@ const SHOW: &str = "function show(it, depth = 0) {
 /// A function that runs the steps and gives a line for each, but for those that use the model's clock or stream, or
 /// functions whose last bit each engine may choose.
 fn whole(steps: &[Step]) -> String {
-    let ours = ["rand.", "random", "sim.", "In(", "**", "pow", "exp(", "log(", "sin(", "cbrt", "hypot", "atan2", "loose"];
+    let ours =
+        ["rand.", "random", "sim.", "In(", "**", "pow", "exp(", "log(", "sin(", "cbrt", "hypot", "atan2", "loose"];
     let start = VARIABLES.map(|(name, code)| format!("{name} = {code};")).concat();
     let names = VARIABLES.map(|(name, _)| name).join(", ");
     let step = |(script, value): &Step| match ours.iter().any(|word| script.contains(word) || value.contains(word)) {
@@ -127,7 +140,9 @@ fn whole(steps: &[Step]) -> String {
     };
     let event = "_event = {name: 'go', data: {x: 5, y: [4, 6], inner: {x: 'q'}}};";
     let steps: String = steps.iter().map(step).collect();
-    format!("(function () {{ var made, _event, lines = [], {names}; {FUNCTIONS} {SHOW} function reset() {{ {start} {event} }} {steps} return lines; }})")
+    format!(
+        "(function () {{ var made, _event, lines = [], {names}; {FUNCTIONS} {SHOW} function reset() {{ {start} {event} }} {steps} return lines; }})"
+    )
 }
 
 #[test]
@@ -139,7 +154,8 @@ fn the_interpreter_agrees_with_node() {
     let script = format!("for (const program of [{}]) console.log(JSON.stringify(program()))", all.join(","));
     node.stdin.take().unwrap().write_all(script.as_bytes()).unwrap();
     let answers = String::from_utf8(node.wait_with_output().unwrap().stdout).unwrap();
-    let (answers, lines) = (std::cell::RefCell::new(answers.lines()), |text: &str| serde_json::from_str::<Vec<String>>(text));
+    let (answers, lines) =
+        (std::cell::RefCell::new(answers.lines()), |text: &str| serde_json::from_str::<Vec<String>>(text));
     assert_agree(programs, 4, |steps| {
         let [interpreter, ..] = builders();
         let ours = run(interpreter, "", &format!("{}()", whole(steps)));

@@ -116,7 +116,10 @@ const RULES: &[(char, &str)] = &[
     ),
     ('C', "map ¦ map ¦ set ¦ set ¦ new Set(#A) ¦ new Map(Object.entries(#O)) ¦ new Set(Array(40).keys()) ¦ #v"),
     ('I', "#C ¦ #C.keys() ¦ #C.values() ¦ #C.entries() ¦ #A.entries() ¦ #A.keys() ¦ #A ¦ #T"),
-    ('S', "shape ¦ shape ¦ new Shape(#l, #l) ¦ Square.of(#n) ¦ new Old(#l) ¦ counter(#n) ¦ Object.freeze({x: 1, y: #l})"),
+    (
+        'S',
+        "shape ¦ shape ¦ new Shape(#l, #l) ¦ Square.of(#n) ¦ new Old(#l) ¦ counter(#n) ¦ Object.freeze({x: 1, y: #l})",
+    ),
     ('R', r"/a/ ¦ /[ab,]/g ¦ /(\d)(x)?/ ¦ /(?<first>\w)(?=b)/gi ¦ new RegExp('b|c', 'g') ¦ /^\s*$/"),
     ('D', "new Date(#n * 1e10) ¦ new Date(2020, #n, 31, 25) ¦ new Date('2024-02-29T12:00:00Z') ¦ new Date(-#n * 7e12)"),
     (

@@ -77,7 +77,8 @@ fn functions_and_callbacks_are_native() {
 
 #[test]
 fn closures_classes_and_collections_are_native() {
-    let counters = "function counter() { let n = 0; return () => ++n; } const [a, b] = [counter(), counter()]; a(); a()";
+    let counters =
+        "function counter() { let n = 0; return () => ++n; } const [a, b] = [counter(), counter()]; a(); a()";
     assert_native(counters, "[a(), b()]", "[3,1]");
     assert_native("var all = []; for (let i = 0; i < 3; i++) all.push(() => i)", "all.map(f => f())", "[0,1,2]");
     let classes = "class Queue { #items = []; static made = 0; constructor() { Queue.made++; }

@@ -64,7 +64,10 @@ fn each_evaluation_has_the_whole_budget_and_garbage_does_not_count() {
 
 #[test]
 fn cycles_are_freed() {
-    assert_eq!(run_limited("var order = {lines: ['x'.repeat(5000)]}; order.lines.push({order})", 1000.0), [None, None, None]);
+    assert_eq!(
+        run_limited("var order = {lines: ['x'.repeat(5000)]}; order.lines.push({order})", 1000.0),
+        [None, None, None]
+    );
 }
 
 #[test]

@@ -54,12 +54,7 @@ impl Step {
     /// The step that takes `transitions` from the configuration `active`.
     ///
     /// With no active states, it is the step that starts the chart.
-    pub(crate) fn plan(
-        chart: &Chart,
-        active: &[usize],
-        transitions: Vec<usize>,
-        histories: &Histories,
-    ) -> Step {
+    pub(crate) fn plan(chart: &Chart, active: &[usize], transitions: Vec<usize>, histories: &Histories) -> Step {
         let mut planner = Planner { chart, operations: Vec::new() };
         let moves = transitions
             .iter()

@@ -39,14 +39,17 @@ impl Code {
             }
             Operation::StopTimer(_) if self.has_own_sleep() => self.routine.sleep_for_ever(),
             Operation::Done(_, Some(last)) if !chart.states[last].done_data.is_empty() => self.perform(task, None),
-            Operation::BindData(_) | Operation::ResumeTimer(_) | Operation::CancelInvokes(_) => self.perform(task, None),
+            Operation::BindData(_) | Operation::ResumeTimer(_) | Operation::CancelInvokes(_) => {
+                self.perform(task, None)
+            }
             _ => self.post(task, None),
         }
     }
 
     /// An error that it raises skips to `end`.
     pub(super) fn action(&mut self, action: &Arc<Action>, end: Label) {
-        let (whole, finish) = (Task::Operation(Operation::Act(Arc::clone(action), 0)), Task::Finish(Arc::clone(action)));
+        let (whole, finish) =
+            (Task::Operation(Operation::Act(Arc::clone(action), 0)), Task::Finish(Arc::clone(action)));
         match &action.kind {
             ActionKind::Assign { script, .. } | ActionKind::Script { script, .. } => {
                 self.on_error(Then::Raise(None, end));
@@ -72,11 +75,17 @@ impl Code {
                 let is_level = matches!(action.kind, ActionKind::Level { .. });
                 self.on_error(Then::Fail);
                 self.routine.evaluate(Some(value.handle.expression));
-                self.unless(|code, other| code.routine.measure(*name, is_level, other), |code| code.perform_with_value(finish, None));
+                self.unless(
+                    |code, other| code.routine.measure(*name, is_level, other),
+                    |code| code.perform_with_value(finish, None),
+                );
             }
             ActionKind::Assert { cond, .. } => {
                 self.on_error(Then::Fail);
-                self.unless(|code, broken| code.routine.ask(cond.handle.expression, broken), |code| code.perform(finish, None));
+                self.unless(
+                    |code, broken| code.routine.ask(cond.handle.expression, broken),
+                    |code| code.perform(finish, None),
+                );
             }
             ActionKind::Send(send) if self.is_plain(send) => self.send(action, send, end),
             ActionKind::Cancel { id: Attribute::Computed(id) } => {
@@ -150,10 +159,13 @@ impl Code {
             (Some(Delay::Computed(delay)), _) => {
                 let task = self.task(task);
                 self.routine.evaluate(Some(delay.handle.expression));
-                self.unless(|code, unusual| code.post_delay(task, unusual), |code| {
-                    code.routine.post(task);
-                    code.pause(Some(end));
-                });
+                self.unless(
+                    |code, unusual| code.post_delay(task, unusual),
+                    |code| {
+                        code.routine.post(task);
+                        code.pause(Some(end));
+                    },
+                );
             }
             (None, Some(port)) if send.is_to_parent() => self.send_out(port, content, task),
             _ => self.post(task, content),

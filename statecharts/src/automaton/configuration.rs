@@ -51,7 +51,8 @@ pub(crate) enum Handling {
 
 impl Configuration {
     pub(super) fn new(chart: &Chart, active: Rc<[usize]>) -> Rc<Configuration> {
-        let transitions = active.iter().filter(|_| chart.has_lone_timer).flat_map(|&state| &chart.states[state].transitions);
+        let transitions =
+            active.iter().filter(|_| chart.has_lone_timer).flat_map(|&state| &chart.states[state].transitions);
         let timed = transitions.copied().find(|&number| chart.transitions[number].after.is_some());
         Rc::new(Configuration {
             reactions: Default::default(),

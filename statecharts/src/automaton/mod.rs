@@ -47,15 +47,23 @@ impl Automaton {
     pub(crate) fn of(chart: &Arc<Chart>, role: Role) -> Rc<Automaton> {
         // Its code holds the chart too.
         let can_run_again = |automaton: &Automaton| Arc::strong_count(&automaton.chart) > 2;
-        AUTOMATA.with(|automata| automata.get((Arc::as_ptr(chart), role), || Automaton::new(chart, role), can_run_again))
+        AUTOMATA
+            .with(|automata| automata.get((Arc::as_ptr(chart), role), || Automaton::new(chart, role), can_run_again))
     }
 
     fn new(chart: &Arc<Chart>, role: Role) -> Automaton {
         let sleeps_alone = !role.is_invoked && chart.has_only_its_sleep();
         // An invoked chart may be cancelled at any time, and its exit handlers then see its latest event.
-        let needs_events = role.is_invoked || role.is_watched || chart.invokes || chart.assumes(Assumption::UndefinedData);
+        let needs_events =
+            role.is_invoked || role.is_watched || chart.invokes || chart.assumes(Assumption::UndefinedData);
         let code = RefCell::new(Code::new(chart, role, sleeps_alone, needs_events));
-        Automaton { chart: Arc::clone(chart), role, sleeps_alone, unstarted: Configuration::new(chart, Rc::default()), code }
+        Automaton {
+            chart: Arc::clone(chart),
+            role,
+            sleeps_alone,
+            unstarted: Configuration::new(chart, Rc::default()),
+            code,
+        }
     }
 
     #[inline(always)]

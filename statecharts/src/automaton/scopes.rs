@@ -28,7 +28,8 @@ impl Scopes {
             };
         }
         let finals = (0..chart.states.len()).filter(|&state| chart.states[state].kind == StateKind::Final);
-        (counts[0] > 100.max(2 * chart.states.len())).then(|| Scopes { finals: finals.collect(), ranges: FxHashMap::default() })
+        (counts[0] > 100.max(2 * chart.states.len()))
+            .then(|| Scopes { finals: finals.collect(), ranges: FxHashMap::default() })
     }
 
     pub(super) fn part(&mut self, chart: &Chart, active: &[usize], class: Class) -> Rc<[usize]> {
@@ -44,7 +45,8 @@ fn ranges(chart: &Chart, finals: &[usize], class: Class) -> Vec<Range<usize>> {
         let state = transition.domain.unwrap_or(transition.source);
         let range = state..chart.states[state].descendants.end.max(state + 1);
         // Whether a final state completes a parallel one depends on the other regions.
-        let has_final = finals.get(finals.partition_point(|&last| last < state)).is_some_and(|last| range.contains(last));
+        let has_final =
+            finals.get(finals.partition_point(|&last| last < state)).is_some_and(|last| range.contains(last));
         if has_final && transition.domain.is_some() { 0..chart.states.len() } else { range }
     };
     let mut ranges: Vec<_> = chart.takers(class).flatten().map(|taker| scope(taker.1)).collect();

@@ -60,7 +60,8 @@ impl Code {
             true => Handling::Data,
             false => Handling::Nothing,
         };
-        let tree = (self.add_node(class, None, start), Reaction { class, start, handling, is_awaited, is_deferred: false });
+        let tree =
+            (self.add_node(class, None, start), Reaction { class, start, handling, is_awaited, is_deferred: false });
         self.words += 16 + if self.scopes.is_some() { key.1.len() } else { 0 };
         *self.trees.entry(key).or_insert(tree)
     }
@@ -136,7 +137,13 @@ impl Code {
     }
 
     /// The code of a step that is planned with what the histories remember.
-    pub(crate) fn plan(&mut self, from: &Rc<Configuration>, class: Class, transitions: &Rc<[usize]>, histories: &Histories) -> Label {
+    pub(crate) fn plan(
+        &mut self,
+        from: &Rc<Configuration>,
+        class: Class,
+        transitions: &Rc<[usize]>,
+        histories: &Histories,
+    ) -> Label {
         self.forget_if_full();
         let part = self.part(from, class);
         let step = Step::plan(&self.chart, &part, transitions.to_vec(), histories);

@@ -133,7 +133,7 @@ impl Reader<'_> {
             self.note_code(&place);
         }
         self.note_event(&text);
-let script = Compiled(self.builder.script(&text, &place));
+        let script = Compiled(self.builder.script(&text, &place));
         Some(ActionKind::Script { text, script })
     }
 

@@ -69,7 +69,9 @@ impl Turn<'_, '_, '_> {
     pub(super) fn act(&mut self, action: &Action, known: Option<Data>) -> GoesOn {
         match &action.kind {
             ActionKind::Send(send) => return self.send(send, &action.place, known),
-            ActionKind::Raise { event } => self.raise(Event::new(EventName::Fixed(*event), Kind::Internal, Data::Undefined)),
+            ActionKind::Raise { event } => {
+                self.raise(Event::new(EventName::Fixed(*event), Kind::Internal, Data::Undefined))
+            }
             ActionKind::Cancel { id } => {
                 let id = match known {
                     Some(Data::Value(Value::Text(id))) => id,
@@ -95,7 +97,8 @@ impl Turn<'_, '_, '_> {
                 self.note_send(port, || value.clone(), Some("#_parent"), None);
                 self.occasion.context.outputs().send(*port, value);
             }
-            ActionKind::Log { label, value } => match value.as_ref().map_or(Ok(Value::Null), |value| self.value(value)) {
+            ActionKind::Log { label, value } => match value.as_ref().map_or(Ok(Value::Null), |value| self.value(value))
+            {
                 Ok(value) => self.occasion.context.log(label, value),
                 Err(error) => return self.raise_script_error(error).map(|()| false),
             },

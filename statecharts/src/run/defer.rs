@@ -58,7 +58,9 @@ impl Turn<'_, '_, '_> {
     /// Offers the oldest event that is no longer deferred, or that a transition may now take, if there is one.
     #[inline]
     pub(super) fn offer_deferred(&mut self) -> Result<Option<Outcome>> {
-        let (configuration, Some(extras)) = (&self.session.configuration, &mut self.session.extras) else { return Ok(None) };
+        let (configuration, Some(extras)) = (&self.session.configuration, &mut self.session.extras) else {
+            return Ok(None);
+        };
         let is_wanted = |class| {
             let reaction = self.automaton.reaction(configuration, class);
             reaction.is_awaited || !reaction.is_deferred

@@ -71,7 +71,8 @@ impl Turn<'_, '_, '_> {
             ([], Some(near)) => format!("no transition of the chart takes it; did you mean `{near}`?"),
             ([], None) => "no transition of the chart takes it".to_owned(),
             (states, _) => {
-                let (active, shown) = (&self.session.configuration.leaves(chart).0, states[..states.len().min(10)].join(", "));
+                let (active, shown) =
+                    (&self.session.configuration.leaves(chart).0, states[..states.len().min(10)].join(", "));
                 format!("no transition takes it in {active}; it is handled only in {shown}")
             }
         }]

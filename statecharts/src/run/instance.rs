@@ -50,7 +50,9 @@ impl Instance {
             (Handling::Nothing, _) => {}
             (Handling::Ignore, _) => return Ok(()),
             (Handling::Data, Some((bag, position))) => state.machine.set_event_data(bag.take_value(*position).into()),
-            (Handling::Data, None) if state.configuration.timed.is_some() => state.machine.set_event_data(Data::Undefined),
+            (Handling::Data, None) if state.configuration.timed.is_some() => {
+                state.machine.set_event_data(Data::Undefined)
+            }
             (Handling::Data | Handling::Event, _) => return self.receive_event(input, context),
         }
         let (code, mut progress) = (automaton.code(), Progress { deadline: self.shared.sleep, ..Progress::default() });
@@ -138,7 +140,8 @@ impl Instance {
     /// Handles the events that sessions have sent without a delay, holds back output, and sees to a departure.
     #[inline(always)]
     fn settle(&mut self, bag: Option<&mut Bag>, is_expiry: bool, context: &mut Context) -> Result<()> {
-        let has_work = self.shared.extras.as_ref().is_some_and(|it| !it.external_queue.is_empty() || it.leaving.is_some());
+        let has_work =
+            self.shared.extras.as_ref().is_some_and(|it| !it.external_queue.is_empty() || it.leaving.is_some());
         match has_work || (!is_expiry && !context.outputs().messages().is_empty()) {
             true => self.settle_extras(&mut Occasion::new(context, bag, is_expiry)),
             false => Ok(()),
@@ -212,7 +215,8 @@ impl Atomic for Instance {
     fn start(&mut self, context: &mut Context) -> Result<()> {
         let (arguments, recording) = (self.arguments.take().unwrap_or_default(), context.recording());
         if recording.coverage || recording.explanations || recording.steps {
-            self.root.automaton = Automaton::of(&self.root.automaton.chart, Role { is_invoked: false, is_watched: true });
+            self.root.automaton =
+                Automaton::of(&self.root.automaton.chart, Role { is_invoked: false, is_watched: true });
         }
         Turn::new(&mut self.root, &mut self.shared, &mut Occasion::new(context, None, false)).start(&arguments)?;
         self.settle(None, false, context)

@@ -88,7 +88,9 @@ impl Turn<'_, '_, '_> {
         let current = &self.session.extras().invocations;
         self.shared.extras().external_queue.retain(|(receiver, event)| {
             let is_completion = *receiver == parent && event.name().strip_prefix("done.invoke.").is_some_and(is_its_id);
-            !is_completion || event.invoke_id.is_none() || current.binary_search_by_key(&event.origin, |it| Some(it.session)).is_ok()
+            !is_completion
+                || event.invoke_id.is_none()
+                || current.binary_search_by_key(&event.origin, |it| Some(it.session)).is_ok()
         });
     }
 

@@ -74,7 +74,13 @@ impl Turn<'_, '_, '_> {
                 (Then::Rest, Ok(_)) => return Ok(Outcome::Rested),
                 (Then::Done, Ok(_)) => return Ok(Outcome::Moved),
                 (Then::Stay, Ok(_)) => return Ok(Outcome::Untaken),
-                (Then::Resume(next, aborted), Ok(_)) => if goes_on { next } else { aborted },
+                (Then::Resume(next, aborted), Ok(_)) => {
+                    if goes_on {
+                        next
+                    } else {
+                        aborted
+                    }
+                }
                 (then, stop) => self.take_turning(then, stop)?,
             };
             stop = self.run(next);
@@ -114,7 +120,9 @@ impl Turn<'_, '_, '_> {
                 Task::Operation(operation) => self.operate(operation, data),
                 Task::Finish(action) => self.act(action, Some(data)),
                 Task::Note(step) => Ok((self.note_taken(step), true).1),
-                Task::Move(step) => Ok((self.session.configuration = self.session.configuration.after(step, self.chart), true).1),
+                Task::Move(step) => {
+                    Ok((self.session.configuration = self.session.configuration.after(step, self.chart), true).1)
+                }
             };
             // Other instances share the routine, and so must find nothing posted.
             goes_on = done.inspect_err(|_| while self.automaton.code().routine.next_posted().is_some() {})?;

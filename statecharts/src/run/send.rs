@@ -70,7 +70,13 @@ impl Turn<'_, '_, '_> {
         Ok(())
     }
 
-    fn try_send(&mut self, send: &SendAction, send_id: Option<Text>, place: &Place, mut known: Option<Data>) -> Result<(), Fault> {
+    fn try_send(
+        &mut self,
+        send: &SendAction,
+        send_id: Option<Text>,
+        place: &Place,
+        mut known: Option<Data>,
+    ) -> Result<(), Fault> {
         if let Some((location, id)) = send.id_location.zip(send_id.clone()) {
             self.store(location, id.into())?;
         }

@@ -55,7 +55,9 @@ impl Turn<'_, '_, '_> {
     }
 
     pub(super) fn resume_timer(&mut self, transition: usize) -> Result<()> {
-        let Some(left) = self.session.extras().paused.remove(&transition) else { return self.start_timer(transition, None) };
+        let Some(left) = self.session.extras().paused.remove(&transition) else {
+            return self.start_timer(transition, None);
+        };
         self.set_timer(transition, Time::from_steps(self.occasion.context.time().steps() + left.steps()));
         Ok(())
     }

@@ -93,7 +93,9 @@ impl Timers {
     #[inline]
     pub(super) fn cancel(&mut self, session: SessionId, tag: &Tag) -> Option<Time> {
         let mut due = self.many.as_mut().and_then(|many| many.cancel(session, tag));
-        while let Some(found) = self.few.iter().position(|(_, it)| it.tag.as_ref() == Some(tag) && it.session == session) {
+        while let Some(found) =
+            self.few.iter().position(|(_, it)| it.tag.as_ref() == Some(tag) && it.session == session)
+        {
             due = due.max(Some(self.few.remove(found).0.0));
         }
         due

@@ -154,7 +154,8 @@ impl<'t, 'a, 'c> Turn<'t, 'a, 'c> {
 
     fn take_eventless(&mut self, follows_unhandled_error: bool) -> Result<Outcome> {
         self.open_step(Trigger::Eventless);
-        let outcome = if follows_unhandled_error { self.react_but_for_failed_guards() } else { self.react(Class::NONE) };
+        let outcome =
+            if follows_unhandled_error { self.react_but_for_failed_guards() } else { self.react(Class::NONE) };
         match outcome {
             Ok(Outcome::Rested) => self.abandon_step(),
             _ => self.close_step(),

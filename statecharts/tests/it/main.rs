@@ -2,13 +2,14 @@
 
 mod algorithm;
 mod as_atomic;
+mod differential;
 mod editors;
 mod errors;
 mod foreign;
 mod invocation;
+mod large;
 mod measures;
 mod microsteps;
-mod short_way;
 mod standard;
 mod support;
 mod uml;

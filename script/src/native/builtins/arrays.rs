@@ -17,7 +17,9 @@ pub(super) fn add(library: &mut Library) {
         "Array.prototype",
         &[
             ("push", |vm, call| grow(vm, call, |items| items.extend(call.arguments))),
-            ("unshift", |vm, call| grow(vm, call, |items| call.arguments.iter().rev().for_each(|it| items.push_front(*it)))),
+            ("unshift", |vm, call| {
+                grow(vm, call, |items| call.arguments.iter().rev().for_each(|it| items.push_front(*it)))
+            }),
             ("pop", |vm, call| Ok(vm.items_mut(call.this)?.pop_back().unwrap_or_default().filled())),
             ("shift", |vm, call| Ok(vm.items_mut(call.this)?.pop_front().unwrap_or_default().filled())),
             ("at", at),
@@ -144,7 +146,13 @@ fn concat(vm: &mut Vm, call: Call) -> Flow<Val> {
 }
 
 /// The position of the first item in `range`, or the last, that `matches`.
-fn position(vm: &mut Vm, array: Val, range: Range<usize>, is_last: bool, matches: impl Fn(&Vm, Val) -> bool) -> Flow<Option<usize>> {
+fn position(
+    vm: &mut Vm,
+    array: Val,
+    range: Range<usize>,
+    is_last: bool,
+    matches: impl Fn(&Vm, Val) -> bool,
+) -> Flow<Option<usize>> {
     let range = within(range, vm.items(array)?);
     let Cell::Array { items, .. } = &vm.state.heap[array] else { return Ok(None) };
     let (mut items, is_wanted) = (items.range(range.clone()), |item: &Val| matches(vm, *item));

@@ -77,10 +77,13 @@ fn encode(vm: &mut Vm, value: Val) -> Flow<Value> {
 
 fn decode(vm: &mut Vm, encoded: &Value, replacer: Val) -> Flow<Val> {
     let Some([Value::Text(kind), parts @ ..]) = encoded.as_list() else { return Ok(Val::UNDEFINED) };
-    let decode_all = |vm: &mut Vm, parts: &[Value]| parts.iter().map(|part| decode(vm, part, replacer)).collect::<Flow<Vec<_>>>();
+    let decode_all =
+        |vm: &mut Vm, parts: &[Value]| parts.iter().map(|part| decode(vm, part, replacer)).collect::<Flow<Vec<_>>>();
     match (&**kind, parts) {
         ("plain", [value]) => vm.scan(value.as_str().map_or(0, str::len)).map(|()| vm.import(value.clone())),
-        ("iterator", items) => decode_all(vm, items).and_then(|items| vm.new_array(items)).and_then(|it| vm.iterate(it)),
+        ("iterator", items) => {
+            decode_all(vm, items).and_then(|items| vm.new_array(items)).and_then(|it| vm.iterate(it))
+        }
         ("array" | "object", entries) => {
             let object = if &**kind == "array" { vm.new_array(Vec::new())? } else { vm.new_object(Val::NULL) };
             for [key, value] in entries.as_chunks().0 {

@@ -104,7 +104,9 @@ fn reduce(vm: &mut Vm, call: Call, is_backwards: bool) -> Flow<Val> {
     vm.scan(length * VALUE_BYTES)?;
     for index in indices(length, is_backwards) {
         sum = match (sum, vm.item(call.this, index)?) {
-            (Some(sum), Some(item)) => Some(vm.call_back(function, Val::UNDEFINED, &[sum, item, index.into(), call.this])?),
+            (Some(sum), Some(item)) => {
+                Some(vm.call_back(function, Val::UNDEFINED, &[sum, item, index.into(), call.this])?)
+            }
             (sum, item) => sum.or(item),
         };
     }
@@ -157,5 +159,9 @@ fn part_of_iterator(vm: &mut Vm, call: Call) -> Flow<Val> {
 fn through_array(vm: &mut Vm, call: Call) -> Flow<Val> {
     let (array, method) = (vm.rest(call.this)?, super::method(standard::ARRAY_PROTOTYPE, call.name()));
     let result = vm.call(method.unwrap_or_default(), array, call.arguments)?;
-    Ok(if matches!(call.name(), "filter" | "flatMap" | "map") { vm.new_iterator(result, Yields::Values) } else { result })
+    Ok(if matches!(call.name(), "filter" | "flatMap" | "map") {
+        vm.new_iterator(result, Yields::Values)
+    } else {
+        result
+    })
 }

@@ -45,7 +45,9 @@ impl Vm<'_, '_> {
     /// A key as it is stored, its hash, and its position if it is there.
     #[inline]
     fn locate(&self, collection: Val, key: Val) -> Option<(Val, u64, Option<usize>)> {
-        let (Cell::Collection(collection), view) = (self.state.heap.object(collection)?, self.view()) else { return None };
+        let (Cell::Collection(collection), view) = (self.state.heap.object(collection)?, self.view()) else {
+            return None;
+        };
         if let Some(text) = view.text(key) {
             let hash = FxBuildHasher.hash_one(text);
             return Some((key, hash, collection.find(hash, |other| other == key || view.text(other) == Some(text))));

@@ -109,7 +109,8 @@ impl Writer {
     }
 
     fn new_line(&mut self, vm: &mut Vm) -> Flow<()> {
-        let line = if self.indent.is_empty() { String::new() } else { format!("\n{}", self.indent.repeat(self.open.len())) };
+        let line =
+            if self.indent.is_empty() { String::new() } else { format!("\n{}", self.indent.repeat(self.open.len())) };
         vm.append(&mut self.text, &line)
     }
 

@@ -99,7 +99,8 @@ pub(super) fn add(library: &mut Library) {
 impl Vm<'_, '_> {
     /// Applies the one of [`unary_functions`] at this position.
     pub(in crate::native) fn apply_unary(&mut self, value: Val, position: Val) -> Flow<Val> {
-        let (_, function) = EXACT.get(position.payload()).unwrap_or_else(|| &TRANSCENDENTAL[position.payload() - EXACT.len()]);
+        let (_, function) =
+            EXACT.get(position.payload()).unwrap_or_else(|| &TRANSCENDENTAL[position.payload() - EXACT.len()]);
         Ok(function(self.number(value)?).into())
     }
 }

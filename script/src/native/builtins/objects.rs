@@ -50,7 +50,9 @@ pub(super) fn add(library: &mut Library) {
         ],
     );
     library.class("Boolean", |vm, call| unwrapped(call, vm.is_true(call.get(0)).into()));
-    library.function("Boolean.prototype", "toString", |vm, call| vm.new_text(if call.this == Val::TRUE { "true" } else { "false" }));
+    library.function("Boolean.prototype", "toString", |vm, call| {
+        vm.new_text(if call.this == Val::TRUE { "true" } else { "false" })
+    });
 }
 
 /// The result of `Boolean`, `Number` or `String`.
@@ -109,7 +111,9 @@ fn create(vm: &mut Vm, call: Call) -> Flow<Val> {
 
 fn freeze(vm: &mut Vm, call: Call) -> Flow<Val> {
     vm.thaw(call.get(0))?;
-    if let Some(Cell::Object(Object { is_frozen, .. }) | Cell::Array { is_frozen, .. }) = vm.heap().object_mut(call.get(0)) {
+    if let Some(Cell::Object(Object { is_frozen, .. }) | Cell::Array { is_frozen, .. }) =
+        vm.heap().object_mut(call.get(0))
+    {
         *is_frozen = true;
     }
     Ok(call.get(0))
@@ -142,7 +146,8 @@ fn is(vm: &mut Vm, call: Call) -> Flow<Val> {
 }
 
 fn group(vm: &mut Vm, call: Call, is_map: bool) -> Flow<Val> {
-    let (function, groups) = (call.function(vm, 1)?, if is_map { vm.new_collection(true) } else { vm.new_object(Val::NULL) });
+    let (function, groups) =
+        (call.function(vm, 1)?, if is_map { vm.new_collection(true) } else { vm.new_object(Val::NULL) });
     for (index, item) in vm.drain(call.get(0))?.into_iter().enumerate() {
         let value = vm.call(function, Val::UNDEFINED, &[item, index.into()])?;
         let key = (!is_map).then(|| vm.key(value)).transpose()?;

@@ -57,8 +57,7 @@ fn method(name: &str) -> Method {
             vm.new_text(part(text, range)?)
         },
         "substring" => |vm, text, call| {
-            let (start, end) =
-                (clamped(vm, text, call, 0, 0.0)?, clamped(vm, text, call, 1, f64::INFINITY)?);
+            let (start, end) = (clamped(vm, text, call, 0, 0.0)?, clamped(vm, text, call, 1, f64::INFINITY)?);
             vm.new_text(part(text, start.min(end)..start.max(end))?)
         },
         "substr" => |vm, text, call| {
@@ -87,12 +86,8 @@ fn method(name: &str) -> Method {
         "trim" => |vm, text, _| vm.new_text(text.trim_matches(numbers::is_space)),
         "trimStart" => |vm, text, _| vm.new_text(text.trim_start_matches(numbers::is_space)),
         "trimEnd" => |vm, text, _| vm.new_text(text.trim_end_matches(numbers::is_space)),
-        "padStart" => {
-            |vm, text, call| padding(vm, text, call).and_then(|fill| vm.new_text(&(fill + text)))
-        }
-        "padEnd" => {
-            |vm, text, call| padding(vm, text, call).and_then(|fill| vm.new_text(&[text, &fill].concat()))
-        }
+        "padStart" => |vm, text, call| padding(vm, text, call).and_then(|fill| vm.new_text(&(fill + text))),
+        "padEnd" => |vm, text, call| padding(vm, text, call).and_then(|fill| vm.new_text(&[text, &fill].concat())),
         "repeat" => |vm, text, call| {
             let count = call.integer(vm, 0, 0.0)?;
             if !(0.0..=f64::from(i32::MAX)).contains(&count) {

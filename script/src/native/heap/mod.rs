@@ -35,20 +35,39 @@ pub(super) enum Cell {
     Free(u32),
     Text(Text),
     /// The first bytes of a `Buffer`. Appending to the longest prefix only lengthens the buffer.
-    Prefix { buffer: Val, length: usize },
+    Prefix {
+        buffer: Val,
+        length: usize,
+    },
     Buffer(String),
     /// A local variable that closures share.
     Box(Val),
     Message(Message),
     /// `named` is an object with its other properties, or `undefined`. One that `is_claimed` has just one holder.
-    Array { is_frozen: bool, is_claimed: bool, items: VecDeque<Val>, named: Val },
+    Array {
+        is_frozen: bool,
+        is_claimed: bool,
+        items: VecDeque<Val>,
+        named: Val,
+    },
     Object(Object),
-    Closure { function: u32, captures: SmallVec<[Val; 3]>, named: Val },
+    Closure {
+        function: u32,
+        captures: SmallVec<[Val; 3]>,
+        named: Val,
+    },
     /// What `bind` gives: the function, its `this`, and its first arguments.
     Bound(Vec<Val>),
-    Accessor { getter: Val, setter: Val },
+    Accessor {
+        getter: Val,
+        setter: Val,
+    },
     Collection(Box<Collection>),
-    Iterator { yields: Yields, source: Val, position: u64 },
+    Iterator {
+        yields: Yields,
+        source: Val,
+        position: u64,
+    },
     /// An XML value on its way from QuickJS to an event.
     Xml(Text),
 }
@@ -141,7 +160,10 @@ impl Heap {
     }
 
     pub(super) fn new_array(&mut self, items: impl Into<VecDeque<Val>>) -> Val {
-        self.add(Tag::Object, Cell::Array { is_frozen: false, is_claimed: false, items: items.into(), named: Val::UNDEFINED })
+        self.add(
+            Tag::Object,
+            Cell::Array { is_frozen: false, is_claimed: false, items: items.into(), named: Val::UNDEFINED },
+        )
     }
 
     /// The characters of a string that is on the heap.

@@ -41,6 +41,7 @@ pub enum Compilation {
 }
 
 static COMPILATION: AtomicU8 = AtomicU8::new(0);
+thread_local!(static OF_THREAD: Cell<Option<Compilation>> = const { Cell::new(None) });
 static COMPILED: AtomicUsize = AtomicUsize::new(0);
 
 impl Compilation {
@@ -54,9 +55,15 @@ impl Compilation {
         COMPILED.load(Ordering::Relaxed)
     }
 
+    /// Makes it hold for this thread, whatever does for the process.
+    pub fn choose_for_thread(self) {
+        OF_THREAD.set(Some(self));
+    }
+
     fn of(realm: &Realm) -> Compilation {
         let all = [Compilation::WhenHot, Compilation::Never, Compilation::Always];
-        realm.program.source.compilation.unwrap_or(all[usize::from(COMPILATION.load(Ordering::Relaxed))])
+        let chosen = realm.program.source.compilation.or_else(|| OF_THREAD.get());
+        chosen.unwrap_or_else(|| all[usize::from(COMPILATION.load(Ordering::Relaxed))])
     }
 }
 

@@ -92,7 +92,9 @@ impl<'a, 'f> Translation<'a, 'f> {
         while let Some(position) = reached.pop() {
             if let Some(ways) = self.ways.get_mut(&position) {
                 *ways += 1;
-            } else if self.ways.len() < MOST_OPS && (self.job.is_eager || self.body.notes[position].get() != Seen::Nothing) {
+            } else if self.ways.len() < MOST_OPS
+                && (self.job.is_eager || self.body.notes[position].get() != Seen::Nothing)
+            {
                 self.ways.insert(position, 1);
                 reached.extend(successors(self.body, position));
             }
@@ -177,12 +179,16 @@ impl<'a, 'f> Translation<'a, 'f> {
                 self.emitter.leave_if(is_unset, stop);
             }
             Op::Unary { operator, to, from } => self.unary(operator, self.operand(to), self.operand(from)),
-            Op::Binary { operator, to, left, right } => self.binary(operator, [to, left, right].map(|it| self.operand(it))),
+            Op::Binary { operator, to, left, right } => {
+                self.binary(operator, [to, left, right].map(|it| self.operand(it)))
+            }
             Op::Jump { target } => return Some(function.position(target)),
             Op::Branch { test, left, right, when, target } => {
                 let ways = [function.position(target), self.position + 1];
                 let [yes, no] = if when { ways } else { [ways[1], ways[0]] };
-                self.branch(test, [left, right].map(|it| self.operand(it)), |this| [yes, no].map(|it| this.block_for(it)));
+                self.branch(test, [left, right].map(|it| self.operand(it)), |this| {
+                    [yes, no].map(|it| this.block_for(it))
+                });
                 return None;
             }
             Op::Step { .. } => self.step(),
@@ -198,7 +204,8 @@ impl<'a, 'f> Translation<'a, 'f> {
             }
             Op::Ask { code, base, otherwise } => {
                 self.emitter.known.clear();
-                let outlet = Outlet::Decide(self.block_for(self.position + 1), self.block_for(function.position(otherwise)));
+                let outlet =
+                    Outlet::Decide(self.block_for(self.position + 1), self.block_for(function.position(otherwise)));
                 self.evaluate(code, self.offset + base, outlet);
                 return None;
             }

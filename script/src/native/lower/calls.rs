@@ -24,15 +24,21 @@ static METHODS: [(&str, usize, &Primitive); 8] = [
     ("delete", 1, &DELETE_ENTRY),
 ];
 
-const INSTRUCTIONS: [(&str, Unary); 5] =
-    [("abs", Unary::Abs), ("ceil", Unary::Ceil), ("floor", Unary::Floor), ("sqrt", Unary::Sqrt), ("trunc", Unary::Trunc)];
+const INSTRUCTIONS: [(&str, Unary); 5] = [
+    ("abs", Unary::Abs),
+    ("ceil", Unary::Ceil),
+    ("floor", Unary::Floor),
+    ("sqrt", Unary::Sqrt),
+    ("trunc", Unary::Trunc),
+];
 
 impl<'s> Lowering<'s> {
     pub(super) fn call(&mut self, call: &'s ast::CallExpression<'s>, hint: Option<Operand>) -> Operand {
         let (mark, callee) = (self.mark(), call.callee.without_parentheses());
         let plain: Option<Vec<_>> = call.arguments.iter().map(Argument::as_expression).collect();
         if let Some(arguments) = plain.filter(|_| !call.optional)
-            && let Some(result) = self.call_standard(callee, &arguments, hint).or_else(|| self.call_method(callee, &arguments, hint))
+            && let Some(result) =
+                self.call_standard(callee, &arguments, hint).or_else(|| self.call_method(callee, &arguments, hint))
         {
             return result;
         }
@@ -50,7 +56,9 @@ impl<'s> Lowering<'s> {
                 self.value_into(callee, function);
                 let receiver = match member.map(ast::MemberExpression::object) {
                     Some(object) if object.is_super() => self.this(object),
-                    object => object.and_then(|object| self.standard_value(object)).map_or(Operand::UNDEFINED, Operand::Constant),
+                    object => object
+                        .and_then(|object| self.standard_value(object))
+                        .map_or(Operand::UNDEFINED, Operand::Constant),
                 };
                 self.copy(this, receiver);
             }
@@ -96,9 +104,16 @@ impl<'s> Lowering<'s> {
     }
 
     /// A call of a standard function that is an instruction or a primitive.
-    fn call_standard(&mut self, callee: &'s Expression<'s>, arguments: &[&'s Expression<'s>], hint: Option<Operand>) -> Option<Operand> {
+    fn call_standard(
+        &mut self,
+        callee: &'s Expression<'s>,
+        arguments: &[&'s Expression<'s>],
+        hint: Option<Operand>,
+    ) -> Option<Operand> {
         let (owner, name) = match callee {
-            Expression::StaticMemberExpression(member) => (member.object.get_identifier_reference()?, member.property.name.as_str()),
+            Expression::StaticMemberExpression(member) => {
+                (member.object.get_identifier_reference()?, member.property.name.as_str())
+            }
             other => (other.get_identifier_reference()?, ""),
         };
         let (mark, count) = (self.mark(), arguments.len());
@@ -129,7 +144,9 @@ impl<'s> Lowering<'s> {
                 to
             }
             ("Math", "random", []) => primitive(self, &RANDOM, 0, 0),
-            ("Math", _, [_]) => primitive(self, &APPLY_UNARY, 1, numbers::unary_functions().position(|it| it.0 == name)?),
+            ("Math", _, [_]) => {
+                primitive(self, &APPLY_UNARY, 1, numbers::unary_functions().position(|it| it.0 == name)?)
+            }
             ("rand", "exponential", [_]) => primitive(self, &EXPONENTIAL, 1, 0),
             ("rand", ..) if count <= 2 => primitive(self, &SAMPLE, 2, SAMPLERS.iter().position(|it| it.0 == name)?),
             ("Object", "create", [_, _]) => self.refuse("`Object.create` with descriptors", callee),
@@ -138,7 +155,12 @@ impl<'s> Lowering<'s> {
     }
 
     /// A call of a method that is mostly one of an array, a map or a set.
-    fn call_method(&mut self, callee: &'s Expression<'s>, arguments: &[&'s Expression<'s>], hint: Option<Operand>) -> Option<Operand> {
+    fn call_method(
+        &mut self,
+        callee: &'s Expression<'s>,
+        arguments: &[&'s Expression<'s>],
+        hint: Option<Operand>,
+    ) -> Option<Operand> {
         let Expression::StaticMemberExpression(member) = callee else { return None };
         let name = member.property.name.as_str();
         let (.., primitive) = METHODS.iter().find(|method| (method.0, method.1) == (name, arguments.len()))?;
@@ -166,7 +188,9 @@ impl<'s> Lowering<'s> {
     }
 
     pub(super) fn construct(&mut self, new: &'s ast::NewExpression<'s>, hint: Option<Operand>) -> Operand {
-        if self.standard_value(&new.callee).is_some() && matches!(self.text_of(&new.callee), "Boolean" | "Number" | "String") {
+        if self.standard_value(&new.callee).is_some()
+            && matches!(self.text_of(&new.callee), "Boolean" | "Number" | "String")
+        {
             return self.refuse(format!("`new {}`", self.text_of(&new.callee)), new);
         }
         let (mark, object, base) = (self.mark(), self.temporary(), self.mark());

@@ -43,7 +43,11 @@ impl<'s> Lowering<'s> {
                 let fields = this.initialiser(elements, home);
                 this.bind(FIELDS, fields, 0);
             }
-            this.constructor(elements, Heading { name, kind: FunctionKind::Class, span: class.span, ..method(home) }, result);
+            this.constructor(
+                elements,
+                Heading { name, kind: FunctionKind::Class, span: class.span, ..method(home) },
+                result,
+            );
             let prototype = this.compute(&NEW_CLASS, &[result, parent], this.mark(), None);
             elements.iter().for_each(|element| this.method(element, [prototype, result], home));
             [prototype, result].into_iter().for_each(|object| this.perform(&HIDE_ALL, &[object]));
@@ -180,7 +184,8 @@ impl<'s> Lowering<'s> {
 
     /// `super.name`.
     pub(super) fn inherited(&mut self, member: &'s MemberExpression<'s>, hint: Option<Operand>) -> Operand {
-        let Some((home, name)) = self.frame.home.filter(|home| home.has_parent).zip(member.static_property_name()) else {
+        let Some((home, name)) = self.frame.home.filter(|home| home.has_parent).zip(member.static_property_name())
+        else {
             return self.refuse("`super` here", member);
         };
         let (mark, mut holder) = (self.mark(), self.holder(PARENT, None));

@@ -73,7 +73,10 @@ impl<'s> Lowering<'s> {
             {
                 (&sum.left, unit.value.as_str())
             }
-            Expression::TemplateLiteral(template) if let [start, end] = &template.quasis[..] && start.value.raw.is_empty() => {
+            Expression::TemplateLiteral(template)
+                if let [start, end] = &template.quasis[..]
+                    && start.value.raw.is_empty() =>
+            {
                 (&template.expressions[0], end.value.raw.as_str())
             }
             _ => return self.give(delay),
@@ -85,7 +88,8 @@ impl<'s> Lowering<'s> {
         };
         let (mark, mut amount, otherwise) = (self.mark(), self.value(amount), self.label());
         self.emit(Op::primitive(&REQUIRE_AMOUNT, None, &[amount]).or_else(otherwise));
-        let from = self.binary(BinaryOperator::Division, amount, Operand::Constant(Val::from(per_second)), self.mark(), None);
+        let from =
+            self.binary(BinaryOperator::Division, amount, Operand::Constant(Val::from(per_second)), self.mark(), None);
         self.emit(Op::Return { from });
         self.place(otherwise);
         if let Expression::TemplateLiteral(_) = delay.without_parentheses() {

@@ -89,7 +89,9 @@ impl<'s> Lowering<'s> {
             Expression::NullLiteral(_) => Operand::Constant(Val::NULL),
             Expression::BooleanLiteral(literal) => Operand::Constant(literal.value.into()),
             Expression::NumericLiteral(literal) => Operand::Constant(literal.value.into()),
-            Expression::StringLiteral(literal) if literal.lone_surrogates => self.refuse("half a surrogate pair", expression),
+            Expression::StringLiteral(literal) if literal.lone_surrogates => {
+                self.refuse("half a surrogate pair", expression)
+            }
             Expression::StringLiteral(literal) => self.literal(&literal.value),
             Expression::TemplateLiteral(template) => self.template(template),
             Expression::RegExpLiteral(literal) => self.pattern(literal, hint),
@@ -97,15 +99,17 @@ impl<'s> Lowering<'s> {
             Expression::ObjectExpression(object) => self.object(object, hint),
             Expression::Identifier(identifier) => self.variable(identifier, hint),
             Expression::ThisExpression(_) => self.this(expression),
-            Expression::FunctionExpression(_) | Expression::ArrowFunctionExpression(_) | Expression::ClassExpression(_) => {
-                self.named(expression, "", hint)
-            }
+            Expression::FunctionExpression(_)
+            | Expression::ArrowFunctionExpression(_)
+            | Expression::ClassExpression(_) => self.named(expression, "", hint),
             Expression::CallExpression(call) => self.call(call, hint),
             Expression::NewExpression(new) => self.construct(new, hint),
             Expression::ChainExpression(chain) => self.chain(chain),
             Expression::AssignmentExpression(assignment) => self.assign(assignment),
             Expression::UpdateExpression(update) => self.update(update, update.prefix),
-            Expression::UnaryExpression(unary) if unary.operator != UnaryOperator::LogicalNot => self.unary(unary, hint),
+            Expression::UnaryExpression(unary) if unary.operator != UnaryOperator::LogicalNot => {
+                self.unary(unary, hint)
+            }
             Expression::BinaryExpression(binary) if !super::conditions::is_comparison(binary.operator) => {
                 let mark = self.mark();
                 let (left, right) = (self.value_before(&binary.left, &binary.right), self.value(&binary.right));

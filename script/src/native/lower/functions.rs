@@ -28,9 +28,12 @@ impl<'s> Lowering<'s> {
     /// The value of an expression. If that is a function or class without a name, it gets this one.
     pub(super) fn named(&mut self, expression: &'s Expression<'s>, name: &str, hint: Option<Operand>) -> Operand {
         match expression.without_parentheses() {
-            Expression::FunctionExpression(function) => {
-                self.function(function, Heading { name, kind: FunctionKind::Ordinary, ..Heading::default() }, hint, |_| {})
-            }
+            Expression::FunctionExpression(function) => self.function(
+                function,
+                Heading { name, kind: FunctionKind::Ordinary, ..Heading::default() },
+                hint,
+                |_| {},
+            ),
             Expression::ArrowFunctionExpression(arrow) => self.arrow(arrow, name, hint),
             Expression::ClassExpression(class) => self.class(class, name),
             other => self.expression(other, hint),
@@ -78,8 +81,10 @@ impl<'s> Lowering<'s> {
             usage.visit_arrow_function_body(&arrow.body);
         });
         usage.uses_arguments = false;
-        let is_strict = matches!(&arrow.body, ast::ArrowFunctionBody::FunctionBody(body) if body.has_use_strict_directive());
-        let heading = Heading { name, span: arrow.span, home: self.frame.home, is_strict, is_arrow: true, ..Heading::default() };
+        let is_strict =
+            matches!(&arrow.body, ast::ArrowFunctionBody::FunctionBody(body) if body.has_use_strict_directive());
+        let heading =
+            Heading { name, span: arrow.span, home: self.frame.home, is_strict, is_arrow: true, ..Heading::default() };
         self.closure(heading, usage, hint, |this| {
             this.take_arguments(&arrow.params);
             this.parameters(&arrow.params);
@@ -149,7 +154,10 @@ impl<'s> Lowering<'s> {
                 self.bind(name.name.as_str(), register, 0);
                 continue;
             }
-            pattern.get_binding_identifiers().into_iter().for_each(|name| self.declare(name, false, pattern.span().end));
+            pattern
+                .get_binding_identifiers()
+                .into_iter()
+                .for_each(|name| self.declare(name, false, pattern.span().end));
             self.destructure(&pattern.into(), register);
         }
     }

@@ -102,7 +102,12 @@ impl<'s> Lowering<'s> {
     /// An object with these keys, and the values in the registers from `mark` on.
     pub(super) fn object_of(&mut self, keys: Vec<Text>, mark: Mark, hint: Option<Operand>) -> Operand {
         self.program.layouts.push(Keys::new(keys));
-        self.compute(&OBJECT_OF, &[Operand::immediate(self.program.layouts.len() - 1), Operand::Address(mark.0)], mark, hint)
+        self.compute(
+            &OBJECT_OF,
+            &[Operand::immediate(self.program.layouts.len() - 1), Operand::Address(mark.0)],
+            mark,
+            hint,
+        )
     }
 
     /// Gives `object` a property, whose `value` is lowered after its key and is told its name.

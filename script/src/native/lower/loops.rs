@@ -4,11 +4,11 @@ use oxc_ast::ast::{self, Expression, ForStatementInit, ForStatementLeft, Stateme
 
 use super::Lowering;
 use super::statements::Enclosure;
+use crate::ScriptError;
 use crate::native::Val;
 use crate::native::ir::{Label, Op, Operand};
 use crate::native::vm::Primitive;
 use crate::native::vm::primitives::{ENUMERATE, ITERATE, NEW_BOX, NEXT, NEXT_KEY, UNBOX};
-use crate::ScriptError;
 
 /// The labels of a loop: its step, what follows its body, and what follows it.
 #[derive(Clone, Copy)]
@@ -21,7 +21,8 @@ struct Labels {
 impl<'s> Lowering<'s> {
     /// `names` are its labels in the code. It has a scope of its own.
     pub(super) fn repetition(&mut self, statement: &'s Statement<'s>, names: Vec<&'s str>) {
-        let labels @ Labels { again, next, end } = Labels { again: self.label(), next: self.label(), end: self.label() };
+        let labels @ Labels { again, next, end } =
+            Labels { again: self.label(), next: self.label(), end: self.label() };
         let body = |this: &mut Self, body| {
             let enclosure = Enclosure::Breakable { names, needs_name: false, end, next: Some(next) };
             this.enclosed(enclosure, |this| this.substatement(body));
@@ -43,7 +44,9 @@ impl<'s> Lowering<'s> {
                 self.visiting(&repeat.left, &repeat.right, [&ITERATE, &NEXT], labels, |this| body(this, &repeat.body));
             }
             Statement::ForInStatement(repeat) => {
-                self.visiting(&repeat.left, &repeat.right, [&ENUMERATE, &NEXT_KEY], labels, |this| body(this, &repeat.body));
+                self.visiting(&repeat.left, &repeat.right, [&ENUMERATE, &NEXT_KEY], labels, |this| {
+                    body(this, &repeat.body)
+                });
             }
             _ => unreachable!("these are all the loops"),
         }

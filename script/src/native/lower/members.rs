@@ -65,15 +65,23 @@ impl<'s> Lowering<'s> {
 
     /// Evaluates the object and the key of a property. They are copied if code that may change variables `follows`.
     pub(super) fn property(&mut self, member: &'s MemberExpression<'s>, follows: bool) -> Target<'s> {
-        let is_computed = matches!(member, MemberExpression::ComputedMemberExpression(it) if !self.is_simple(&it.expression));
+        let is_computed =
+            matches!(member, MemberExpression::ComputedMemberExpression(it) if !self.is_simple(&it.expression));
         let object = self.value_kept(member.object(), follows || is_computed);
         self.property_of(object, member, follows)
     }
 
-    pub(super) fn property_of(&mut self, object: Operand, member: &'s MemberExpression<'s>, follows: bool) -> Target<'s> {
+    pub(super) fn property_of(
+        &mut self,
+        object: Operand,
+        member: &'s MemberExpression<'s>,
+        follows: bool,
+    ) -> Target<'s> {
         self.skip_chain_if_nullish(object, member.optional());
         match member {
-            MemberExpression::StaticMemberExpression(member) => Target::Field(object, member.property.name.as_str(), false),
+            MemberExpression::StaticMemberExpression(member) => {
+                Target::Field(object, member.property.name.as_str(), false)
+            }
             MemberExpression::PrivateFieldExpression(member) => Target::Field(object, member.field.name.as_str(), true),
             MemberExpression::ComputedMemberExpression(member) => {
                 Target::Index(object, self.value_kept(&member.expression, follows))
@@ -145,7 +153,9 @@ impl<'s> Lowering<'s> {
                     "length" if !is_private => self.compute(&GET_LENGTH, &operands, mark, hint),
                     "size" if !is_private => {
                         let to = self.result(mark, hint);
-                        self.attempt(&SIZE, &[object], to, |this| _ = this.compute(&GET_FIELD, &operands, this.mark(), Some(to)));
+                        self.attempt(&SIZE, &[object], to, |this| {
+                            _ = this.compute(&GET_FIELD, &operands, this.mark(), Some(to))
+                        });
                         to
                     }
                     _ => self.compute(&GET_FIELD, &operands, mark, hint),
@@ -157,7 +167,9 @@ impl<'s> Lowering<'s> {
     pub(super) fn store(&mut self, target: Target<'s>, value: Operand) {
         match target {
             Target::Variable(identifier) => self.assign_variable(identifier, value),
-            Target::Index(object, key) if self.frame.is_strict => self.perform(&SET_INDEX_STRICTLY, &[object, key, value]),
+            Target::Index(object, key) if self.frame.is_strict => {
+                self.perform(&SET_INDEX_STRICTLY, &[object, key, value])
+            }
             Target::Index(object, key) => self.perform(&SET_INDEX, &[object, key, value]),
             Target::Field(object, name, is_private) => {
                 let site = self.site(&key_text(name, is_private));

@@ -62,7 +62,11 @@ pub(crate) fn lower<'s>(
     for name in declared.chain(globals.iter().copied().filter(|name| names::is_reserved(name, true))) {
         let unit = units.iter().find(|unit| unit.code.text.contains(&*name)).or(units.first());
         let place = unit.map_or_else(|| Source::new("", "").place(0..0), |unit| unit.code.place.clone());
-        lowering.causes.push(Construct { description: format!("a variable called `{name}`"), place, others: Vec::new() });
+        lowering.causes.push(Construct {
+            description: format!("a variable called `{name}`"),
+            place,
+            others: Vec::new(),
+        });
     }
     if lowering.causes.is_empty() { Ok((lowering.program, lowering.reads)) } else { Err(lowering.causes) }
 }
@@ -178,7 +182,11 @@ impl<'s> Lowering<'s> {
     /// Notes a construct that only QuickJS can run.
     fn refuse(&mut self, what: impl Into<String>, at: &impl GetSpan) -> Operand {
         let code = self.units[self.code].code;
-        let cause = Construct { description: what.into(), place: syntax::place_of(at.span(), &code.text, &code.place), others: Vec::new() };
+        let cause = Construct {
+            description: what.into(),
+            place: syntax::place_of(at.span(), &code.text, &code.place),
+            others: Vec::new(),
+        };
         if self.causes.len() < 100 && !self.causes.contains(&cause) {
             self.causes.push(cause);
         }

@@ -58,7 +58,9 @@ impl<'s> Lowering<'s> {
         let find = |scopes: &[FxHashMap<&str, Binding>]| scopes.iter().rev().find_map(|scope| scope.get(name).copied());
         match name {
             _ if let Some(binding) = find(&self.frame.scopes) => Meaning::Local(binding),
-            _ if let Some(binding) = self.outer.iter().rev().find_map(|it| find(&it.scopes)) => Meaning::Captured(binding),
+            _ if let Some(binding) = self.outer.iter().rev().find_map(|it| find(&it.scopes)) => {
+                Meaning::Captured(binding)
+            }
             _ if let Some(&slot) = self.slots.get(name) => Meaning::Slot(slot as u32),
             _ if let Some(position) = self.source.functions.iter().position(|it| it == name) => Meaning::Host(position),
             _ if self.source.has_system_variables && SYSTEM_VARIABLES.contains(&name) => Meaning::System,
@@ -239,7 +241,8 @@ impl<'s> Lowering<'s> {
 
     /// The slot for the field of `_event` that an expression reads. Only the fields that are read have one.
     pub(super) fn event_field(&mut self, member: &ast::MemberExpression) -> Option<u32> {
-        let name = member.static_property_name().filter(|_| !member.optional() && self.program.system.event.is_none())?;
+        let name =
+            member.static_property_name().filter(|_| !member.optional() && self.program.system.event.is_none())?;
         let object = member.object().without_parentheses().get_identifier_reference()?.name.as_str();
         if object != "_event" || !matches!(self.meaning(object), Meaning::System) {
             return None;

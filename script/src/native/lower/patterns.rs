@@ -1,6 +1,8 @@
 //! Destructuring, in declarations and assignments alike.
 
-use oxc_ast::ast::{self, AssignmentTarget, AssignmentTargetMaybeDefault, AssignmentTargetProperty, BindingPattern, Expression};
+use oxc_ast::ast::{
+    self, AssignmentTarget, AssignmentTargetMaybeDefault, AssignmentTargetProperty, BindingPattern, Expression,
+};
 
 use super::Lowering;
 use super::literals::Written;
@@ -49,7 +51,10 @@ impl<'s> From<&'s AssignmentTarget<'s>> for Pattern<'s> {
             AssignmentTargetProperty::AssignmentTargetPropertyProperty(it) => ((&it.name).into(), member(&it.binding)),
             AssignmentTargetProperty::AssignmentTargetPropertyIdentifier(it) => {
                 let default = |variable, default| Pattern::Default(Box::new(variable), default);
-                (Written::Name(it.binding.name.to_string()), it.init.iter().fold(Pattern::Variable(&it.binding), default))
+                (
+                    Written::Name(it.binding.name.to_string()),
+                    it.init.iter().fold(Pattern::Variable(&it.binding), default),
+                )
             }
         };
         match target {
@@ -102,7 +107,12 @@ impl<'s> Lowering<'s> {
         self.place(is_given);
     }
 
-    fn destructure_object(&mut self, fields: &[(Written<'s>, Pattern<'s>)], rest: Option<&Pattern<'s>>, object: Operand) {
+    fn destructure_object(
+        &mut self,
+        fields: &[(Written<'s>, Pattern<'s>)],
+        rest: Option<&Pattern<'s>>,
+        object: Operand,
+    ) {
         if !matches!(fields.first(), Some((Written::Name(_), _))) {
             let site = self.site("");
             self.perform(&REQUIRE_OBJECT, &[object, site]);

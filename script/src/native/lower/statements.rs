@@ -61,7 +61,9 @@ impl<'s> Lowering<'s> {
         for statement in statements {
             match statement {
                 Statement::VariableDeclaration(declaration) => self.declare_lexical(declaration),
-                Statement::ClassDeclaration(class) => class.id.iter().for_each(|id| self.declare(id, false, class.span.end)),
+                Statement::ClassDeclaration(class) => {
+                    class.id.iter().for_each(|id| self.declare(id, false, class.span.end))
+                }
                 _ => {}
             }
         }
@@ -110,7 +112,9 @@ impl<'s> Lowering<'s> {
             _ if statement.is_iteration_statement() => self.scoped(|this| this.repetition(statement, names)),
             _ if !names.is_empty() => {
                 let end = self.label();
-                self.enclosed(Enclosure::Breakable { names, needs_name: true, end, next: None }, |this| this.substatement(statement));
+                self.enclosed(Enclosure::Breakable { names, needs_name: true, end, next: None }, |this| {
+                    this.substatement(statement)
+                });
                 self.place(end);
             }
             Statement::EmptyStatement(_) | Statement::DebuggerStatement(_) | Statement::FunctionDeclaration(_) => {}
@@ -148,7 +152,9 @@ impl<'s> Lowering<'s> {
             let value = match (&declarator.id, &declarator.init) {
                 (_, None) if declaration.kind.is_var() => continue,
                 (_, None) => Operand::UNDEFINED,
-                (BindingPattern::BindingIdentifier(id), Some(value)) => self.named(value, &id.name, self.home_of(&id.name)),
+                (BindingPattern::BindingIdentifier(id), Some(value)) => {
+                    self.named(value, &id.name, self.home_of(&id.name))
+                }
                 (_, Some(value)) => self.push(value),
             };
             self.destructure(&(&declarator.id).into(), value);
@@ -172,7 +178,8 @@ impl<'s> Lowering<'s> {
             switch.cases.iter().for_each(|case| this.declare_all(&case.consequent));
             // A jump to a case can pass over a declaration.
             let skippable = this.frame.scopes.last().into_iter().flat_map(|scope| scope.values());
-            let skippable: Vec<_> = skippable.filter(|binding| !binding.is_boxed).map(|binding| binding.register).collect();
+            let skippable: Vec<_> =
+                skippable.filter(|binding| !binding.is_boxed).map(|binding| binding.register).collect();
             skippable.into_iter().for_each(|register| this.copy(register, Operand::UNDEFINED));
             switch.cases.iter().for_each(|case| this.hoist_functions(&case.consequent));
 
@@ -204,9 +211,9 @@ impl<'s> Lowering<'s> {
             Some((depth, if continues { (*next)? } else { *end })).filter(|_| is_named)
         });
         let Some((depth, target)) = target else {
- self.refuse("a jump to nowhere", at);
- return;
- };
+            self.refuse("a jump to nowhere", at);
+            return;
+        };
         self.unwind(depth, Op::Jump { target });
     }
 
@@ -237,14 +244,22 @@ impl<'s> Lowering<'s> {
     }
 
     fn finally(&mut self, block: &'s [Statement<'s>]) {
-        match block.first().filter(|_| self.frame.function.ops.len() + self.program.functions.len() > MOST_OPS_WITH_FINALLY) {
+        match block
+            .first()
+            .filter(|_| self.frame.function.ops.len() + self.program.functions.len() > MOST_OPS_WITH_FINALLY)
+        {
             Some(first) => _ = self.refuse("so many `finally` blocks", first),
             None => self.block(block),
         }
     }
 
     /// Does `work`, and if that throws, gives what was thrown to `handle`.
-    fn guarded(&mut self, work: impl FnOnce(&mut Self), after: impl FnOnce(&mut Self), handle: impl FnOnce(&mut Self, Operand)) {
+    fn guarded(
+        &mut self,
+        work: impl FnOnce(&mut Self),
+        after: impl FnOnce(&mut Self),
+        handle: impl FnOnce(&mut Self, Operand),
+    ) {
         let (handler, done) = (self.label(), self.label());
         let outer = self.frame.handler.replace(handler);
         work(self);
@@ -260,23 +275,36 @@ impl<'s> Lowering<'s> {
     }
 
     fn try_finally(&mut self, attempt: &'s ast::TryStatement<'s>) {
-        let Some(block) = attempt.finalizer.as_ref().map(|block| &block.body[..]) else { return self.try_catch(attempt) };
+        let Some(block) = attempt.finalizer.as_ref().map(|block| &block.body[..]) else {
+            return self.try_catch(attempt);
+        };
         let enclosure = Enclosure::Finally { block, scopes: self.frame.scopes.len(), handler: self.frame.handler };
         let work = |this: &mut Self| this.enclosed(enclosure, |this| this.try_catch(attempt));
-        self.guarded(work, |this| this.finally(block), |this, thrown| {
-            this.finally(block);
-            this.perform(&THROW, &[thrown]);
-        });
+        self.guarded(
+            work,
+            |this| this.finally(block),
+            |this, thrown| {
+                this.finally(block);
+                this.perform(&THROW, &[thrown]);
+            },
+        );
     }
 
     fn try_catch(&mut self, attempt: &'s ast::TryStatement<'s>) {
         let Some(clause) = &attempt.handler else { return self.block(&attempt.block.body) };
-        self.guarded(|this| this.block(&attempt.block.body), |_| {}, |this, thrown| {
-            if let Some(pattern) = clause.param.as_ref().map(|parameter| &parameter.pattern) {
-                pattern.get_binding_identifiers().into_iter().for_each(|name| this.declare(name, false, pattern.span().end));
-                this.destructure(&pattern.into(), thrown);
-            }
-            this.block(&clause.body.body);
-        });
+        self.guarded(
+            |this| this.block(&attempt.block.body),
+            |_| {},
+            |this, thrown| {
+                if let Some(pattern) = clause.param.as_ref().map(|parameter| &parameter.pattern) {
+                    pattern
+                        .get_binding_identifiers()
+                        .into_iter()
+                        .for_each(|name| this.declare(name, false, pattern.span().end));
+                    this.destructure(&pattern.into(), thrown);
+                }
+                this.block(&clause.body.body);
+            },
+        );
     }
 }

@@ -43,7 +43,9 @@ impl<'s> Lowering<'s> {
         let items = |items: &'s [ArrayExpressionElement<'s>]| items.iter().map(|item| item.as_expression()).collect();
         match value.without_parentheses() {
             Expression::ArrayExpression(array) => match &array.elements[..] {
-                [ArrayExpressionElement::SpreadElement(all), added @ ..] if is_list(&all.argument) => Some(0).zip(items(added)),
+                [ArrayExpressionElement::SpreadElement(all), added @ ..] if is_list(&all.argument) => {
+                    Some(0).zip(items(added))
+                }
                 added => Some(u32::MAX).zip(items(added)),
             },
             Expression::CallExpression(call) if let Expression::StaticMemberExpression(method) = &call.callee => {

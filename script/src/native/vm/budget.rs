@@ -21,7 +21,11 @@ impl Vm<'_, '_> {
     #[inline(never)]
     pub(super) fn pause(&mut self) -> Flow<Val> {
         self.scan(0)?;
-        if self.locks == 0 { self.collect()? } else { self.require_memory(0)? }
+        if self.locks == 0 {
+            self.collect()?
+        } else {
+            self.require_memory(0)?
+        }
         Ok(Val::UNDEFINED)
     }
 

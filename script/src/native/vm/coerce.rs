@@ -58,7 +58,9 @@ impl Vm<'_, '_> {
         }
         for name in methods {
             let method = self.get(value, &name.into())?;
-            if self.is_function(method) && let Some(result) = Some(self.call(method, value, &[])?).filter(|it| !it.is_object()) {
+            if self.is_function(method)
+                && let Some(result) = Some(self.call(method, value, &[])?).filter(|it| !it.is_object())
+            {
                 return Ok(result);
             }
         }

@@ -42,9 +42,11 @@ impl Vm<'_, '_> {
             Some(Cell::Collection(collection)) => {
                 collection.entry_from(position).map(|entry| (entry.serial, entry.key, entry.value))
             }
-            _ if Some(position as usize) < self.view().array_length(source) => {
-                Some((position, Val::from(position as usize), self.item(source, position as usize)?.unwrap_or_default()))
-            }
+            _ if Some(position as usize) < self.view().array_length(source) => Some((
+                position,
+                Val::from(position as usize),
+                self.item(source, position as usize)?.unwrap_or_default(),
+            )),
             _ => None,
         };
         if let Cell::Iterator { source, position, .. } = &mut self.state.heap[iterator] {

@@ -75,8 +75,14 @@ impl Vm<'_, '_> {
         let Some(cell) = self.state.heap.object(object) else { return Ok(builtins::member(self, object, key.name())) };
         match (cell, key) {
             (Cell::Object(object), _) => Ok(object.fields.get(key, &self.realm.shapes.borrow())),
-            (Cell::Array { items, .. }, Key::Index(index)) => Ok(items.get(*index as usize).and_then(|it| it.present())),
-            _ if key.name() == "length" && let Some(length) = self.view().array_length(object) => Ok(Some(length.into())),
+            (Cell::Array { items, .. }, Key::Index(index)) => {
+                Ok(items.get(*index as usize).and_then(|it| it.present()))
+            }
+            _ if key.name() == "length"
+                && let Some(length) = self.view().array_length(object) =>
+            {
+                Ok(Some(length.into()))
+            }
             (Cell::Array { named, .. }, _) if named.is_object() => self.own(*named, key),
             (Cell::Closure { .. }, _) => self.properties_of_function(object).and_then(|named| self.own(named, key)),
             (Cell::Message(_), _) => {
@@ -142,7 +148,9 @@ impl Vm<'_, '_> {
         let inherited = self.view().prototype(object);
         // Of the standard prototypes, a plain object's has no accessor but `__proto__`.
         let found = match self.own(object, key)? {
-            None if inherited != standard::OBJECT_PROTOTYPE || key.name() == "__proto__" => self.find(inherited, key)?,
+            None if inherited != standard::OBJECT_PROTOTYPE || key.name() == "__proto__" => {
+                self.find(inherited, key)?
+            }
             own => own,
         };
         match found.and_then(|found| self.accessor(found)) {

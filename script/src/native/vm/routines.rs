@@ -86,7 +86,11 @@ impl<'a> Vm<'a, '_> {
 
     #[inline]
     pub(in crate::native) fn require_number(&mut self, value: Val) -> Flow<Val> {
-        if value.as_number().is_some() { Ok(value) } else { Err(ScriptError::not_a_number(self.export_data(value)?).into()) }
+        if value.as_number().is_some() {
+            Ok(value)
+        } else {
+            Err(ScriptError::not_a_number(self.export_data(value)?).into())
+        }
     }
 
     /// Declines all but a number whose text is read back as the same delay.
@@ -154,7 +158,9 @@ impl<'a> Vm<'a, '_> {
     pub(super) fn fulfil(&mut self, request: Val, value: Val) -> Flow<Option<Val>> {
         match self.routine().requests[request.payload()] {
             Request::Run(code) => self.quickjs(|instance, loan| instance.run(code as usize, loan))?,
-            Request::Truth(code) => return Ok(self.quickjs(|instance, loan| instance.truth(code as usize, loan))?.then_some(DONE)),
+            Request::Truth(code) => {
+                return Ok(self.quickjs(|instance, loan| instance.truth(code as usize, loan))?.then_some(DONE));
+            }
             Request::Evaluate(code) => {
                 return Ok(Some(match self.quickjs(|instance, loan| instance.data(code as usize, loan))? {
                     Data::Xml(text) => self.heap().add(Tag::Object, Cell::Xml(text)),

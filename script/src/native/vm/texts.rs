@@ -32,7 +32,9 @@ impl Vm<'_, '_> {
         if value.is(Tag::Literal) {
             return Ok(self.realm.code().literals[value.payload()].clone());
         }
-        if value.is(Tag::Text) && let Cell::Text(text) = &self.state.heap[value] {
+        if value.is(Tag::Text)
+            && let Cell::Text(text) = &self.state.heap[value]
+        {
             return Ok(text.clone());
         }
         let mut text = String::new();

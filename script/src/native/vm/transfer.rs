@@ -73,7 +73,9 @@ impl Vm<'_, '_> {
             return Ok(known);
         }
         let value = self.import(member.clone());
-        if let Cell::Message(message) = &mut self.state.heap[holder] && value.is_object() {
+        if let Cell::Message(message) = &mut self.state.heap[holder]
+            && value.is_object()
+        {
             message.opened.push((position as u32, value));
             if message.opened.len() > MOST_OPENED {
                 self.thaw(holder)?;
@@ -95,7 +97,9 @@ impl Vm<'_, '_> {
         });
         let plain = |fields| Cell::Object(Object::new(standard::OBJECT_PROTOTYPE, fields));
         self.state.heap[value] = match (whole.as_object(), shape) {
-            (None, _) => Cell::Array { is_frozen: false, is_claimed: false, items: values.collect(), named: Val::UNDEFINED },
+            (None, _) => {
+                Cell::Array { is_frozen: false, is_claimed: false, items: values.collect(), named: Val::UNDEFINED }
+            }
             (_, Some(shape)) => plain(Fields::Shaped(shape, values.collect())),
             (Some(object), None) => {
                 let (mut fields, shapes) = (Fields::default(), &mut self.realm.shapes.borrow_mut());
@@ -143,7 +147,9 @@ impl Vm<'_, '_> {
         }
         if self.inherits(value, standard::DATE_PROTOTYPE)? {
             let method = self.get(value, &"toJSON".into())?;
-            return self.call(method, value, &[]).and_then(|text| if text.is_object() { self.stringify(text) } else { Ok(text) });
+            return self
+                .call(method, value, &[])
+                .and_then(|text| if text.is_object() { self.stringify(text) } else { Ok(text) });
         }
         if self.inherits(value, standard::ERROR_PROTOTYPE)? || self.inherits(value, standard::REGEXP_PROTOTYPE)? {
             return self.stringify(value);
@@ -151,7 +157,8 @@ impl Vm<'_, '_> {
         if self.is_iterable(value) && !matches!(self.state.heap[value], Cell::Iterator { .. }) {
             let items = self.drain(value)?;
             allowance.container(depth, items.len())?;
-            let items = items.into_iter().map(|item| self.plain_copy(item, depth + 1, allowance)).collect::<Flow<_>>()?;
+            let items =
+                items.into_iter().map(|item| self.plain_copy(item, depth + 1, allowance)).collect::<Flow<_>>()?;
             return self.new_array(items);
         }
         let (keys, copy) = (self.keys(value)?, self.new_object(standard::OBJECT_PROTOTYPE));

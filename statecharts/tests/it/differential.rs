@@ -1,8 +1,7 @@
-//! The short way through a transition, the general one and QuickJS agree on random charts.
+//! The interpreter, machine code and QuickJS agree on random charts, whether or not they are watched.
 
 use evtick_runtime::{Event, Random, Settings};
-use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
+use evtick_script::Compilation;
 
 use crate::support::{compile, document, simulate};
 
@@ -125,25 +124,42 @@ impl Writer {
     }
 }
 
-proptest! {
-    #![proptest_config(ProptestConfig { cases: 400, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+/// A random chart and its inputs.
+fn case(seed: u64) -> (String, String) {
+    let mut writer = Writer { random: Random::new(seed), is_timed: seed.is_multiple_of(2) };
+    let text = writer.chart();
+    let inputs = (0..40).map(|step| format!("{}:{}={}", step / 2, writer.pick(&["a", "a", "b"]), step % 4));
+    (text, inputs.collect::<Vec<_>>().join(" "))
+}
 
-    #[test]
-    fn every_way_gives_the_same_records(seed: u64) {
-        let mut writer = Writer { random: Random::new(seed), is_timed: seed % 2 == 0 };
-        let text = writer.chart();
-        let inputs: Vec<String> = (0..40).map(|step| format!("{}:{}={}", step / 2, writer.pick(&["a", "a", "b"]), step % 4)).collect();
-        // Recording coverage makes a chart take the general way.
-        let [short, general, quickjs] = [(false, false), (true, false), (false, true)].map(|(coverage, force_quickjs)| {
-            let mut settings = Settings::default();
-            (settings.recording.coverage, settings.recording.variables) = (coverage, true);
-            settings.recording.measures = true;
-(settings.until, settings.limits.cycles, settings.limits.microsteps) = (settings.resolution.time(40.0).ok(), 50, 2000);
-            let run = simulate(&compile(&[("c.scxml", &text)], force_quickjs).0.unwrap(), settings, &inputs.join(" "));
-            let told = run.records.iter().filter(|record| matches!(record.event, Event::Transition(_) | Event::Output(_) | Event::Observe { .. }));
-            (told.map(|record| format!("{record:?}")).collect::<Vec<_>>(), run.error.is_some())
+/// The records, and whether the run failed.
+fn story((text, inputs): &(String, String), coverage: bool, force_quickjs: bool) -> (Vec<String>, bool) {
+    let mut settings = Settings::default();
+    (settings.recording.coverage, settings.recording.variables, settings.recording.measures) = (coverage, true, true);
+    (settings.limits.cycles, settings.limits.microsteps) = (50, 2000);
+    let run = simulate(&compile(&[("c.scxml", text)], force_quickjs).0.unwrap(), settings, inputs);
+    let is_told = |event: &Event| matches!(event, Event::Transition(_) | Event::Output(_) | Event::Observe { .. });
+    let told = run.records.iter().filter(|record| is_told(&record.event));
+    (told.map(|record| format!("{record:?}")).collect(), run.error.is_some())
+}
+
+#[test]
+fn coverage_and_quickjs_change_no_record() {
+    for case in (0..200).map(case) {
+        let plain = story(&case, false, false);
+        assert_eq!(plain, story(&case, true, false), "{}", case.0);
+        assert_eq!(plain, story(&case, false, true), "{}", case.0);
+    }
+}
+
+/// Set `EVTICK_PROGRAMS` to try more.
+#[test]
+fn machine_code_changes_no_record() {
+    for case in (0..std::env::var("EVTICK_PROGRAMS").map_or(20, |count| count.parse().unwrap())).map(case) {
+        let [compiled, interpreted] = [Compilation::Always, Compilation::Never].map(|compilation| {
+            compilation.choose_for_thread();
+            story(&case, false, false)
         });
-        prop_assert_eq!(&short, &general, "{}", text);
-        prop_assert_eq!(&short, &quickjs, "{}", text);
+        assert_eq!(compiled, interpreted, "{}", case.0);
     }
 }

@@ -1,7 +1,8 @@
-//! The quick way through the cases, the usual one and QuickJS agree on random atomics.
+//! The interpreter, machine code and QuickJS agree on random atomics.
 
 use evtick_models::Loader;
 use evtick_runtime::{Diagnostic, Event, Input, Random, Settings, Simulation, Time, Value};
+use evtick_script::Compilation;
 use evtick_xml::Files;
 
 use crate::{atomic, model, outputs};
@@ -179,7 +180,7 @@ impl Writer {
     }
 }
 
-/// The transitions and outputs, and the error that stopped the run. Recording coverage makes it take the usual way.
+/// The transitions and outputs, and the error that stopped the run.
 fn story(loader: Loader, coverage: bool) -> (Vec<String>, Option<Diagnostic>) {
     let mut settings = Settings::default();
     (settings.recording.coverage, settings.recording.variables) = (coverage, true);
@@ -206,12 +207,16 @@ fn assert_every_way_agrees(write: fn(&mut Writer) -> String, least_records: usiz
     for seed in 0..500 {
         let text = write(&mut Writer(Random::new(seed)));
         let loader = || Loader::new(Files::in_memory([("m.xml", text.as_str())]));
-        let (quick, error) = story(loader(), false);
-        assert_eq!((quick.clone(), error.clone()), story(loader(), true), "{text}");
+        Compilation::Never.choose_for_thread();
+        let (plain, error) = story(loader(), false);
+        if seed % 25 == 0 {
+            Compilation::Always.choose_for_thread();
+        }
+        assert_eq!((plain.clone(), error.clone()), story(loader(), true), "{text}");
         // QuickJS has its own words for errors.
         let (scripted, script_error) = story(loader().with_quickjs(), true);
-        assert_eq!((&quick, error.is_some()), (&scripted, script_error.is_some()), "{text}");
-        (records, failures) = (records + quick.len(), failures + usize::from(error.is_some()));
+        assert_eq!((&plain, error.is_some()), (&scripted, script_error.is_some()), "{text}");
+        (records, failures) = (records + plain.len(), failures + usize::from(error.is_some()));
     }
     assert!(records > least_records && failures > 25, "{records} records and {failures} failures show too little");
 }
@@ -227,7 +232,7 @@ fn every_way_gives_the_same_records_from_constants() {
 }
 
 #[test]
-fn a_function_too_large_for_a_plan_still_applies() {
+fn a_large_function_applies() {
     let join = |count: u32, piece: &dyn Fn(u32) -> String| (0..count).map(piece).collect::<String>();
     let cases = join(50, &|it| format!("<case when='value == {it}'><next var='x0' value='{}'/></case>", it * it));
     let choices = join(30, &|it| format!("<next var='x{it}' value='x{it} > {it} ? 1 : x{it} + value'/>"));
