@@ -257,18 +257,3 @@ pub struct Summary {
     /// Each atomic's variables, if they are recorded.
     pub variables: Option<Vec<(Path, Variables)>>,
 }
-
-impl Summary {
-    /// That of a run in which nothing has happened.
-    pub(crate) const EMPTY: Summary = Summary {
-        time: 0.0,
-        last: 0.0,
-        reason: EndReason::Passive,
-        internal: 0,
-        external: 0,
-        confluent: 0,
-        messages: 0,
-        dropped: 0,
-        variables: None,
-    };
-}

@@ -1,6 +1,6 @@
 //! Events that nobody sends or handles.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::BTreeSet;
 
 use evtick_runtime::{Diagnostic, Direction, Place};
 use evtick_statecharts::{Action, ActionKind, Assumption, Attribute, Chart, Delivery, descriptor_matches};
@@ -101,17 +101,16 @@ pub(super) fn lints(chart: &Chart, is_invoked: bool) -> Vec<Diagnostic> {
             .filter(|event| !event.is_empty() && !is_for_host(action, event))
             .map(|event| (event, &action.place))
     });
-    let plain_sends: HashSet<&Place> = chart
-        .actions()
-        .filter(|action| matches!(&action.kind, ActionKind::Send(send) if send.target.is_none()))
-        .map(|action| &action.place)
-        .collect();
+    let is_plain_send = |place: &Place| {
+        let mut here = chart.actions().filter(|action| action.place == *place);
+        here.any(|action| matches!(&action.kind, ActionKind::Send(send) if send.target.is_none()))
+    };
     for (event, place) in arriving.chain(sent).filter(|(event, _)| !forwards && !is_handled(event)).take(200) {
         let warning =
             Diagnostic::warning("unhandled-event", format!("no transition takes the event `{event}`")).at(place);
         warnings.push(match evtick_runtime::closest(event, &descriptors) {
             Some(near) => warning.with_help(format!("one takes `{near}`; is that meant to be the same?")),
-            None if plain_sends.contains(place) => {
+            None if is_plain_send(place) => {
                 warning.with_help(format!("if it is meant for a host program, show it with `--outputs {event}`"))
             }
             None => warning,
