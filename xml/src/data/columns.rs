@@ -3,7 +3,8 @@
 use evtick_runtime::{Diagnostic, Result, Value};
 
 use crate::table::{
-    Calendar, Doubts, MOST_ERRORS, Notation, Row, TableOptions, TimeColumn, Timeline, fold, is_date, is_figure,
+    Calendar, Doubts, MOST_ERRORS, Notation, Row, Stamp, TableOptions, TimeColumn, Timeline, could_be_serial, fold,
+    is_date, is_figure, may_be_number,
 };
 
 pub(super) struct Column<'a> {
@@ -39,7 +40,9 @@ impl<'a> Column<'a> {
     fn text_among_numbers(&self, values: &[Value]) -> Option<Diagnostic> {
         let texts = || values.iter().zip(self.rows).filter_map(|(value, row)| Some((value.as_str()?, row)));
         // A cell in JSON's quotes is meant as text, and the others have a warning of their own.
-        let is_plain = |(text, row): &(&str, &Row)| *text == row.cell(self.index) && !text.starts_with(['#', '{', '[']);
+        let is_plain = |(text, row): &(&str, &Row)| {
+            *text == row.cell(self.index) && !text.starts_with(['#', '{', '[']) && !may_be_number(text)
+        };
         let (text, row) = texts().find(is_plain)?;
         let (numbers, shown) =
             (values.iter().filter(|value| value.as_number().is_some()).count(), Value::from(text).brief());
@@ -55,7 +58,24 @@ impl<'a> Column<'a> {
     }
 
     /// A column of dates, all in ISO 8601, so that a model meets one spelling.
-    pub(super) fn dates(&self, options: &TableOptions, warnings: &mut Vec<Diagnostic>) -> Option<Vec<Value>> {
+    pub(super) fn dates(
+        &self,
+        options: &TableOptions,
+        notation: &Notation,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Option<Vec<Value>> {
+        if self.may_hold_serial_dates(notation) {
+            let reader = TimeColumn::new(options, None);
+            let stamps = self.rows.iter().map(|row| reader.date(row.cell(self.index), notation).ok().flatten());
+            if reader.has_dates() {
+                return Some(spell_dates(&stamps.collect::<Vec<_>>()));
+            }
+            let message =
+                format!("the column `{}` looks like a spreadsheet's serial dates, but is read as numbers", self.key);
+            let warning = Diagnostic::warning("dates-as-numbers", message).at(&self.cells().next()?.0.place());
+            warnings.push(warning.with_help(format!("if they are dates, give {}", options.spell("dates", "serial"))));
+            return None;
+        }
         // `1.2.10` is more likely a version.
         let is_version =
             |cell: &str| cell.contains('.') && !cell.contains(':') && cell.split('.').all(|part| part.len() < 4);
@@ -67,15 +87,39 @@ impl<'a> Column<'a> {
         let stamps =
             self.rows.iter().map(|row| calendar.read(row.cell(self.index)).map_err(|error| error.at(&row.place())));
         match stamps.collect::<Result<Vec<_>>>() {
-            Ok(stamps) => {
-                let with_time = !stamps.iter().flatten().all(|stamp| stamp.is_whole_day());
-                Some(stamps.iter().map(|stamp| stamp.map_or(Value::Null, |it| it.to_text(with_time).into())).collect())
-            }
+            Ok(stamps) => Some(spell_dates(&stamps)),
             Err(error) => {
                 warnings.push(self.stays_as_written(&error));
                 None
             }
         }
+    }
+
+    /// The numbers alone could be anything, so the heading must speak of a time too.
+    fn may_hold_serial_dates(&self, notation: &Notation) -> bool {
+        const WORDS: [&str; 16] = [
+            "at",
+            "begin",
+            "closed",
+            "created",
+            "day",
+            "deadline",
+            "due",
+            "end",
+            "on",
+            "opened",
+            "since",
+            "start",
+            "timestamp",
+            "until",
+            "updated",
+            "when",
+        ];
+        let heading = self.key.to_lowercase();
+        let is_of_time =
+            heading.contains("date") || heading.split(|c: char| !c.is_alphabetic()).any(|word| WORDS.contains(&word));
+        let is_serial = |cell| notation.read(cell).ok().flatten().is_some_and(could_be_serial);
+        is_of_time && self.cells().all(|(_, cell)| is_serial(cell))
     }
 
     fn stays_as_written(&self, error: &Diagnostic) -> Diagnostic {
@@ -85,13 +129,15 @@ impl<'a> Column<'a> {
     }
 }
 
-/// As `5 kg`, `12%`, `$3`, and an accountant's `(4)` and `4-`.
+fn spell_dates(stamps: &[Option<Stamp>]) -> Vec<Value> {
+    let with_time = !stamps.iter().flatten().all(|stamp| stamp.is_whole_day());
+    stamps.iter().map(|stamp| stamp.map_or(Value::Null, |stamp| stamp.to_text(with_time).into())).collect()
+}
+
+/// As `5 kg`, `12%` and `$3`.
 fn has_unit(text: &str) -> bool {
     let word = text.rsplit_once(' ').filter(|(_, unit)| unit.len() <= 4 && unit.chars().all(char::is_alphabetic));
-    let number = word
-        .map_or(text, |(number, _)| number)
-        .trim_matches(['%', '$', '€', '£', '¥', '(', ')', ' '])
-        .trim_end_matches('-');
+    let number = word.map_or(text, |(number, _)| number).trim_matches(['%', '$', '€', '£', '¥', ' ']);
     number != text && is_figure(number)
 }
 

@@ -39,7 +39,7 @@ pub(super) fn read(
     let (mut doubts, mut errors, mut values) = (Doubts::default(), Vec::new(), Vec::new());
     for column in &named {
         let read = times.take_if(|(index, _)| *index == column.index).map(|(_, seconds)| seconds);
-        let read = read.or_else(|| column.dates(options, warnings));
+        let read = read.or_else(|| column.dates(options, &notation, warnings));
         values.push(read.unwrap_or_else(|| column.values(&notation, &mut doubts, &mut errors, warnings)).into_iter());
     }
     if !errors.is_empty() {

@@ -10,13 +10,15 @@ mod timeline;
 mod values;
 mod workbook;
 
-pub(crate) use dates::Calendar;
 pub use dates::is_date;
+pub(crate) use dates::{Calendar, Stamp};
 pub use grid::{Grid, Row};
 pub use numbers::Notation;
+pub(crate) use numbers::may_be_number;
 pub use options::{TableOptions, Wording};
 pub use sheet::{Sheet, is_workbook};
 pub use time::{Unit, parse_time, require_time};
+pub(crate) use timeline::could_be_serial;
 pub use timeline::{Moment, TimeColumn, Timeline};
 pub use values::{Doubts, json_or_text, unreadable_json};
 

@@ -39,6 +39,21 @@ fn spelling(cell: &str) -> Option<Spelling> {
     })
 }
 
+/// The number in a cell that is typed in the full-width digits of East Asian keyboards.
+pub(super) fn full_width_number(cell: &str) -> Option<f64> {
+    let narrow = |c: char| matches!(c, '－' | '．' | '０'..='９').then(|| char::from_u32(u32::from(c) - 0xfee0))?;
+    cell.contains(|c| narrow(c).is_some()).then_some(())?;
+    let text: String = cell.chars().map(|c| narrow(c).unwrap_or(c)).collect();
+    serde_json::from_str(&text).ok()
+}
+
+/// Whether the cell is a number only by some custom: `1,5` between commas, an accountant's `(4)` or `4-`, or `NaN`.
+pub(crate) fn may_be_number(cell: &str) -> bool {
+    let negated = cell.strip_suffix('-').or_else(|| cell.strip_prefix('(')?.strip_suffix(')'));
+    negated.map_or(cell.contains(',') && looks_like_number(cell), looks_like_number)
+        || matches!(cell.trim_start_matches('-'), "NaN" | "nan" | "inf" | "Inf" | "Infinity")
+}
+
 /// Whether a person would take the cell for a number.
 pub(super) fn looks_like_number(cell: &str) -> bool {
     cell.starts_with(|c: char| c.is_ascii_digit() || "-−+.,".contains(c)) && spelling(cell).is_some()
@@ -98,7 +113,7 @@ impl Notation {
     }
 
     /// The number in a cell, if it holds one.
-    pub(super) fn read(&self, cell: &str) -> Result<Option<f64>> {
+    pub(crate) fn read(&self, cell: &str) -> Result<Option<f64>> {
         if cell.bytes().all(|c| c.is_ascii_digit()) {
             return Ok(cell.parse().ok());
         }

@@ -88,7 +88,8 @@ impl<'a> TimeColumn<'a> {
         (is_compact && self.options.dates == Some(DateForm::YEAR_FIRST)).then(|| format!("{cell}T"))
     }
 
-    fn date(&self, cell: &str, notation: &Notation) -> Result<Option<Stamp>> {
+    /// The date in a cell, if it holds one.
+    pub(crate) fn date(&self, cell: &str, notation: &Notation) -> Result<Option<Stamp>> {
         if let Some(date) = self.compact_date(cell) {
             return self
                 .calendar
@@ -121,7 +122,7 @@ impl<'a> TimeColumn<'a> {
         // Such as noon, which is 43200.
         let are_round = seconds.clone().all(|seconds| seconds % 10.0 == 0.0);
         let (kind, form) = match (least, most) {
-            (36_526.0.., ..51_136.0) if most - least < 1100.0 && !are_round => {
+            _ if could_be_serial(least) && could_be_serial(most) && most - least < 1100.0 && !are_round => {
                 ("a spreadsheet's serial dates", "serial")
             }
             (19_700_101.0.., ..21_000_000.0) if seconds.clone().all(could_be_compact_date) => ("dates", "ymd"),
@@ -136,6 +137,11 @@ impl<'a> TimeColumn<'a> {
         );
         Some(warning.with_help(format!("if they are dates, give {option}; if not, name the column `time (s)`")))
     }
+}
+
+/// Whether a spreadsheet would take the number for a date of the years 2000 to 2039.
+pub(crate) fn could_be_serial(number: f64) -> bool {
+    (36_526.0..51_136.0).contains(&number)
 }
 
 fn could_be_compact_date(number: f64) -> bool {

@@ -3,7 +3,7 @@
 use evtick_runtime::{Diagnostic, Place, Result, Value};
 
 use super::Notation;
-use super::numbers::{looks_like_number, unmistakable_number};
+use super::numbers::{full_width_number, looks_like_number, may_be_number, unmistakable_number};
 use super::workbook::UNCALCULATED;
 
 const SHEET_ERRORS: [&str; 10] =
@@ -53,7 +53,7 @@ impl Doubts {
             _ => json_or_text(cell)?,
         };
         if value.as_str() == Some(cell)
-            && let Some(number) = looks_like_number(cell).then(|| unmistakable_number(cell)).flatten()
+            && let Some(number) = plain_number(cell)
         {
             return Ok(number.into());
         }
@@ -74,9 +74,9 @@ impl Doubts {
             self.add("error-cell", place, || (text("stands for a formula that was saved without its result"), help));
         } else if SHEET_ERRORS.contains(&written) {
             self.add("error-cell", place, || (text("is a spreadsheet's error"), "mend the formula, or empty the cell"));
-        } else if written.contains(',') && looks_like_number(written) {
-            let help = "write a number with a decimal point and no groups, or save the table with semicolons";
-            self.add("number-as-text", place, || (text("may be a number or a list"), help));
+        } else if may_be_number(written) {
+            let help = "write a number as in -1234.5, and leave a cell empty for null";
+            self.add("number-as-text", place, || (text("is not plainly a number"), help));
         }
     }
 
@@ -104,6 +104,10 @@ impl Doubts {
             at += if bytes[at] == b'\\' { 2 } else { length.max(1) };
         }
     }
+}
+
+fn plain_number(cell: &str) -> Option<f64> {
+    if looks_like_number(cell) { unmistakable_number(cell) } else { full_width_number(cell) }
 }
 
 fn mend_json(written: &str) -> &'static str {

@@ -63,7 +63,10 @@ fn the_delimiter_is_the_one_that_fits_the_header() {
 fn numbers_are_read_where_they_can_be_nothing_else() {
     let cell =
         |text: &str| shown("t.csv", format!("a,b\n\"{text}\",0")).replace(r#"[{"a":"#, "").replace(r#","b":0}]"#, "");
-    assert_eq!([".5", "−3", "1,234.5", "1\u{a0}234", "1E+03"].map(cell), ["0.5", "-3", "1234.5", "1234", "1000"]);
+    assert_eq!(
+        [".5", "−3", "1,234.5", "1\u{a0}234", "1E+03", "１２．５"].map(cell),
+        ["0.5", "-3", "1234.5", "1234", "1000", "12.5"]
+    );
     assert_eq!(
         ["007", "+49", "10.0.0.1", "1.2.10"].map(cell),
         [r#""007""#, r#""+49""#, r#""10.0.0.1""#, r#""1.2.10""#]
@@ -77,6 +80,8 @@ fn what_may_be_misread_gives_a_warning() {
         ("a,b\nx,5 kg\ny,6 kg", "text-among-numbers"),
         ("a,b\nx,#DIV/0!", "error-cell"),
         ("a,b\nx,\"1,5\"", "number-as-text"),
+        ("a,b\nx,(80)\ny,1", "number-as-text"),
+        ("a,due\nx,46095", "dates-as-numbers"),
         ("a,b\nx,{'id': 2}", "near-json"),
         ("a,b\nx,9007199254740993", "long-number"),
         ("{\"a\": [12345678901234567890]}", "long-number"),
@@ -121,6 +126,7 @@ fn times_come_in_seconds_and_other_dates_in_one_spelling() {
     assert_refused("t.csv", table, &["t.csv:2", "ambiguous", "`#dates=dmy`"]);
     assert_eq!(shown("t.csv#start=2026-03-01&time_column=at", "at\n2026-03-01 00:01"), r#"[{"at":60}]"#);
     assert_eq!(shown("t.csv", "time,n\n2 min,1\n1:00:00,2"), r#"[{"time":120,"n":1},{"time":3600,"n":2}]"#);
+    assert_eq!(shown("t.csv#dates=serial", "due,pay\n46095,46095"), r#"[{"due":"2026-03-14","pay":46095}]"#);
     assert_eq!(shown("t.csv", "time,n\nmorning,1"), r#"[{"time":"morning","n":1}]"#);
     assert_eq!(shown("t.csv", "at\n2026-03-01 08:00+01:00"), r#"[{"at":"2026-03-01T07:00:00Z"}]"#);
 }
