@@ -115,6 +115,7 @@ class Model:
         *,
         until: float | None = None,
         inputs: Inputs = (),
+        input_options: Mapping[str, object] | None = None,
         seed: int = 0,
         replication: int = 0,
         resolution: float = 1e-9,
@@ -123,20 +124,26 @@ class Model:
         records: bool = True,
         variables: bool = False,
         measures: bool = False,
+        steps: bool = False,
     ) -> Simulation:
         """A run that has not started.
 
-        `inputs` is a CSV or JSON Lines file, a DataFrame with such a file's columns, or rows of time, port and perhaps
-        value. `records=False` keeps only the end; `variables` adds the variables, and `measures` samples and levels.
+        `inputs` is a file of inputs, a DataFrame with such a file's columns, or rows of time, port and perhaps value.
+        `input_options` say how to read a file, as in `{"time_column": "Created", "port": "job"}`.
+        `records=False` keeps only the end; `variables` adds the variables, `measures` samples and levels, and `steps`
+        the microsteps of charts.
         """
         if engine not in ("flat", "protocol"):
             raise ValueError(f"the engine is 'flat' or 'protocol', not {engine!r}")
         timing = {"until": until, "resolution": resolution, "seed": seed, "replication": replication}
-        recording = {"records": records, "variables": variables, "measures": measures}
+        recording = {"records": records, "variables": variables, "measures": measures, "steps": steps}
         machinery = {"protocol": engine == "protocol" or threads > 1, "threads": threads}
         native = _native.Simulation(self._native, {**timing, **recording, **machinery})
         if isinstance(inputs, str | os.PathLike):
-            native.feed_file(os.fspath(inputs))
+            words = {key: _word(value) for key, value in (input_options or {}).items()}
+            warn(native.feed_file(os.fspath(inputs), words))
+        elif input_options:
+            raise ValueError("input_options are for a file of inputs")
         else:
             native.feed([_input(*row) for row in _rows(inputs)])
         return Simulation(native)
@@ -157,6 +164,10 @@ class Model:
         return f"<evtick.Model {self.name}>"
 
 
+def _word(value: object) -> str:
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
 def _rows(inputs: Any) -> Iterable[Sequence[Any]]:
     if not hasattr(inputs, "columns"):
         return list(inputs)
@@ -168,8 +179,22 @@ def _input(time: float, port: str, value: object = None) -> tuple[float, str, ob
     return float(time), port, value
 
 
-def load(file: File, parameters: Mapping[str, object] | None = None) -> Model:
-    """The model in a file of any kind, or `lib:NAME`, with values for its parameters."""
-    native = _native.Model(os.fspath(file), list((parameters or {}).items()))
+def load(
+    file: File,
+    parameters: Mapping[str, object] | None = None,
+    *,
+    outputs: str | Iterable[str] = (),
+    host: File | Iterable[File] = (),
+    assume: str | Iterable[str] = (),
+) -> Model:
+    """The model in a file of any kind, or `lib:NAME`, with values for its parameters.
+
+    `outputs`, `host` and `assume` are the options of `evtick run` for charts that were written for other engines.
+    """
+    arguments = list((parameters or {}).items())
+    for name, given in {"outputs": outputs, "host": host, "assume": assume}.items():
+        if texts := [os.fspath(text) for text in ([given] if isinstance(given, str | os.PathLike) else given)]:
+            arguments.append((f"ev:{name}", texts))
+    native = _native.Model(os.fspath(file), arguments)
     warn(native.warnings)
     return Model(native)

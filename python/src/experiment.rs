@@ -14,6 +14,29 @@ use crate::convert::{self, diagnostics_json, raise, raise_all};
 /// A point and a replication.
 type Key = (usize, u64);
 
+/// Changes to the scenario.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Overrides {
+    until: Option<f64>,
+    seed: Option<u64>,
+    replications: Option<u64>,
+}
+
+impl Overrides {
+    fn apply(self, scenario: &mut Scenario) -> PyResult<()> {
+        scenario.until = self.until.or(scenario.until);
+        scenario.settings.seed = self.seed.unwrap_or(scenario.settings.seed);
+        scenario.replications = self.replications.unwrap_or(scenario.replications);
+        if scenario.replications == 0 {
+            return Err(PyValueError::new_err("replications must be 1 or more"));
+        } else if scenario.warmup > 0.0 && scenario.until.is_some_and(|until| until <= scenario.warmup) {
+            return Err(PyValueError::new_err("until must be later than the scenario's warm-up"));
+        }
+        Ok(())
+    }
+}
+
 #[pyclass(frozen, module = "evtick._native")]
 pub(crate) struct Experiment {
     experiment: evtick::experiments::Experiment,
@@ -34,6 +57,7 @@ impl Experiment {
         py: Python<'_>,
         file: &str,
         parameters: Vec<(String, Bound<'_, PyAny>)>,
+        overrides: Overrides,
         sources: Option<BTreeMap<String, Vec<u8>>>,
         folder: Option<PathBuf>,
     ) -> PyResult<Experiment> {
@@ -42,6 +66,7 @@ impl Experiment {
         for (name, value) in parameters {
             scenario.set(Name::new(&name), convert::value(&value)?);
         }
+        overrides.apply(&mut scenario)?;
         let experiment = py.detach(|| evtick::experiments::Experiment::new(scenario)).map_err(raise_all)?;
         let results =
             folder.map_or_else(|| Ok(Results::new(&experiment)), |folder| Results::in_folder(&experiment, &folder));
@@ -49,7 +74,9 @@ impl Experiment {
     }
 
     fn warnings(&self) -> String {
-        diagnostics_json(&[self.experiment.warnings(), self.results().warnings()].concat())
+        diagnostics_json(
+            &[&self.experiment.scenario().warnings, self.experiment.warnings(), self.results().warnings()].concat(),
+        )
     }
 
     fn sources(&self) -> BTreeMap<String, Vec<u8>> {
@@ -68,7 +95,7 @@ impl Experiment {
         self.experiment.pending(&self.results()).into_iter().map(|run| (run.point, run.replication)).collect()
     }
 
-    /// Does `runs` on `jobs` threads, and calls `take` with each result as JSON. An exception stops them.
+    /// Does `runs` on `jobs` threads, or on all cores for 0, and calls `take` with each result as JSON. An exception stops them.
     fn run(&self, py: Python<'_>, runs: Vec<Key>, jobs: usize, take: Py<PyAny>) -> PyResult<()> {
         let runs: Vec<Run> = runs.into_iter().map(|(point, replication)| Run::new(point, replication)).collect();
         let mut exception = None;
@@ -90,12 +117,12 @@ impl Experiment {
         self.results().add(result).map_err(raise)
     }
 
-    /// Saves the summary in the folder, if there is one, and returns it as JSON with every run.
-    fn finish(&self) -> PyResult<Vec<u8>> {
+    /// Saves the summary in the folder, if there is one, and returns it as JSON with every run, and its warnings.
+    fn finish(&self) -> PyResult<(Vec<u8>, String)> {
         let (results, mut json) = (self.results(), Vec::new());
         let summary = self.experiment.summarise(&results);
         results.save_summary(&summary).map_err(raise)?;
         summary.write_json(&mut json, true)?;
-        Ok(json)
+        Ok((json, diagnostics_json(&summary.doubts(self.experiment.scenario()))))
     }
 }

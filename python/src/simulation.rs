@@ -1,8 +1,10 @@
 //! A run. It cannot move between threads, so it has one of its own, and Python waits for that without the GIL.
 
+use std::collections::BTreeMap;
 use std::sync::mpsc::{Sender, channel};
 use std::time::{Duration, Instant};
 
+use evtick::experiments::{InputReader, Inputs, TableOptions};
 use evtick::{Diagnostic, Engine, Event, Input, JsonLines, Record, Recording, Resolution, Settings, Time, Value};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
@@ -69,6 +71,7 @@ struct Options {
     records: bool,
     variables: bool,
     measures: bool,
+    steps: bool,
 }
 
 impl Options {
@@ -80,6 +83,7 @@ impl Options {
         settings.engine = if self.protocol { Engine::Protocol } else { Engine::Flat };
         settings.recording = if self.records { Recording::default() } else { Recording::NOTHING };
         (settings.recording.variables, settings.recording.measures) = (self.variables, self.measures);
+        settings.recording.steps = self.steps;
         Ok(settings)
     }
 }
@@ -127,11 +131,19 @@ impl Simulation {
         })
     }
 
-    fn feed_file(&self, py: Python<'_>, file: String) -> PyResult<()> {
-        let inputs = py
-            .detach(|| evtick::experiments::read_inputs(&evtick::Files::on_disk(), &file))
-            .map_err(convert::raise_all)?;
-        self.ask(py, move |session| inputs.iter().try_for_each(|input| input.feed(&mut session.simulation).map(drop)))
+    /// Returns the warnings about the file.
+    fn feed_file(&self, py: Python<'_>, file: String, options: BTreeMap<String, String>) -> PyResult<String> {
+        let (mut reader, mut table) = (InputReader::default(), TableOptions::default());
+        options.iter().try_for_each(|(key, value)| table.set(key, value)).map_err(raise)?;
+        let read = py.detach(|| {
+            reader.read(&evtick::Files::on_disk(), &file, &table);
+            reader.finish()
+        });
+        let Inputs { messages, warnings, .. } = read.map_err(convert::raise_all)?;
+        self.ask(py, move |session| {
+            messages.iter().try_for_each(|input| input.feed(&mut session.simulation).map(drop))
+        })?;
+        Ok(diagnostics_json(&warnings))
     }
 
     fn step(&self, py: Python<'_>) -> PyResult<bool> {

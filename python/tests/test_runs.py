@@ -73,3 +73,22 @@ def test_an_endless_run_lets_other_threads_work_and_can_be_interrupted():
 def test_a_model_shows_its_diagram(examples):
     svg = ElementTree.fromstring(evtick.load(examples / "gpt" / "processor.scxml")._repr_svg_())
     assert {element.get("data-state") for element in svg.iter()} == {None, "idle", "busy"}
+
+
+def test_a_foreign_chart_and_a_dated_table_take_their_options(tmp_path):
+    (tmp_path / "m.scxml").write_text(
+        "<scxml xmlns='http://www.w3.org/2005/07/scxml' version='1.0'>"
+        "<state id='a'><transition event='call'>"
+        "<send event='ring'><content expr='volume()'/></send></transition></state></scxml>"
+    )
+    (tmp_path / "host.js").write_text("function volume() { return 7; }")
+    (tmp_path / "calls.csv").write_text("Created,Agent\n2026-03-01 08:00,Ann\n2026-03-01 08:05,Bo\n")
+    model = evtick.load(tmp_path / "m.scxml", outputs="ring", host=tmp_path / "host.js")
+    with pytest.warns(evtick.EvtickWarning, match="Agent"):
+        run = model.run(inputs=tmp_path / "calls.csv", input_options={"time_column": "Created", "port": "call"})
+    assert [(output["t"], output["port"], output["value"]) for output in run.outputs] == [
+        (0, "ring", 7),
+        (300, "ring", 7),
+    ]
+    steps = [record for record in model.run(inputs=[(1, "call")], steps=True).records if record["kind"] == "step"]
+    assert steps[-1]["t"] == 1
