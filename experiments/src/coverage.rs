@@ -73,6 +73,8 @@ fn chart_items(chart: &Chart) -> (Vec<Covered<Name>>, Vec<Covered<u32>>) {
     let states = chart.states().iter().filter(|state| state.parent.is_some() && !state.kind.is_history());
     let transitions = (0..)
         .zip(chart.transitions())
+        // Imported UML does its housekeeping in transitions of the whole chart, which its author never drew.
+        .filter(|(_, transition)| transition.source != 0 || !transition.targets.is_empty())
         .map(|(number, transition)| Covered::new(number, transition_label(chart, transition), &transition.place));
     (states.map(|state| Covered::new(state.id, state.id, &state.place)).collect(), transitions.collect())
 }

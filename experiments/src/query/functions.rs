@@ -62,7 +62,7 @@ fn require_state<'a>(path: &str, state: &str, models: impl Iterator<Item = &'a M
     Err(Diagnostic::error(format!("{} has no state `{state}`", owner(path))).suggest(state, known))
 }
 
-impl View<'_> {
+impl<'a> View<'a> {
     pub(super) fn call(&mut self, function: Function, arguments: &[Value]) -> Result<Value> {
         let misuse = || {
             let usage = FUNCTIONS.iter().find(|entry| entry.0 == function).map_or("", |entry| entry.2);
@@ -102,7 +102,7 @@ impl View<'_> {
         })
     }
 
-    fn find(&self, text: &str) -> Result<(Path, &Model)> {
+    fn find(&self, text: &str) -> Result<(Path, &'a Model)> {
         let path = self.simulation.find(text).map_err(|error| match self.simulation.find(&format!("{text}[0]")) {
             Ok(first) => error.with_help(format!("it is an array; pick a member, such as `{first}`")),
             Err(_) => error,
@@ -111,8 +111,9 @@ impl View<'_> {
         Ok((path, model))
     }
 
-    fn is_in(&self, text: &str, state: &str) -> Result<bool> {
+    fn is_in(&mut self, text: &str, state: &str) -> Result<bool> {
         let (path, model) = self.find(text)?;
+        self.observer.note_read(&path);
         let Some(leaves) = self.simulation.states(&path) else {
             let error = Diagnostic::error(format!("{} is a coupled model, and only atomics have states", owner(text)));
             return Err(error.with_help("give the path of an atomic first, as in In('cpu[0]', 'busy')"));

@@ -3,6 +3,8 @@
 mod functions;
 mod names;
 mod observer;
+mod twin;
+mod watch;
 
 use evtick_runtime::{Context, Diagnostic, Place, Recording, Result, Simulation, Time, Value};
 use evtick_script::{
@@ -12,6 +14,7 @@ use evtick_script::{
 use functions::{FUNCTIONS, Function, MOMENTS, PERCENTILES};
 use names::{Need, View};
 pub use observer::Observer;
+pub(crate) use watch::Watch;
 
 use crate::Formula;
 
@@ -135,6 +138,13 @@ impl Query {
 
     pub(crate) fn counts_messages(&self) -> bool {
         self.calls(&[Function::Sent, Function::Received])
+    }
+
+    /// Whether its value can change only with a transition of an atomic that it reads, or with the structure.
+    fn is_steady(&self) -> bool {
+        let is_timely = |used: &Reference| matches!(&*used.name, "sim" | "Date");
+        let are_calls_steady = self.functions.iter().all(|call| matches!(call.1, Function::In | Function::Part));
+        are_calls_steady && !self.references.iter().any(is_timely)
     }
 
     /// Whether it reads samples or levels.

@@ -8,7 +8,8 @@ use super::observer::{Directory, Group, Observer};
 /// A value that is reached by its members may lie this deep.
 const MOST_MEMBERS: usize = 40;
 
-const SIM_FIELDS: [&str; 8] = ["now", "last", "internal", "external", "confluent", "messages", "seed", "replication"];
+const SIM_FIELDS: [&str; 9] =
+    ["now", "last", "internal", "external", "confluent", "messages", "dropped", "seed", "replication"];
 
 /// What an expression reads of a name or member: all of it, or some of its members.
 #[derive(Debug)]
@@ -74,7 +75,8 @@ impl<'a> View<'a> {
             return Ok(Value::object([("now", now)]));
         }
         let run = self.simulation.summary();
-        let counts = [run.internal, run.external, run.confluent, run.messages, settings.seed, settings.replication];
+        let counts =
+            [run.internal, run.external, run.confluent, run.messages, run.dropped, settings.seed, settings.replication];
         Ok(Value::object(SIM_FIELDS.into_iter().zip([now, run.last.into()].into_iter().chain(counts.map(Value::from)))))
     }
 
@@ -91,6 +93,7 @@ impl<'a> View<'a> {
                 .unwrap_or_else(|| self.array(group, need))
                 .map(Some);
         }
+        self.observer.note_read(path);
         let variable = self.simulation.variable(path, need.key).inspect(|_| self.observer.involve(path));
         let argument = || self.arguments(path).iter().find(|argument| argument.0 == need.key);
         Ok(variable.or_else(|| argument().map(|argument| argument.1.clone())))
@@ -160,6 +163,7 @@ impl<'a> View<'a> {
     pub(super) fn whole_model(&mut self, path: &Path, depth: usize) -> Result<Value> {
         if let Some(snapshot) = self.simulation.snapshot(path) {
             self.observer.involve(path);
+            self.observer.note_read(path);
             return Ok(Value::object(snapshot.variables));
         }
         if depth == MOST_MEMBERS {

@@ -26,6 +26,13 @@ pub struct Observer {
     pub(super) keys_met: Option<Vec<Value>>,
     /// What has been asked about at each path, and where first.
     asked: Vec<(String, Subject, Place)>,
+    /// The number of transitions and changes of the structure so far.
+    pub(super) changes: u64,
+    /// That number after the latest transition of each atomic, by its id, and after the latest change of the structure.
+    changed_at: Vec<u64>,
+    restructured_at: u64,
+    /// The ids of the models whose states or variables evaluations have read, while that is of interest.
+    pub(super) models_read: Option<Vec<usize>>,
     unread: Vec<Record>,
 }
 
@@ -98,6 +105,10 @@ impl Observer {
             key: None,
             keys_met: None,
             asked: Vec::new(),
+            changes: 0,
+            changed_at: Vec::new(),
+            restructured_at: 0,
+            models_read: None,
             unread: Vec::new(),
         }
     }
@@ -117,11 +128,29 @@ impl Observer {
         let id = record.model.id();
         match &record.event {
             Event::Output(message) if self.counts_messages => self.messages.push((id, Direction::Output, message.port)),
-            Event::Transition(transition) if self.counts_messages => {
-                self.messages.extend(transition.inputs.iter().map(|message| (id, Direction::Input, message.port)));
+            Event::Transition(transition) => {
+                self.changes += 1;
+                self.changed_at.resize(self.changed_at.len().max(id + 1), 0);
+                self.changed_at[id] = self.changes;
+                if self.counts_messages {
+                    self.messages.extend(transition.inputs.iter().map(|message| (id, Direction::Input, message.port)));
+                }
+            }
+            Event::Joined | Event::Left => {
+                self.changes += 1;
+                self.restructured_at = self.changes;
             }
             _ => {}
         }
+    }
+
+    /// Whether neither this model nor the structure has changed since the count of changes was `then`.
+    pub(super) fn is_still_since(&self, id: usize, then: u64) -> bool {
+        self.changed_at.get(id).is_none_or(|&changed| changed <= then) && self.restructured_at <= then
+    }
+
+    pub(super) fn note_read(&mut self, path: &Path) {
+        self.models_read.iter_mut().for_each(|read| read.push(path.id()));
     }
 
     /// Notes that an input on `port` reaches a coupled root at this instant, which no record tells.

@@ -3,7 +3,7 @@
 use evtick_runtime::{Diagnostic, EndReason, Place, Record, Recording, Result, Simulation, Time, Value};
 
 use super::sequence::Sequence;
-use crate::query::Involved;
+use crate::query::{Involved, Watch};
 use crate::{Check, Expectation, Observer, Query, When};
 
 /// Why an expectation failed in one run.
@@ -30,33 +30,33 @@ impl Scene<'_> {
         self.simulation.settings().resolution.seconds(instant).into()
     }
 
-    fn holds(&mut self, query: &mut Query, now: Time) -> Checked<bool> {
-        query.holds(self.simulation, self.observer, now).map_err(|error| breach(error, now, Involved::default()))
+    fn holds(&mut self, watch: &mut Watch, now: Time) -> Checked<bool> {
+        watch.holds(self.simulation, self.observer, now).map_err(|error| breach(error, now, Involved::default()))
     }
 
-    fn blame(&mut self, query: &mut Query, now: Time, message: String) -> Box<Breach> {
-        breach(Diagnostic::error(message), now, query.involved(self.simulation, self.observer, now))
+    fn blame(&mut self, watch: &mut Watch, now: Time, message: String) -> Box<Breach> {
+        breach(Diagnostic::error(message), now, watch.query.involved(self.simulation, self.observer, now))
     }
 
-    fn require(&mut self, query: &mut Query, now: Time) -> Checked {
-        if self.holds(query, now)? {
+    fn require(&mut self, watch: &mut Watch, now: Time) -> Checked {
+        if self.holds(watch, now)? {
             return Ok(());
         }
-        Err(self.blame(query, now, format!("it is false at time {}", self.seconds(now))))
+        Err(self.blame(watch, now, format!("it is false at time {}", self.seconds(now))))
     }
 }
 
 enum Kind<'a> {
-    At(Query, Time),
-    Always(Query),
-    End(Query),
+    At(Watch, Time),
+    Always(Watch),
+    End(Watch),
     Outputs(Sequence<'a>),
     Response(Box<Response>),
 }
 
 struct Response {
-    after: Query,
-    that: Query,
+    after: Watch,
+    that: Watch,
     within: Time,
     was_triggered: bool,
     /// The earliest trigger that has had no response.
@@ -122,12 +122,12 @@ impl<'a> Monitor<'a> {
         let time =
             |seconds| simulation.settings().resolution.time(seconds).map_err(|error| error.at(&expectation.place));
         let kind = match &expectation.check {
-            Check::Holds { that, when: When::At(at) } => Kind::At(Query::of(that)?, time(*at)?),
-            Check::Holds { that, when: When::Always } => Kind::Always(Query::of(that)?),
-            Check::Holds { that, when: When::End } => Kind::End(Query::of(that)?),
+            Check::Holds { that, when: When::At(at) } => Kind::At(Watch::once(that)?, time(*at)?),
+            Check::Holds { that, when: When::Always } => Kind::Always(Watch::of(that)?),
+            Check::Holds { that, when: When::End } => Kind::End(Watch::once(that)?),
             Check::Outputs { from, port, sequence } => Kind::Outputs(Sequence::new(from, *port, sequence, simulation)),
             Check::Response { after, that, within } => {
-                let (after, that, within) = (Query::of(after)?, Query::of(that)?, time(*within)?);
+                let (after, that, within) = (Watch::of(after)?, Watch::of(that)?, time(*within)?);
                 Kind::Response(Box::new(Response { after, that, within, was_triggered: false, waiting_since: None }))
             }
         };

@@ -1,3 +1,6 @@
+use evtick_experiments::{Observer, Query};
+use evtick_runtime::Time;
+
 use crate::common::{assert_mentions, chart, line, test};
 
 /// Why the one expectation with these keys fails; empty if it holds. Jobs leave `line` at 25, 35 and 45.
@@ -93,4 +96,48 @@ fn coverage_counts_passing_states_and_adds_up_over_runs() {
     let missed = document.transitions.iter().filter(|transition| transition.count == 0);
     assert_eq!(missed.map(|transition| transition.label.as_str()).collect::<Vec<_>>(), ["a → never on go"]);
     assert_eq!(document.transitions.len(), 3);
+}
+
+#[test]
+fn a_condition_that_is_watched_first_fails_when_a_plain_evaluation_does() {
+    let guest = crate::common::chart(
+        r#"<datamodel><data id="age" expr="0"/></datamodel><state id="here">
+        <transition ev:after="4" target="here"><script>age++</script><if cond="age == 3"><ev:leave/></if></transition></state>"#,
+    );
+    let host = crate::common::chart(&format!(
+        r#"<state id="s"><onentry><ev:join name="guest">{guest}</ev:join></onentry><transition ev:after="7" target="s"/></state>"#
+    ));
+    let model = crate::common::line().replace("<in ", &format!(r#"<part name="host">{host}</part><in "#));
+    for condition in [
+        "!(In('cpu[0]', 'busy') && In('cpu[1]', 'busy'))",
+        "cpu[0].queue.length + cpu[1].queue.length < n - 1 || time > 99",
+        "({ n }).n == 2 && Math.max(gen.sent, 0) < 3 && cpu [0] . queue.length < 9",
+        "sim.now < 20 || In('cpu[1]', 'passive')",
+        "[0, 1].some(i => In('cpu[' + i + ']', 'passive'))",
+        "cpu.every(one => one.queue.length == 0)",
+        "guest.length < 3",
+        "guest[0].age < 9",
+        "In('guest[0]', 'here')",
+        "gen.sent < 2 || gen.no_such.size > 0",
+        "gen.sent < 3 || cpu[0].queue[7].size",
+        "count('guest', 'here') < 2",
+    ] {
+        let keys = format!("until = 60\n[[expect]]\nalways = true\nthat = \"{condition}\"");
+        let scenario = crate::common::read(&model, &keys).unwrap();
+        let mut simulation = scenario.setup(0, 0).unwrap().simulation().unwrap();
+        let mut observer = Observer::new(&simulation, Time::ZERO);
+        let mut query = Query::new(condition, &scenario.expectations[0].place).unwrap();
+        let expected = loop {
+            let now = simulation.next_time().unwrap_or_else(|| panic!("{condition} never fails"));
+            simulation.advance(now, u64::MAX, drop).unwrap();
+            match query.holds(&simulation, &mut observer, now) {
+                Ok(true) => {}
+                Ok(false) => break (simulation.now(), "it is false".to_owned()),
+                Err(error) => break (simulation.now(), error.message().to_owned()),
+            }
+        };
+        let failure = test(&model, &keys, 0).expectations.remove(0).failure.expect(condition);
+        assert!(expected.0 > 0.0 && failure.time == expected.0, "{condition}: {failure:?}, not {expected:?}");
+        assert_mentions(failure.error, &[&expected.1]);
+    }
 }

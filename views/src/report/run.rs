@@ -191,5 +191,6 @@ fn totals(simulation: &Simulation, failure: Option<&Diagnostic>) -> Json {
         "external": summary.external,
         "confluent": summary.confluent,
         "messages": summary.messages,
+        "dropped": summary.dropped,
     })
 }

@@ -21,12 +21,13 @@ const ENDINGS = {
 };
 
 /** @param {Run} run */
-function outcome({ end, totals: { reason, internal, external, confluent, messages } }) {
+function outcome({ end, totals: { reason, internal, external, confluent, messages, dropped } }) {
   const kinds = Object.entries({ internal, external, confluent }).map(
     ([kind, number]) => `${number.toLocaleString("en")} ${kind}`,
   );
   const transitions = `${count(internal + external + confluent, "transition")} (${kinds.join(", ")})`;
-  return html("p", {}, `${ENDINGS[reason]} ${end}, after ${transitions} and ${count(messages, "message")}.`);
+  const lost = dropped > 0 && ` It dropped ${count(dropped, "message")} for parts that had left.`;
+  return html("p", {}, `${ENDINGS[reason]} ${end}, after ${transitions} and ${count(messages, "message")}.`, lost);
 }
 
 /** @param {Run} run */

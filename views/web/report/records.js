@@ -28,7 +28,8 @@
  * @property {number} end
  * @property {boolean} hasSignals
  * @property {boolean} arePlotsChosen
- * @property {{reason: string, internal: number, external: number, confluent: number, messages: number}} totals
+ * @property {{reason: string, internal: number, external: number, confluent: number, messages: number,
+ *   dropped: number}} totals
  * @property {Model[]} models
  * @property {string[]} diagrams
  * @property {Coverage[]} coverage

@@ -20,10 +20,9 @@ const COORDINATOR = -2;
 function messagesOfCycle(run, entries) {
   const [time, cycle] = entries[0];
   const outputs = entries.filter(([, , model, kind]) => kind === "output" && run.models[model].totals);
-  const leavers = entries.filter((entry) => entry[3] === "left").map((entry) => entry[2]);
   /** The sends that each delivery can have come from. @type {Map<string, object[]>} */
   const expected = new Map();
-  const sends = outputs.map(([, , from, , [message, receivers]]) => ({ from, message, receivers: [...receivers] }));
+  const sends = outputs.map(([, , from, , [message, receivers]]) => ({ from, message, receivers }));
   for (const send of sends) {
     for (const key of send.receivers.map(([to, port, value = send.message[1]]) => JSON.stringify([to, port, value]))) {
       if (!expected.get(key)?.push(send)) expected.set(key, [send]);
@@ -34,12 +33,7 @@ function messagesOfCycle(run, entries) {
   for (const [, , to, kind, particulars] of entries) {
     for (const [port, value] of isTransition(kind) ? particulars[2] : []) {
       if (expected.get(JSON.stringify([to, port, value]))?.pop()) continue;
-      // The routes of a part that left in this cycle were gone before the report could ask for them.
-      const send = sends.find(
-        ({ from, message }) => message[1] === value && (leavers.includes(from) || leavers.includes(to)),
-      );
-      if (send) send.receivers.push([to, port]);
-      else fromOutside.push({ time, cycle, from: ENVIRONMENT, to, text: messageText([port, value]) });
+      fromOutside.push({ time, cycle, from: ENVIRONMENT, to, text: messageText([port, value]) });
     }
   }
   const sent = sends.flatMap(({ from, message: [port, value], receivers }) => {
