@@ -66,9 +66,9 @@ def formal(rounds: int) -> Iterator[Figure]:
         return f"DEVStone {kind}", "devstone.xml", "stone.scxml", "stone.xml", flags
 
     cases: list[Case] = [
-        ("Tandem line, with phases", "tandem.xml", "server.scxml", "server-phases.xml", []),
-        ("Tandem line, with only a queue", "tandem.xml", "server.scxml", "server.xml", []),
-        ("Ring of 1,000", "ring.xml", "node.scxml", "node.xml", ["--set=size=1000", "--until=5000"]),
+        ("Tandem line, with phases", "tandem.xml", "server.scxml", "server-phases.xml", ["--set=jobs=300000"]),
+        ("Tandem line, with only a queue", "tandem.xml", "server.scxml", "server.xml", ["--set=jobs=300000"]),
+        ("Ring of 1,000", "ring.xml", "node.scxml", "node.xml", ["--set=size=1000", "--until=2000"]),
         ("Ring of 100,000", "ring.xml", "node.scxml", "node.xml", ["--until=10"]),
         devstone("LI", 200),
         devstone("HI", 200),

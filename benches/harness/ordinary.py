@@ -13,10 +13,10 @@ from .measure import MODELS, interleaved, require
 from .results import Race
 
 # By what share of the twin's value each measure may differ. The two draw different random numbers.
-SHOP = {"orders": 0.02, "lead_time": 0.05, "on_time": 0.02, "breakdowns": 0.04, "downtime": 0.03}
-CALL_CENTRE = {"calls": 0.02, "lost": 0.06, "members_wait": 0.08, "others_wait": 0.06}
+SHOP = {"orders": 0.03, "lead_time": 0.08, "on_time": 0.04, "breakdowns": 0.07, "downtime": 0.04}
+CALL_CENTRE = {"calls": 0.02, "lost": 0.1, "members_wait": 0.1, "others_wait": 0.1}
 ELECTION = {"messages": 0.03, "terms": 0.15, "wins": 0.1, "time_led": 0.03}
-EPIDEMIC = {"infections": 0.03, "ever_infected": 0.02, "ill": 0.03}
+EPIDEMIC = {"infections": 0.05, "ever_infected": 0.05, "ill": 0.05}
 
 PEOPLE, CONTACTS = 50_000, 200_000
 

@@ -2,6 +2,7 @@
 
 import statistics
 from collections.abc import Iterator
+from dataclasses import replace
 
 from . import install
 from .install import run, with_part
@@ -9,6 +10,8 @@ from .measure import MODELS, Sample, interleaved, require, transitions
 from .results import Race
 
 JOBS = 1_000_000
+# Cimba's time leaves out its start, so a shorter run gives the same rate.
+CIMBA_JOBS = 250_000
 STYLES = {
     "`ev:sleep`": "server.scxml",
     "`ev:after`": "server-after.scxml",
@@ -64,15 +67,15 @@ def devstone(rounds: int) -> Iterator[Race]:
         yield race(f"DEVStone {kind} {size}×{size}", "xdevs.rs", samples, targets)
 
 
-def require_tandem(sample: Sample) -> None:
+def require_tandem(sample: Sample, jobs: int = JOBS) -> None:
     report = sample.report
     total = report["vars"]["sink"]["total"] if "vars" in report else report["total"]
-    require(abs(total / JOBS - 40) < 2, "a mean time in the system of 40", sample)
+    require(abs(total / jobs - 40) < 2, "a mean time in the system of 40", sample)
     # Cimba has processes, and so no transitions to count.
     if "done" in report:
-        require(report["done"] == JOBS, f"{JOBS} jobs done", sample)
+        require(report["done"] == jobs, f"{jobs} jobs done", sample)
     else:
-        require(transitions(report) == (11 * JOBS, 11 * JOBS), f"{11 * JOBS} transitions of each kind", sample)
+        require(transitions(report) == (11 * jobs, 11 * jobs), f"{11 * jobs} transitions of each kind", sample)
 
 
 def tandem(rounds: int) -> Iterator[Race]:
@@ -81,14 +84,17 @@ def tandem(rounds: int) -> Iterator[Race]:
             "peer": [install.adevs(), "tandem", JOBS],
             "chart": run("tandem.xml", "--vars", jobs=JOBS),
             "rust": [install.rust_atomics(), "tandem", JOBS],
-            "cimba": [*install.cimba(), JOBS],
+            "cimba": [*install.cimba(), CIMBA_JOBS],
         },
         rounds,
     )
+    cimba = samples.pop("cimba")
+    require_tandem(cimba, CIMBA_JOBS)
     for sample in samples.values():
         require_tandem(sample)
     yield race("Tandem line", "adevs", samples, (1.5, 1.75))
-    yield race("Tandem line", "Cimba", {**samples, "peer": samples["cimba"]}, (None, None))
+    samples["peer"] = replace(cimba, seconds=cimba.seconds * JOBS / CIMBA_JOBS)
+    yield race("Tandem line", "Cimba", samples, (None, None))
 
 
 def styles(rounds: int) -> Iterator[Race]:
@@ -124,7 +130,7 @@ def ring(rounds: int) -> Iterator[Race]:
 
 
 def toggle(rounds: int) -> Iterator[Race]:
-    events = {"Qt SCXML": 300_000, "SCION": 100_000, "statig": 300_000_000, "chart": 10_000_000}
+    events = {"Qt SCXML": 300_000, "SCION": 100_000, "statig": 100_000_000, "chart": 10_000_000}
     samples = interleaved(
         {
             "Qt SCXML": [install.qt(), events["Qt SCXML"]],
