@@ -149,7 +149,7 @@ impl Writer {
     fn plain_document(&mut self) -> String {
         const PHASES: &[&str] = &["'on'", "'off'", "'on'", "'off'", "'on'", "'off'", "'odd'", "seen"];
         const DELAYS: &[&str] =
-            &["0", "1", "1", "0.5", "0.5", "0.1", "2", "Infinity", "Infinity", "-1", "1e15", "wait"];
+            &["0", "1", "1", "0.5", "0.5", "0.1", "2", "Infinity", "Infinity", "-1", "1e15", "wait", "1 - wait"];
         const VALUES: &[&str] = &["", "value='7'", "value='-0.5'", "value='true'", "value='phase'", "value='seen'"];
         let variables = format!(
             "<param name='wait' value='1.5'/><type name='Phase' values=\"['on', 'off']\"/>\

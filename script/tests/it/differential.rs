@@ -59,9 +59,10 @@ fn trace(mut builder: ProgramBuilder, steps: &[Step], rounds: usize, is_native: 
     trace
 }
 
-/// Native code refuses half a surrogate pair, and needs memory for the holes of an array.
+/// Native code refuses half a surrogate pair, needs memory for the holes of an array, and lets nothing catch endless
+/// recursion.
 fn is_native_limit(error: &ScriptError) -> bool {
-    ["natively", "--max-script-memory"].iter().any(|words| error.to_string().contains(words))
+    ["natively", "--max-script-memory", "nest too deep"].iter().any(|words| error.to_string().contains(words))
 }
 
 fn class(error: ScriptError) -> (bool, String) {

@@ -149,7 +149,7 @@ const RULES: &[(char, &str)] = &[
         try { #s } finally { n++; } ¦ for (const k of [1, 2]) try { #j } catch { #j } finally { s += k; } ¦ \
         any = (() => { try { return #e; } finally { n--; } })(); ¦ \
         { const [p = #l, ...q] = #I, {x = #l, ['y']: r, ...others} = #O; any = [p, q, x, r, others]; } ¦ \
-        ({x: any, y: [n] = [4]} = #O); ¦ for (const [key] of map) { map.delete(key); #j } ¦ \
+        ({x: any, y: [n] = [4]} = #O); ¦ for (const [held] of map) { map.delete(held); #j } ¦ \
         { const later = []; for (let i = 0; i < 2; i++) later.push(() => i++); any = later.map(f => f() + f()); } ¦ \
         { let x = #l; const get = () => x; x = #e; any = get(); } ¦ (() => { any = early(); function early() { return late; } let late; })(); ¦ \
         for (let i = 0; i < 60; i++) { any = [{i, any: i % 9 ? any : 0}, s + i]; set.add(i % 23); set.delete(i % 7); }",

@@ -99,6 +99,7 @@ impl<'s> Lowering<'s> {
         match left {
             ForStatementLeft::VariableDeclaration(declaration) => {
                 self.declare_lexical(declaration);
+                self.refuse_clashing_vars(declaration);
                 declaration.declarations.iter().for_each(|declarator| self.destructure(&(&declarator.id).into(), item));
             }
             other => self.destructure(&other.to_assignment_target().into(), item),

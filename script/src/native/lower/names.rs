@@ -19,6 +19,8 @@ const OBJECT_MEMBERS: &str = "constructor hasOwnProperty isPrototypeOf propertyI
 pub(super) struct Binding {
     pub(super) register: Operand,
     pub(super) is_constant: bool,
+    /// Whether it is a `let`, a `const` or a class.
+    is_lexical: bool,
     /// Whether the register holds a box, which closures share.
     pub(super) is_boxed: bool,
     /// Whether its declaration has been passed. A box knows that for itself.
@@ -86,7 +88,8 @@ impl<'s> Lowering<'s> {
             self.emit(Op::primitive(&NEW_BOX, Some(register), &[register]));
         }
         let scope = self.frame.scopes.last_mut().expect("a function has a scope");
-        scope.entry(name).insert_entry(Binding { register, is_constant: false, is_boxed, is_ready: true }).into_mut()
+        let binding = Binding { register, is_constant: false, is_lexical: false, is_boxed, is_ready: true };
+        scope.entry(name).insert_entry(binding).into_mut()
     }
 
     /// Declares a `let`, a `const` or a class, which [`initialise`](Lowering::initialise) is yet to give its value.
@@ -100,7 +103,17 @@ impl<'s> Lowering<'s> {
             self.copy(register, Operand::Constant(Val::UNSET));
         }
         let binding = self.bind(text, register, ready_at);
-        (binding.is_constant, binding.is_ready) = (is_constant, false);
+        (binding.is_constant, binding.is_lexical, binding.is_ready) = (is_constant, true, false);
+    }
+
+    /// A `var` within the scope of a `let` of the same name is a syntax error, which QuickJS reports.
+    pub(super) fn refuse_clashing_vars(&mut self, declaration: &'s ast::VariableDeclaration<'s>) {
+        let vars = declaration.declarations.iter().filter(|_| declaration.kind.is_var());
+        for name in vars.flat_map(|declarator| declarator.id.get_binding_identifiers()) {
+            if matches!(self.meaning(&name.name), Meaning::Local(binding) if binding.is_lexical) {
+                self.refuse(format!("a second declaration of `{}`", name.name), name);
+            }
+        }
     }
 
     /// Where a declaration can have its value made in place.

@@ -147,6 +147,7 @@ impl<'s> Lowering<'s> {
     }
 
     pub(super) fn declaration(&mut self, declaration: &'s ast::VariableDeclaration<'s>) {
+        self.refuse_clashing_vars(declaration);
         for declarator in &declaration.declarations {
             let mark = self.mark();
             let value = match (&declarator.id, &declarator.init) {
