@@ -7,7 +7,7 @@ use clap::builder::PossibleValuesParser;
 use evtick_experiments::Scenario;
 use evtick_models::Loader;
 use evtick_models::check::{CODES, Findings, Rules, check};
-use evtick_runtime::{Diagnostic, Name, Place, Severity, Value};
+use evtick_runtime::{Diagnostic, Name, Severity, Value};
 use evtick_script::Backend;
 use evtick_xml::Files;
 use serde_json::json;
