@@ -50,8 +50,6 @@ pub struct Chart {
     pub(crate) assumptions: Vec<Assumption>,
     /// The ids of its `<send>` and `<invoke>` elements.
     pub(crate) written_ids: FxHashSet<String>,
-    /// The first error of a chart that was read only as an outline.
-    pub(crate) flaw: Option<Diagnostic>,
     pub(crate) activities: Activities<Code, Action>,
     pub(crate) parameters: Vec<Name>,
     pub(crate) types: Vec<ValueType>,

@@ -111,10 +111,9 @@ pub(crate) fn compile(
     let unlinked = reader.diagnostics.len();
     reader.link();
     let has_outline = reader.lacks_states || !reader.diagnostics[unlinked..].iter().any(Diagnostic::is_error);
-    let mut chart = reader.finish(root, host_scripts);
+    let chart = reader.finish(root, host_scripts);
     if environment.adaptation.is_outline && has_outline {
         for error in diagnostics[first..].iter_mut().filter(|diagnostic| diagnostic.is_error()) {
-            chart.flaw.get_or_insert_with(|| error.clone());
             *error = error.clone().with_severity(Severity::Warning);
         }
     }
@@ -274,7 +273,6 @@ impl Reader<'_> {
             host_runs_again,
             assumptions: self.assumptions,
             written_ids: self.written_ids,
-            flaw: None,
             activities,
             classes: self.classes,
             environment: self.environment.clone(),

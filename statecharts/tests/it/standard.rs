@@ -108,3 +108,23 @@ fn a_delay_that_comes_to_minus_one_is_never_and_gets_a_warning() {
         assert_eq!((run.story(), run.warnings().contains("means never")), ("0 a".into(), warns), "{content}");
     }
 }
+
+#[test]
+fn that_warning_comes_however_often_the_timer_has_run_before() {
+    let run = run("<state id='a'><transition ev:after='sim.now &lt; 90 ? 0.25 : -1' target='a'/></state>", "");
+    assert!(run.story().ends_with("90 a") && run.warnings().contains("means never"));
+}
+
+#[test]
+fn a_foreach_declares_its_variables_even_if_its_array_is_empty() {
+    let body = "<state><onentry><foreach array='[]' item='x' index='i'/><log expr='[x, i].length'/></onentry></state>";
+    assert_eq!(run(body, "").log(), "2");
+}
+
+#[test]
+fn only_external_events_are_forwarded() {
+    let invoke =
+        child("autoforward='true'", "<state><transition event='*'><log expr='_event.name'/></transition></state>");
+    let sends = "<send event='in' target='#_internal' delay='1s'/><send event='out' delay='2s'/>";
+    assert_eq!(run(&format!("<state>{invoke}<onentry>{sends}</onentry></state>"), "").log(), "out");
+}
