@@ -98,6 +98,17 @@ fn a_local_transition_to_an_exit_point_and_from_an_entry_point_runs_inside_its_s
 }
 
 #[test]
+fn papyrus_rt_resumes_a_composite_state() {
+    let content = "<subvertex id='S' name='S'><connectionPoint id='n' kind='entryPoint'/><region><subvertex id='C' name='C'/>
+        <subvertex id='D' name='D'/><transition source='C' target='D'><trigger name='next'/></transition></region></subvertex>
+        <transition source='A' target='n'><trigger name='in'/></transition><transition source='S' target='A'><trigger name='out'/></transition>";
+    let model = machine(content, "");
+    assert_eq!(steps("m.uml", &model, "in next out in")[4], "> C");
+    let model = model.replace("</xmi:XMI>", "<RTStateMachine base_StateMachine='M'/></xmi:XMI>");
+    assert_eq!(steps("m.uml", &model, "in next out in")[4], "> D");
+}
+
+#[test]
 fn xmi_1_is_named() {
     let scratch = Scratch::with(&[("m.xmi", "<XMI xmi.version='1.2'><XMI.content/></XMI>")]);
     scratch.evtick(&["check", "m.xmi"]).exits(2).complains_of(&["XMI 1.2", "m.xmi:1"]);

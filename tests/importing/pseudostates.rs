@@ -170,6 +170,19 @@ fn a_history_never_restores_a_pseudostate() {
 }
 
 #[test]
+fn a_history_changes_neither_the_order_nor_what_a_choice_sees() {
+    for kind in ["exitPoint", "junction", "choice"] {
+        let guard = if kind == "choice" { "[n == 1]" } else { "" };
+        let lines = format!(
+            "[*] --> S;; state Away;; state S {{;; state p <<{kind}>>;; [*] --> A;; A --> B : next;; B --> p : leave / n = 1; a;; }}
+            p --> Away : {guard} / b;; Away --> S[H*] : back / n = 0"
+        );
+        let round = ["outB a outS b > Away", "inS inB > B"];
+        assert_eq!(run(&lines, "S B", "next leave back leave back")[2..], [round, round].concat(), "{kind}");
+    }
+}
+
+#[test]
 fn terminating_runs_no_further_exits() {
     let lines = "[*] --> S;; state S {;; state stop <<terminate>>;; [*] --> A;; A --> stop : go / a;; }";
     assert_eq!(run(lines, "S A", "go")[1], "outA a > stop");

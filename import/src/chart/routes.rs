@@ -31,6 +31,8 @@ pub(super) enum Step {
     /// Those of a state that the hop only passes through, so that SCXML never enters it.
     Entry(usize),
     Exit(usize),
+    /// The steps before this one run as the state is left: after the exits inside it, and before its own.
+    Leaving(usize),
 }
 
 impl Step {
@@ -39,6 +41,7 @@ impl Step {
             Step::Effect(transition) => machine.transitions[transition].effect.as_slice(),
             Step::Entry(state) => &machine.vertices[state].entry,
             Step::Exit(state) => &machine.vertices[state].exit,
+            Step::Leaving(_) => &[],
         }
     }
 }
@@ -205,6 +208,7 @@ impl Writer<'_> {
             };
             match (is_observable && !serves_state, self.remembering(region).filter(|_| leaves)) {
                 (true, None) => route.stop_first(region, at),
+                (true, Some(_)) if !enters => route.hop.effects.insert(0, Step::Leaving(state)),
                 (true, Some(_)) => {
                     let message = format!(
                         "because of a history, the way through {} is taken as one transition",
@@ -314,11 +318,8 @@ impl Writer<'_> {
             Some(region) if self.remembering(region).is_none() && machine.first_state(region).is_some() => {
                 routes.iter_mut().for_each(|route| route.stop_first(region, point));
             }
-            Some(_) if !machine.vertices[state].exit.is_empty() => {
-                let message = format!("because of its history, {} is left before the effect", machine.describe(state));
-                self.program.report.assume(&machine.vertices[point].place, message);
-            }
-            _ => {}
+            Some(_) => routes.iter_mut().for_each(|route| route.hop.effects.insert(0, Step::Leaving(state))),
+            None => {}
         }
         Ok(routes)
     }

@@ -1,5 +1,7 @@
 //! The tree of states, with their behaviours and the ways into them.
 
+use std::collections::BTreeSet;
+
 use evtick_runtime::Result;
 
 use super::Writer;
@@ -26,6 +28,9 @@ impl Writer<'_> {
                 Kind::Region => self.write_initial(vertex)?,
                 Kind::State => self.write_transitions(vertex)?,
                 Kind::Choice => {
+                    if self.is_recorded(vertex) {
+                        self.write_ways_back(vertex);
+                    }
                     let routes = self.alternatives(&self.links.outgoing[vertex])?;
                     self.write_branches(self.elements[&vertex], vertex, routes)?;
                 }
@@ -78,14 +83,41 @@ impl Writer<'_> {
         machine.lineage(region).find(|&it| has(it, Kind::DeepHistory) || it == region && has(it, Kind::ShallowHistory))
     }
 
-    /// A choice is a helper state, unless a history would record that. It is then taken as a junction.
+    /// A choice is a helper state, unless a history would record that and nothing could lead back from it.
+    /// It is then taken as a junction.
     pub(super) fn is_helper(&self, choice: usize) -> bool {
-        let (machine, region) = (self.machine, self.machine.parent(choice));
+        let machine = self.machine;
+        machine.first_state(machine.parent(choice)).is_some() && (!self.is_recorded(choice) || self.origins(choice).is_some())
+    }
+
+    /// Whether a way out of the choice leaves a region with a history, which then restores the choice's helper.
+    fn is_recorded(&self, choice: usize) -> bool {
+        let machine = self.machine;
         let mut targets = self.links.outgoing[choice].iter().map(|&number| machine.transitions[number].target);
-        let stays = |remembering| {
-            targets.all(|target| machine.contains(remembering, target) && machine.kind(target) != Kind::Junction)
-        };
-        machine.first_state(region).is_some() && self.remembering(region).is_none_or(stays)
+        let leaves = |region| targets.any(|it| !machine.contains(region, it) || machine.kind(it) == Kind::Junction);
+        self.remembering(machine.parent(choice)).is_some_and(leaves)
+    }
+
+    /// The states that lead to a choice, if all are simple ones beside it.
+    fn origins(&self, choice: usize) -> Option<BTreeSet<usize>> {
+        let machine = self.machine;
+        let is_beside = |&it: &usize| machine.kind(it) == Kind::State && machine.parent(it) == machine.parent(choice);
+        let sources = self.links.incoming[choice].iter().map(|&number| Some(machine.transitions[number].source));
+        sources.map(|source| source.filter(|it| is_beside(it) && machine.regions(*it).is_empty())).collect()
+    }
+
+    /// A helper that a history has restored goes back to the state that was active before it.
+    fn write_ways_back(&mut self, choice: usize) {
+        let (element, place) = (self.elements[&choice], &self.machine.vertices[choice].place);
+        let origin = self.program.fresh(&format!("before {}", self.ids.of(choice)), "''", place);
+        let set = |value: String| [Tag::new("assign", place).with("location", &origin).with("expr", value)];
+        self.output.wrap(element, Tag::new("onexit", place), set(format!("'left ' + {origin}")));
+        for state in self.origins(choice).unwrap_or_default() {
+            let id = self.ids.of(state);
+            self.output.wrap(self.elements[&state], Tag::new("onexit", place), set(quote(id)));
+            let is_restored = format!("{origin} == {}", quote(&format!("left {id}")));
+            self.output.add(element, Tag::new("transition", place).with("cond", is_restored).with("target", id));
+        }
     }
 
     /// Writes the element of a vertex, if it has one.

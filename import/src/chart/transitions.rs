@@ -3,7 +3,7 @@
 use evtick_runtime::{Diagnostic, Place, Result};
 
 use super::Writer;
-use super::routes::{Hop, Route, Target};
+use super::routes::{Hop, Route, Step, Target};
 use crate::label;
 use crate::output::Tag;
 use crate::program::{Expression, quote};
@@ -326,11 +326,39 @@ impl Writer<'_> {
             });
         }
         let tag = Tag::new("transition", place).with("event", &start.event).with("ev:after", &start.after);
-        let tag = tag.with("cond", conjunction(&guards)).with("target", targets.join(" "));
+        let (flag, steps) = self.write_leaving(from, &route.hop.effects, place);
         let machine = self.machine;
-        let effects = self.actions(route.hop.effects.iter().flat_map(|step| step.code(machine)));
-        self.output.wrap(element, tag.with("type", if from.is_none() { "internal" } else { "" }), effects);
+        let effects = self.actions(steps.iter().flat_map(|step| step.code(machine)));
+        let moving = |tag: Tag| tag.with("target", targets.join(" ")).with("type", if from.is_none() { "internal" } else { "" });
+        match flag {
+            None => self.output.wrap(element, moving(tag.with("cond", conjunction(&guards))), effects),
+            Some(flag) => {
+                let set = |value| Tag::new("assign", place).with("location", &flag).with("expr", value);
+                let guards = [guards, vec![format!("!{flag}").into()]].concat();
+                self.output.wrap(element, tag.with("cond", conjunction(&guards)), [set("true")]);
+                let onward = self.output.insert(element, 0, moving(Tag::new("transition", place).with("cond", &flag)));
+                self.output.extend(onward, [set("false")].into_iter().chain(effects));
+            }
+        }
         self.output.check_size(place)
+    }
+
+    /// Gives states the steps that must run as they are left, where a history forbids a helper state. They run if a
+    /// flag is set, which a transition of its own must do before the exits start. Returns that, and the other steps.
+    fn write_leaving<'s>(&mut self, from: Option<usize>, mut steps: &'s [Step], place: &Place) -> (Option<String>, &'s [Step]) {
+        let (machine, mut flag) = (self.machine, None);
+        let left = |(position, step): (usize, &Step)| match *step {
+            Step::Leaving(state) if position > 0 && from.is_none_or(|from| machine.contains(state, from)) => Some((position, state)),
+            _ => None,
+        };
+        while let Some((position, state)) = steps.iter().enumerate().find_map(left) {
+            let flag = flag.get_or_insert_with(|| self.program.fresh(&format!("leaving {}", self.ids.of(state)), "false", place)).clone();
+            let effects = self.actions(steps[..position].iter().flat_map(|step| step.code(machine)));
+            let exit = self.output.insert(self.elements[&state], 0, Tag::new("onexit", place));
+            self.output.wrap(exit, Tag::new("if", place).with("cond", flag), effects);
+            steps = &steps[position + 1..];
+        }
+        (flag, steps)
     }
 
     /// If the hop passes a pseudostate further out than both its ends, a helper there, so that all between is left.

@@ -64,10 +64,29 @@ pub(super) fn read(
             reader.machine.check_size(transition.place())?;
         }
     }
+    if index.stereotype(element, "RTStateMachine").is_some() {
+        resume_by_default(&mut reader.machine);
+    }
     let mut seen = HashSet::new();
     let machines = reader.copies.iter().map(|copy| &copy.element).filter(|it| seen.insert(*it));
     let attributes = machines.flat_map(|it| index.own_attributes(it)).collect();
     Ok((reader.machine, attributes))
+}
+
+/// In UML-RT, a transition that ends on the border of a composite state leads to its deep history.
+fn resume_by_default(machine: &mut Machine) {
+    let sources: HashSet<usize> = machine.transitions.iter().map(|transition| transition.source).collect();
+    for number in 0..machine.transitions.len() {
+        let Transition { source, target, kind, .. } = machine.transitions[number];
+        let is_on_border = machine.kind(target) == Kind::EntryPoint && !sources.contains(&target);
+        let state = if is_on_border { machine.parent(target) } else { target };
+        let has_states = |region: &usize| machine.children(*region, Kind::State).next().is_some();
+        let region = machine.children(state, Kind::Region).find(has_states).filter(|_| state != ROOT);
+        if let Some(region) = region.filter(|_| kind == TransitionKind::External && machine.kind(source) != Kind::Initial) {
+            let (known, place) = (machine.children(region, Kind::DeepHistory).next(), machine.vertices[state].place.clone());
+            machine.transitions[number].target = known.unwrap_or_else(|| machine.add(Kind::DeepHistory, "", region, &place));
+        }
+    }
 }
 
 impl Reader<'_> {
