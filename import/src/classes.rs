@@ -57,6 +57,8 @@ pub(crate) struct Port {
     pub(crate) name: String,
     /// What the translation calls it.
     pub(crate) id: String,
+    /// The number of its type.
+    pub(crate) protocol: Option<usize>,
     pub(crate) place: Place,
 }
 
@@ -204,7 +206,26 @@ impl Classes {
         self.operations_of(class).find(|&it| overrides(&self.operations[it])).unwrap_or(operation)
     }
 
-    /// What a message of that name carries: the attributes of such signals, and the parameters of such operations.
+    /// Like [`Classes::fields`], but only of the signal, or else the operation, that lies nearest to a namespace.
+    pub(crate) fn fields_near(&self, message: &str, namespace: &[String]) -> Vec<Parameter> {
+        let nearness = |path: &[String]| closeness(&[], path, namespace).1;
+        let signals =
+            self.classifiers.iter().enumerate().rev().filter(|(_, it)| it.sort == Sort::Signal && it.name() == message);
+        let operations = self.operations.iter().rev().filter(|it| it.name == message && !it.is_static);
+        match signals.max_by_key(|(_, it)| nearness(&it.path)) {
+            Some((signal, _)) => {
+                self.attributes(signal).into_iter().map(|it| Parameter::input(&it.name, it.of.clone())).collect()
+            }
+            None => operations
+                .max_by_key(|it| nearness(&it.path))
+                .into_iter()
+                .flat_map(Operation::inputs)
+                .cloned()
+                .collect(),
+        }
+    }
+
+    /// What a message of that name may carry: the attributes of such signals, and the parameters of such operations.
     pub(crate) fn fields(&self, message: &str) -> Vec<Parameter> {
         let is_signal =
             |it: &usize| self.classifiers[*it].sort == Sort::Signal && self.classifiers[*it].name() == message;

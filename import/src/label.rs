@@ -55,6 +55,11 @@ fn is_command(line: &str) -> bool {
     line.split_whitespace().next().is_some_and(|verb| ["send", "emit", "raise", "log"].contains(&verb))
 }
 
+/// A label without the number by which StateSmith orders the transitions of a state.
+pub(crate) fn unnumbered(text: &str) -> &str {
+    text.split_once(". ").filter(|(number, _)| number.trim().parse::<u8>().is_ok()).map_or(text, |it| it.1)
+}
+
 /// Whether a bracket in it is still open at its end.
 pub(crate) fn is_unclosed(text: &str) -> bool {
     let code = text.split('"').step_by(2).collect::<String>();

@@ -201,3 +201,15 @@ fn a_guard_in_words_is_one_parameter_that_an_input_can_set() {
 fn without_an_initial_arrow_it_starts_where_no_arrow_leads() {
     assert_eq!(steps("m.mmd", "stateDiagram\nLast : the end\nFirst --> Last : a", ""), ["> First"]);
 }
+
+#[test]
+fn statesmith_has_the_event_do_and_ignores_case() {
+    let diagram =
+        plantuml("[*] --> A;; A : 1. do / n++;; A --> B : Go [n == 2];; B --> A : GO;; /'! $CONFIG : toml;; '/");
+    assert_eq!(steps("m.puml", &diagram, "do Go do Go Go")[2..], ["> A", "> A", "> B", "> A"]);
+}
+
+#[test]
+fn a_comparison_without_brackets_is_a_guard() {
+    assert_eq!(steps("m.puml", &plantuml("[*] --> A : / n = 4;; A --> B : n > 3 / reset"), ""), ["reset > B"]);
+}

@@ -161,3 +161,15 @@ fn a_structure_that_code_makes_has_its_parts() {
     let model = ring() + &class("Pair", "", parts) + &main_behaviour(&alf(main));
     assert_eq!(log_of(&model, "", &[]), ["0 first", "0 first", "0 1", "0 2"]);
 }
+
+#[test]
+fn new_objects_find_the_instances_that_their_maker_knows() {
+    let asking = reacting("Asking", &alf("send new Model::Token(3) to Node::instances().one();"), &[]);
+    // A signal of the same name, with other attributes, is not the one that is meant.
+    let other = signal("Other", "size:Integer")
+        .replace("name='Other'", "name='Token'")
+        .replace("packagedElement", "nestedClassifier");
+    let main = main_behaviour(&alf("new Client(); new Node(name => \"found\").next = new Node();"));
+    let model = class("Client", "", &(other + &asking)) + &ring() + &main;
+    assert_eq!(log_of(&model, "", &[]), ["0 found"]);
+}

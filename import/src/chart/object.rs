@@ -114,6 +114,7 @@ impl Writer<'_> {
         let mut lines =
             Vec::from_iter(has_parts.then(|| "$links[_event.data.self.$id] = $links[$self.$id] ?? {};".to_owned()));
         lines.push("$self = _event.data.self;".to_owned());
+        lines.extend(setting.system.seeks_instances.then(|| "$known = _event.data.known;".to_owned()));
         lines.extend(has_links.then(|| "for (const change of _event.data.links) $note(change);".to_owned()));
         for constructor in constructors {
             let (id, function) = (quote(&classes.operations[constructor].id), self.program.function(constructor));

@@ -87,7 +87,8 @@ impl Writer<'_> {
     /// It is then taken as a junction.
     pub(super) fn is_helper(&self, choice: usize) -> bool {
         let machine = self.machine;
-        machine.first_state(machine.parent(choice)).is_some() && (!self.is_recorded(choice) || self.origins(choice).is_some())
+        machine.first_state(machine.parent(choice)).is_some()
+            && (!self.is_recorded(choice) || self.origins(choice).is_some())
     }
 
     /// Whether a way out of the choice leaves a region with a history, which then restores the choice's helper.

@@ -329,7 +329,8 @@ impl Writer<'_> {
         let (flag, steps) = self.write_leaving(from, &route.hop.effects, place);
         let machine = self.machine;
         let effects = self.actions(steps.iter().flat_map(|step| step.code(machine)));
-        let moving = |tag: Tag| tag.with("target", targets.join(" ")).with("type", if from.is_none() { "internal" } else { "" });
+        let moving =
+            |tag: Tag| tag.with("target", targets.join(" ")).with("type", if from.is_none() { "internal" } else { "" });
         match flag {
             None => self.output.wrap(element, moving(tag.with("cond", conjunction(&guards))), effects),
             Some(flag) => {
@@ -345,14 +346,23 @@ impl Writer<'_> {
 
     /// Gives states the steps that must run as they are left, where a history forbids a helper state. They run if a
     /// flag is set, which a transition of its own must do before the exits start. Returns that, and the other steps.
-    fn write_leaving<'s>(&mut self, from: Option<usize>, mut steps: &'s [Step], place: &Place) -> (Option<String>, &'s [Step]) {
+    fn write_leaving<'s>(
+        &mut self,
+        from: Option<usize>,
+        mut steps: &'s [Step],
+        place: &Place,
+    ) -> (Option<String>, &'s [Step]) {
         let (machine, mut flag) = (self.machine, None);
         let left = |(position, step): (usize, &Step)| match *step {
-            Step::Leaving(state) if position > 0 && from.is_none_or(|from| machine.contains(state, from)) => Some((position, state)),
+            Step::Leaving(state) if position > 0 && from.is_none_or(|from| machine.contains(state, from)) => {
+                Some((position, state))
+            }
             _ => None,
         };
         while let Some((position, state)) = steps.iter().enumerate().find_map(left) {
-            let flag = flag.get_or_insert_with(|| self.program.fresh(&format!("leaving {}", self.ids.of(state)), "false", place)).clone();
+            let flag = flag
+                .get_or_insert_with(|| self.program.fresh(&format!("leaving {}", self.ids.of(state)), "false", place))
+                .clone();
             let effects = self.actions(steps[..position].iter().flat_map(|step| step.code(machine)));
             let exit = self.output.insert(self.elements[&state], 0, Tag::new("onexit", place));
             self.output.wrap(exit, Tag::new("if", place).with("cond", flag), effects);

@@ -199,11 +199,11 @@ impl Body<'_, '_> {
             }
             Role::Action(code) => {
                 let is_logged = code.is_none() || graph.is_whole_model;
-                lines.extend((is_logged && !node.name.is_empty()).then(|| format!("$log({});", quote(&node.name))));
+                lines.extend((is_logged && !node.name.is_empty()).then(|| format!("sim.log({});", quote(&node.name))));
                 lines.extend(code.iter().flat_map(|code| self.action_code(code)));
             }
             Role::Call(operation, code) => {
-                lines.extend(graph.is_whole_model.then(|| format!("$log({});", quote(&node.name))));
+                lines.extend(graph.is_whole_model.then(|| format!("sim.log({});", quote(&node.name))));
                 lines.extend(self.action_code(code));
                 let is_slow =
                     self.classes.operations[*operation].method.as_ref().is_some_and(|it| waits(it, self.classes));

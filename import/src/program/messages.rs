@@ -17,7 +17,7 @@ pub(super) enum Target {
     Port(String, Option<Js>),
 }
 
-impl Body<'_, '_> {
+impl<'a> Body<'_, 'a> {
     /// The port that `name` or `this.name` is.
     fn port(&mut self, expression: &Expression) -> Option<String> {
         let name = match &expression.kind {
@@ -51,8 +51,8 @@ impl Body<'_, '_> {
         find(path).or_else(|| find(&[qualifiers, &[last.strip_suffix("_event")?.to_owned()]].concat()))
     }
 
-    /// The name and the arguments of a signal that is written out, as opposed to one in a variable.
-    fn written<'e>(&mut self, signal: &'e Expression) -> Option<(String, &'e [Argument])> {
+    /// The full name and the arguments of a signal that is written out, as opposed to one in a variable.
+    fn written<'e>(&mut self, signal: &'e Expression) -> Option<(Vec<String>, &'e [Argument])> {
         let (path, arguments) = match &signal.kind {
             Node::New(of, arguments) => (&of.path, &arguments[..]),
             Node::Call(callee, arguments) => match &callee.kind {
@@ -70,15 +70,16 @@ impl Body<'_, '_> {
             _ => return None,
         };
         let last = path.last()?;
-        let name = self.signal_named(path).map_or(last.as_str(), |signal| self.classes.classifiers[signal].name());
+        let path = self.signal_named(path).map_or(path, |signal| &self.classes.classifiers[signal].path);
         // The events that EMDW generates have a first argument that says whether they are internal.
-        let skipped = usize::from(last.strip_suffix("_event") == Some(name) && !arguments.is_empty());
-        Some((name.to_owned(), &arguments[skipped..]))
+        let skipped =
+            usize::from(last.strip_suffix("_event") == path.last().map(String::as_str) && !arguments.is_empty());
+        Some((path.clone(), &arguments[skipped..]))
     }
 
     /// What a message carries: an object with its fields or, if the file declares none, the arguments themselves.
-    pub(super) fn data(&mut self, name: &str, arguments: &[Argument]) -> Outcome<String> {
-        let fields = self.classes.fields(name);
+    fn data(&mut self, name: &str, namespace: &[String], arguments: &[Argument]) -> Outcome<String> {
+        let fields = self.classes.fields_near(name, namespace);
         self.program.traffic.has_data |= !fields.is_empty() || !arguments.is_empty();
         if fields.is_empty() {
             let values = self.values(arguments);
@@ -91,7 +92,7 @@ impl Body<'_, '_> {
                 _ => format!("[{}]", values.iter().map(|it| &*it.text).collect::<Vec<_>>().join(", ")),
             });
         }
-        let signal = self.signal_named(&[name.to_owned()]);
+        let signal = self.classes.find(&[name.to_owned()], namespace, |sort| sort == Sort::Signal);
         let mut complete = Vec::new();
         for (field, value) in fields.iter().zip(self.matched(&fields, arguments)?) {
             let is_passive =
@@ -120,9 +121,9 @@ impl Body<'_, '_> {
 
     /// The output and the value of `send X(…)`.
     pub(super) fn unaddressed(&mut self, signal: &Expression) -> Option<(String, String)> {
-        let (name, arguments) = self.written(signal)?;
-        let data = self.data(&name, arguments).ok()?;
-        Some((self.note_sent(&name, Address::Anyone), data))
+        let (path, arguments) = self.written(signal)?;
+        let data = self.data(path.last()?, &path, arguments).ok()?;
+        Some((self.note_sent(path.last()?, Address::Anyone), data))
     }
 
     pub(super) fn send_statement(&mut self, signal: &Expression, receiver: Option<&Expression>) -> Outcome {
@@ -140,8 +141,8 @@ impl Body<'_, '_> {
     }
 
     pub(super) fn post_value(&mut self, target: &Target, signal: &Expression) -> Outcome {
-        if let Some((name, arguments)) = self.written(signal) {
-            return self.post_named(target, &name, arguments);
+        if let Some((path, arguments)) = self.written(signal) {
+            return self.post_near(target, &path[path.len() - 1], &path, arguments);
         }
         let value = self.attempt(signal, Want::Value)?;
         let (names, name) = match self.signal_of(&value.of) {
@@ -159,7 +160,22 @@ impl Body<'_, '_> {
     }
 
     pub(super) fn post_named(&mut self, target: &Target, name: &str, arguments: &[Argument]) -> Outcome {
-        let data = self.data(name, arguments)?;
+        let namespace = match target {
+            Target::Port(port, _) => self.protocol_of(port),
+            Target::Objects(Js { of: Type::Of(class), .. }) => &self.classes.classifiers[*class].path,
+            _ => self.context(),
+        };
+        self.post_near(target, name, namespace, arguments)
+    }
+
+    /// The namespace of the messages of a port, since protocols may have messages of the same name.
+    pub(super) fn protocol_of(&self, port: &str) -> &'a [String] {
+        let port = self.class.and_then(|class| self.classes.ports(class).find(|it| it.id == port));
+        port.and_then(|port| port.protocol).map_or(self.context(), |protocol| &self.classes.classifiers[protocol].path)
+    }
+
+    fn post_near(&mut self, target: &Target, name: &str, namespace: &[String], arguments: &[Argument]) -> Outcome {
+        let data = self.data(name, namespace, arguments)?;
         Ok(self.post(target, &[name.to_owned()], &quote(&event_name(name)), &data))
     }
 

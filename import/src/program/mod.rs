@@ -14,6 +14,7 @@ mod sequences;
 mod statements;
 pub(crate) mod support;
 mod traffic;
+mod uses;
 mod variables;
 
 use std::collections::{BTreeMap, HashMap, HashSet};

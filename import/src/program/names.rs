@@ -112,8 +112,11 @@ impl Body<'_, '_> {
                 Js::new("_event.data", Type::Unknown)
             }
             "rtdata" => {
-                let first =
-                    self.known_events().iter().find_map(|event| self.classes.fields(&event.name).into_iter().next());
+                let namespace =
+                    |event: &Event| event.port.as_ref().map_or(self.context(), |port| self.protocol_of(port));
+                let mut fields =
+                    self.known_events().iter().flat_map(|it| self.classes.fields_near(&it.name, namespace(it)));
+                let first = fields.next();
                 first.map_or(Js::new("_event.data", Type::Unknown), |field| self.read_field(&field.name, field.of))
             }
             "_event" | "console" => Js::new(name, Type::Native),

@@ -6,7 +6,7 @@ use super::body::{Body, Gap, Outcome, This, Want};
 use super::calls::Call;
 use super::js::{ASSIGNMENT, Js, quote, quoted_list, record};
 use super::routines::Routine;
-use super::traffic::{Address, Existence};
+use super::traffic::{Address, Existence, Resident};
 use crate::action::{Argument, Expression, ExpressionKind as Node, TypeName};
 use crate::classes::{Classes, End, Sort};
 use crate::uml::{Parameter, Type};
@@ -118,8 +118,13 @@ impl Body<'_, '_> {
         let residents =
             setting.residents.iter().filter(|it| classes.is_a(it.class, class)).map(|it| it.reference(classes));
         let mut known: Vec<String> = residents.collect();
-        if setting.existence != Existence::Resident && setting.class.is_some_and(|own| classes.is_a(own, class)) {
-            known.push("$self".to_owned());
+        self.program.traffic.seeks_instances |= classes.is_remote(class);
+        // What an object that runs alone sends to the others shows as output.
+        match setting.class.is_some_and(|own| classes.is_a(own, class)) {
+            _ if setting.existence != Existence::Alone || !classes.is_remote(class) => {}
+            true => known.push("$self".to_owned()),
+            false => known
+                .push(Resident { class, path: classes.classifiers[class].id.clone(), index: None }.reference(classes)),
         }
         let made = format!("$instances({})", quoted_list(classes.family(class).map(|it| &classes.classifiers[it].id)));
         let is_made = !classes.is_remote(class) || setting.system.created.iter().any(|&it| classes.is_a(it, class));

@@ -107,8 +107,11 @@ impl Program<'_> {
                         "const object = $create({}, construction);",
                         quote(&self.setting.classes.classifiers[class].id)
                     );
-                    let lines = [&made, "Object.assign($birth(object).set, values);", KEEP, "return object;"]
-                        .map(str::to_owned);
+                    let mut lines = vec![made, "Object.assign($birth(object).set, values);".to_owned()];
+                    if self.setting.system.seeks_instances {
+                        lines.extend(["$known.push(object);", "$birth(object).known = $known;"].map(str::to_owned));
+                    }
+                    lines.push("return object;".to_owned());
                     block(&format!("function {name}(construction, values)"), &lines)
                 }
                 Routine::Destroyer(class) => self.write_destroyer(&name, class),
@@ -129,7 +132,8 @@ impl Program<'_> {
             // The call as it is written says most, unless the function stands for several.
             let label = quote(calls.first().filter(|_| calls.len() == 1).unwrap_or(callee));
             let values = if calls.iter().all(|call| call == callee || call.ends_with("()")) { "" } else { "...values" };
-            let log = if values.is_empty() { format!("$log({label});") } else { format!("$log({label}, values);") };
+            let log =
+                if values.is_empty() { format!("sim.log({label});") } else { format!("sim.log({label}, values);") };
             functions.push(format!("function {function}({values}) {{ {log} }}"));
         }
         functions
@@ -147,9 +151,18 @@ impl Program<'_> {
                 );
                 self.report.foreign(&place, message, "send what is needed of it in a signal");
                 self.report.body(&body, Standing::Partial);
-            } else if setting.existence != Existence::Main && setting.system.created.iter().any(is_made) {
-                self.report
-                    .assume(&place, format!("of each `{name}` that is made during the run, only its maker knows"));
+            } else if setting.system.created.iter().any(is_made) {
+                let message = format!(
+                    "of each `{name}` that is made during the run, only its maker and what that makes then or later know"
+                );
+                if setting.existence != Existence::Main {
+                    self.report.assume(&place, message);
+                }
+            } else if classes.is_remote(class)
+                && setting.existence != Existence::Alone
+                && !setting.residents.iter().any(|it| is_made(&it.class))
+            {
+                self.report.assume(&place, format!("no `{name}` is there from the start, and nothing makes one"));
             }
         }
     }

@@ -106,7 +106,7 @@ impl Body<'_, '_> {
             Node::Return(value) => self.leave(value.as_ref()),
             Node::Send { signal, target } => line(self.send_statement(signal, target.as_ref())?),
             Node::Raise(event) => format!("$raise({});", quote(event)),
-            Node::Log(label) => format!("$log({});", quote(label)),
+            Node::Log(label) => format!("sim.log({});", quote(label)),
             Node::Delete(objects) => {
                 let objects = self.attempt(objects, Want::Value)?;
                 line(self.destroy(&objects)?)
@@ -124,7 +124,7 @@ impl Body<'_, '_> {
                 };
                 self.translate(&call, Want::Effect)
             }
-            Some(name) => Js::call("$log", [quote(name)], Type::Unknown),
+            Some(name) => Js::call("sim.log", [quote(name)], Type::Unknown),
             None => self.translate(action, Want::Effect),
         }
     }

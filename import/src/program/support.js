@@ -83,11 +83,6 @@ function $format(format, values) {
   return text;
 }
 
-/** @type {(label: string, values?: any[]) => void} */
-function $log(label, values) {
-  console.log(label);
-}
-
 /** @type {(text: any) => void} */
 function $print(text) {
   const line = String(text).trimEnd();
@@ -158,12 +153,15 @@ function $thing(name) {
   return { $class: name, $id: `${sim.path}#${++$made}` };
 }
 
-/** The objects that this one has made, of the classes whose instances are asked for. @type {Thing[]} */
+/** The passive objects that this one has made, if any code asks for instances. @type {Thing[]} */
 var $extent = [];
+
+/** The active objects that this one has made, and those that its maker knew. @type {Thing[]} */
+var $known = [];
 
 /** @type {(classes: string[]) => Thing[]} */
 function $instances(classes) {
-  return $extent.filter((thing) => classes.includes(thing.$class));
+  return $extent.concat($known).filter((thing) => classes.includes(thing.$class));
 }
 
 /** The data of the `uml_create` that has yet to leave for an object. @type {(thing: Thing) => any} */

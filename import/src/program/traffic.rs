@@ -123,6 +123,8 @@ pub(crate) struct Traffic {
     pub(crate) awaited: BTreeSet<String>,
     /// The active classes that it makes objects of.
     pub(crate) created: BTreeSet<usize>,
+    /// Whether it asks for the instances of an active class.
+    pub(crate) seeks_instances: bool,
     /// Whether any signal that it sends or takes has data.
     pub(crate) has_data: bool,
     /// The signals that mean one thing on one port and another on another.
@@ -138,6 +140,7 @@ impl Traffic {
         self.sent.extend(other.sent.iter().cloned());
         self.created.extend(&other.created);
         self.has_data |= other.has_data;
+        self.seeks_instances |= other.seeks_instances;
     }
 }
 

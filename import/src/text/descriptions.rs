@@ -40,7 +40,7 @@ fn keyword(line: &str) -> Option<(Keyword, &str)> {
 
 /// The label of an internal transition, if the line is one.
 fn internal(line: &str, place: &Place) -> Option<Label> {
-    let line = line.trim();
+    let line = label::unnumbered(line.trim());
     let label = Label::parse(line.strip_prefix("on ").unwrap_or(line), place);
     let is_event = |trigger: &Trigger| match trigger {
         Trigger::Event(event) => {
@@ -49,7 +49,9 @@ fn internal(line: &str, place: &Place) -> Option<Label> {
             let is_spaced = line.contains(" /")
                 || line.contains("/ ")
                 || label.effect.as_ref().is_none_or(|it| !label::is_prose(&it.text));
-            is_words && event.name.split_whitespace().count() <= if is_spaced { MAX_WORDS } else { 1 }
+            let is_one_word = label.effect.as_ref().is_some_and(|it| !it.text.contains(' '));
+            is_words
+                && event.name.split_whitespace().count() <= if is_spaced { MAX_WORDS } else { usize::from(is_one_word) }
         }
         _ => true,
     };
@@ -95,12 +97,13 @@ pub(super) fn read(
     machine: &mut Machine,
     descriptions: &BTreeMap<usize, Vec<(String, Place)>>,
     dialect: Dialect,
+    do_is_event: bool,
     report: &mut Report,
 ) {
     let mut prose = Vec::new();
     for (&vertex, lines) in descriptions {
         for (text, place) in paragraphs(lines) {
-            if describe(machine, vertex, &text, place).is_some() {
+            if describe(machine, vertex, &text, place, do_is_event).is_some() {
                 continue;
             }
             let is_title = dialect == Dialect::Mermaid && *place == lines[0].1 && !looks_like_code(&text);
@@ -127,9 +130,9 @@ pub(super) fn read(
 }
 
 /// `None` if the text is prose.
-fn describe(machine: &mut Machine, vertex: usize, text: &str, place: &Place) -> Option<()> {
+fn describe(machine: &mut Machine, vertex: usize, text: &str, place: &Place, do_is_event: bool) -> Option<()> {
     let state = &mut machine.vertices[vertex];
-    let Label { triggers, guard, effect, .. } = match keyword(text) {
+    let Label { triggers, guard, effect, .. } = match keyword(text).filter(|it| !(do_is_event && it.0 == Keyword::Do)) {
         Some((Keyword::Internal, rest)) => {
             Some(Label::parse(rest, place)).filter(|label| !label.triggers.is_empty())?
         }

@@ -65,9 +65,7 @@ pub(super) fn requested(diagram: &Diagram, report: &mut Report) -> Vec<Reading> 
 pub(super) fn read_labels(machine: &mut Machine, labels: &[String], readings: &[Reading], report: &mut Report) {
     for (transition, text) in machine.transitions.iter_mut().zip(labels) {
         let place = &transition.place;
-        // StateSmith numbers the transitions of a state in the order in which they are tried.
-        let text =
-            text.split_once(". ").filter(|(number, _)| number.parse::<u8>().is_ok()).map_or(text.as_str(), |it| it.1);
+        let text = label::unnumbered(text);
         let words: Vec<&str> = text.split('/').collect();
         let is_either =
             words.len() > 1 && words.iter().all(|word| label::is_prose(word.trim()) && !word.trim().is_empty());
@@ -82,6 +80,13 @@ pub(super) fn read_labels(machine: &mut Machine, labels: &[String], readings: &[
                 message,
                 Reading::SlashAsOr.offer("for either event, write a comma. For all such labels"),
             );
+        }
+        if let ([Trigger::Event(event)], None) = (&label.triggers[..], &label.guard)
+            && ["==", "!=", "<=", ">=", " < ", " > "].iter().any(|sign| event.name.contains(sign))
+            && machine.vertices[transition.source].kind == Kind::State
+        {
+            report.assume(place, format!("`{}` is taken as a guard, although it has no brackets", event.name));
+            (label.guard, label.triggers) = (Code::new(&event.name, place), Vec::new());
         }
         if let Some(effect) = label.effect.as_ref().filter(|_| label.lacks_slash) {
             let message = format!(
@@ -105,6 +110,16 @@ pub(super) fn settle(machine: &mut Machine, readings: &[Reading], report: &mut R
             Kind::Choice | Kind::Junction => answer(machine, vertex, &transitions, report),
             Kind::State => complete(machine, vertex, &transitions, readings, report),
             _ => {}
+        }
+    }
+}
+
+/// To StateSmith, letter case does not tell events apart. Each gets its first spelling.
+pub(super) fn ignore_case(machine: &mut Machine) {
+    let mut spellings = HashMap::new();
+    for trigger in machine.transitions.iter_mut().flat_map(|transition| &mut transition.triggers) {
+        if let Trigger::Event(event) = trigger {
+            event.name = spellings.entry(event.name.to_lowercase()).or_insert(event.name.clone()).clone();
         }
     }
 }

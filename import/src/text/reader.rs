@@ -57,8 +57,16 @@ pub(crate) fn read(diagram: &Diagram, name: &str, readings: &[Reading], report: 
     }
     let readings = [readings, &informal::requested(diagram, report)].concat();
     informal::read_labels(&mut machine, &labels, &readings, report);
-    descriptions::read(&mut machine, &descriptions, diagram.dialect, report);
+    let is_state_smith =
+        diagram.lines.iter().map(text_of).any(|line| line.contains("$CONFIG") || line.contains("StateSmith"));
+    // StateSmith's `do` is an event, which the program sends again and again.
+    let do_is_event =
+        is_state_smith || machine.transitions.iter().flat_map(Transition::events).any(|event| event.name == "do");
+    descriptions::read(&mut machine, &descriptions, diagram.dialect, do_is_event, report);
     machine.transitions.sort_by_key(|transition| transition.place.bytes().start);
+    if is_state_smith {
+        informal::ignore_case(&mut machine);
+    }
     informal::settle(&mut machine, &readings, report);
     let styles: String = diagram.lines.iter().map(text_of).filter(|line| !super::starts_with(line, "state ")).collect();
     for (stereotype, place) in stereotypes.into_iter().filter(|(it, _)| *it != "sdlreceive" && !styles.contains(it)) {

@@ -134,9 +134,12 @@ fn audit_stereotypes(index: &Index, holding: &HashSet<Element>, report: &mut Rep
     for application in index.main.elements.iter().filter(is_relevant).flat_map(|it| index.stereotypes(it)) {
         let (name, values) = (application.name(), tags(application));
         let is_marker = has(MARKERS, name) || name.starts_with("Xt") || name.starts_with("RT");
+        // UML-RT's timers and log are ports whose protocol lies in the tool's library.
+        let is_service = index.base_of(application).is_some_and(|port| index.peek(&port, "type").is_none());
         let is_inert = |tag: &str, value: &str| {
             is_marker
-                && (value == "false" && tag != "isWired" || matches!(tag, "language" | "rtMsgKind" | "messageKind"))
+                && (value == "false" && (tag != "isWired" || is_service)
+                    || matches!(tag, "language" | "rtMsgKind" | "messageKind"))
         };
         if values.is_empty() && !is_marker && !report.is_used(application.place()) {
             plain.push(application);

@@ -248,8 +248,12 @@ impl Reader<'_> {
         let has_parts = index.lineage(element).iter().flat_map(owned).any(|it| self.parts.contains(&it));
         let receives =
             element.value("isActive") == Some("true") && owned(element).any(|it| type_of(&it) == "Reception");
-        let port =
-            |port: Element| Port { name: name_of(&port).to_owned(), id: port_id(&port), place: port.place().clone() };
+        let port = |port: Element| Port {
+            name: name_of(&port).to_owned(),
+            id: port_id(&port),
+            protocol: index.peek(&port, "type").and_then(|it| self.numbering.classifier(&it)),
+            place: port.place().clone(),
+        };
         Classifier {
             sort,
             path: [namespaces(element), vec![name_of(element).to_owned()]].concat(),

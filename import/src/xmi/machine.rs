@@ -82,9 +82,13 @@ fn resume_by_default(machine: &mut Machine) {
         let state = if is_on_border { machine.parent(target) } else { target };
         let has_states = |region: &usize| machine.children(*region, Kind::State).next().is_some();
         let region = machine.children(state, Kind::Region).find(has_states).filter(|_| state != ROOT);
-        if let Some(region) = region.filter(|_| kind == TransitionKind::External && machine.kind(source) != Kind::Initial) {
-            let (known, place) = (machine.children(region, Kind::DeepHistory).next(), machine.vertices[state].place.clone());
-            machine.transitions[number].target = known.unwrap_or_else(|| machine.add(Kind::DeepHistory, "", region, &place));
+        if let Some(region) =
+            region.filter(|_| kind == TransitionKind::External && machine.kind(source) != Kind::Initial)
+        {
+            let (known, place) =
+                (machine.children(region, Kind::DeepHistory).next(), machine.vertices[state].place.clone());
+            machine.transitions[number].target =
+                known.unwrap_or_else(|| machine.add(Kind::DeepHistory, "", region, &place));
         }
     }
 }
