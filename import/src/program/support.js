@@ -1,5 +1,8 @@
 // What translated action code stands on. A chart gets the pieces that it needs, without their types.
 // Blank lines part the pieces, and every name starts with `$`, so that none is that of a user's variable.
+// Generated code calls them. They compare as the action languages do, and their `var`s are variables of the chart.
+/* eslint eqeqeq: "off", no-var: "off", no-unused-vars: ["error", {"varsIgnorePattern": "^[$]"}] */
+/* global $self, $links, $place, $opposite, sim, console */
 
 /** @typedef {{$class: string, $id: string, $path?: string, $index?: number, $whole?: Thing}} Thing */
 
