@@ -32,11 +32,13 @@ impl Gauge {
     }
 }
 
+/// The value for any other key, and then each key with its value.
+type Reading = (f64, Vec<(Key, f64)>);
+
 /// What a series has measured so far.
 #[derive(Clone, Default)]
 struct Readings {
-    /// For each row, the value for any other key, and then each key with its value.
-    rows: Vec<Option<(f64, Vec<(Key, f64)>)>>,
+    rows: Vec<Option<Reading>>,
     /// For each row of a cycle, the number of readings of which it holds the sum.
     counts: Vec<u32>,
     keys: BTreeSet<Key>,
