@@ -22,7 +22,7 @@ function messagesOfCycle(run, entries) {
   const outputs = entries.filter(([, , model, kind]) => kind === "output" && run.models[model].totals);
   /** The sends that each delivery can have come from. @type {Map<string, object[]>} */
   const expected = new Map();
-  const sends = outputs.map(([, , from, , [message, receivers]]) => ({ from, message, receivers }));
+  const sends = outputs.map(([, , from, , [message, receivers]]) => ({ from, message, receivers: [...receivers] }));
   for (const send of sends) {
     for (const key of send.receivers.map(([to, port, value = send.message[1]]) => JSON.stringify([to, port, value]))) {
       if (!expected.get(key)?.push(send)) expected.set(key, [send]);
