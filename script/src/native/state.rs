@@ -186,7 +186,10 @@ impl Instance {
 
     #[inline]
     pub(crate) fn bind(&mut self, code: u32, slot: usize, host: &mut Host) -> Outcome<()> {
-        self.enter(code, host, |vm, value| Ok(vm.state.slots[slot].set(value)))
+        self.enter(code, host, |vm, value| {
+            vm.state.slots[slot].set(value);
+            Ok(())
+        })
     }
 
     pub(crate) fn items(&mut self, code: u32, host: &mut Host) -> Outcome<Vec<Pinned>> {

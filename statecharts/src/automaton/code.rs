@@ -17,6 +17,9 @@ use crate::{Action, Chart};
 /// When the code holds about this many words it is forgotten: a chart can have more situations than fit.
 const MOST_WORDS: usize = 1 << 23;
 
+/// States or transitions, in document order.
+type Numbers = Rc<[usize]>;
+
 /// What a routine leaves to a turn.
 pub(crate) enum Task {
     Operation(Operation),
@@ -73,9 +76,9 @@ pub(crate) struct Code {
     pub(super) present: Option<Rc<Configuration>>,
     pub(super) nodes: Vec<Node>,
     /// The root of the tree for a class and the active states that matter to it.
-    pub(super) trees: FxHashMap<(Class, Rc<[usize]>), (usize, Reaction)>,
+    pub(super) trees: FxHashMap<(Class, Numbers), (usize, Reaction)>,
     /// The code of steps that no tree has, by the states that are left, the transitions and the states entered.
-    pub(super) steps: FxHashMap<(Rc<[usize]>, Rc<[usize]>, Vec<usize>), Label>,
+    pub(super) steps: FxHashMap<(Numbers, Numbers, Vec<usize>), Label>,
     pub(super) blocks: FxHashMap<*const Arc<Action>, Label>,
     pub(super) start: Option<Label>,
     pub(super) configurations: FxHashMap<Rc<[usize]>, Rc<Configuration>>,

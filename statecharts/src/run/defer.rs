@@ -9,11 +9,14 @@ use super::react::Outcome;
 use super::turn::Turn;
 use crate::events::Class;
 
+/// Events, each with its age.
+type Queue = VecDeque<(u64, Event)>;
+
 /// The events that a session keeps for later.
 #[derive(Default)]
 pub(super) struct Deferred {
-    /// A queue for each class, so that a long one that is still unwanted is passed over at once. Each event has its age.
-    queues: Vec<(Class, VecDeque<(u64, Event)>)>,
+    /// A queue for each class, so that a long one that is still unwanted is passed over at once.
+    queues: Vec<(Class, Queue)>,
     kept_so_far: u64,
     /// The age from which events have not been offered since the configuration changed.
     next_to_offer: Option<u64>,
@@ -24,7 +27,7 @@ impl Deferred {
     #[inline]
     fn oldest(&self, is_wanted: impl Fn(Class) -> bool) -> Option<(usize, usize)> {
         let from = self.next_to_offer?;
-        let oldest_of = |(number, (class, queue)): (usize, &(Class, VecDeque<(u64, Event)>))| {
+        let oldest_of = |(number, (class, queue)): (usize, &(Class, Queue))| {
             let position = if queue.front()?.0 >= from { 0 } else { queue.partition_point(|kept| kept.0 < from) };
             Some((queue.get(position)?.0, number, position)).filter(|_| is_wanted(*class))
         };

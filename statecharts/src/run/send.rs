@@ -176,6 +176,12 @@ impl Turn<'_, '_, '_> {
     pub(super) fn dispatch_late(&mut self, Letter { destination, event, place }: Letter) -> Result<()> {
         match destination {
             Destination::Internal => self.receive(event),
+            // It would be the next to leave the queue.
+            Destination::Session(0)
+                if self.session.id() == 0 && !event.is_output && self.shared.extras().external_queue.is_empty() =>
+            {
+                self.receive(event)
+            }
             Destination::Session(session) if !self.is_running(session) => {
                 let failure = Diagnostic::error(format!("the session that `{}` was sent to has ended", event.name()));
                 let error = Event::error(name!("error.communication"), failure.at(place.as_ref()));

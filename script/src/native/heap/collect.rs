@@ -6,13 +6,13 @@ use smallvec::SmallVec;
 use super::{CELL_BYTES, Cell, Heap, LEAST_ROOM, NO_CELL, VALUE_BYTES, Val};
 
 /// The cells that have been reached, and those among them whose contents have not.
-struct Marks {
-    reached: SmallVec<[u64; 4]>,
+struct Marks<'a> {
+    reached: &'a mut [u64],
     waiting: SmallVec<[u32; 32]>,
     cells: usize,
 }
 
-impl Marks {
+impl Marks<'_> {
     /// A register that is no longer in use may name a cell that is gone.
     #[inline]
     fn reach(&mut self, value: Val) {
@@ -33,14 +33,20 @@ impl Heap {
     /// Frees all that `roots` do not lead to, and gives the bytes that are left. `limit` is the most that may be.
     pub(in crate::native) fn collect(&mut self, roots: impl Iterator<Item = Val>, limit: u64) -> u64 {
         let cells = self.cells.len();
-        let mut marks = Marks { reached: SmallVec::from_elem(0, cells.div_ceil(64)), waiting: SmallVec::new(), cells };
+        let (mut few, mut many) = ([0; 4], Vec::new());
+        let reached = few.get_mut(..cells.div_ceil(64)).unwrap_or_else(|| {
+            many.resize(cells.div_ceil(64), 0);
+            &mut many
+        });
+        let mut marks = Marks { reached, waiting: SmallVec::new(), cells };
         roots.for_each(|root| marks.reach(root));
         let mut held = 0;
         while let Some(cell) = marks.waiting.pop() {
             held += CELL_BYTES + self.cells[cell as usize].trace(&mut marks);
         }
 
-        let end = (0..cells).rfind(|&cell| marks.has(cell)).map_or(0, |last| last + 1);
+        let last_word = marks.reached.iter().rposition(|&word| word != 0);
+        let end = last_word.map_or(0, |word| 64 * word + marks.reached[word].ilog2() as usize + 1);
         // A small heap keeps its free cells, which it is about to need again.
         self.cells.truncate(end.max(2 * LEAST_ROOM / CELL_BYTES));
         if self.cells.capacity() > 64 + 4 * end {
@@ -48,7 +54,11 @@ impl Heap {
         }
         self.free = NO_CELL;
         for (number, cell) in self.cells.iter_mut().enumerate().rev().filter(|(number, _)| !marks.has(*number)) {
-            *cell = Cell::Free(std::mem::replace(&mut self.free, number as u32));
+            let next = std::mem::replace(&mut self.free, number as u32);
+            match cell {
+                Cell::Free(link) => *link = next,
+                _ => *cell = Cell::Free(next),
+            }
         }
 
         // Room in proportion to the work of a collection keeps that in proportion to the allocations.
@@ -92,6 +102,7 @@ impl Cell {
 }
 
 /// The bytes of a message, judged by its first few members down to `depth`, since many instances may share it.
+#[inline]
 pub(in crate::native) fn estimate(value: &Value, depth: u32) -> usize {
     let members = match value {
         Value::Text(text) => return text.len(),

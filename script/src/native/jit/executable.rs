@@ -87,7 +87,8 @@ fn define(module: &mut JITModule, realm: &Realm, body: &Body, label: Label, is_e
     let id = module.declare_anonymous_function(&context.func.signature).ok()?;
     let defined = module.define_function(id, &mut context);
     debug_assert!(!matches!(defined, Err(cranelift_module::ModuleError::Compilation(_))), "{defined:?}");
-    defined.and_then(|()| module.finalize_definitions()).ok()?;
+    defined.ok()?;
+    module.finalize_definitions().ok()?;
     // SAFETY: it was compiled with this signature, in the platform's C convention.
     let function = unsafe { std::mem::transmute::<*const u8, Function>(module.get_finalized_function(id)) };
     Some(Code { function, registers, slots })

@@ -150,6 +150,11 @@ impl<'a> Vm<'a, '_> {
         Ok(self.state.on_quickjs(self.realm, self.context, self.world, work)?)
     }
 
+    /// For work that runs no code, and so cannot fail.
+    fn on_quickjs(&mut self, work: impl FnOnce(&mut quickjs::Instance)) {
+        self.extras().quickjs.as_mut().into_iter().for_each(work);
+    }
+
     fn extras(&mut self) -> &mut Extras {
         self.state.extras.get_or_insert_default()
     }
@@ -173,7 +178,7 @@ impl<'a> Vm<'a, '_> {
             }
             Request::Store(slot) => {
                 let held = self.extras().held.pop();
-                self.quickjs(|instance, _| Ok(held.iter().for_each(|held| instance.store(slot as usize, held))))?;
+                self.on_quickjs(|instance| held.iter().for_each(|held| instance.store(slot as usize, held)));
             }
             Request::Get(slot) => {
                 let value = self.quickjs(|instance, _| instance.get(slot as usize))?;
@@ -181,10 +186,10 @@ impl<'a> Vm<'a, '_> {
             }
             Request::Assign(slot) => {
                 let data = self.export_data(value)?;
-                self.quickjs(|instance, _| Ok(instance.set(slot as usize, data)))?;
+                self.on_quickjs(|instance| instance.set(slot as usize, data));
             }
             Request::Set(slot, text) if self.realm.program.quickjs.is_some() => {
-                self.quickjs(|instance, _| Ok(instance.set(slot as usize, Value::from(text.as_str()).into())))?;
+                self.on_quickjs(|instance| instance.set(slot as usize, Value::from(text.as_str()).into()));
             }
             Request::Set(slot, text) => self.new_text(&text).map(|text| self.state.slots[slot as usize].set(text))?,
             Request::StartLoop(head) => self.start_loop_on_quickjs(head as usize)?,
@@ -210,11 +215,10 @@ impl<'a> Vm<'a, '_> {
     fn next_item_on_quickjs(&mut self, head: usize) -> Flow<Option<Val>> {
         let Some((index, item)) = self.extras().loops[head].next() else { return Ok(None) };
         let (item_slot, index_slot) = self.realm.program.loop_slots[head];
-        self.quickjs(|instance, _| {
+        self.on_quickjs(|instance| {
             instance.store(item_slot, &item);
             index_slot.into_iter().for_each(|slot| instance.set(slot, Value::from(index).into()));
-            Ok(())
-        })?;
+        });
         self.count_loop_turn().map(Some)
     }
 }

@@ -20,12 +20,6 @@ impl Heap {
     pub(in crate::native) fn import(&mut self, value: Value, realm: &Realm) -> Val {
         match value {
             Value::Number(number) => number.into(),
-            other => self.import_other(other, realm),
-        }
-    }
-
-    fn import_other(&mut self, value: Value, realm: &Realm) -> Val {
-        match value {
             Value::Text(text) => self.import_text(&text, realm),
             Value::List(_) | Value::Object(_) => {
                 self.spend(estimate(&value, 0));
@@ -114,16 +108,20 @@ impl Vm<'_, '_> {
     /// A value as a message.
     #[inline]
     pub(in crate::native) fn export(&mut self, value: Val) -> Flow<Value> {
-        value.as_number().map_or_else(|| self.export_other(value), |number| Ok(Value::Number(number)))
+        match value.as_number() {
+            Some(number) => Ok(Value::Number(number)),
+            None => self.view().export(value).or_else(|refusal| self.export_refused(value, refusal)),
+        }
     }
 
-    fn export_other(&mut self, value: Val) -> Flow<Value> {
-        let exported = match self.view().export(value) {
-            Err(Refusal::NeedsCode) => {
+    #[inline(never)]
+    fn export_refused(&mut self, value: Val, refusal: Refusal) -> Flow<Value> {
+        let exported = match refusal {
+            Refusal::NeedsCode => {
                 let plain = self.locked(|vm| vm.plain_copy(value, 0, &mut Allowance::default()))?;
                 self.view().export(plain)
             }
-            other => other,
+            error => Err(error),
         };
         exported.map_err(|refusal| match refusal {
             Refusal::Error(error) => error.into(),
