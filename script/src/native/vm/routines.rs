@@ -152,7 +152,7 @@ impl<'a> Vm<'a, '_> {
 
     /// For work that runs no code, and so cannot fail.
     fn on_quickjs(&mut self, work: impl FnOnce(&mut quickjs::Instance)) {
-        self.extras().quickjs.as_mut().into_iter().for_each(work);
+        work(self.extras().quickjs.as_mut().expect("the program runs on QuickJS"));
     }
 
     fn extras(&mut self) -> &mut Extras {
