@@ -232,7 +232,7 @@ impl Machine {
     /// Lets go of `_event` when a transition is over, so that its data can later be sent on without being shared.
     ///
     /// No code that reads `_event` should run before the next [`set_event`](Machine::set_event).
-    #[inline]
+    #[inline(always)]
     pub fn clear_event(&mut self) {
         on_backend!(self.clear_event());
     }

@@ -64,6 +64,8 @@ pub struct Chart {
     pub(crate) invokes: bool,
     /// For each class, the source and the number of each transition that names it, in order.
     pub(crate) takers: Vec<Vec<(usize, usize)>>,
+    /// The same for the transitions that have `ev:after`.
+    pub(crate) timed: Vec<(usize, usize)>,
     /// Whether `_event` may be read by more than the transitions that wait for an event.
     pub(crate) shares_event: bool,
     /// Whether its code or its activities read the bag.
@@ -248,6 +250,9 @@ impl Chart {
 
     /// Works out what follows from the states and transitions.
     pub(crate) fn index(&mut self) {
+        let timed = self.transitions.iter().enumerate().filter(|(_, transition)| transition.after.is_some());
+        self.timed = timed.map(|(number, transition)| (transition.source, number)).collect();
+        self.timed.sort_unstable();
         self.takers = vec![Vec::new(); self.classes.len()];
         for (number, transition) in self.transitions.iter().enumerate() {
             transition
@@ -274,9 +279,7 @@ impl Chart {
             ActionKind::Send(send) => send.delay.is_some(),
             other => matches!(other, ActionKind::Sleep { .. }),
         };
-        let timed = self.transitions.iter().filter(|transition| transition.after.is_some());
-        let mut sources: Vec<usize> = timed.map(|transition| transition.source).collect();
-        sources.sort_unstable();
+        let sources: Vec<usize> = self.timed.iter().map(|timed| timed.0).collect();
         // In document order, two states that can be active together have neighbours that can be so too.
         let overlap = |pair: &[usize]| {
             pair[0] == pair[1] || self.encloses(pair[0], pair[1]) || self.are_orthogonal(pair[0], pair[1])

@@ -11,7 +11,7 @@ use super::ir::{Function, Label, Op, Operand};
 use super::realm::Body;
 use super::value::Tag;
 use super::vm::primitives::*;
-use super::vm::{Flow, Primitive, Vm};
+use super::vm::{Primitive, Vm};
 use crate::{Data, Expression, Foreach, Program, Script, ScriptError, Variable};
 
 /// Instructions with any number of ways in, to which more can be added between runs. One thread has it.
@@ -319,9 +319,10 @@ impl Routine {
         self.emit(declined.map_or(op, |declined| op.or_else(declined)));
     }
 
-    /// The end of a run from `start` that has thrown, or after which garbage is due to be collected.
+    /// The rest of a run from `start` that machine code has not finished, or after which a collection is due.
     #[inline(never)]
-    pub(super) fn conclude(&self, vm: &mut Vm, start: Label, result: Flow<Val>) -> Result<u32, Failure> {
+    pub(super) fn conclude(&self, vm: &mut Vm, start: Label, attempt: Option<Val>) -> Result<u32, Failure> {
+        let result = vm.resume(&self.body, start, attempt, vm.realm.stack.base.get());
         let position = if result.is_ok() { self.body.function.position(start) } else { vm.stopped_at as usize };
         let (code, number) = self.blames[position];
         let result = result.map_err(|abrupt| vm.error_of(abrupt));

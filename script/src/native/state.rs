@@ -1,6 +1,7 @@
 //! One instance's state, and the ways into its code.
 
 use std::cell::Cell;
+use std::mem::ManuallyDrop;
 use std::rc::{Rc, Weak};
 use std::sync::Arc;
 
@@ -135,14 +136,17 @@ impl Instance {
         progress: &mut Progress,
         context: &mut Context,
     ) -> Result<u32, Failure> {
-        let vm = &mut Vm::new(&mut self.state, &self.realm, context, &mut bag);
+        // Nothing is left pending, and looking for it would be a call.
+        let vm = &mut *ManuallyDrop::new(Vm::new(&mut self.state, &self.realm, context, &mut bag));
         (vm.routine, vm.progress) = (Some(routine), *progress);
-        let result = vm.run(&routine.body, start, vm.top);
-        *progress = vm.progress;
-        match result {
-            Ok(exit) if !vm.state.heap.is_due() => Ok(exit.payload() as u32),
-            _ => routine.conclude(vm, start, result),
-        }
+        let result = match routine.body.entry(start).run(vm, vm.top) {
+            Some(exit) if exit != Val::STOPPED && !vm.state.heap.is_due() => Ok(exit.payload() as u32),
+            attempt => routine.conclude(vm, start, attempt),
+        };
+        // A copy of the whole would wait for the stores to its parts.
+        let Progress { deadline, loop_turns, microsteps } = vm.progress;
+        *progress = Progress { deadline, loop_turns, microsteps };
+        result
     }
 
     #[inline]
@@ -208,12 +212,19 @@ impl Instance {
         self.state.slots[slot].update(Val::filled);
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn set(&mut self, slot: usize, data: Data) {
         match data {
             Data::Value(Value::Number(number)) => self.state.slots[slot].set(number.into()),
+            Data::Value(whole @ (Value::List(_) | Value::Object(_))) => self.set_message(slot, whole),
             other => self.set_other(slot, other),
         }
+    }
+
+    #[inline]
+    fn set_message(&mut self, slot: usize, whole: Value) {
+        self.state.slots[slot].set(self.state.heap.import_message(whole));
+        self.tidy();
     }
 
     fn set_other(&mut self, slot: usize, data: Data) {
@@ -225,9 +236,14 @@ impl Instance {
     #[inline]
     fn tidy(&mut self) {
         if self.state.heap.room < -(1 << 20) {
-            self.state.collect(std::iter::empty(), 0);
-            self.state.heap.room = -1;
+            self.collect_unchecked();
         }
+    }
+
+    #[cold]
+    fn collect_unchecked(&mut self) {
+        self.state.collect(std::iter::empty(), 0);
+        self.state.heap.room = -1;
     }
 
     fn view(&self) -> View<'_> {
@@ -320,7 +336,7 @@ impl Instance {
     }
 
     /// Only the data is let go. The other fields are mostly the same next time.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn clear_event(&mut self) {
         let system = &self.realm.code().system;
         system.event_data.into_iter().for_each(|slot| self.state.slots[slot as usize].set(Val::UNSET));

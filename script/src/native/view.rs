@@ -90,13 +90,19 @@ impl<'a> View<'a> {
         }
     }
 
-    /// A value as a message. One that came as a message and has not been looked into is only shared once more.
+    /// A value as a message.
     #[inline]
     pub(super) fn export(self, value: Val) -> Exported {
-        match self.heap.object(value) {
-            Some(Cell::Message(message)) if message.opened.is_empty() => Ok(message.value.clone()),
-            _ => self.export_within(value, 0, &mut Allowance::default()),
-        }
+        self.export_as_it_is(value).map_or_else(|| self.export_within(value, 0, &mut Allowance::default()), Ok)
+    }
+
+    /// A number, or a message that has not been looked into, which is only shared once more.
+    #[inline(always)]
+    pub(super) fn export_as_it_is(self, value: Val) -> Option<Value> {
+        value.as_number().map(Value::Number).or_else(|| match self.heap.object(value)? {
+            Cell::Message(message) if message.opened.is_empty() => Some(message.value.clone()),
+            _ => None,
+        })
     }
 
     /// A value as a part of a message, inside `depth` lists and objects.

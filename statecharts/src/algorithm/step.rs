@@ -105,9 +105,10 @@ impl Planner<'_> {
     }
 
     fn for_each_timer(&mut self, state: usize, plain: fn(usize) -> Operation, pausing: fn(usize) -> Operation) {
-        let transitions = &self.chart.transitions;
-        let timed = self.chart.states[state].transitions.iter().filter(|&&number| transitions[number].after.is_some());
-        self.operations.extend(timed.map(|&number| if transitions[number].pauses { pausing } else { plain }(number)));
+        let (transitions, timed) = (&self.chart.transitions, &self.chart.timed);
+        let timed = timed[timed.partition_point(|it| it.0 < state)..].iter().take_while(|it| it.0 == state);
+        self.operations
+            .extend(timed.map(|&(_, number)| if transitions[number].pauses { pausing } else { plain }(number)));
     }
 
     /// Returns what the histories of the exited states now remember.

@@ -263,6 +263,7 @@ impl Reader<'_> {
             confluence: [Confluence::InternalFirst, Confluence::ExternalFirst, Confluence::ExternalDrain][confluence],
             invokes,
             takers: Vec::new(),
+            timed: Vec::new(),
             shares_event: self.shares_event || self.hides_event || !is_native,
             looks_at_bag: false,
             has_lone_timer: false,

@@ -59,16 +59,21 @@ impl Instance {
         let bag = input.as_ref().map_or(&[][..], |(bag, _)| bag);
         let stop = state.machine.follow(&code.routine, reaction.start, bag, &mut progress, context);
         self.shared.sleep = progress.deadline;
-        if let Ok(exit) = stop
-            && let Exit { configuration: Some(next), then: Then::Rest } = &code.exits[exit as usize]
-            && !code.routine.has_posted()
-        {
-            state.configuration = Rc::clone(next);
-            if reaction.handling == Handling::Data {
-                state.machine.clear_event();
+        let stop = match stop {
+            Ok(exit)
+                if let Exit { configuration: Some(next), then: Then::Rest } = &code.exits[exit as usize]
+                    && !code.routine.has_posted() =>
+            {
+                state.configuration = Rc::clone(next);
+                if reaction.handling == Handling::Data {
+                    state.machine.clear_event();
+                }
+                return Ok(());
             }
-            return Ok(());
-        }
+            // Taken apart, it needs no call to drop it above.
+            Ok(exit) => Ok(exit),
+            Err(failure) => Err(failure),
+        };
         drop(code);
         self.finish_in_turn(stop, progress, input, context)
     }

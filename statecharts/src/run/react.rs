@@ -67,13 +67,24 @@ impl Turn<'_, '_, '_> {
     fn go_on_from(&mut self, mut stop: Stop) -> Result<Outcome> {
         loop {
             let (Ok(number) | Err(Failure(_, number))) = stop;
-            let Exit { configuration, then } = self.automaton.code().exits[number as usize].clone();
-            configuration.into_iter().for_each(|configuration| self.session.configuration = configuration);
+            let code = self.automaton.code();
+            let Exit { configuration, then } = &code.exits[number as usize];
+            configuration.iter().for_each(|configuration| self.session.configuration.clone_from(configuration));
+            let outcome = match then {
+                Then::Rest => Some(Outcome::Rested),
+                Then::Done => Some(Outcome::Moved),
+                Then::Stay => Some(Outcome::Untaken),
+                _ => None,
+            };
+            if let (Some(outcome), Ok(_)) = (outcome, &stop) {
+                let has_tasks = code.routine.has_posted();
+                drop(code);
+                return if has_tasks { self.do_tasks().map(|_| outcome) } else { Ok(outcome) };
+            }
+            let then = then.clone();
+            drop(code);
             let goes_on = self.do_tasks()?;
             let next = match (then, stop) {
-                (Then::Rest, Ok(_)) => return Ok(Outcome::Rested),
-                (Then::Done, Ok(_)) => return Ok(Outcome::Moved),
-                (Then::Stay, Ok(_)) => return Ok(Outcome::Untaken),
                 (Then::Resume(next, aborted), Ok(_)) => {
                     if goes_on {
                         next
@@ -108,7 +119,7 @@ impl Turn<'_, '_, '_> {
     }
 
     /// Does the tasks that are posted, and says whether the last lets its block go on.
-    #[inline]
+    #[inline(never)]
     fn do_tasks(&mut self) -> Result<bool> {
         let mut goes_on = true;
         loop {

@@ -5,6 +5,9 @@ use smallvec::SmallVec;
 
 use super::{CELL_BYTES, Cell, Heap, LEAST_ROOM, NO_CELL, VALUE_BYTES, Val};
 
+/// After this many collections an instance gets twice the room, and after as many again four times.
+const BUSY: u32 = 64;
+
 /// The cells that have been reached, and those among them whose contents have not.
 struct Marks<'a> {
     reached: &'a mut [u64],
@@ -47,10 +50,14 @@ impl Heap {
 
         let last_word = marks.reached.iter().rposition(|&word| word != 0);
         let end = last_word.map_or(0, |word| 64 * word + marks.reached[word].ilog2() as usize + 1);
+        // Only a few instances can be this busy, so their garbage takes little room.
+        self.collections = self.collections.saturating_add(1);
+        let least_room = LEAST_ROOM << (self.collections / BUSY).min(2);
         // A small heap keeps its free cells, which it is about to need again.
-        self.cells.truncate(end.max(2 * LEAST_ROOM / CELL_BYTES));
-        if self.cells.capacity() > 64 + 4 * end {
-            self.cells.shrink_to(32 + 2 * end);
+        let spare = 2 * least_room / CELL_BYTES;
+        self.cells.truncate(end.max(spare));
+        if self.cells.capacity() > 2 * spare + 4 * end {
+            self.cells.shrink_to(spare + 2 * end);
         }
         self.free = NO_CELL;
         for (number, cell) in self.cells.iter_mut().enumerate().rev().filter(|(number, _)| !marks.has(*number)) {
@@ -62,7 +69,7 @@ impl Heap {
         }
 
         // Room in proportion to the work of a collection keeps that in proportion to the allocations.
-        let room = (held.max(end * CELL_BYTES / 2) as u64).min(limit / 4).clamp(LEAST_ROOM as u64, 1 << 30);
+        let room = (held.max(end * CELL_BYTES / 2) as u64).min(limit / 4).clamp(least_room as u64, 1 << 30);
         (self.room, self.ceiling) = (room as i32, ((held as u64 + room) >> 10) as u32);
         held as u64
     }

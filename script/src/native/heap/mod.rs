@@ -98,16 +98,17 @@ pub(super) struct Heap {
     pub(super) room: i32,
     /// What it holds at most, in KiB, while there is room.
     ceiling: u32,
+    collections: u32,
 }
 
 impl Default for Heap {
     fn default() -> Heap {
-        Heap { cells: Vec::new(), free: NO_CELL, room: LEAST_ROOM as i32, ceiling: 0 }
+        Heap { cells: Vec::new(), free: NO_CELL, room: LEAST_ROOM as i32, ceiling: 0, collections: 0 }
     }
 }
 
 impl Heap {
-    #[inline]
+    #[inline(always)]
     pub(super) fn add(&mut self, tag: Tag, cell: Cell) -> Val {
         self.room = self.room.saturating_sub(CELL_BYTES as i32);
         let number = self.free;

@@ -49,10 +49,22 @@ impl Vm<'_, '_> {
     /// Runs `body` from `label` until it returns. Its frame starts at `base`.
     #[inline]
     pub(in crate::native) fn run(&mut self, body: &Body, label: Label, base: usize) -> Flow<Val> {
-        let result = body.entry(label).run(self, base);
-        match result {
+        let attempt = body.entry(label).run(self, base);
+        self.resume(body, label, attempt, base)
+    }
+
+    /// The rest of a run, given what the machine code for `label` has made of it, if there is any.
+    #[inline]
+    pub(in crate::native) fn resume(
+        &mut self,
+        body: &Body,
+        label: Label,
+        attempt: Option<Val>,
+        base: usize,
+    ) -> Flow<Val> {
+        match attempt {
             Some(result) if result != Val::STOPPED => Ok(result),
-            _ => self.go_on(body, label, result.is_some(), base),
+            _ => self.go_on(body, label, attempt.is_some(), base),
         }
     }
 

@@ -7,7 +7,7 @@ use crate::Data;
 use crate::error::Allowance;
 use crate::native::Val;
 use crate::native::builtins::standard;
-use crate::native::heap::{Cell, Fields, Heap, Key, Message, Object, Shape, VALUE_BYTES, estimate};
+use crate::native::heap::{Cell, Fields, Heap, Key, Message, Object, Shape, VALUE_BYTES};
 use crate::native::realm::Realm;
 use crate::native::value::Tag;
 use crate::native::view::Refusal;
@@ -21,12 +21,16 @@ impl Heap {
         match value {
             Value::Number(number) => number.into(),
             Value::Text(text) => self.import_text(&text, realm),
-            Value::List(_) | Value::Object(_) => {
-                self.spend(estimate(&value, 0));
-                self.add(Tag::Object, Cell::Message(Message { value, shape: Shape::UNKNOWN, opened: Vec::new() }))
-            }
+            Value::List(_) | Value::Object(_) => self.import_message(value),
             _ => realm.plain(&value).unwrap_or(Val::NULL),
         }
+    }
+
+    /// `value` is a list or an object.
+    #[inline(always)]
+    pub(in crate::native) fn import_message(&mut self, value: Value) -> Val {
+        self.spend(size_of_val(members(&value)));
+        self.add(Tag::Object, Cell::Message(Message { value, shape: Shape::UNKNOWN, opened: Vec::new() }))
     }
 
     pub(in crate::native) fn import_text(&mut self, text: &Text, realm: &Realm) -> Val {
@@ -45,6 +49,7 @@ impl Heap {
     }
 }
 
+#[inline]
 fn members(value: &Value) -> &[Value] {
     value.as_list().or_else(|| Some(value.as_object()?.values())).unwrap_or_default()
 }
@@ -106,22 +111,19 @@ impl Vm<'_, '_> {
     }
 
     /// A value as a message.
-    #[inline]
+    #[inline(always)]
     pub(in crate::native) fn export(&mut self, value: Val) -> Flow<Value> {
-        match value.as_number() {
-            Some(number) => Ok(Value::Number(number)),
-            None => self.view().export(value).or_else(|refusal| self.export_refused(value, refusal)),
-        }
+        self.view().export_as_it_is(value).map_or_else(|| self.export_copy(value), Ok)
     }
 
     #[inline(never)]
-    fn export_refused(&mut self, value: Val, refusal: Refusal) -> Flow<Value> {
-        let exported = match refusal {
-            Refusal::NeedsCode => {
+    fn export_copy(&mut self, value: Val) -> Flow<Value> {
+        let exported = match self.view().export(value) {
+            Err(Refusal::NeedsCode) => {
                 let plain = self.locked(|vm| vm.plain_copy(value, 0, &mut Allowance::default()))?;
                 self.view().export(plain)
             }
-            error => Err(error),
+            other => other,
         };
         exported.map_err(|refusal| match refusal {
             Refusal::Error(error) => error.into(),
