@@ -48,9 +48,10 @@ fn messages_in_one_step_of_a_coarse_clock_replay_in_their_own_cycles() {
     let folder = room();
     let command = "run lamp.scxml --input - --speed 1 --resolution 1000 --format jsonl --log live.evlog";
     let mut run = Process::start(&folder, command);
-    for _ in 0..3 {
+    // A message that came before the lamp had answered the last would make a confluent transition.
+    for reaction in ["output", "external", "output"] {
         run.send("flip 1\n");
-        run.await_record("external", "");
+        run.await_record(reaction, "");
     }
     let done = run.finish().exits(0);
     assert_eq!(call(&folder, "replay live.evlog --format jsonl").exits(0).stdout, done.stdout);
