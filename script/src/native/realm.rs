@@ -37,12 +37,14 @@ pub(super) enum Seen {
 /// A function as one thread runs it.
 pub(super) struct Body {
     /// Its number in the program. A routine has none.
+    #[cfg_attr(not(feature = "jit"), expect(dead_code, reason = "only the compiler reads it"))]
     pub(super) number: Option<u32>,
     pub(super) function: Function,
     /// One for each instruction.
     pub(super) notes: Vec<Cell<Seen>>,
     /// One for each label.
     entries: Vec<Entry>,
+    #[cfg_attr(not(feature = "jit"), expect(dead_code, reason = "only the compiler reads it"))]
     pub(super) executables: Executables,
 }
 

@@ -69,7 +69,7 @@ impl Compilation {
 
 #[cfg(not(feature = "jit"))]
 #[derive(Default)]
-pub(super) struct Executables;
+pub(super) struct Executables(());
 
 /// A label as a way into its function.
 #[derive(Default)]

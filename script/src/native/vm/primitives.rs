@@ -19,6 +19,7 @@ pub(in crate::native) struct Primitive {
     name: &'static str,
     pub(in crate::native) code: Code,
     /// Whether it always gives a result.
+    #[cfg_attr(not(feature = "jit"), expect(dead_code, reason = "only the compiler reads it"))]
     pub(in crate::native) is_total: bool,
 }
 
