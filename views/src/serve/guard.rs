@@ -16,12 +16,13 @@ use axum::response::{IntoResponse, Response};
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; \
     base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
 
-pub(super) struct Guard {
+#[derive(Clone)]
+pub(crate) struct Guard {
     /// The name or address that the user asked to listen on.
-    pub(super) host: String,
-    pub(super) is_loopback: bool,
+    pub(crate) host: String,
+    pub(crate) is_loopback: bool,
     /// The first segment of every path.
-    pub(super) token: String,
+    pub(crate) token: String,
 }
 
 /// Takes a time that does not tell how much of `guess` is right.
@@ -46,18 +47,18 @@ impl Guard {
         let text = |name| request.headers().get(name).map(|value| value.to_str().unwrap_or_default());
         let host = text(header::HOST).unwrap_or_default();
         if !self.is_own(host) {
-            Some("The debugger does not answer to this host name. Name it with --host.")
+            Some("evtick does not answer to this host name. Name it with --host.")
         } else if text(header::ORIGIN).is_some_and(|origin| origin.strip_prefix("http://") != Some(host)) {
-            Some("The debugger does not answer other sites.")
+            Some("evtick does not answer other sites.")
         } else if !is_secret(&self.token, request.uri().path().split('/').nth(1).unwrap_or_default()) {
-            Some("Open the whole address that `evtick serve` printed. It is new each time.")
+            Some("Open the whole address that evtick printed. It is new each time.")
         } else {
             None
         }
     }
 }
 
-pub(super) async fn check(State(guard): State<Arc<Guard>>, request: Request, next: Next) -> Response {
+pub(crate) async fn check(State(guard): State<Arc<Guard>>, request: Request, next: Next) -> Response {
     let mut response = match guard.objection(&request) {
         Some(objection) => (StatusCode::FORBIDDEN, objection).into_response(),
         None => next.run(request).await,

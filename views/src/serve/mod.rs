@@ -12,9 +12,9 @@
 
 mod breakpoints;
 mod driver;
-mod guard;
+pub(crate) mod guard;
 mod microsteps;
-mod routes;
+pub(crate) mod routes;
 mod run;
 mod session;
 #[cfg(test)]
@@ -66,16 +66,30 @@ impl Debugger {
     /// Loads the model and opens the port. Port 0 is any that is free.
     pub fn listen(self, host: &str, port: u16) -> Result<Server, Vec<Diagnostic>> {
         let jobs = driver::spawn(self.setup, self.reload, self.files)?;
-        let host = host.trim_matches(['[', ']']);
-        let (listener, address) = bind(host, port).map_err(|error| {
-            let error = Diagnostic::error(format!("cannot listen on port {port} of `{host}`: {error}"));
-            vec![error.with_help("choose a free port, and an address of this machine")]
-        })?;
-        let token = token().map_err(|error| vec![Diagnostic::error(format!("cannot make a token: {error}"))])?;
-        let (url, is_loopback) = (format!("http://{}/{token}/", reachable(address)), address.ip().is_loopback());
-        let router = routes::router(Guard { host: host.to_owned(), is_loopback, token }, jobs);
-        Ok(Server { listener, router, url, is_loopback })
+        listen_with(host, port, |guard| routes::router(guard, jobs))
     }
+
+    /// Loads the model, and gives the routes for a server that is listening already.
+    pub(crate) fn router(self, guard: Guard) -> Result<axum::Router, Vec<Diagnostic>> {
+        Ok(routes::router(guard, driver::spawn(self.setup, self.reload, self.files)?))
+    }
+}
+
+/// Opens a port for the routes that `router` makes, which are to be behind the guard that it is given.
+pub(crate) fn listen_with(
+    host: &str,
+    port: u16,
+    router: impl FnOnce(Guard) -> axum::Router,
+) -> Result<Server, Vec<Diagnostic>> {
+    let host = host.trim_matches(['[', ']']);
+    let (listener, address) = bind(host, port).map_err(|error| {
+        let error = Diagnostic::error(format!("cannot listen on port {port} of `{host}`: {error}"));
+        vec![error.with_help("choose a free port, and an address of this machine")]
+    })?;
+    let token = token().map_err(|error| vec![Diagnostic::error(format!("cannot make a token: {error}"))])?;
+    let (url, is_loopback) = (format!("http://{}/{token}/", reachable(address)), address.ip().is_loopback());
+    let router = router(Guard { host: host.to_owned(), is_loopback, token });
+    Ok(Server { listener, router, url, is_loopback })
 }
 
 impl Server {
