@@ -5,7 +5,7 @@ use std::ops::Deref;
 use smallvec::SmallVec;
 
 use crate::hash::mix;
-use crate::{Context, Name, Result, Time, Value};
+use crate::{Context, Diagnostic, Model, Name, Result, StateReader, StateWriter, Time, Value};
 
 /// An atomic model: a state with the functions ta, λ, δint, δext and δcon.
 ///
@@ -72,6 +72,24 @@ pub trait Atomic {
     /// The pending timers of a model that has several, for debuggers to show.
     fn timers(&self) -> Vec<Timer> {
         Vec::new()
+    }
+
+    /// Writes all that transitions can change, and returns true. A run of a model that does not is restored by running
+    /// it again from the start.
+    fn save(&self, _state: &mut StateWriter) -> bool {
+        false
+    }
+
+    /// Takes up what [`save`](Atomic::save) wrote, in place of [`start`](Atomic::start) or of any later state.
+    ///
+    /// It may come from a damaged file. The context has the time of the state, and records nothing.
+    fn restore(&mut self, _state: &mut StateReader, _context: &mut Context) -> Result<()> {
+        Err(Diagnostic::error("it cannot take up a saved state"))
+    }
+
+    /// The model that an instance added by `Context::join_as` with this `recipe`, for a run that is restored from a file.
+    fn rejoin(&self, _recipe: &Value) -> Result<Model> {
+        Err(Diagnostic::error("it cannot make a part again"))
     }
 }
 

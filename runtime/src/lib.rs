@@ -51,6 +51,7 @@ mod record;
 mod settings;
 mod simulation;
 mod source;
+mod state;
 mod time;
 mod value;
 mod value_type;
@@ -70,6 +71,9 @@ pub use record::*;
 pub use settings::{Engine, Limits, Recording, Settings};
 pub use simulation::{Input, Route, Simulation};
 pub use source::{Place, Source};
+#[doc(hidden)]
+pub use state::{Form, Label, SavedState, TimeKind};
+pub use state::{StateReader, StateWriter};
 pub use time::{Resolution, Time};
 pub use value::{Keys, Object, Text, Value};
 pub use value_type::{TypeKind, ValueType};
