@@ -30,7 +30,7 @@ mod loader;
 mod xml_devs;
 
 pub use coupled::CoupledDocument;
-pub use loader::Loader;
+pub use loader::{Loader, library};
 // For evtick's own diagrams. It changes with them.
 #[doc(hidden)]
 pub use xml_devs::Table as XmlDevsTable;

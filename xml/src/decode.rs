@@ -5,7 +5,7 @@ use std::sync::Arc;
 use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_874, WINDOWS_1252, WINDOWS_1254};
 use evtick_runtime::{Diagnostic, Result, Source};
 
-const ASCII_LABELS: [&str; 3] = ["us-ascii", "ascii", "ansi_x3.4-1968"];
+pub(crate) const ASCII_LABELS: [&str; 3] = ["us-ascii", "ascii", "ansi_x3.4-1968"];
 
 /// The text of a file: by its byte-order mark, else by its XML declaration, else as UTF-8.
 ///
@@ -16,6 +16,14 @@ pub fn decode(name: &str, bytes: &[u8]) -> Result<Arc<Source>> {
 
 /// As [`decode`], with any `label` in place of the declaration. The warning is for a label that is not followed.
 pub(crate) fn decode_as(name: &str, bytes: &[u8], label: Option<&str>) -> Result<(Arc<Source>, Option<Diagnostic>)> {
+    decode_with_encoding(name, bytes, label).map(|(source, warning, _)| (source, warning))
+}
+
+pub(crate) fn decode_with_encoding(
+    name: &str,
+    bytes: &[u8],
+    label: Option<&str>,
+) -> Result<(Arc<Source>, Option<Diagnostic>, &'static Encoding)> {
     let at_start = |error: Diagnostic| error.at(&Source::new(name, "").place(0..0));
     let unsupported = |what: &str| at_start(Diagnostic::error(what).with_help("save it as UTF-8"));
     let evident = match (Encoding::for_bom(bytes), bytes) {
@@ -61,7 +69,7 @@ pub(crate) fn decode_as(name: &str, bytes: &[u8], label: Option<&str>) -> Result
             .at(&source.place(0..0))
             .with_help("declare the encoding that it has")
     });
-    Ok((source, warning))
+    Ok((source, warning, encoding))
 }
 
 fn decode_strictly(name: &str, bytes: &[u8], encoding: &'static Encoding) -> Result<Arc<Source>> {
@@ -82,7 +90,7 @@ fn decode_strictly(name: &str, bytes: &[u8], encoding: &'static Encoding) -> Res
     Err(error.at(&source.place(text.len()..text.len() + '\u{fffd}'.len_utf8())))
 }
 
-fn declared_label(head: &str) -> Option<&str> {
+pub(crate) fn declared_label(head: &str) -> Option<&str> {
     let mut rest = head.trim_start();
     while let Some(comment) = rest.strip_prefix("<!--") {
         rest = comment.split_once("-->")?.1.trim_start();

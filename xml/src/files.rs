@@ -27,6 +27,12 @@ impl Files {
         Files { contents: Arc::new(Mutex::new(contents)), reaches_disk: false }
     }
 
+    /// A copy that shares nothing: what either is given or reads afterwards, the other does not see.
+    #[must_use]
+    pub fn detached(&self) -> Files {
+        Files { contents: Arc::new(Mutex::new(self.contents())), reaches_disk: self.reaches_disk }
+    }
+
     /// Adds a file that is not on disk, or hides one that is.
     pub fn insert(&self, name: impl Into<String>, bytes: impl AsRef<[u8]>) {
         self.lock().insert(name.into(), bytes.as_ref().into());

@@ -15,7 +15,11 @@
 
 mod data;
 mod decode;
+mod encoded;
 mod files;
+mod layout;
+#[doc(hidden)]
+pub mod markup;
 mod output;
 mod parse;
 mod relocate;
@@ -27,7 +31,9 @@ mod write;
 
 pub use data::{Data, is_table};
 pub use decode::decode;
+pub use encoded::Encoded;
 pub use files::Files;
+pub use layout::{LAYOUT_NAMESPACE, layout_numbers, without_layout};
 pub use output::{Output, OutputKind};
 pub use save::save;
 pub use tree::{Attribute, Content, Document, Element};

@@ -33,6 +33,11 @@ const SCRIPTS: [(&str, &str); 2] = [
     (r#"<script src="timetable.js"/>"#, include_str!("../../library/timetable.js")),
 ];
 
+/// The name and the text of each built-in model, such as `lib:source`.
+pub fn library() -> impl Iterator<Item = (&'static str, &'static str)> {
+    LIBRARY.into_iter()
+}
+
 /// Puts the library's model `name` among `files`. One that is there stays, so a log replays with the library it had.
 pub(super) fn provide(files: &Files, name: &str) -> Result<()> {
     if files.has(name) {

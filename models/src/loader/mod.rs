@@ -15,6 +15,7 @@ use evtick_xml::Files;
 use assemble::Chance;
 pub(crate) use assemble::Role;
 pub(crate) use library::is_optional;
+pub use library::library;
 pub(crate) use problems::Problems;
 use template::Templates;
 pub(crate) use template::{Argument, Origin, Template};
