@@ -3,20 +3,25 @@
 use evtick_statecharts::{Block, Chart, State, StateKind, Transition};
 
 use super::graph::{Graph, Node, Notation, Shape, label};
+use super::saved::{Elements, apply_to_edge};
 
 pub(super) fn graph(chart: &Chart) -> Graph {
     let mut graph = Graph::new(Notation::States, chart.name());
     // The node of each state. The root is the diagram itself.
     let mut nodes: Vec<Option<usize>> = Vec::new();
     let mut initials = Vec::new();
+    let elements = Elements::of(chart.place());
+    let element_at = |place| elements.as_ref().and_then(|elements| Some((&elements.positions, elements.at(place)?)));
     for state in chart.states() {
-        let node = state.parent.map(|parent| graph.add(nodes[parent], node_of(state)));
+        let (mut node, mut initial) = (node_of(state), Node::new(Shape::Initial, ""));
+        if let Some((positions, element)) = element_at(&state.place) {
+            positions.apply(element, &mut node);
+            node.is_folded &= !state.children.is_empty();
+            element.children().filter(|it| it.name() == "initial").for_each(|it| positions.apply(&it, &mut initial));
+        }
+        let node = state.parent.map(|parent| graph.add(nodes[parent], node));
         nodes.push(node);
-        initials.push(if state.kind == StateKind::Compound {
-            Some(graph.add(node, Node::new(Shape::Initial, "")))
-        } else {
-            node
-        });
+        initials.push(if state.kind == StateKind::Compound { Some(graph.add(node, initial)) } else { node });
     }
     let lead = |graph: &mut Graph, from: usize, targets: &[usize], text: String, tags: Vec<_>| {
         let targets: Vec<usize> = targets.iter().filter_map(|&target| nodes[target]).collect();
@@ -24,8 +29,11 @@ pub(super) fn graph(chart: &Chart) -> Graph {
             return graph.connect(from, only, text, tags);
         }
         let fork = graph.add(graph.nodes[from].parent, Node::new(Shape::Bar, ""));
-        graph.connect(from, fork, text, tags.clone());
-        targets.into_iter().for_each(|target| graph.connect(fork, target, String::new(), tags.clone()));
+        let edge = graph.connect(from, fork, text, tags.clone());
+        for target in targets {
+            graph.connect(fork, target, String::new(), tags.clone());
+        }
+        edge
     };
     for (state, initial) in chart.states().iter().zip(initials).filter(|(state, _)| !state.initial.is_empty()) {
         if let Some(initial) = initial {
@@ -44,7 +52,10 @@ pub(super) fn graph(chart: &Chart) -> Graph {
         if transition.targets.is_empty() {
             graph.nodes[source].notes.push((if transition.content.is_empty() { text + " /" } else { text }, tags));
         } else {
-            lead(&mut graph, source, &transition.targets, text, tags);
+            let edge = lead(&mut graph, source, &transition.targets, text, tags);
+            if let Some((_, element)) = element_at(&transition.place) {
+                apply_to_edge(element, &mut graph.edges[edge]);
+            }
         }
     }
     graph

@@ -41,6 +41,8 @@ pub(super) fn graph_of_table(name: Name, table: &XmlDevsTable) -> Graph {
     }
     let initial = graph.add(None, Node::new(Shape::Initial, ""));
     graph.connect(initial, table.initial(), String::new(), Vec::new());
-    table.transitions().for_each(|(from, to, text)| graph.connect(from, to, text, Vec::new()));
+    for (from, to, text) in table.transitions() {
+        graph.connect(from, to, text, Vec::new());
+    }
     graph
 }

@@ -1,14 +1,16 @@
 //! What a diagram shows, before it has a layout.
 
+use super::geometry::Point;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Notation {
+pub(crate) enum Notation {
     States,
     Parts,
     Activity,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Shape {
+pub(crate) enum Shape {
     /// A state or an action.
     Rounded,
     /// A state whose children are its regions.
@@ -30,50 +32,73 @@ pub(super) enum Shape {
 }
 
 /// The `data-` attributes by which a page finds what stands for a state, transition, part or port.
-pub(super) type Tags = Vec<(&'static str, String)>;
+pub(crate) type Tags = Vec<(&'static str, String)>;
 
-#[derive(Debug)]
-pub(super) struct Port {
-    pub(super) name: String,
-    pub(super) is_input: bool,
+#[derive(Clone, Debug)]
+pub(crate) struct Port {
+    pub(crate) name: String,
+    pub(crate) is_input: bool,
 }
 
-#[derive(Debug)]
-pub(super) struct Node {
-    pub(super) shape: Shape,
-    pub(super) title: String,
+/// Where an editor has put a node, from the corner of its parent. Its size is a minimum, and may be 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Saved {
+    pub(crate) x: i32,
+    pub(crate) y: i32,
+    pub(crate) width: i32,
+    pub(crate) height: i32,
+    /// Other editors measure text in their own way, so their boxes are given more room.
+    pub(crate) is_ours: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Node {
+    pub(crate) shape: Shape,
+    pub(crate) title: String,
     /// The lines under the title.
-    pub(super) notes: Vec<(String, Tags)>,
-    pub(super) ports: Vec<Port>,
+    pub(crate) notes: Vec<(String, Tags)>,
+    pub(crate) ports: Vec<Port>,
     /// Whether it stands for a whole array.
-    pub(super) is_stack: bool,
-    pub(super) tags: Tags,
-    pub(super) parent: Option<usize>,
-    pub(super) children: Vec<usize>,
+    pub(crate) is_stack: bool,
+    /// Whether what it holds is hidden, which [`Graph::folded`] sees to.
+    pub(crate) is_folded: bool,
+    pub(crate) saved: Option<Saved>,
+    pub(crate) tags: Tags,
+    pub(crate) parent: Option<usize>,
+    pub(crate) children: Vec<usize>,
 }
 
 impl Node {
-    pub(super) fn new(shape: Shape, title: impl Into<String>) -> Node {
-        let (notes, ports, is_stack, tags, parent, children) = Default::default();
-        Node { shape, title: title.into(), notes, ports, is_stack, tags, parent, children }
+    pub(crate) fn new(shape: Shape, title: impl Into<String>) -> Node {
+        let (notes, ports, is_stack, is_folded, saved, tags, parent, children) = Default::default();
+        Node { shape, title: title.into(), notes, ports, is_stack, is_folded, saved, tags, parent, children }
     }
 
-    pub(super) fn tagged(mut self, name: &'static str, value: impl ToString) -> Node {
+    pub(crate) fn tagged(mut self, name: &'static str, value: impl ToString) -> Node {
         self.tags.push((name, value.to_string()));
         self
     }
 
+    pub(crate) fn tag(&self, name: &str) -> Option<&str> {
+        self.tags.iter().find(|tag| tag.0 == name).map(|tag| tag.1.as_str())
+    }
+
+    /// Whether it holds other nodes, shown or not.
+    pub(crate) fn is_composite(&self) -> bool {
+        self.is_folded || !self.children.is_empty()
+    }
+
     /// Whether its title is inside it, and not beside it.
-    pub(super) fn is_box(&self) -> bool {
+    pub(crate) fn is_box(&self) -> bool {
         matches!(self.shape, Shape::Rounded | Shape::Orthogonal | Shape::Part | Shape::Input | Shape::Output)
     }
 }
 
 /// A node, and perhaps one of its ports.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Anchor {
-    pub(super) node: usize,
-    pub(super) port: Option<usize>,
+pub(crate) struct Anchor {
+    pub(crate) node: usize,
+    pub(crate) port: Option<usize>,
 }
 
 impl From<usize> for Anchor {
@@ -82,53 +107,64 @@ impl From<usize> for Anchor {
     }
 }
 
-#[derive(Debug)]
-pub(super) struct Edge {
-    pub(super) from: Anchor,
-    pub(super) to: Anchor,
-    pub(super) label: String,
-    pub(super) tags: Tags,
+#[derive(Clone, Debug)]
+pub(crate) struct Edge {
+    pub(crate) from: Anchor,
+    pub(crate) to: Anchor,
+    pub(crate) label: String,
+    pub(crate) tags: Tags,
+    /// Points that it was told to pass, from the corner of its source's parent.
+    pub(crate) via: Vec<Point>,
+    /// Where the middle of its label was put, from the same corner.
+    pub(crate) label_at: Option<Point>,
 }
 
 /// Nested nodes and the edges between them. A node comes after its parent.
-#[derive(Debug)]
-pub(super) struct Graph {
-    pub(super) notation: Notation,
-    pub(super) title: String,
-    pub(super) nodes: Vec<Node>,
-    pub(super) top: Vec<usize>,
-    pub(super) edges: Vec<Edge>,
+#[derive(Clone, Debug)]
+pub(crate) struct Graph {
+    pub(crate) notation: Notation,
+    pub(crate) title: String,
+    pub(crate) nodes: Vec<Node>,
+    pub(crate) top: Vec<usize>,
+    pub(crate) edges: Vec<Edge>,
 }
 
 /// A step of a walk through the nesting.
-pub(super) enum Visit {
+pub(crate) enum Visit {
     Enter(usize),
     Leave(usize),
 }
 
 impl Graph {
-    pub(super) fn new(notation: Notation, title: impl ToString) -> Graph {
+    pub(crate) fn new(notation: Notation, title: impl ToString) -> Graph {
         Graph { notation, title: title.to_string(), nodes: Vec::new(), top: Vec::new(), edges: Vec::new() }
     }
 
-    pub(super) fn add(&mut self, parent: Option<usize>, node: Node) -> usize {
+    pub(crate) fn add(&mut self, parent: Option<usize>, node: Node) -> usize {
         let index = self.nodes.len();
         parent.map_or(&mut self.top, |parent| &mut self.nodes[parent].children).push(index);
         self.nodes.push(Node { parent, ..node });
         index
     }
 
-    pub(super) fn connect(&mut self, from: impl Into<Anchor>, to: impl Into<Anchor>, label: String, tags: Tags) {
-        self.edges.push(Edge { from: from.into(), to: to.into(), label, tags });
+    pub(crate) fn connect(
+        &mut self,
+        from: impl Into<Anchor>,
+        to: impl Into<Anchor>,
+        label: String,
+        tags: Tags,
+    ) -> usize {
+        self.edges.push(Edge { from: from.into(), to: to.into(), label, tags, via: Vec::new(), label_at: None });
+        self.edges.len() - 1
     }
 
     /// The nodes around `node`, from the inside out.
-    pub(super) fn ancestors(&self, node: usize) -> impl Iterator<Item = usize> {
+    pub(crate) fn ancestors(&self, node: usize) -> impl Iterator<Item = usize> {
         std::iter::successors(self.nodes[node].parent, |&node| self.nodes[node].parent)
     }
 
     /// The innermost node that holds both ends of an edge, or that is one end and holds the other.
-    pub(super) fn holder(&self, edge: &Edge) -> Option<usize> {
+    pub(crate) fn holder(&self, edge: &Edge) -> Option<usize> {
         let (mut first, mut second) = (edge.from.node, edge.to.node);
         if first == second {
             return self.nodes[first].parent;
@@ -141,7 +177,7 @@ impl Graph {
     }
 
     /// Every node, depth first, with its depth.
-    pub(super) fn walk(&self) -> impl Iterator<Item = (Visit, usize)> {
+    pub(crate) fn walk(&self) -> impl Iterator<Item = (Visit, usize)> {
         let mut waiting: Vec<_> = self.top.iter().rev().map(|&node| (Visit::Enter(node), 0)).collect();
         std::iter::from_fn(move || {
             let (visit, depth) = waiting.pop()?;
@@ -155,7 +191,7 @@ impl Graph {
 }
 
 /// UML's `trigger [guard] / effect`, without the parts that are empty.
-pub(super) fn label(trigger: &str, guard: Option<&str>, effect: &str) -> String {
+pub(crate) fn label(trigger: &str, guard: Option<&str>, effect: &str) -> String {
     let (guard, effect) =
         (guard.map(|guard| format!("[{}]", guard.trim())), (!effect.is_empty()).then(|| format!("/ {effect}")));
     let text = [trigger, &guard.unwrap_or_default(), &effect.unwrap_or_default()].join(" ");

@@ -5,14 +5,17 @@
 //! records, a part `data-part` with its name (and `data-count` for a whole array), and a port `data-port`.
 
 mod dot;
+mod folding;
 mod from_chart;
 mod from_coupled;
 mod from_formal;
-mod graph;
-mod layout;
+mod geometry;
+pub(crate) mod graph;
+pub(crate) mod layout;
+pub(crate) mod saved;
 mod state_text;
 mod structure_text;
-mod svg;
+pub(crate) mod svg;
 mod text;
 
 use evtick_models::XmlDevsTable;
@@ -21,7 +24,7 @@ use evtick_models::formal::FormalAtomic;
 use evtick_runtime::{Diagnostic, Model, Result};
 use evtick_statecharts::Chart;
 
-use graph::{Graph, Notation};
+use graph::{Graph, Node, Notation};
 use state_text::Dialect;
 
 /// The colours of diagrams in light and dark, for a page that shows [`Diagram::svg_for_page`].
@@ -59,14 +62,40 @@ impl Diagram {
         part.map(Diagram::of)
     }
 
+    /// The diagram of one state of a chart, with what it holds and the states that its transitions join it to.
+    pub fn of_state(&self, id: &str) -> Result<Diagram> {
+        let states = || self.0.nodes.iter().map(|node| node.tag("state"));
+        let found = states().position(|state| state == Some(id)).ok_or_else(|| {
+            Diagnostic::error(format!("`{}` has no state `{id}`", self.0.title)).suggest(id, states().flatten())
+        });
+        found.map(|state| Diagram(self.0.only(state)))
+    }
+
+    /// The same with `depth` levels of states shown, and those of the last level folded.
+    pub fn to_depth(&self, depth: usize) -> Diagram {
+        self.with_folded(|_, level| level >= depth)
+    }
+
+    fn with_folded(&self, is_folded: impl Fn(&Node, usize) -> bool) -> Diagram {
+        let mut graph = self.0.clone();
+        graph.fold(is_folded);
+        graph.close_up(&self.0);
+        Diagram(graph)
+    }
+
     /// An SVG file, which follows its reader's preference for light or dark.
     pub fn svg(&self) -> String {
-        svg::draw(&self.0, &layout::lay_out(&self.0), Some(STYLE))
+        self.draw(Some(STYLE))
     }
 
     /// An `<svg>` element without styles or ids, so that any number can share a page that has [`STYLE`].
     pub(crate) fn svg_for_page(&self) -> String {
-        svg::draw(&self.0, &layout::lay_out(&self.0), None)
+        self.draw(None)
+    }
+
+    fn draw(&self, style: Option<&str>) -> String {
+        let shown = self.0.folded();
+        svg::draw(&shown, &layout::lay_out(&shown), style)
     }
 
     /// PlantUML text.

@@ -1,62 +1,118 @@
-//! The size of text, estimated for Helvetica and its relatives, since no font is at hand.
+//! The size of text. No font is at hand, and the reader's is not known.
+//!
+//! So a line is given the room that it takes in DejaVu Sans, the widest of the usual fonts, and is told to be as long as
+//! it is in Helvetica, to which browsers then fit any font.
 
 use unicode_width::UnicodeWidthChar;
 
-pub(super) const TITLE_SIZE: f64 = 13.0;
-pub(super) const NOTE_SIZE: f64 = 11.0;
-pub(super) const LINE_HEIGHT: f64 = 14.0;
+pub(super) const LINE_HEIGHT: i32 = 13;
 
-const LONGEST_LINE: usize = 38;
+/// How many characters a line of a label usually holds.
+pub(super) const LONGEST_LINE: usize = 38;
 const MOST_LINES: usize = 3;
 
-pub(super) fn width(text: &str, size: f64) -> f64 {
-    let ems = |character: char| match character {
-        'i' | 'j' | 'l' | '\'' | '|' => 0.24,
-        ' ' | '\u{a0}' | 'f' | 't' | 'I' | '.' | ',' | ':' | ';' | '!' | '/' | '[' | ']' => 0.29,
-        'r' | '(' | ')' | '{' | '}' | '-' => 0.34,
-        'm' | 'M' | 'W' | '%' | '@' | '…' => 0.95,
-        'w' | '&' | 'A'..='Z' => 0.72,
-        _ if character.is_ascii() => 0.57,
-        _ => [0.0, 0.65, 1.05][character.width().unwrap_or(1).min(2)],
-    };
-    text.chars().map(ems).sum::<f64>() * size
+/// The widths of the printable ASCII characters, in hundredths of the font's size.
+type Widths = [u8; 95];
+
+const HELVETICA: Widths = [
+    28, 28, 36, 56, 56, 89, 67, 19, 33, 33, 39, 58, 28, 33, 28, 28, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 28, 28, 58,
+    58, 58, 56, 102, 67, 67, 72, 72, 67, 61, 78, 72, 28, 50, 67, 56, 83, 72, 78, 67, 78, 72, 67, 61, 72, 67, 94, 67,
+    67, 61, 28, 28, 28, 47, 56, 33, 56, 56, 50, 56, 56, 28, 56, 56, 22, 22, 50, 22, 83, 56, 56, 56, 56, 33, 50, 28, 56,
+    50, 72, 50, 50, 50, 33, 26, 33, 58,
+];
+const HELVETICA_BOLD: Widths = [
+    28, 33, 47, 56, 56, 89, 72, 24, 33, 33, 39, 58, 28, 33, 28, 28, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 33, 33, 58,
+    58, 58, 61, 98, 72, 72, 72, 72, 67, 61, 78, 72, 28, 56, 72, 61, 83, 72, 78, 67, 78, 72, 67, 61, 72, 67, 94, 67, 67,
+    61, 33, 28, 33, 58, 56, 33, 56, 61, 56, 61, 56, 33, 61, 61, 28, 28, 56, 28, 89, 61, 61, 61, 61, 39, 56, 33, 61, 56,
+    78, 56, 56, 50, 39, 28, 39, 58,
+];
+const DEJAVU: Widths = [
+    32, 40, 46, 84, 64, 95, 78, 27, 39, 39, 50, 84, 32, 36, 32, 34, 64, 64, 64, 64, 64, 64, 64, 64, 64, 64, 34, 34, 84,
+    84, 84, 53, 100, 68, 69, 70, 77, 63, 58, 77, 75, 29, 29, 66, 56, 86, 75, 79, 60, 79, 69, 63, 61, 73, 68, 99, 69,
+    61, 69, 39, 34, 39, 84, 50, 50, 61, 63, 55, 63, 62, 35, 63, 63, 28, 28, 58, 28, 97, 63, 61, 63, 63, 41, 52, 39, 63,
+    59, 82, 59, 59, 52, 64, 34, 64, 84,
+];
+const DEJAVU_BOLD: Widths = [
+    35, 46, 52, 84, 70, 100, 87, 31, 46, 46, 52, 84, 38, 42, 38, 37, 70, 70, 70, 70, 70, 70, 70, 70, 70, 70, 40, 40,
+    84, 84, 84, 58, 100, 77, 76, 73, 83, 68, 68, 82, 84, 37, 37, 77, 64, 100, 84, 85, 73, 85, 77, 72, 68, 81, 77, 110,
+    77, 72, 73, 46, 37, 46, 84, 50, 50, 67, 72, 59, 72, 68, 44, 72, 71, 34, 34, 67, 34, 104, 71, 69, 72, 72, 49, 60,
+    48, 71, 65, 92, 65, 65, 58, 71, 37, 71, 84,
+];
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Font {
+    Title,
+    Note,
 }
 
-/// Titles are bold, and so wider.
-pub(super) fn title_width(title: &str) -> f64 {
-    1.1 * width(&shortened(title), TITLE_SIZE)
+impl Font {
+    pub(super) fn size(self) -> i32 {
+        if self == Font::Title { 13 } else { 11 }
+    }
+
+    /// The length that a line is drawn with.
+    pub(super) fn length(self, line: &str) -> i32 {
+        self.measure(line, if self == Font::Title { &HELVETICA_BOLD } else { &HELVETICA })
+    }
+
+    /// The width that is kept free for a line.
+    pub(super) fn room(self, line: &str) -> i32 {
+        self.measure(line, if self == Font::Title { &DEJAVU_BOLD } else { &DEJAVU }).max(self.length(line))
+    }
+
+    fn measure(self, line: &str, widths: &Widths) -> i32 {
+        let of = |ascii: u8| i32::from(widths[usize::from(ascii - b' ')]);
+        let width = |character: char| match character {
+            ' '..='~' => of(character as u8),
+            '\u{a0}' => of(b' '),
+            '…' => 100,
+            _ if character.is_uppercase() => of(b'O'),
+            _ => [0, of(b'o') + 4, 100][character.width().unwrap_or(1).min(2)],
+        };
+        (line.chars().map(width).sum::<i32>() * self.size() + 99) / 100
+    }
 }
 
-pub(super) fn widest(lines: &[String]) -> f64 {
-    lines.iter().map(|line| width(line, NOTE_SIZE)).fold(0.0, f64::max)
+/// The width and height of lines of small text.
+pub(super) fn block_size(lines: &[String]) -> (i32, i32) {
+    (lines.iter().map(|line| Font::Note.room(line)).max().unwrap_or(0), LINE_HEIGHT * lines.len() as i32)
+}
+
+pub(super) fn cut(text: &str, characters: usize) -> String {
+    text.char_indices().nth(characters).map_or_else(|| text.to_owned(), |(end, _)| format!("{}…", &text[..end]))
 }
 
 pub(super) fn shortened(text: &str) -> String {
-    text.char_indices().nth(LONGEST_LINE + 6).map_or_else(|| text.to_owned(), |(cut, _)| format!("{}…", &text[..cut]))
+    cut(text, LONGEST_LINE + 6)
 }
 
-/// A label in a few short lines. What does not fit is left to its tooltip.
-pub(super) fn wrap(text: &str) -> Vec<String> {
-    let is_long = text.chars().count() > LONGEST_LINE;
+/// A label in a few lines of about `longest` characters. What does not fit is left to its tooltip.
+pub(super) fn wrap(text: &str, longest: usize) -> Vec<String> {
+    let is_long = text.chars().count() > longest;
     let mut lines: Vec<String> = Vec::new();
     let mut has_effect = false;
     for word in text.split_whitespace() {
         let starts_effect = word == "/" && !std::mem::replace(&mut has_effect, true) && is_long;
         match lines.last_mut() {
             Some(line)
-                if line.len() < 12
-                    || (!starts_effect && line.chars().count() + word.chars().count() < LONGEST_LINE) =>
+                if line.len() < longest / 4
+                    || (!starts_effect && line.chars().count() + word.chars().count() < longest) =>
             {
                 line.extend([" ", word]);
             }
-            // Further lines hang, so that one entry of a state can be told from the next.
-            Some(_) => lines.push(format!("\u{a0}\u{a0}{word}")),
-            None => lines.push(word.to_owned()),
+            _ => lines.push(word.to_owned()),
         }
     }
     if lines.len() > MOST_LINES {
         lines.truncate(MOST_LINES);
         lines[MOST_LINES - 1].push_str(" …");
     }
-    lines.iter().map(|line| shortened(line)).collect()
+    lines.iter().map(|line| cut(line, longest + 6)).collect()
+}
+
+/// One entry of a state. Its further lines hang, so that it can be told from the next.
+pub(super) fn wrap_entry(text: &str) -> Vec<String> {
+    let mut lines = wrap(text, LONGEST_LINE);
+    lines.iter_mut().skip(1).for_each(|line| line.insert_str(0, "\u{a0}\u{a0}"));
+    lines
 }
