@@ -50,7 +50,14 @@ struct Shared<'a> {
 }
 
 impl Harvest {
-    fn gather(&mut self, node: u32, search: &Search, system: &mut impl System, stepper: &mut Stepper, stop: &AtomicBool) {
+    fn gather(
+        &mut self,
+        node: u32,
+        search: &Search,
+        system: &mut impl System,
+        stepper: &mut Stepper,
+        stop: &AtomicBool,
+    ) {
         stepper.each(system, search.store.origin(node), |step| {
             let (to, entries) = (&step.to, &step.entries[..]);
             self.steps += 1;

@@ -24,7 +24,9 @@ impl Search {
             let (before, mut has_way_out) = (steps.len(), false);
             stepper.each(system, store.origin(number), |step| {
                 match store.states.find(&step.to.state).filter(|_| step.to.phase == Phase::Urgent) {
-                    Some(to) if is_trapped[to as usize] && !stop.load(Ordering::Relaxed) => steps.push((to, node.state)),
+                    Some(to) if is_trapped[to as usize] && !stop.load(Ordering::Relaxed) => {
+                        steps.push((to, node.state))
+                    }
                     _ => has_way_out = true,
                 }
                 !has_way_out

@@ -8,7 +8,8 @@ pub fn walk(system: &mut impl System, seed: u64, steps: usize, mut goes_on: impl
     let (mut stepper, mut here) = (Stepper::random(seed), None);
     for _ in 0..steps {
         let mut there = None;
-        let from = here.as_ref().map(|(state, phase, entries): &(Vec<_>, _, Vec<_>)| (&state[..], *phase, &entries[..]));
+        let from =
+            here.as_ref().map(|(state, phase, entries): &(Vec<_>, _, Vec<_>)| (&state[..], *phase, &entries[..]));
         stepper.each(system, from, |step| {
             there = Some((step.to.state.clone(), step.to.phase, step.entries.clone()));
             false

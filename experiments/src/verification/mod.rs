@@ -1,0 +1,1 @@
+//! Checking a scenario's expectations on every behaviour of its model.
