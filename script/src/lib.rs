@@ -56,7 +56,7 @@ pub use types::Types;
 // For evtick's own notations. They change with them.
 #[doc(hidden)]
 pub use {
-    native::{Compilation, Failure, Label, Posted, Progress, Routine},
+    native::{Compilation, Failure, Label, Leftovers, Posted, Progress, Routine},
     per_thread::PerThread,
 };
 

@@ -14,7 +14,7 @@ use crate::{
 /// The variables of one instance of a [`Program`]. It stays on the thread that made it.
 ///
 /// Its methods may panic if they are given a handle of another program.
-pub struct Machine(native::Instance);
+pub struct Machine(pub(crate) native::Instance);
 
 /// The value of an expression, not copied, on its way to a variable of the machine that evaluated it.
 pub struct Held(HeldValue);

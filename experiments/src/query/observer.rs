@@ -9,7 +9,7 @@ use crate::Statistics;
 const STEPS_AT_A_TIME: u64 = 64;
 
 /// Follows the records of one run, for [`Query`](crate::Query) to ask about.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Observer {
     pub(crate) statistics: Statistics,
     /// Made when it is first needed, and again once the structure has changed more often than it says.
@@ -37,7 +37,7 @@ pub struct Observer {
 }
 
 /// What an expression asks about a pool of atomics.
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(super) enum Subject {
     /// Samples or a level, perhaps with a key.
     Statistic(String, Option<Value>),
@@ -45,11 +45,11 @@ pub(super) enum Subject {
 }
 
 /// The parts of each coupled model, by its id.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Directory(FxHashMap<usize, Vec<Group>>);
 
 /// A part, or the members of an array.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Group {
     pub(super) name: Name,
     /// In the order of their indices.

@@ -170,6 +170,8 @@ pub(super) struct Function {
     pub(super) may_collect: bool,
     pub(super) kind: FunctionKind,
     pub(super) name: Text,
+    /// The variables of the functions around it that its closures hold, and whether each is in a box.
+    pub(super) captures: Vec<(Text, bool)>,
     /// The piece of code that it is written in, and the bytes there.
     pub(super) source: (usize, std::ops::Range<usize>),
 }

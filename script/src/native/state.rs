@@ -38,8 +38,8 @@ pub(super) struct Extras {
 pub(crate) struct Pinned(Val, #[expect(dead_code, reason = "it only has to last")] Option<Rc<()>>);
 
 pub(crate) struct Instance {
-    realm: Rc<Realm>,
-    state: State,
+    pub(super) realm: Rc<Realm>,
+    pub(super) state: State,
 }
 
 impl State {

@@ -10,6 +10,7 @@ pub(super) mod errors;
 mod json;
 pub(super) mod numbers;
 mod objects;
+pub(super) mod paths;
 pub(super) mod simulation;
 mod sort;
 pub(super) mod standard;

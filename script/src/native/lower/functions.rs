@@ -123,6 +123,8 @@ impl<'s> Lowering<'s> {
 
         let (mark, captures) = (self.mark(), std::mem::take(&mut frame.captures));
         for name in &captures {
+            let is_boxed = matches!(self.meaning(name), Meaning::Local(it) | Meaning::Captured(it) if it.is_boxed);
+            frame.function.captures.push(((*name).into(), is_boxed));
             let to = self.temporary();
             let from = self.holder(name, Some(to));
             self.copy(to, from);
