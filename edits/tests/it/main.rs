@@ -1,0 +1,8 @@
+//! Edits, judged by the exact text that they leave and by the loader.
+
+mod charts;
+mod files;
+mod networks;
+mod random;
+mod renames;
+mod support;
