@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use evtick_runtime::{Time, Value};
+use evtick_runtime::{Result, StateReader, StateWriter, Time, Value};
 
 /// One queue for each incoming flow, of tokens with the times at which they came.
 struct Queues {
@@ -22,6 +22,30 @@ impl Matching {
     #[inline]
     pub(super) fn len(&self) -> usize {
         self.tokens
+    }
+
+    pub(super) fn save(&self, writer: &mut StateWriter) {
+        writer.count(self.tokens);
+        for (key, queues) in &self.by_key {
+            for (flow, (token, came)) in
+                queues.by_flow.iter().enumerate().flat_map(|(flow, it)| std::iter::repeat(flow).zip(it))
+            {
+                writer.text(key);
+                writer.count(flow);
+                writer.value(token);
+                writer.aside(|writer| writer.since(*came));
+            }
+        }
+    }
+
+    pub(super) fn restored(reader: &mut StateReader, flows: usize) -> Result<Matching> {
+        let mut matching = Matching::default();
+        for _ in 0..reader.count()? {
+            let (key, flow, token) = (reader.text()?, reader.position(flows)?, reader.value()?);
+            let set = matching.add(key, flow, flows, token, reader.aside(StateReader::since)?);
+            reader.require(set.is_none(), "a token waits although its partners have come")?;
+        }
+        Ok(matching)
     }
 
     /// Adds a token from the `flow`th of `flows`. If that completes a set, takes the set and when its first token came.

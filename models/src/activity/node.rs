@@ -4,7 +4,8 @@ use std::collections::{BTreeSet, VecDeque};
 use std::sync::Arc;
 
 use evtick_runtime::{
-    Advance, Atomic, Bag, Context, Diagnostic, Expiry, Name, Result, States, Time, Value, Variables, name,
+    Advance, Atomic, Bag, Context, Diagnostic, Expiry, Name, Result, StateReader, StateWriter, States, Time, Value,
+    Variables, name,
 };
 
 use super::NodeKind;
@@ -25,6 +26,16 @@ impl Job {
             Value::List(set) if spec.set_size > 1 => set,
             token => std::slice::from_ref(token),
         }
+    }
+
+    fn save(writer: &mut StateWriter, job: &Job) {
+        writer.value(&job.load);
+        writer.aside(|writer| writer.since(job.since));
+    }
+
+    fn restored(reader: &mut StateReader, spec: &NodeSpec) -> Result<Job> {
+        let job = Job { load: reader.value()?, since: reader.aside(StateReader::since)? };
+        reader.require(!job.tokens(spec).is_empty(), "a job has no token").map(|()| job)
     }
 }
 
@@ -130,6 +141,30 @@ impl Atomic for Node {
     #[inline(always)]
     fn state_digest(&self) -> u64 {
         if self.state.serving.is_some() { 2 } else { u64::from(self.state.tally.waiting > 0) }
+    }
+
+    fn save(&self, writer: &mut StateWriter) -> bool {
+        let state = &self.state;
+        state.unmatched.save(writer);
+        writer.list(state.queue.iter(), Job::save);
+        writer.optional(state.serving.as_ref(), Job::save);
+        writer.deadline(state.deadline);
+        writer.list(state.free.iter(), |writer, &flow| writer.count(flow));
+        writer.count(if state.serving.is_some() { state.taken } else { 0 });
+        state.tally.save(writer);
+        state.evaluator.save(&self.spec.code, writer)
+    }
+
+    fn restore(&mut self, reader: &mut StateReader, context: &mut Context) -> Result<()> {
+        let (spec, state) = (&*self.spec, &mut self.state);
+        state.unmatched = Matching::restored(reader, spec.set_size)?;
+        state.queue = reader.list(|reader| Job::restored(reader, spec))?;
+        state.serving = reader.optional(|reader| Job::restored(reader, spec))?;
+        state.deadline = reader.deadline()?;
+        state.free = reader.list(|reader| reader.position(spec.outgoing.len()))?;
+        state.taken = reader.position(spec.outgoing.len().max(1))?;
+        state.tally = Tally::restored(reader, state.unmatched.len() + state.queue.len() * spec.set_size)?;
+        state.evaluator.restore(reader, context)
     }
 
     fn variables(&self) -> Variables {

@@ -1,6 +1,9 @@
 //! What nodes count as they run, and the statistics made of that.
 
-use evtick_runtime::{Context, Diagnostic, EndReason, Name, Path, Simulation, Time, Value, Variables, name};
+use evtick_runtime::{
+    Context, Diagnostic, EndReason, Name, Path, Result, Simulation, StateReader, StateWriter, Time, Value, Variables,
+    name,
+};
 
 use super::{NodeDefinition, NodeKind};
 
@@ -55,10 +58,48 @@ impl Tally {
         self.waiting = waiting;
     }
 
+    /// Writes all but `waiting`, which the queues tell.
+    pub(super) fn save(&self, writer: &mut StateWriter) {
+        for (name, count) in self.counts() {
+            writer.labelled((name, u64::MAX), |writer| writer.number(count as f64));
+        }
+        writer.aside(|writer| {
+            let counts = [self.longest_queue as u64, self.services];
+            let sums = [self.queue_area, self.waited, self.busy.into()].map(|sum| [(sum >> 64) as u64, sum as u64]);
+            counts.iter().chain(sums.as_flattened()).for_each(|&integer| writer.integer(integer));
+            writer.since(self.queue_changed);
+            writer.optional(self.busy_since, StateWriter::since);
+        });
+    }
+
+    pub(super) fn restored(reader: &mut StateReader, waiting: usize) -> Result<Tally> {
+        let sum =
+            |it: &mut StateReader| Result::<_>::Ok(u128::from(it.counter()?) << 64 | u128::from(it.integer::<u64>()?));
+        let mut count = || reader.number().map(|count| (count as u64).min(1 << 53));
+        let (received, completed, lost) = (count()?, count()?, count()?);
+        reader.aside(|reader| {
+            Ok(Tally {
+                received,
+                completed,
+                lost,
+                waiting,
+                longest_queue: reader.integer()?,
+                services: reader.counter()?,
+                queue_area: sum(reader)?,
+                waited: sum(reader)?,
+                busy: sum(reader)?.min(Time::NEVER.steps().into()) as u64,
+                queue_changed: reader.since()?,
+                busy_since: reader.optional(StateReader::since)?,
+            })
+        })
+    }
+
+    fn counts(&self) -> [(Name, u64); 3] {
+        [(name!("received"), self.received), (name!("completed"), self.completed), (name!("lost"), self.lost)]
+    }
+
     pub(super) fn variables(&self) -> Variables {
-        let counts =
-            [(name!("received"), self.received), (name!("completed"), self.completed), (name!("lost"), self.lost)];
-        counts.map(|(name, count)| (name, count.into())).into()
+        self.counts().map(|(name, count)| (name, count.into())).into()
     }
 
     /// A variable; or, under a name that no expression can spell, the totals that [`Reading`] takes apart.

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use evtick_runtime::{Context, Diagnostic, Name, NameMap, Resolution, Result, Time, Value};
-use evtick_script::{Host, Machine};
+use evtick_runtime::{Context, Diagnostic, Name, NameMap, Resolution, Result, StateReader, StateWriter, Time, Value};
+use evtick_script::{Host, Leftovers, Machine};
 
 use super::definition::Choice;
 use super::{FlowDefinition, NodeDefinition, TokenCode};
@@ -92,6 +92,15 @@ impl Evaluator {
         let mut evaluator = Evaluator(machine);
         evaluator.bind(&spec.code, &spec.bindings);
         evaluator
+    }
+
+    /// An expression may have changed a parameter, or made a variable.
+    pub(super) fn save(&self, code: &TokenCode, writer: &mut StateWriter) -> bool {
+        self.0.save(writer, Leftovers { temporaries: &[code.token, code.tokens], keeps_event: false })
+    }
+
+    pub(super) fn restore(&mut self, reader: &mut StateReader, context: &mut Context) -> Result<()> {
+        self.0.restore(reader, &[], context)
     }
 
     /// Sets `token` to the first of `tokens`, and `tokens` to all.

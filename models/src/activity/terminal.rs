@@ -1,6 +1,8 @@
 //! The atomic behind final and flow-final nodes.
 
-use evtick_runtime::{Advance, Atomic, Bag, Context, Expiry, Name, Result, States, Time, Value, Variables, name};
+use evtick_runtime::{
+    Advance, Atomic, Bag, Context, Expiry, Name, Result, StateReader, StateWriter, States, Time, Value, Variables, name,
+};
 
 use super::report::Tally;
 use super::spec::DISCARD;
@@ -49,6 +51,17 @@ impl Atomic for Terminal {
 
     fn states(&self) -> States {
         if self.deadline == Time::NEVER { name!("passive") } else { name!("busy") }.into()
+    }
+
+    fn save(&self, state: &mut StateWriter) -> bool {
+        state.deadline(self.deadline);
+        self.tally.save(state);
+        true
+    }
+
+    fn restore(&mut self, state: &mut StateReader, _: &mut Context) -> Result<()> {
+        (self.deadline, self.tally) = (state.deadline()?, Tally::restored(state, 0)?);
+        Ok(())
     }
 
     fn variables(&self) -> Variables {

@@ -3,7 +3,9 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use evtick_runtime::{Advance, Atomic, Bag, Context, Expiry, Name, Result, States, Value, Variables};
+use evtick_runtime::{
+    Advance, Atomic, Bag, Context, Expiry, Name, Result, StateReader, StateWriter, States, Value, Variables,
+};
 
 use super::code::Code;
 use super::state::State;
@@ -66,6 +68,18 @@ impl Atomic for Instance {
 
     fn states(&self) -> States {
         self.state.phase(&self.code.document).into_iter().collect()
+    }
+
+    fn save(&self, state: &mut StateWriter) -> bool {
+        self.state.save(&self.code.document.machinery, state)
+    }
+
+    fn restore(&mut self, state: &mut StateReader, context: &mut Context) -> Result<()> {
+        if context.recording().coverage {
+            self.code = Code::of(&self.code.document, true);
+        }
+        self.arguments = None;
+        self.state.restore(state, context)
     }
 
     fn variables(&self) -> Variables {

@@ -1,7 +1,9 @@
 //! The state of an `<atomic>`.
 
-use evtick_runtime::{Context, Diagnostic, Name, Place, Result, Time, Value, ValueType};
-use evtick_script::{Host, Machine, Variable};
+use evtick_runtime::{
+    Context, Diagnostic, Name, Place, Result, StateReader, StateWriter, Time, Value, ValueType, name,
+};
+use evtick_script::{Host, Leftovers, Machine, Variable};
 
 use super::function::outside;
 use super::machinery::Machinery;
@@ -24,6 +26,22 @@ impl State {
             since: Time::ZERO,
             deadline: Time::NEVER,
         }
+    }
+
+    pub(super) fn save(&self, machinery: &Machinery, writer: &mut StateWriter) -> bool {
+        let Machinery { elapsed, bag, port, value, advance, .. } = *machinery;
+        writer.deadline(self.deadline);
+        writer.labelled((name!("ev:delay"), 0), |writer| writer.number(self.delay));
+        // Only `e` and a deadline that mail leaves standing depend on it.
+        let is_read = elapsed.is_some() || self.delay != f64::INFINITY;
+        writer.optional(is_read.then_some(self.since), StateWriter::since);
+        self.machine.save(writer, Leftovers { temporaries: &[elapsed, bag, port, value, advance], keeps_event: false })
+    }
+
+    pub(super) fn restore(&mut self, reader: &mut StateReader, context: &mut Context) -> Result<()> {
+        (self.deadline, self.delay) = (reader.deadline()?, reader.number()?);
+        self.since = reader.optional(StateReader::since)?.unwrap_or_default();
+        self.machine.restore(reader, &[], context)
     }
 
     /// Gives a parameter or a variable its first value.

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use evtick_runtime::{Advance, Atomic, Bag, Context, Message, Name, Outputs, Result, States, Time, Value};
+use evtick_runtime::{
+    Advance, Atomic, Bag, Context, Message, Name, Outputs, Result, StateReader, StateWriter, States, Time, Value,
+};
 
 /// The functions of an XML-DEVS `Atomic`, with a row for each state.
 pub struct Table {
@@ -125,6 +127,18 @@ impl Atomic for Instance {
         context.explain(&mail.port, || {
             vec![format!("`{state}` has no external transition for {} on this port", mail.value.brief())]
         });
+        Ok(())
+    }
+
+    fn save(&self, state: &mut StateWriter) -> bool {
+        state.named(self.row, || self.row().state);
+        state.deadline(self.deadline);
+        true
+    }
+
+    fn restore(&mut self, state: &mut StateReader, _: &mut Context) -> Result<()> {
+        let rows = &self.table.rows;
+        (self.row, self.deadline) = (state.named("state", rows.len(), |row| rows[row].state)?, state.deadline()?);
         Ok(())
     }
 

@@ -16,6 +16,7 @@ use std::cell::{Ref, RefCell, RefMut};
 use std::rc::Rc;
 use std::sync::Arc;
 
+use evtick_runtime::Recording;
 use evtick_script::PerThread;
 
 use crate::events::Class;
@@ -28,6 +29,12 @@ pub(crate) struct Role {
     pub(crate) is_invoked: bool,
     /// Whether coverage, explanations or microsteps are recorded, which then have instructions of their own.
     pub(crate) is_watched: bool,
+}
+
+impl Role {
+    pub(crate) fn of_root(recording: &Recording) -> Role {
+        Role { is_invoked: false, is_watched: recording.coverage || recording.explanations || recording.steps }
+    }
 }
 
 pub(crate) struct Automaton {
@@ -73,6 +80,12 @@ impl Automaton {
 
     pub(crate) fn code_mut(&self) -> RefMut<'_, Code> {
         self.code.borrow_mut()
+    }
+
+    /// The configuration in which these states are active.
+    pub(crate) fn configuration(&self, active: Rc<[usize]>) -> Rc<Configuration> {
+        let mut code = self.code_mut();
+        if code.scopes.is_some() { Configuration::new(&self.chart, active) } else { code.intern(active) }
     }
 
     /// What an event of `class` does in a configuration.

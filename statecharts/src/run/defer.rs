@@ -23,6 +23,22 @@ pub(super) struct Deferred {
 }
 
 impl Deferred {
+    #[inline]
+    pub(super) fn keep(&mut self, class: Class, event: Event) {
+        let Deferred { queues, kept_so_far, .. } = self;
+        let number = queues.iter().position(|queue| queue.0 == class).unwrap_or(queues.len());
+        queues.extend((number == queues.len()).then(|| (class, VecDeque::new())));
+        queues[number].1.push_back((*kept_so_far, event));
+        *kept_so_far += 1;
+    }
+
+    /// The oldest first.
+    pub(super) fn by_age(&self) -> Vec<&Event> {
+        let mut all: Vec<_> = self.queues.iter().flat_map(|queue| &queue.1).collect();
+        all.sort_by_key(|kept| kept.0);
+        all.into_iter().map(|kept| &kept.1).collect()
+    }
+
     /// The queue and the position of the oldest event that is yet to be offered, and whose class is wanted.
     #[inline]
     fn oldest(&self, is_wanted: impl Fn(Class) -> bool) -> Option<(usize, usize)> {
@@ -47,11 +63,7 @@ impl Turn<'_, '_, '_> {
             self.occasion.context.explain(event.name(), reason);
             self.note_effect(EffectKind::Defer, event.name());
         }
-        let Deferred { queues, kept_so_far, .. } = &mut self.session.extras().deferred;
-        let number = queues.iter().position(|queue| queue.0 == class).unwrap_or(queues.len());
-        queues.extend((number == queues.len()).then(|| (class, VecDeque::new())));
-        queues[number].1.push_back((*kept_so_far, event));
-        *kept_so_far += 1;
+        self.session.extras().deferred.keep(class, event);
     }
 
     pub(super) fn review_deferred(&mut self) {

@@ -4,6 +4,8 @@ use evtick_runtime::{Context, Diagnostic, Keys, Name, Object, Text, Value, name}
 use evtick_script::Data;
 
 use super::session::SessionId;
+use crate::Chart;
+use crate::events::Class;
 
 /// `_event.type`.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -78,6 +80,15 @@ impl Event {
             name!("evTick"),
             Value::Object(Object::new(KEYS.with(Keys::clone), [context.elapsed().into(), true.into()])),
         )
+    }
+
+    #[inline]
+    pub(super) fn class_in(&self, chart: &Chart) -> Class {
+        match &self.name {
+            EventName::Fixed(name) => chart.classes.of_name(*name),
+            EventName::Computed(name) => chart.classes.of(name),
+            EventName::After(transition) => chart.transitions[*transition].triggers[0],
+        }
     }
 
     pub(super) fn name(&self) -> &str {

@@ -4,7 +4,8 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use evtick_runtime::{
-    Advance, Atomic, Bag, Context, Expiry, Message, Name, Result, States, Time, Value, Variables, name,
+    Advance, Atomic, Bag, Context, Expiry, Message, Name, Result, StateReader, StateWriter, States, Time, Value,
+    Variables, name,
 };
 use evtick_script::{Data, Progress};
 
@@ -21,10 +22,10 @@ use crate::{Assumption, Chart, Confluence, Delivery};
 pub(crate) type Arguments = Arc<Vec<(Name, Data)>>;
 
 pub(crate) struct Instance {
-    root: Session,
-    shared: Shared,
+    pub(super) root: Session,
+    pub(super) shared: Shared,
     /// Until it starts.
-    arguments: Option<Arguments>,
+    pub(super) arguments: Option<Arguments>,
 }
 
 /// A message, by its position in the bag, or else the end of the sleep.
@@ -218,10 +219,9 @@ impl Instance {
 
 impl Atomic for Instance {
     fn start(&mut self, context: &mut Context) -> Result<()> {
-        let (arguments, recording) = (self.arguments.take().unwrap_or_default(), context.recording());
-        if recording.coverage || recording.explanations || recording.steps {
-            self.root.automaton =
-                Automaton::of(&self.root.automaton.chart, Role { is_invoked: false, is_watched: true });
+        let (arguments, role) = (self.arguments.take().unwrap_or_default(), Role::of_root(context.recording()));
+        if role.is_watched {
+            self.root.automaton = Automaton::of(&self.root.automaton.chart, role);
         }
         Turn::new(&mut self.root, &mut self.shared, &mut Occasion::new(context, None, false)).start(&arguments)?;
         self.settle(None, false, context)
@@ -272,6 +272,14 @@ impl Atomic for Instance {
 
     fn variable(&self, name: Name) -> Option<Value> {
         self.root.state.machine.variable(name)
+    }
+
+    fn save(&self, state: &mut StateWriter) -> bool {
+        self.write_state(state)
+    }
+
+    fn restore(&mut self, state: &mut StateReader, context: &mut Context) -> Result<()> {
+        self.read_state(state, context)
     }
 
     fn timers(&self) -> Vec<evtick_runtime::Timer> {

@@ -15,7 +15,7 @@ use crate::read::{Invoked, is_scxml_type};
 use crate::{Chart, Invoke};
 
 /// How deep sessions may invoke each other, and how many one atomic may run at once.
-const MAX_DEPTH: usize = 32;
+pub(super) const MAX_DEPTH: usize = 32;
 const MAX_SESSIONS: usize = 10_000;
 
 impl Turn<'_, '_, '_> {

@@ -13,6 +13,7 @@ mod invoke;
 mod measures;
 mod microsteps;
 mod react;
+mod saved;
 mod send;
 mod session;
 mod time_events;

@@ -20,10 +20,10 @@ pub(super) enum Destination {
 
 /// A send that waits for its delay.
 pub(super) struct Letter {
-    destination: Destination,
+    pub(super) destination: Destination,
     pub(super) event: Event,
     /// Of the `<send>`, if its receiver may end meanwhile.
-    place: Option<Place>,
+    pub(super) place: Option<Place>,
 }
 
 /// Why a `<send>` or `<invoke>` was not carried out.

@@ -130,10 +130,29 @@ impl Timers {
         }
     }
 
+    fn all(&self) -> Vec<(&Slot, &Timer)> {
+        let few = self.few.iter().map(|(slot, timer)| (slot, timer));
+        few.chain(self.many.iter().flat_map(|many| &many.pending)).collect()
+    }
+
+    /// In the order that they were set, each with whether it has waited its cycle.
+    pub(super) fn in_order_set(&self) -> Vec<(Time, bool, &Timer)> {
+        let mut all = self.all();
+        all.sort_unstable_by_key(|(slot, _)| slot.1);
+        all.into_iter().map(|(slot, timer)| (slot.0, *slot < self.waited, timer)).collect()
+    }
+
+    /// Sets the next of those.
+    pub(super) fn set_again(&mut self, at: Time, has_waited: bool, timer: Timer) {
+        self.set(at, timer);
+        if has_waited {
+            self.waited = (at, self.set_so_far);
+        }
+    }
+
     /// In the order that they are due.
     pub(super) fn iter(&self) -> impl Iterator<Item = (Time, &Timer)> {
-        let mut all: Vec<_> = self.few.iter().map(|(slot, timer)| (slot, timer)).collect();
-        all.extend(self.many.iter().flat_map(|many| &many.pending));
+        let mut all = self.all();
         all.sort_unstable_by_key(|(slot, _)| **slot);
         all.into_iter().map(|(slot, timer)| (slot.0, timer))
     }

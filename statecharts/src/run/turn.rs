@@ -3,7 +3,7 @@
 use evtick_runtime::{Bag, Context, Diagnostic, Message, Name, Result, Trigger, name};
 use evtick_script::{Data, Host, Machine, Progress, ScriptError};
 
-use super::event::{Event, EventName, Kind};
+use super::event::{Event, Kind};
 use super::react::Outcome;
 use super::session::{Session, SessionState, Shared};
 use crate::Chart;
@@ -80,7 +80,7 @@ impl<'t, 'a, 'c> Turn<'t, 'a, 'c> {
     pub(super) fn receive(&mut self, event: Event) -> Result<()> {
         self.count_event()?;
         self.open_step_for(&event);
-        let class = self.class_of(&event);
+        let class = event.class_in(self.chart);
         let reaction = self.automaton.reaction(&self.session.configuration, class);
         // An event that is only put in the queue of deferred ones is seen by no code.
         let is_seen = reaction.is_awaited || !reaction.is_deferred || self.session.configuration.has_eventless;
@@ -100,14 +100,6 @@ impl<'t, 'a, 'c> Turn<'t, 'a, 'c> {
             self.session.machine.clear_event();
         }
         Ok(())
-    }
-
-    fn class_of(&self, event: &Event) -> Class {
-        match &event.name {
-            EventName::Fixed(name) => self.chart.classes.of_name(*name),
-            EventName::Computed(name) => self.chart.classes.of(name),
-            EventName::After(transition) => self.chart.transitions[*transition].triggers[0],
-        }
     }
 
     /// Offers the event that is bound to the transitions.
@@ -138,7 +130,7 @@ impl<'t, 'a, 'c> Turn<'t, 'a, 'c> {
                 self.bind(&event);
                 self.open_step_for(&event);
                 let is_error = event.failure.is_some();
-                latest = self.offer(self.class_of(&event), event)?;
+                latest = self.offer(event.class_in(self.chart), event)?;
                 follows_unhandled_error = is_error && latest == Outcome::Untaken;
             } else if !extras.states_to_invoke.is_empty() {
                 self.start_invocations()?;
