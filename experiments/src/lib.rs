@@ -25,12 +25,14 @@
 mod coverage;
 mod experiment;
 mod inputs;
+mod joining;
 pub mod log;
 mod query;
 mod scenario;
 mod setup;
 mod statistics;
 mod testing;
+pub mod verification;
 mod workers;
 
 pub use coverage::{Coverage, Covered, DocumentCoverage};
@@ -40,6 +42,7 @@ pub use experiment::{
 pub use inputs::{
     InputReader, Inputs, LiveInput, TableOptions, TimedInput, parse_input_line, parse_inputs, parse_time, read_inputs,
 };
+pub use log::snapshot::Snapshot;
 pub use query::{Observer, Query};
 pub use scenario::{
     Check, Constraint, Expectation, ExpectedOutput, Formula, Goal, Measure, Precision, Scenario, Series, When,

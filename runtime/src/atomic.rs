@@ -87,7 +87,7 @@ pub trait Atomic {
         Err(Diagnostic::error("it cannot take up a saved state"))
     }
 
-    /// The model that an instance added by `Context::join_as` with this `recipe`, for a run that is restored from a file.
+    /// The model that an instance added by [`Context::join_as`] with this `recipe`, for a run that is restored from a file.
     fn rejoin(&self, _recipe: &Value) -> Result<Model> {
         Err(Diagnostic::error("it cannot make a part again"))
     }

@@ -109,8 +109,8 @@ impl Context<'_> {
     /// Says that the time-weighted quantity `name` has this value from now on.
     #[inline]
     pub fn level(&mut self, name: impl Into<Name>, value: f64) {
-        if self.recording().measures {
-            self.note(Event::Level { name: name.into(), value });
+        if self.recording().measures || self.workspace.settings.savable {
+            self.set_level(name.into(), value);
         }
     }
 
@@ -123,8 +123,12 @@ impl Context<'_> {
 
     /// Says that the time-weighted quantity `name` has this value for `key` from now on.
     pub fn level_keyed(&mut self, name: impl Into<Name>, key: impl Into<Value>, value: f64) {
-        if self.recording().measures {
-            self.note(Event::KeyedLevel { name: name.into(), key: key.into(), value });
+        if self.recording().measures || self.workspace.settings.savable {
+            let (name, key) = (name.into(), key.into());
+            self.keep_level(name, &key, value);
+            if self.recording().measures {
+                self.note(Event::KeyedLevel { name, key, value });
+            }
         }
     }
 
@@ -179,6 +183,16 @@ impl Context<'_> {
     ///
     /// Its ports are connected to the same-named ports of the parent and of its other parts.
     pub fn join(&mut self, name: impl Into<Name>, model: Model) -> Result<()> {
+        self.ask_to_join(name.into(), model, None)
+    }
+
+    /// As [`join`](Context::join), with a value from which [`Atomic::rejoin`](crate::Atomic::rejoin) makes the same
+    /// model, so that a saved run need not be run again. `recipe` is called only if the run is savable.
+    pub fn join_as(&mut self, name: impl Into<Name>, model: Model, recipe: impl FnOnce() -> Value) -> Result<()> {
+        self.ask_to_join(name.into(), model, self.workspace.settings.savable.then(recipe))
+    }
+
+    fn ask_to_join(&mut self, name: Name, model: Model, recipe: Option<Value>) -> Result<()> {
         if self.path.is_root() {
             return Err(Diagnostic::error("the root has no parent that a part could join")
                 .with_help("make this model a part of a coupled model"));
@@ -186,7 +200,7 @@ impl Context<'_> {
         if model.has_pass_through() {
             return Err(Diagnostic::error("a part that joins may not pass an input straight to an output"));
         }
-        self.workspace.outcome.ask_for(self.path, Change::Join(name.into(), model));
+        self.workspace.outcome.ask_for(self.path, Change::Join(name, model, recipe));
         Ok(())
     }
 
@@ -198,6 +212,20 @@ impl Context<'_> {
         };
         self.workspace.outcome.ask_for(self.path, Change::Leave(leaver.id() as u32));
         Ok(())
+    }
+
+    fn set_level(&mut self, name: Name, value: f64) {
+        self.keep_level(name, &Value::Null, value);
+        if self.recording().measures {
+            self.note(Event::Level { name, value });
+        }
+    }
+
+    #[inline]
+    fn keep_level(&mut self, name: Name, key: &Value, value: f64) {
+        if self.workspace.settings.savable {
+            self.workspace.outcome.levels.set(self.path.id() as u32, name, key.clone(), value);
+        }
     }
 
     fn note(&mut self, event: Event) {

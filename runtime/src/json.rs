@@ -29,6 +29,7 @@ pub(crate) fn write_number(out: &mut String, number: f64, non_finite: NonFinite)
     if f64::from(integer) == number {
         return write_integer(out, integer.into());
     }
+    crate::exploration::note_shown(number);
     let quote = if non_finite == NonFinite::Quoted && !number.is_finite() { "\"" } else { "" };
     out.push_str(quote);
     out.push_str(ryu_js::Buffer::new().format(number));

@@ -38,6 +38,8 @@ mod atomic;
 mod context;
 mod diagnostic;
 mod engine;
+#[doc(hidden)]
+pub mod exploration;
 mod hash;
 mod json;
 mod jsonl;
@@ -69,7 +71,7 @@ pub use path::Path;
 pub use random::Random;
 pub use record::*;
 pub use settings::{Engine, Limits, Recording, Settings};
-pub use simulation::{Input, Route, Simulation};
+pub use simulation::{Input, Route, SavedRun, Simulation};
 pub use source::{Place, Source};
 #[doc(hidden)]
 pub use state::{Form, Label, SavedState, TimeKind};

@@ -33,6 +33,8 @@ pub struct Settings {
     pub shuffle: Option<u64>,
     /// Whether to keep [`Simulation::digest`](crate::Simulation::digest).
     pub digest: bool,
+    /// Whether to keep what [`Simulation::save`](crate::Simulation::save) needs: inputs, levels and changes of structure.
+    pub savable: bool,
     /// The counts at which a run that cannot go on is stopped.
     pub limits: Limits,
     /// Which records are made.

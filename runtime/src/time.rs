@@ -1,6 +1,6 @@
 //! Exact model time: a whole number of steps of the clock's resolution.
 
-use crate::{Diagnostic, Result, Value};
+use crate::{Diagnostic, Result, Value, exploration};
 
 /// An instant or a duration, in steps of a [`Resolution`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -14,8 +14,8 @@ impl Time {
 
     /// This many steps, or [`Time::NEVER`] if the clock cannot count that far.
     #[inline]
-    pub fn from_steps(steps: u64) -> Time {
-        Time(steps.min(Time::NEVER.0))
+    pub const fn from_steps(steps: u64) -> Time {
+        if steps < Time::NEVER.0 { Time(steps) } else { Time::NEVER }
     }
 
     /// The number of steps.
@@ -111,6 +111,8 @@ impl Resolution {
     fn seconds_of_long(&self, time: Time) -> f64 {
         if time == Time::NEVER {
             return f64::INFINITY;
+        } else if let Some(unknown) = exploration::seconds(self, time) {
+            return unknown;
         }
         let product = u128::from(time.0) * u128::from(self.numerator);
         let shift = product.leading_zeros();
@@ -158,6 +160,8 @@ impl Resolution {
     fn unusual_deadline(&self, now: Time, delay: f64, until: Option<Time>) -> Result<Time> {
         if delay == -1.0 {
             return Ok(Time::NEVER);
+        } else if let Some(deadline) = exploration::deadline(self, delay) {
+            return deadline;
         }
         if delay.is_nan() {
             return Err(Diagnostic::error("the delay is NaN, not a number"));

@@ -297,6 +297,11 @@ impl Object {
         &self.0.values
     }
 
+    /// What tells it from an equal object that is no clone of it.
+    pub(crate) fn address(&self) -> *const u8 {
+        Arc::as_ptr(&self.0).cast()
+    }
+
     /// The value of `key`.
     #[inline]
     pub fn get(&self, key: &str) -> Option<&Value> {

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::{Name, Text, Value};
+use crate::{Name, Text, Value, exploration};
 
 /// What a [`ValueType`] contains.
 #[derive(Clone, Debug, PartialEq)]
@@ -76,6 +76,12 @@ impl ValueType {
     #[inline]
     pub fn contains(&self, value: &Value) -> bool {
         match (self.kind(), value) {
+            (_, &Value::Number(number))
+                if exploration::is_unknown(number)
+                    && let Some(is_member) = exploration::is_member(self, number) =>
+            {
+                is_member
+            }
             (TypeKind::Any, _) | (TypeKind::Boolean, Value::Bool(_)) | (TypeKind::String, Value::Text(_)) => true,
             (TypeKind::Range { min, max, whole }, Value::Number(number)) => {
                 (min..=max).contains(&number) && (!whole || is_whole(*number))

@@ -102,7 +102,7 @@ fn report_run(warmup: Option<f64>, args: Args) -> Outcome {
     }
     let (mut wishes, resolution) = (ReportOptions::default(), setup.settings.resolution);
     (wishes.plots, wishes.only) = (choices(&args.plot), args.only);
-    wishes.warmup = options::time("warmup", warmup, resolution)?.unwrap_or_default();
+    wishes.warmup = options::time("warmup", warmup, resolution)?.unwrap_or_default().max(setup.start_time());
     wishes.detail_from = options::time("--detail-from", args.detail_from, resolution)?.unwrap_or_default();
     let mut simulation = setup.simulation_of(&options::load(&setup)?)?;
     let destination = Destination::of(OutputKind::HTML, args.output, args.force, &args.options, &setup)?;

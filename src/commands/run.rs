@@ -3,15 +3,18 @@
 pub(super) mod drive;
 mod embedded;
 mod live;
+mod saving;
 
 use std::path::PathBuf;
 
+use evtick_experiments::Setup;
 use evtick_experiments::log::{Ending, Log, Recorder};
 use evtick_runtime::pacing::Speed;
 use evtick_runtime::{Diagnostic, Input, Simulation, Time};
 
 use self::drive::{Pace, Run, drive};
 use self::embedded::Embedded;
+use self::saving::Saving;
 use crate::destination::{self, Force};
 use crate::diagnostics;
 use crate::failure::{Failure, Outcome};
@@ -31,6 +34,9 @@ pub(crate) struct Args {
     #[arg(long, value_name = "FILE")]
     log: Option<PathBuf>,
 
+    /// Write a snapshot when the run ends, from which `evtick run FILE` goes on
+    #[arg(long, value_name = "FILE")]
+    save: Option<PathBuf>,
     #[command(flatten)]
     force: Force,
 
@@ -50,14 +56,20 @@ pub(crate) fn execute(mut args: Args) -> Outcome {
     let model = options::load(&setup)?;
     diagnostics::print(evtick_models::check::slow_code(&model).as_slice());
     (setup.settings.recording, setup.settings.digest) = (args.view.recording(), args.log.is_some());
-    let simulation = setup.simulation_of(&model)?;
+    setup.settings.savable = args.save.is_some();
+    let saving = args.save.map(|path| Saving::new(&path, args.log.as_deref(), args.force, &args.options, &setup));
+    let saving = saving.transpose()?;
+    let mut simulation = setup.simulation_of(&model)?;
+    // Those are of how things stood when it was saved, which the unbroken run would not print.
+    simulation.records().for_each(drop);
+    let start = simulation.time();
     diagnostics::print(&args.view.selection().check(&simulation, &setup.files)?);
     let log = args.log.map(|path| destination::output(Log::KIND, &path, args.force, &args.options, &setup));
     let recorder = log.transpose()?.map(|log| Recorder::create_as(&log, &setup)).transpose()?;
-    let mut embedded = recorder.as_ref().map(|_| Embedded::new(&setup, &args.options.file));
+    let mut embedded = recorder.as_ref().map(|_| Embedded::new("log", &setup, &args.options.file));
     embedded.iter_mut().for_each(Embedded::warn);
 
-    let mut pace = args.speed.or_else(|| is_live.then(live::default_speed)).map(|speed| Pace::new(speed, Time::ZERO));
+    let mut pace = args.speed.or_else(|| is_live.then(live::default_speed)).map(|speed| Pace::new(speed, start));
     if let Some(pace) = pace.as_mut().filter(|_| is_live) {
         pace.backlog = Some(live::listen(pace.remote.inlet(), &simulation)?);
     }
@@ -65,7 +77,7 @@ pub(crate) fn execute(mut args: Args) -> Outcome {
     let mut printer = Printer::new(&args.view, &simulation, Time::ZERO, tempo);
     let mut run = FirstRun { simulation, recorder, has_failed: false };
     let ending = drive(&mut run, &mut printer, Time::ZERO, pace);
-    let outcome = run.conclude(ending, printer);
+    let outcome = run.conclude(ending, printer, saving.map(|saving| (saving, &setup)));
     embedded.iter_mut().for_each(Embedded::warn);
     // The system takes back the memory of a large model much faster than its destructors would.
     std::mem::forget((run, setup, model));
@@ -93,8 +105,8 @@ impl FirstRun {
         Ok(write(recorder, &self.simulation).inspect_err(|_| self.recorder = None)?)
     }
 
-    /// Closes the log, however the run ended, and prints the summary if it ended well.
-    fn conclude(&mut self, ending: Outcome<Ending>, mut printer: Printer) -> Outcome {
+    /// Closes the log, however the run ended. If it ended well, saves it and prints the summary.
+    fn conclude(&mut self, ending: Outcome<Ending>, mut printer: Printer, saving: Option<(Saving, &Setup)>) -> Outcome {
         let logged = match ending {
             Ok(ending) => ending,
             Err(_) if self.has_failed => Ending::Failed,
@@ -107,11 +119,14 @@ impl FirstRun {
             diagnostics::print(closed.err().as_slice());
             return Err(failure);
         }
+        // Ctrl-C is no end of the saved run.
+        let saved = saving.map(|(saving, setup)| saving.save(setup, &mut self.simulation));
         if logged == Ending::Interrupted {
             self.simulation.stop();
         }
         let printed = printer.finish(&self.simulation);
         closed?;
+        diagnostics::print(&saved.transpose()?.unwrap_or_default());
         Ok(printed?)
     }
 }

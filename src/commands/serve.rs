@@ -2,6 +2,7 @@
 
 use std::io::Write;
 
+use evtick_experiments::Snapshot;
 use evtick_experiments::log::Log;
 use evtick_runtime::Diagnostic;
 use evtick_views::serve::Debugger;
@@ -29,8 +30,8 @@ pub(crate) fn execute(Args { options, host, port }: Args) -> Outcome {
         return Err(error.with_help("give --input a file, or send inputs from the page").into());
     }
     let mut debugger = Debugger::new(options.setup()?);
-    // A log holds its own copy of the model.
-    if !Log::is_log(&options.file) {
+    // These hold their own copies of the model.
+    if !Log::is_log(&options.file) && !Snapshot::is_snapshot(&options.file) {
         let files: Vec<String> = options.input.iter().chain([&options.file]).cloned().collect();
         debugger = debugger.reloading(files, move || {
             options.setup().map_err(|failure| match failure {

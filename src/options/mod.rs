@@ -4,14 +4,15 @@ mod adapting;
 mod values;
 
 use evtick_experiments::log::{Log, Replay, ReplayError};
-use evtick_experiments::{Scenario, Setup};
+use evtick_experiments::{Scenario, Setup, Snapshot};
 use evtick_runtime::{Diagnostic, Engine, Model, Name, Recording, Resolution, Settings, Time, Value};
 use evtick_statecharts::Adaptation;
 use evtick_xml::Files;
 
 pub(crate) use self::adapting::Adapting;
+pub(crate) use self::values::byte_count;
 pub(crate) use self::values::{argument, seconds, speed};
-use self::values::{byte_count, limit, resolution};
+use self::values::{limit, resolution};
 use crate::diagnostics;
 use crate::failure::{Failure, Outcome};
 pub(crate) use crate::input_files::STDIN;
@@ -19,7 +20,7 @@ pub(crate) use crate::input_files::STDIN;
 /// What to run, and how. Flatten it into a command's arguments. Each option overrides a scenario or a log.
 #[derive(clap::Args, Default)]
 pub(crate) struct Options {
-    /// A model of any kind, a UML file, lib:NAME, a scenario or a log
+    /// A model of any kind, a UML file, lib:NAME, a scenario, a log or a snapshot
     #[arg(value_name = "MODEL")]
     pub(crate) file: String,
 
@@ -114,7 +115,7 @@ impl Options {
         Options { file, set, ..Options::default() }
     }
 
-    /// Reads the scenario or log, if it is one, and applies the options.
+    /// Reads the scenario, log or snapshot, if it is one, and applies the options.
     ///
     /// A log is first checked against its digests; one that is damaged gives a warning, and the run up to the damage.
     pub(crate) fn setup(&self) -> Outcome<Setup> {
@@ -129,6 +130,10 @@ impl Options {
         }
         let (mut setup, damage) = if Log::is_log(&self.file) {
             logged_setup(&self.file)?
+        } else if Snapshot::is_snapshot(&self.file) {
+            let mut setup = Snapshot::open(&self.file)?.setup();
+            setup.reseeds = self.seed.is_some() || self.replication.is_some();
+            (setup, None)
         } else if Scenario::is_named(&self.file) {
             (self.scenario_setup(&arguments)?, None)
         } else {

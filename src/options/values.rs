@@ -37,7 +37,7 @@ pub(super) fn limit<T: TryFrom<u64>>(text: &str) -> Result<T, &'static str> {
     count.ok_or("a limit is a whole number, from 1")?.try_into().map_err(|_| "that is too large")
 }
 
-pub(super) fn byte_count(text: &str) -> Result<u64, &'static str> {
+pub(crate) fn byte_count(text: &str) -> Result<u64, &'static str> {
     let text = text.to_ascii_uppercase();
     let text = text.trim_end_matches('B').trim_end_matches('I');
     let unit =

@@ -6,7 +6,8 @@ use std::rc::Rc;
 
 use evtick_models::activity::ActivityStatistics;
 use evtick_runtime::{
-    Event, Name, Path, Record, Signal, Simulation, States, Summary, Time, Transition, TransitionKind, Value, Variables,
+    Event, Name, Path, Record, Signal, Simulation, Snapshot, States, Summary, Time, Transition, TransitionKind, Value,
+    Variables,
 };
 
 use super::table::{Details, FAINT, PLAIN, Row, Table, Verb};
@@ -44,7 +45,12 @@ impl Trace {
             let fraction = 1 + if tempo == Tempo::Live { places } else { places.min(3) };
             table.reserve([0, fraction, " #1".len(), 0, "confluent".len(), 2 * state.min(16) + 3]);
         }
-        let (models, moment, pending, receivers) = Default::default();
+        let (mut models, moment, pending, receivers): (Vec<Known>, _, _, _) = Default::default();
+        // A run that goes on from a snapshot is in some states already.
+        for (path, _) in simulation.models().take_while(|_| simulation.is_started()) {
+            let Some(Snapshot { states, variables, .. }) = simulation.snapshot(path) else { continue };
+            *slot(&mut models, path) = Known { name: None, states, variables };
+        }
         Trace { table, root: simulation.model().interface().name(), models, moment, time: 0.0, pending, receivers }
     }
 

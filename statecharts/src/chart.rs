@@ -215,6 +215,12 @@ impl Chart {
             .chain(self.actions_of_activities())
     }
 
+    /// The model that one of its `<ev:join>` elements adds, if that loads without arguments.
+    #[doc(hidden)]
+    pub fn joined_model(&self, join: &crate::Join) -> Option<Model> {
+        self.joining_part(join, &[]).ok()
+    }
+
     /// The actions of its `<ev:activity>` elements.
     pub fn actions_of_activities(&self) -> impl Iterator<Item = &Action> {
         self.activities

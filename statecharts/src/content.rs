@@ -222,7 +222,8 @@ impl Action {
 }
 
 /// Marks the line breaks that end statements, so that the script can be shown on one line.
-fn with_semicolons(script: &str) -> String {
+#[doc(hidden)]
+pub fn with_semicolons(script: &str) -> String {
     script.lines().map(str::trim).filter(|line| !line.is_empty()).fold(String::new(), |shown, line| {
         let has_ended = shown.ends_with(|last: char| last.is_alphanumeric() || ")]'\"".contains(last));
         let is_new = line.starts_with(char::is_alphabetic) && (has_ended || shown.ends_with("++"));

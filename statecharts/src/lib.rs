@@ -36,6 +36,8 @@ mod run;
 
 pub use adaptation::{Adaptation, Assumption};
 pub use chart::{Chart, Confluence, Delivery};
+#[doc(hidden)]
+pub use content::with_semicolons;
 pub use content::{
     Action, ActionKind, Attribute, Block, Branch, Code, Compiled, Delay, Join, Measure, Payload, SendAction,
 };

@@ -1,13 +1,10 @@
 //! What makes two experiments the same one, wherever their files are kept.
 
-use std::collections::BTreeSet;
-
-use evtick_models::Loader;
 use evtick_runtime::{Name, Value};
-use evtick_xml::{EVTICK_NAMESPACE, Files};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value as Json, json};
 
+use crate::joining::read_joining_parts;
 use crate::{Goal, Scenario};
 
 /// The version of the experiment folder.
@@ -30,25 +27,6 @@ fn hash(bytes: &[u8]) -> String {
 
 fn base_name(name: &str) -> &str {
     name.rsplit(['/', '\\']).next().unwrap_or(name)
-}
-
-/// Reads the models that `<ev:join>` names, which a run would read only when they join.
-fn read_joining_parts(files: &Files) {
-    let (loader, mut seen) = (Loader::new(files.clone()), BTreeSet::new());
-    loop {
-        let fresh: Vec<String> = files.contents().into_keys().filter(|name| seen.insert(name.clone())).collect();
-        if fresh.is_empty() {
-            return;
-        }
-        for document in fresh.iter().filter_map(|name| files.document(name).ok()) {
-            let joins =
-                document.root().descendants().filter(|tag| (tag.namespace(), tag.name()) == (EVTICK_NAMESPACE, "join"));
-            for (src, join) in joins.filter_map(|join| Some((join.value("src")?.to_owned(), join))) {
-                // A part that cannot be loaded fails the runs in which it joins.
-                let _ = loader.load(&files.resolve(join.file(), &src).unwrap_or(src), &[]);
-            }
-        }
-    }
 }
 
 /// An argument, in which the host's scripts go by their names alone.
@@ -113,7 +91,9 @@ impl Identity {
         let fields =
             fields.into_iter().chain(series).chain(scenario.goal.as_ref().map(|goal| ("goal", goal_json(goal))));
         let contents = scenario.files.contents().into_iter().filter(|(name, _)| *name != scenario.name);
-        let mut files: Vec<_> = contents.map(|(name, bytes)| (base_name(&name).to_owned(), hash(&bytes))).collect();
+        let mut files: Vec<_> = contents
+            .map(|(name, bytes)| (base_name(&name).to_owned(), hash(&evtick_xml::without_layout(&bytes))))
+            .collect();
         files.sort();
         Identity { format: FORMAT, scenario: fields.map(|(key, value)| (key.into(), value)).collect(), files }
     }

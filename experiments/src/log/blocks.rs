@@ -1,15 +1,43 @@
-//! The frame of a log: a signature, a version, and then compressed blocks, each with its length and a checksum.
+//! The frame of a log or a snapshot: a signature, a version, and compressed blocks, each with its length and a checksum.
 
+use std::fs::File;
 use std::io::{self, Read, Write};
+use std::path::Path;
 
-/// As PNG's, it shows a transfer that dropped the high bit or changed line ends.
-pub(super) const SIGNATURE: &[u8; 8] = b"\x89EVLOG\r\n";
+/// A kind of file that has this frame.
+pub(super) struct Kind {
+    /// As PNG's, it shows a transfer that dropped the high bit or changed line ends.
+    pub(super) signature: &'static [u8],
+    noun: &'static str,
+    extension: &'static str,
+}
+
+pub(super) const LOG: Kind = Kind { signature: b"\x89EVLOG\r\n", noun: "log", extension: "evlog" };
+pub(super) const SNAPSHOT: Kind = Kind { signature: b"\x89EVSNAP\r\n", noun: "snapshot", extension: "evsnap" };
 const VERSION: u32 = 1;
 
 /// The most that one block holds, unpacked: the largest file, and room to spare.
 const MAX_BLOCK_BYTES: usize = evtick_xml::MAX_FILE_BYTES + (1 << 20);
 /// The most that a whole log holds, unpacked.
 const MAX_LOG_BYTES: usize = 1 << 30;
+
+impl Kind {
+    /// Whether a file that begins with `head` is one, even if it is cut off in its signature.
+    pub(super) fn recognises(&self, head: &str) -> bool {
+        let signature = String::from_utf8_lossy(self.signature);
+        head.starts_with(&*signature) || signature.starts_with(head)
+    }
+
+    pub(super) fn is_named(&self, path: &Path) -> bool {
+        path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(self.extension))
+    }
+
+    /// Whether the file has the name of one, or begins as one.
+    pub(super) fn is_meant(&self, path: &Path) -> bool {
+        let head = || take(&mut File::open(path).ok()?, self.signature.len()).ok();
+        self.is_named(path) || (path.is_file() && head().is_some_and(|head| head == self.signature))
+    }
+}
 
 /// Each checksum starts from the one before, so a block that was moved or taken out is noticed too.
 fn checksum(previous: u32, packed: &[u8]) -> u32 {
@@ -27,8 +55,8 @@ pub(super) struct BlockWriter<W> {
 }
 
 impl<W: Write> BlockWriter<W> {
-    pub(super) fn new(mut writer: W) -> io::Result<BlockWriter<W>> {
-        writer.write_all(&[&SIGNATURE[..], &VERSION.to_le_bytes()].concat())?;
+    pub(super) fn new(mut writer: W, kind: &Kind) -> io::Result<BlockWriter<W>> {
+        writer.write_all(&[kind.signature, &VERSION.to_le_bytes()].concat())?;
         let compressor = zstd::bulk::Compressor::new(zstd::DEFAULT_COMPRESSION_LEVEL)?;
         Ok(BlockWriter { writer, compressor, checksum: VERSION, unpacked: 0 })
     }
@@ -41,7 +69,7 @@ impl<W: Write> BlockWriter<W> {
     pub(super) fn write(&mut self, content: &[u8]) -> io::Result<()> {
         self.unpacked += content.len();
         if content.len() > MAX_BLOCK_BYTES || self.unpacked > MAX_LOG_BYTES {
-            return Err(io::Error::other("the sources and inputs are more than a log can hold"));
+            return Err(io::Error::other("the sources, inputs and state are more than such a file can hold"));
         }
         let packed = self.compressor.compress(content)?;
         self.checksum = checksum(self.checksum, &packed);
@@ -62,20 +90,21 @@ pub(super) struct BlockReader<R> {
 
 impl<R: Read> BlockReader<R> {
     /// An error completes a sentence about the file.
-    pub(super) fn new(mut reader: R) -> Result<BlockReader<R>, String> {
-        let head = take(&mut reader, SIGNATURE.len() + 4)?;
+    pub(super) fn new(mut reader: R, kind: &Kind) -> Result<BlockReader<R>, String> {
+        let Kind { signature, noun, .. } = *kind;
+        let head = take(&mut reader, signature.len() + 4)?;
         if head.is_empty() {
             return Err("is empty".into());
         }
-        if !head.iter().zip(SIGNATURE).all(|(found, expected)| found == expected) {
-            return Err("is not an evtick log".into());
+        if !head.iter().zip(signature).all(|(found, expected)| found == expected) {
+            return Err(format!("is not an evtick {noun}"));
         }
-        match word(&head, SIGNATURE.len()) {
+        match word(&head, signature.len()) {
             Some(VERSION) => {
                 let decoder = zstd::zstd_safe::DCtx::create();
                 Ok(BlockReader { reader, decoder, checksum: VERSION, unpacked: 0, offset: head.len() })
             }
-            Some(version) => Err(format!("is a log of format {version}, and this evtick reads format {VERSION}")),
+            Some(version) => Err(format!("is a {noun} of format {version}, and this evtick reads format {VERSION}")),
             None => Err("is cut off in its header".into()),
         }
     }
@@ -109,7 +138,7 @@ impl<R: Read> BlockReader<R> {
         const UNREADABLE: &str = "cannot be unpacked";
         let size = zstd::zstd_safe::get_frame_content_size(packed).ok().flatten().ok_or(UNREADABLE)?;
         if size > MAX_BLOCK_BYTES.min(MAX_LOG_BYTES - self.unpacked) as u64 {
-            return Err("is larger than a log may be");
+            return Err("is larger than the limit");
         }
         self.unpacked += size as usize;
         let mut content = Vec::with_capacity(size as usize);

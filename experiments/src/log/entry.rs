@@ -1,15 +1,21 @@
-//! What the blocks of a log hold.
+//! What the blocks of a log or a snapshot hold.
 
 use evtick_runtime::{Engine, Input, Name, Resolution, Settings, Time, Value};
+use evtick_xml::Files;
 
 use super::bytes::{Decoder, Encoder};
 use super::mark::Mark;
+use crate::Setup;
 
 const FILE: u64 = 1;
 const INPUT: u64 = 2;
 const START: u64 = 3;
 const MARK: u64 = 4;
 const END: u64 = 5;
+const RUN: u64 = 6;
+const RESEED: u64 = 7;
+
+const PIECE_BYTES: usize = 16 << 20;
 
 /// How a logged run ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,6 +30,7 @@ pub enum Ending {
 }
 
 /// All of a setup but its files and inputs.
+#[derive(Clone)]
 pub(super) struct Start {
     /// The version of evtick that wrote the log.
     pub(super) version: String,
@@ -36,6 +43,10 @@ pub(super) struct Start {
 pub(super) enum Entry<'a> {
     File(&'a str, &'a [u8]),
     Input(Input),
+    /// The next piece of the bytes of a saved run, which this one goes on from.
+    Run(&'a [u8]),
+    /// It goes on with fresh random numbers.
+    Reseed,
     /// It follows the files and inputs that the run began with.
     Start(Box<Start>),
     Mark(Mark),
@@ -44,6 +55,10 @@ pub(super) enum Entry<'a> {
 }
 
 impl<'a> Entry<'a> {
+    pub(super) fn pieces_of_run(run: &'a [u8]) -> impl Iterator<Item = Entry<'a>> {
+        run.chunks(PIECE_BYTES).map(Entry::Run)
+    }
+
     pub(super) fn encode(&self, out: &mut Encoder) {
         match self {
             Entry::File(name, bytes) => out.integer(FILE).text(name).bytes(bytes),
@@ -53,6 +68,8 @@ impl<'a> Entry<'a> {
                 .integer(input.cycle)
                 .text(&input.port)
                 .value(&input.value),
+            Entry::Run(piece) => out.integer(RUN).bytes(piece),
+            Entry::Reseed => out.integer(RESEED),
             Entry::Start(start) => start.encode(out.integer(START)),
             Entry::Mark(mark) => out.integer(MARK).integer(mark.time.steps()).integer(mark.cycles).integer(mark.digest),
             Entry::End(ending) => out.integer(END).integer(*ending as u64),
@@ -68,6 +85,8 @@ impl<'a> Entry<'a> {
                 input.cycle = cycle;
                 Entry::Input(input)
             }
+            RUN => Entry::Run(from.bytes()?),
+            RESEED => Entry::Reseed,
             START => Entry::Start(Box::new(Start::decode(from)?)),
             MARK => {
                 let time = Time::from_steps(from.integer()?);
@@ -80,6 +99,22 @@ impl<'a> Entry<'a> {
 }
 
 impl Start {
+    pub(super) fn of(setup: &Setup) -> Start {
+        Start {
+            version: env!("CARGO_PKG_VERSION").into(),
+            model: setup.model.clone(),
+            arguments: setup.arguments.clone(),
+            settings: setup.settings,
+            force_quickjs: setup.force_quickjs,
+        }
+    }
+
+    pub(super) fn into_setup(self, files: Files) -> Setup {
+        let mut setup = Setup::new(files, self.model);
+        (setup.arguments, setup.settings, setup.force_quickjs) = (self.arguments, self.settings, self.force_quickjs);
+        setup
+    }
+
     fn encode<'e>(&self, out: &'e mut Encoder) -> &'e mut Encoder {
         let Settings { engine, threads, resolution, until, seed, replication, shuffle, limits, recording, .. } =
             self.settings;

@@ -35,6 +35,7 @@ mod mark;
 mod reader;
 mod recorder;
 mod replay;
+pub(crate) mod snapshot;
 #[cfg(test)]
 mod tests;
 

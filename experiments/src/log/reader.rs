@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{BufReader, Read};
 use std::path::Path;
+use std::sync::Arc;
 
-use evtick_runtime::{Diagnostic, Input, Model, Result, Settings, Simulation, Time, Value};
+use evtick_runtime::{Diagnostic, Input, Model, Result, SavedRun, Settings, Simulation, Time, Value};
 use evtick_xml::{Files, OutputKind};
 
-use super::blocks::{BlockReader, SIGNATURE};
+use super::blocks::{BlockReader, LOG};
 use super::bytes::Decoder;
 use super::entry::{Ending, Entry, Start};
 use super::mark::Mark;
@@ -29,17 +30,11 @@ pub struct Log {
 
 impl Log {
     /// How an earlier log is known, even one that is cut off in its signature.
-    pub const KIND: OutputKind = OutputKind::new("a log", |head| {
-        let signature = String::from_utf8_lossy(SIGNATURE);
-        head.starts_with(&*signature) || signature.starts_with(head)
-    });
+    pub const KIND: OutputKind = OutputKind::new("a log", |head| LOG.recognises(head));
 
     /// Whether the file is meant to be a log: it begins as one, or its name ends in `.evlog`.
     pub fn is_log(path: impl AsRef<Path>) -> bool {
-        let (path, mut head) = (path.as_ref(), [0; SIGNATURE.len()]);
-        path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("evlog"))
-            || (path.is_file() && File::open(path).and_then(|mut file| file.read_exact(&mut head)).is_ok())
-                && head == *SIGNATURE
+        LOG.is_meant(path.as_ref())
     }
 
     /// Reads the log in a file. Fails if nothing of it can be replayed.
@@ -52,22 +47,26 @@ impl Log {
     /// Reads a log that errors call `name`. Fails if nothing of it can be replayed.
     pub fn read(reader: impl Read, name: impl Into<String>) -> Result<Log> {
         let name = name.into();
-        let mut blocks = BlockReader::new(reader).map_err(|fault| {
+        let mut blocks = BlockReader::new(reader, &LOG).map_err(|fault| {
             Diagnostic::error(format!("`{name}` {fault}")).with_help("`evtick run MODEL --log FILE` writes a log")
         })?;
         let mut content = Content::default();
         let fault = content.read(&mut blocks).err();
         let damage = fault.map(|fault| Diagnostic::error(format!("the log `{name}` is damaged: {fault}")));
-        let Content { files, inputs, start, marks, ending } = content;
+        let Content { files, run, reseeds, inputs, start, marks, ending } = content;
         let Some((start, last)) = start.zip(marks.last()) else {
             let damage = damage.unwrap_or_else(|| Diagnostic::error(format!("the log `{name}` holds no run")));
             return Err(damage.with_help("nothing of it can be replayed"));
         };
         let reach = Value::Number(start.settings.resolution.seconds(last.time));
         let damage = damage.map(|damage| damage.with_help(format!("it replays as far as time {reach}")));
-        let mut setup = Setup::new(Files::in_memory(files), start.model);
-        (setup.arguments, setup.settings, setup.force_quickjs) = (start.arguments, start.settings, start.force_quickjs);
-        Ok(Log { name, version: start.version, setup, inputs, marks, ending, damage })
+        let (version, mut setup) = (start.version.clone(), start.into_setup(Files::in_memory(files)));
+        if !run.is_empty() {
+            let damaged = |it: Diagnostic| Diagnostic::error(format!("the log `{name}` is damaged: {}", it.message()));
+            setup.resume(Arc::new(SavedRun::from_bytes(&run).map_err(damaged)?));
+            setup.reseeds = reseeds;
+        }
+        Ok(Log { name, version, setup, inputs, marks, ending, damage })
     }
 
     /// The run, with its live inputs and no files but those in the log.
@@ -99,7 +98,7 @@ impl Log {
 
     /// A run of `model`, which need not be the logged one, that has been fed the logged inputs.
     pub fn simulation_of(&self, model: &Model, settings: Settings) -> Result<Simulation> {
-        let mut simulation = Simulation::new(model, settings)?;
+        let mut simulation = self.setup.unfed(model, settings)?;
         for input in &self.inputs {
             simulation.feed(input.clone()).map_err(|error| {
                 let message = format!("an input in `{}` does not fit the model: {}", self.name, error.message());
@@ -128,6 +127,9 @@ impl Log {
 #[derive(Default)]
 struct Content {
     files: BTreeMap<String, Vec<u8>>,
+    /// The saved run that it goes on from, if any, and whether with fresh random numbers.
+    run: Vec<u8>,
+    reseeds: bool,
     inputs: Vec<Input>,
     start: Option<Box<Start>>,
     marks: Vec<Mark>,
@@ -160,6 +162,8 @@ impl Content {
         match entry {
             _ if self.ending.is_some() => return None,
             Entry::File(name, bytes) => drop(self.files.insert(name.to_owned(), bytes.to_owned())),
+            Entry::Run(piece) if self.start.is_none() => self.run.extend(piece),
+            Entry::Reseed if self.start.is_none() => self.reseeds = true,
             Entry::Input(input) => self.inputs.push(input),
             Entry::Start(start) if self.start.is_none() => self.start = Some(start),
             Entry::Mark(mark) if self.start.is_some() && follows(&mark) => self.marks.push(mark),

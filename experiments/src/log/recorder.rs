@@ -6,10 +6,10 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use evtick_runtime::{Diagnostic, Input, Result, Simulation};
+use evtick_runtime::{Diagnostic, Input, Result, SavedRun, Simulation};
 use evtick_xml::{Files, Output};
 
-use super::blocks::BlockWriter;
+use super::blocks::{BlockWriter, LOG};
 use super::bytes::Encoder;
 use super::entry::{Ending, Entry, Start};
 use super::mark::Mark;
@@ -69,7 +69,7 @@ impl<W: Write> Recorder<W> {
     pub fn new(writer: W, name: impl Into<String>, setup: &Setup) -> Result<Recorder<W>> {
         let (name, now) = (name.into(), Instant::now());
         let mut recorder = Recorder {
-            blocks: BlockWriter::new(writer).map_err(|error| unwritable(&name, &error))?,
+            blocks: BlockWriter::new(writer, &LOG).map_err(|error| unwritable(&name, &error))?,
             name,
             pending: Encoder::default(),
             files: setup.files.clone(),
@@ -80,13 +80,11 @@ impl<W: Write> Recorder<W> {
         };
         recorder.add_new_files()?;
         setup.inputs.iter().try_for_each(|input| recorder.input(&input.to_input(setup.settings.resolution)?))?;
-        recorder.add(&Entry::Start(Box::new(Start {
-            version: env!("CARGO_PKG_VERSION").into(),
-            model: setup.model.clone(),
-            arguments: setup.arguments.clone(),
-            settings: setup.settings,
-            force_quickjs: setup.force_quickjs,
-        })))?;
+        if let Some(run) = setup.saved_run().map(SavedRun::to_bytes) {
+            let reseed = setup.reseeds.then_some(Entry::Reseed);
+            Entry::pieces_of_run(&run).chain(reseed).try_for_each(|entry| recorder.add(&entry))?;
+        }
+        recorder.add(&Entry::Start(Box::new(Start::of(setup))))?;
         recorder.flush()?;
         Ok(recorder)
     }

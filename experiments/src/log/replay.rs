@@ -40,11 +40,9 @@ impl std::error::Error for ReplayError {}
 pub struct Replay<'a> {
     log: &'a Log,
     scout: Simulation,
-    is_scouting: bool,
     /// How many of the log's marks the scout has confirmed.
     confirmed: usize,
     simulation: Simulation,
-    is_started: bool,
     is_over: bool,
 }
 
@@ -60,7 +58,7 @@ impl<'a> Replay<'a> {
             settings.engine = Engine::Protocol;
         }
         let simulation = log.simulation_of(&model, settings).map_err(|error| vec![error])?;
-        Ok(Replay { log, scout, is_scouting: false, confirmed: 0, simulation, is_started: false, is_over: false })
+        Ok(Replay { log, scout, confirmed: 0, simulation, is_over: false })
     }
 
     /// The run, to look into between steps.
@@ -89,7 +87,7 @@ impl<'a> Replay<'a> {
         let Some(mark) = self.confirmed.checked_sub(1).map(|last| self.log.marks[last]) else {
             return self.confirm_next(steps).map(|()| true);
         };
-        if !std::mem::replace(&mut self.is_started, true) {
+        if !self.simulation.is_started() {
             self.simulation.advance(Time::ZERO, 1, &mut read).map_err(ReplayError::Failed)?;
         }
         let has_more = mark.approach(&mut self.simulation, until, steps, &mut read).map_err(ReplayError::Failed)?;
@@ -145,7 +143,7 @@ impl<'a> Replay<'a> {
     }
 
     fn scout_towards(&mut self, mark: Mark, ending: Option<Ending>, steps: u64) -> Result<bool, Diagnostic> {
-        if !std::mem::replace(&mut self.is_scouting, true) {
+        if !self.scout.is_started() {
             self.scout.step()?;
         }
         let has_more = mark.approach(&mut self.scout, Time::NEVER, steps, drop)?;

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use evtick_runtime::{Event, Input, Record, Recording, Time, Value};
 use evtick_xml::Files;
 
-use super::blocks::{BlockReader, BlockWriter};
+use super::blocks::{BlockReader, BlockWriter, LOG};
 use super::bytes::{Decoder, Encoder};
 use super::{Ending, Log, Recorder, Replay, ReplayError};
 use crate::{Setup, TimedInput};
@@ -89,7 +89,8 @@ fn a_full_disk_leaves_a_log_that_replays_up_to_its_last_whole_block() {
 
 /// The log with `from` changed to `to`, and with checksums that fit.
 fn forge(bytes: &[u8], from: &[u8], to: &[u8]) -> Vec<u8> {
-    let (mut reader, mut writer) = (BlockReader::new(bytes).unwrap(), BlockWriter::new(Vec::new()).unwrap());
+    let (mut reader, mut writer) =
+        (BlockReader::new(bytes, &LOG).unwrap(), BlockWriter::new(Vec::new(), &LOG).unwrap());
     while let Some(mut block) = reader.next().unwrap() {
         if let Some(at) = block.windows(from.len()).position(|window| window == from) {
             block.splice(at..at + from.len(), to.iter().copied());

@@ -74,6 +74,10 @@ impl<T> Grouped<T> {
         Grouped { whole, by_key: BTreeMap::new() }
     }
 
+    fn all(&self) -> impl Iterator<Item = &T> {
+        std::iter::once(&self.whole).chain(self.by_key.values())
+    }
+
     fn each(&mut self) -> impl Iterator<Item = &mut T> {
         std::iter::once(&mut self.whole).chain(self.by_key.values_mut())
     }
@@ -135,6 +139,13 @@ pub(super) struct AtomicStatistics {
 }
 
 impl AtomicStatistics {
+    pub(super) fn size(&self) -> usize {
+        let samples = self.samples.entries.iter().flat_map(|entry| entry.1.all());
+        let levels = self.levels.entries.iter().flat_map(|entry| entry.1.groups.all()).map(|level| &level.past);
+        let distributions: usize = samples.chain(levels).map(|paged| paged.open.size()).sum();
+        size_of::<AtomicStatistics>() + size_of_val(&self.stays.entries[..]) + distributions
+    }
+
     pub(super) fn observe(&mut self, name: Name, key: Option<usize>, value: f64, now: Time, rules: &Rules) {
         let blank = || Paged::new(rules.blank(false));
         let samples = self.samples.entry(name, || Grouped::new(blank()));

@@ -32,6 +32,10 @@ impl Distribution {
         Distribution { is_level, count, weight, units, has_nan, sum, mean, squares, min, max, histogram }
     }
 
+    pub(super) fn size(&self) -> usize {
+        size_of::<Distribution>() + self.histogram.as_ref().map_or(0, Histogram::size)
+    }
+
     pub(crate) fn sample(&mut self, value: f64) {
         self.count += 1;
         self.weigh(value, 1.0, 1);

@@ -28,6 +28,10 @@ fn rank(value: f64) -> u64 {
 }
 
 impl Histogram {
+    pub(super) fn size(&self) -> usize {
+        self.bins.capacity() * size_of::<(u64, Bin)>()
+    }
+
     pub(super) fn add(&mut self, value: f64, weight: u128) {
         self.add_bin(Bin { weight, least: value, greatest: value });
     }

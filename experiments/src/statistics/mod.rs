@@ -81,6 +81,12 @@ impl Statistics {
         Statistics { rules, first_joined, members, departures, keys, crowded, earlier }
     }
 
+    /// About how many bytes a copy takes.
+    pub fn size(&self) -> usize {
+        let collected = self.members.iter().flatten().filter_map(|member| member.collected.as_deref());
+        size_of_val(&self.members[..]) + collected.map(AtomicStatistics::size).sum::<usize>()
+    }
+
     pub(crate) fn keep_percentiles(&mut self, keep: bool) {
         self.rules.has_percentiles = keep;
     }

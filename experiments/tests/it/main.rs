@@ -14,3 +14,4 @@ mod series;
 mod shuffles;
 mod statistics;
 mod sweeps;
+mod verification;

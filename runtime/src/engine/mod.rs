@@ -5,16 +5,20 @@
 //! can differ between engines.
 
 mod flat;
+mod levels;
 mod network;
 mod outcome;
 mod protocol;
+mod saved;
 mod simulator;
 mod structure;
 mod translate;
 mod workspace;
 
+pub(crate) use levels::Levels;
 pub(crate) use network::{Crossing, Id, Link};
 pub(crate) use outcome::{Change, Position, Tally};
+pub(crate) use saved::{Resumption, SavedAtomic, SavedAtomics};
 pub(crate) use simulator::{Driven, Simulator};
 pub(crate) use structure::{Hop, Structure};
 pub(crate) use workspace::{Moment, Workspace};
@@ -76,6 +80,22 @@ impl Runner {
         match self {
             Runner::Flat(flat) => flat.cycle(expires, inputs, structure, workspace),
             Runner::Protocol(coordinator) => coordinator.cycle(expires, inputs, structure, workspace),
+        }
+    }
+
+    /// Changes the simulator of every atomic, on the thread that holds it.
+    pub(crate) fn each_simulator(&mut self, change: impl Fn(&mut Simulator) + Clone + Send + 'static) {
+        match self {
+            Runner::Flat(flat) => flat.simulators().for_each(change),
+            Runner::Protocol(coordinator) => coordinator.each_simulator(change),
+        }
+    }
+
+    /// Changes `own`, and the workspace of every other thread.
+    pub(crate) fn each_workspace(&self, own: &mut Workspace, change: impl Fn(&mut Workspace) + Clone + Send + 'static) {
+        change(own);
+        if let Runner::Protocol(coordinator) = self {
+            coordinator.each_workspace(change);
         }
     }
 

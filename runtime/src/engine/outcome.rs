@@ -1,7 +1,7 @@
 //! What a cycle leaves behind, and the order that its records are put in.
 
-use super::Id;
-use crate::{Diagnostic, Event, Model, Name, Path, Record, Time, TransitionKind};
+use super::{Id, Levels};
+use crate::{Diagnostic, Event, Model, Name, Path, Record, Time, TransitionKind, Value};
 
 /// Who sent a message or made a record. Inputs from outside come first, then the atomics by their place.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -60,7 +60,8 @@ impl Position {
 
 /// A change to the structure that an atomic asked for.
 pub(crate) enum Change {
-    Join(Name, Model),
+    /// With the recipe for the model, if it has one.
+    Join(Name, Model, Option<Value>),
     Leave(Id),
 }
 
@@ -98,6 +99,8 @@ pub(crate) struct Outcome {
     pub(crate) stopped: bool,
     /// Whether any of the four above has news, so that a quiet cycle looks at one flag.
     pub(crate) is_eventful: bool,
+    /// Only in a savable run.
+    pub(crate) levels: Levels,
 }
 
 impl Outcome {
@@ -143,6 +146,7 @@ impl Outcome {
         self.cycle_messages += other.cycle_messages;
         self.journal.append(&mut other.journal);
         self.changes.append(&mut other.changes);
+        self.levels.absorb(other.levels);
         self.stopped |= other.stopped;
         self.is_eventful |= other.is_eventful;
         if let Some(failure) = other.failure {

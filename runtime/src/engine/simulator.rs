@@ -2,12 +2,12 @@
 
 use super::outcome::{Failure, Origin, Position, Postmark};
 use super::workspace::Moment;
-use super::{Id, Workspace};
+use super::{Id, Resumption, SavedAtomic, Workspace};
 use crate::hash::mix;
 use crate::time::Due;
 use crate::{
-    Advance, Atomic, Bag, Context, Diagnostic, Event, Expiry, Message, Model, Name, Path, Random, Result, Snapshot,
-    Time, Transition, TransitionKind, Value,
+    Advance, Atomic, Bag, Context, Diagnostic, Event, Expiry, Message, Model, Name, Path, Random, Result, Settings,
+    Snapshot, Time, Transition, TransitionKind, Value,
 };
 
 /// An atomic as its simulator drives it: each half of a cycle is one virtual call, with the time advance inlined.
@@ -106,6 +106,11 @@ pub(crate) struct Simulator {
     random: Random,
 }
 
+/// The seed of an atomic's random stream.
+fn stream_of(settings: &Settings, path: &Path) -> u64 {
+    mix(mix(mix(0, settings.seed), settings.replication), path.digest())
+}
+
 impl Simulator {
     /// A simulator for `model`, unless that is a coupled model.
     pub(crate) fn new(model: &Model, path: &Path, workspace: &Workspace) -> Option<Simulator> {
@@ -117,7 +122,8 @@ impl Simulator {
             last_cycle: workspace.moment.cycle,
             latest: Latest::Transition,
             path: path.clone(),
-            random: Random::new(mix(mix(mix(0, settings.seed), settings.replication), path.digest())),
+            random: Random::new(stream_of(settings, path))
+                .guided_by(workspace.course.as_ref().map(|course| course.guide(path))),
         })
     }
 
@@ -155,7 +161,36 @@ impl Simulator {
         }
     }
 
+    /// All that it keeps beside the atomic's state.
+    pub(crate) fn saved(&self) -> SavedAtomic {
+        let (id, random) = (self.path.id() as Id, self.random.clone());
+        SavedAtomic { id, due: self.due, last: self.last_moment(), random, ends: [0; 2] }
+    }
+
+    /// Begins a new stream after this many cycles at this time.
+    pub(crate) fn reseed(&mut self, settings: &Settings, (time, cycles): (Time, u32)) {
+        self.random = Random::new(mix(mix(stream_of(settings, &self.path), time.steps()), cycles.into()));
+    }
+
+    /// The transition of a start-up that would lead to its present state.
+    pub(crate) fn as_if_started(&self, settings: &Settings) -> Transition {
+        self.describe(TransitionKind::Init, Vec::new(), settings)
+    }
+
+    fn resume(&mut self, resumption: &Resumption, workspace: &mut Workspace) -> Result<()> {
+        let found = resumption.atomics.get(self.path.id() as Id);
+        let (saved, mut state) = found.ok_or_else(|| Diagnostic::error("it is missing"))?;
+        (self.due, self.last, self.last_cycle) = (saved.due, saved.last.now, saved.last.cycle);
+        let mut context = Context { workspace, random: &mut self.random, path: &self.path, previous: self.last };
+        self.atomic.restore(&mut state, &mut context)?;
+        self.random = saved.random.clone();
+        state.finish()
+    }
+
     pub(crate) fn start(&mut self, workspace: &mut Workspace) -> Result<(), Failed> {
+        if let Some(resumption) = workspace.resumption.clone() {
+            return self.resume(&resumption, workspace).map_err(|error| self.fail(error, workspace));
+        }
         self.transition(workspace, |atomic, context| atomic.run_start(context))?;
         self.record(TransitionKind::Init, workspace);
         Ok(())
@@ -264,16 +299,22 @@ impl Simulator {
 
     #[inline(never)]
     fn write_record(&self, kind: TransitionKind, inputs: Vec<Message>, workspace: &mut Workspace) {
-        let next = (self.due != Due::NEVER).then(|| workspace.settings.resolution.seconds(self.due.time()));
-        let variables = workspace.settings.recording.variables.then(|| self.atomic.variables());
-        let transition = Transition { kind, states: self.atomic.states(), next, inputs, variables };
+        let transition = self.describe(kind, inputs, &workspace.settings);
         workspace.record(Position::transition(&self.path), &self.path, Event::Transition(transition));
     }
 
+    #[inline]
+    fn describe(&self, kind: TransitionKind, inputs: Vec<Message>, settings: &Settings) -> Transition {
+        let next = (self.due != Due::NEVER).then(|| settings.resolution.seconds(self.due.time()));
+        let variables = settings.recording.variables.then(|| self.atomic.variables());
+        Transition { kind, states: self.atomic.states(), next, inputs, variables }
+    }
+
     #[cold]
-    fn shuffle(&self, bag: &mut Bag, seed: u64, moment: Moment) {
+    fn shuffle(&mut self, bag: &mut Bag, seed: u64, moment: Moment) {
         let words = [seed, self.path.digest(), moment.now.steps(), moment.cycle.into()];
-        let mut random = Random::new(words.into_iter().fold(0, mix));
+        let seeded = &mut Random::new(words.into_iter().fold(0, mix));
+        let random = if self.random.is_guided() { &mut self.random } else { seeded };
         for last in (1..bag.len()).rev() {
             bag.0.swap(last, random.below(last as u64 + 1) as usize);
         }

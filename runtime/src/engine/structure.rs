@@ -40,6 +40,7 @@ impl Node {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Structure {
     nodes: Vec<Node>,
     has_left: Vec<bool>,

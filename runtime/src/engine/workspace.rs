@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::Resumption;
 use super::outcome::{Outcome, Position};
+use crate::exploration::Course;
 use crate::hash::fold;
 use crate::{
     Context, Event, Message, Name, Outputs, Passage, Path, Random, Record, Result, Settings, Time, Translation,
@@ -33,12 +35,16 @@ pub(crate) struct Workspace {
     pub(crate) outputs: Outputs,
     pub(crate) outcome: Outcome,
     translators: Option<Box<Translators>>,
+    /// What simulators start from, while a saved run is being restored.
+    pub(crate) resumption: Option<Arc<Resumption>>,
+    /// The draws that are prescribed, in a run that is steered.
+    pub(crate) course: Option<Course>,
 }
 
 impl Workspace {
     pub(crate) fn new(settings: Settings) -> Workspace {
-        let (moment, outputs, outcome, translators) = Default::default();
-        Workspace { settings, moment, outputs, outcome, translators }
+        let (moment, outputs, outcome, translators, resumption, course) = Default::default();
+        Workspace { settings, moment, outputs, outcome, translators, resumption, course }
     }
 
     /// The instant `delay` seconds from now. One past the clock's range is never, if the run ends before it anyway.

@@ -177,6 +177,17 @@ impl Coupled {
         Aliases::new(Some(end.owner), end.part().map(|part| &self.parts[part.index()]), end.port)
     }
 
+    /// Whether a part that joins is wired by the name `port` between two parts or arrays. `None` is the model itself.
+    #[doc(hidden)]
+    pub fn wires_by_name(&self, port: Name, from: Option<Name>, to: Option<Name>) -> bool {
+        let of_part = |name: Name| match self.parts.iter().position(|part| part.name == name) {
+            Some(at) => Aliases::new(Some(at as u32 + 1), Some(&self.parts[at]), port),
+            None => Aliases::of_members(name, port),
+        };
+        let [from, to] = [from, to].map(|name| name.map_or(Aliases::new(Some(0), None, port), of_part));
+        !self.rules().is_some_and(|rules| rules.overrule(from, to))
+    }
+
     /// The parts that go first under Classic DEVS, in that order.
     pub fn select(&self) -> &[PartId] {
         &self.select

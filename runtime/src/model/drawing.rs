@@ -16,6 +16,11 @@ pub struct Lot {
 }
 
 impl Lot {
+    /// That of this seed and replication.
+    pub fn new(seed: u64, replication: u64) -> Lot {
+        Lot { seed, replication }
+    }
+
     /// That of a run with these settings.
     pub fn of(settings: &Settings) -> Lot {
         Lot { seed: settings.seed, replication: settings.replication }

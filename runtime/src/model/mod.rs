@@ -90,6 +90,11 @@ impl Model {
         }
     }
 
+    /// Whether the two are clones of one model.
+    pub(crate) fn is(&self, other: &Model) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
     pub(crate) fn depth(&self) -> usize {
         self.as_coupled().map_or(0, |coupled| coupled.depth)
     }

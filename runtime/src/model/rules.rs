@@ -44,6 +44,10 @@ impl From<End> for Ends {
 pub(crate) struct Aliases([Option<Ends>; 2]);
 
 impl Aliases {
+    pub(crate) fn of_members(array: Name, port: Name) -> Aliases {
+        Aliases([None, Some(Ends::Members { array, port })])
+    }
+
     /// `owner` is as in an [`End`].
     pub(crate) fn new(owner: Option<u32>, part: Option<&Part>, port: Name) -> Aliases {
         let members = part.filter(|part| part.index.is_some()).map(|part| Ends::Members { array: part.name, port });

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::{Message, Name, Time, Value};
+use crate::{Message, Name, Result, StateReader, StateWriter, Time, Value};
 
 /// A message for an input port of the root.
 #[derive(Clone, Debug, PartialEq)]
@@ -26,19 +26,60 @@ impl Input {
 }
 
 /// The inputs still to come, by time and cycle and then in the order given.
+#[derive(Clone)]
 pub(super) struct Inputs {
     waiting: BTreeMap<(Time, u32, u64), Message>,
     given: u64,
     next: Time,
-}
-
-impl Default for Inputs {
-    fn default() -> Inputs {
-        Inputs { waiting: BTreeMap::new(), given: 0, next: Time::NEVER }
-    }
+    /// Those that have arrived, in a run that may have to be run again.
+    taken: Option<Vec<((Time, u32), Message)>>,
 }
 
 impl Inputs {
+    pub(super) fn new(keeps_taken: bool) -> Inputs {
+        Inputs { waiting: BTreeMap::new(), given: 0, next: Time::NEVER, taken: keeps_taken.then(Vec::new) }
+    }
+
+    pub(super) fn keep_taken(&mut self, keeps: bool) {
+        self.taken.take_if(|_| !keeps);
+    }
+
+    /// Those that have arrived and are kept, and then those that wait, each with its time and cycle.
+    pub(super) fn all(&self) -> impl Iterator<Item = ((Time, u32), &Message)> {
+        let taken = self.taken.iter().flatten().map(|(when, message)| (*when, message));
+        taken.chain(self.waiting.iter().map(|(&(time, cycle, _), message)| ((time, cycle), message)))
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.taken.as_ref().map_or(0, Vec::len) + self.waiting.len()
+    }
+
+    pub(super) fn write(&self, writer: &mut StateWriter) {
+        writer.count(self.len() - self.waiting.len());
+        writer.count(self.waiting.len());
+        for ((time, cycle), message) in self.all() {
+            writer.integer(time.steps());
+            writer.integer(cycle);
+            writer.text(&message.port);
+            writer.value(&message.value);
+        }
+    }
+
+    pub(super) fn read(reader: &mut StateReader, now: Time) -> Result<Inputs> {
+        let (mut inputs, taken, waiting) = (Inputs::new(true), reader.count()?, reader.count()?);
+        for position in 0..taken + waiting {
+            let (time, cycle) = (Time::from_steps(reader.integer()?), reader.integer()?);
+            let (port, value) = (Name::new(reader.text()?), reader.value()?);
+            if position < taken {
+                inputs.taken.get_or_insert_default().push(((time, cycle), Message { port, value }));
+            } else {
+                reader.require(now <= time && time < Time::NEVER, "an input waits for a time that is past")?;
+                inputs.push(Input { time, cycle, port, value });
+            }
+        }
+        Ok(inputs)
+    }
+
     pub(super) fn push(&mut self, Input { time, cycle, port, value }: Input) {
         self.waiting.insert((time, cycle, self.given), Message { port, value });
         self.given += 1;
@@ -59,7 +100,11 @@ impl Inputs {
     pub(super) fn take(&mut self, cycle: u32, most: usize, mail: &mut Vec<Message>) {
         while mail.len() < most {
             match self.waiting.first_entry() {
-                Some(entry) if entry.key().0 == self.next && entry.key().1 <= cycle => mail.push(entry.remove()),
+                Some(entry) if entry.key().0 == self.next && entry.key().1 <= cycle => {
+                    let ((time, cycle, _), message) = entry.remove_entry();
+                    self.taken.iter_mut().for_each(|taken| taken.push(((time, cycle), message.clone())));
+                    mail.push(message);
+                }
                 _ => break,
             }
         }

@@ -3,6 +3,8 @@
 mod inputs;
 mod queries;
 mod routes;
+mod saved;
+mod story;
 mod trouble;
 
 use std::cell::RefCell;
@@ -13,11 +15,14 @@ pub use inputs::Input;
 use inputs::Inputs;
 use routes::Bygone;
 pub use routes::Route;
+pub use saved::SavedRun;
+use story::{Alteration, Story};
+use trouble::WarningSite;
 
 use crate::engine::{Change, Id, Position, Runner, Structure, Workspace};
 use crate::time::Due;
 use crate::{
-    Diagnostic, Direction, Event, Formalism, Lot, Message, Model, Place, Record, Result, Settings, Summary, Time, Value,
+    Diagnostic, Direction, Event, Formalism, Lot, Message, Model, Record, Result, Settings, Summary, Time, Value,
 };
 
 /// One run of a model.
@@ -41,21 +46,25 @@ pub struct Simulation {
     next_cycle: u32,
     /// No cycle after this instant runs.
     horizon: Time,
-    warned: FxHashSet<(Option<&'static str>, Result<Place, String>)>,
+    warned: FxHashSet<WarningSite>,
+    story: Story,
     error: Option<Diagnostic>,
 }
 
 impl Simulation {
     /// A run of `model` that has not started.
     pub fn new(model: &Model, settings: Settings) -> Result<Simulation> {
-        let structure = Structure::new(&model.drawn_for(Lot::of(&settings))?);
+        Simulation::of_structure(Structure::new(&model.drawn_for(Lot::of(&settings))?), settings)
+    }
+
+    fn of_structure(structure: Structure, settings: Settings) -> Result<Simulation> {
         Ok(Simulation {
             runner: Runner::new(&structure, &settings)?,
             structure,
             workspace: Workspace::new(settings),
             rehearsal: RefCell::new(Workspace::new(settings)),
             bygone: Bygone::default(),
-            inputs: Inputs::default(),
+            inputs: Inputs::new(settings.savable),
             mail: Vec::new(),
             records: Vec::new(),
             is_started: false,
@@ -63,8 +72,23 @@ impl Simulation {
             next_cycle: 0,
             horizon: settings.until.unwrap_or(Time::NEVER),
             warned: FxHashSet::default(),
+            story: Story::new(&settings),
             error: None,
         })
+    }
+
+    /// A run whose first draws, and orders of bags, are those of a `course` that a search has found.
+    #[doc(hidden)]
+    pub fn steered(model: &Model, settings: Settings, course: &Value) -> Result<Simulation> {
+        let mut simulation = Simulation::new(model, Settings { threads: 1, shuffle: Some(0), ..settings })?;
+        simulation.workspace.course = Some(crate::exploration::Course::new(course)?);
+        Ok(simulation)
+    }
+
+    /// Whether it was made by [`steered`](Simulation::steered). Its saved state would lack the course.
+    #[doc(hidden)]
+    pub fn is_steered(&self) -> bool {
+        self.workspace.course.is_some()
     }
 
     /// Schedules a message for an input of the root, and returns it with the cycle that it waits for.
@@ -229,14 +253,16 @@ impl Simulation {
                 let error = format!("parts have added further parts while starting, {round} times in a row");
                 return Err(self.fail(Diagnostic::error(error), Some(asker)));
             }
-            Change::Join(name, model) => {
+            Change::Join(name, model, recipe) => {
                 let ids = self.structure.join(asker, name, &model).map_err(|error| self.fail(error, Some(asker)))?;
                 if !ids.is_empty() {
+                    self.note_alteration(Alteration::Joined { asker, name, recipe });
                     self.record_change(ids.start, Event::Joined);
                     self.runner.start(ids, &self.structure, &mut self.workspace);
                 }
             }
             Change::Leave(id) if self.structure.is_present(id) => {
+                self.note_alteration(Alteration::Left(id));
                 self.record_change(id, Event::Left);
                 let ids = self.structure.leave(id);
                 self.runner.remove(&ids, &self.structure, &mut self.workspace);

@@ -32,6 +32,11 @@ impl Simulation {
         self.next_cycle
     }
 
+    /// Whether it has made its first step, or was restored from a run that had.
+    pub fn is_started(&self) -> bool {
+        self.is_started
+    }
+
     /// Whether a model or the program has stopped the run.
     pub fn is_stopped(&self) -> bool {
         self.workspace.outcome.stopped

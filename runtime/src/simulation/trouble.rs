@@ -7,6 +7,23 @@ use crate::{Diagnostic, Event, Formalism, Occasion, Result};
 /// How many models a diagnostic names.
 const MOST_NAMED: usize = 10;
 
+/// What a run gives only one warning for.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct WarningSite {
+    pub(super) code: String,
+    /// The name of the file or, for a warning without a place, the message.
+    pub(super) text: String,
+    pub(super) bytes: (usize, usize),
+}
+
+impl WarningSite {
+    fn of(warning: &Diagnostic) -> WarningSite {
+        let text = warning.place().map_or(warning.message(), |place| place.source().name());
+        let bytes = warning.place().map_or((0, 0), |place| (place.bytes().start, place.bytes().end));
+        WarningSite { code: warning.code().unwrap_or_default().into(), text: text.into(), bytes }
+    }
+}
+
 impl Simulation {
     fn occasion(&self, model: Option<Id>) -> Occasion {
         let states = model.and_then(|id| self.runner.read(id, |simulator| simulator.atomic().states()));
@@ -71,8 +88,7 @@ impl Simulation {
     pub(super) fn sift_warnings(&mut self, first: usize) {
         for mut record in self.records.split_off(first) {
             if let Event::Warning(warning) = &mut record.event {
-                let site = warning.place().cloned().ok_or_else(|| warning.message().to_owned());
-                if !self.warned.insert((warning.code(), site)) {
+                if !self.warned.insert(WarningSite::of(warning)) {
                     continue;
                 }
                 *warning = warning.clone().during(self.occasion(Some(record.model.id() as Id)));

@@ -64,5 +64,8 @@ mod tag {
     pub(super) const SHARED: u64 = 7;
 }
 
+/// A text up to this long is cheaper to copy than to share.
+pub(crate) const SHORT_TEXT: usize = 32;
+
 /// Whole numbers below this take as few bytes as they need.
 const SMALL_NUMBERS: u64 = 1 << 48;

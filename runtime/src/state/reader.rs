@@ -77,9 +77,13 @@ impl<'a> StateReader<'a> {
 
     /// Reads a text.
     pub fn text(&mut self) -> Result<&'a str> {
+        std::str::from_utf8(self.blob()?).map_err(|_| Diagnostic::error("a text is not UTF-8"))
+    }
+
+    /// Reads any bytes.
+    pub fn blob(&mut self) -> Result<&'a [u8]> {
         let length = self.count()?;
-        let bytes = self.bytes.split_off(..length).ok_or_else(cut_off)?;
-        std::str::from_utf8(bytes).map_err(|_| Diagnostic::error("a text is not UTF-8"))
+        self.bytes.split_off(..length).ok_or_else(cut_off)
     }
 
     /// Reads a value.

@@ -1,11 +1,8 @@
 //! Writing a state.
 
-use super::{Form, Label, SMALL_NUMBERS, SavedState, TimeKind, tag};
+use super::{Form, Label, SHORT_TEXT, SMALL_NUMBERS, SavedState, TimeKind, tag};
 use crate::hash::hash_text;
 use crate::{Time, Value, name};
-
-/// A text up to this long is cheaper to copy than to share.
-const SHORT_TEXT: usize = 32;
 
 /// What [`Atomic::save`](crate::Atomic::save) writes a state to. A [`StateReader`](super::StateReader) gives it back
 /// in the same order.
@@ -53,8 +50,13 @@ impl StateWriter {
 
     /// Writes a text.
     pub fn text(&mut self, text: &str) {
-        self.count(text.len());
-        self.bytes().extend(text.as_bytes());
+        self.blob(text.as_bytes());
+    }
+
+    /// Writes any bytes.
+    pub fn blob(&mut self, bytes: &[u8]) {
+        self.count(bytes.len());
+        self.bytes().extend(bytes);
     }
 
     /// Writes a value.

@@ -1,4 +1,4 @@
-//! Saying which files a log takes in from outside the model's folder, since whoever gets the log gets them too.
+//! Saying which files a log or a snapshot takes in from outside the model's folder, since whoever gets it gets them too.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -10,6 +10,8 @@ use evtick_xml::Files;
 use crate::diagnostics;
 
 pub(super) struct Embedded {
+    /// What holds them.
+    noun: &'static str,
     files: Files,
     /// The folders of the model and of any scenario, with links followed.
     folders: Vec<PathBuf>,
@@ -18,10 +20,10 @@ pub(super) struct Embedded {
 
 impl Embedded {
     /// `given` is the model or the scenario on the command line.
-    pub(super) fn new(setup: &Setup, given: &str) -> Embedded {
+    pub(super) fn new(noun: &'static str, setup: &Setup, given: &str) -> Embedded {
         let own = [setup.model.as_str(), given].into_iter().filter(|file| setup.files.has(file));
         let folders = own.clone().filter_map(|file| Path::new(file).with_file_name(".").canonicalize().ok()).collect();
-        Embedded { files: setup.files.clone(), folders, named: own.map(str::to_owned).collect() }
+        Embedded { noun, files: setup.files.clone(), folders, named: own.map(str::to_owned).collect() }
     }
 
     /// Names those that it has not named yet. A chart can read further files as it runs.
@@ -32,9 +34,10 @@ impl Embedded {
         let new = self.files.contents().into_keys().filter(|name| self.named.insert(name.clone()));
         let outside: Vec<String> = new.filter(is_outside).map(|name| format!("`{name}`")).collect();
         if !outside.is_empty() {
-            let message = format!("the log holds a copy of {}, from outside the model's folder", outside.join(", "));
+            let message =
+                format!("the {} holds a copy of {}, from outside the model's folder", self.noun, outside.join(", "));
             let warning = Diagnostic::warning("outside-file", message);
-            diagnostics::print(&[warning.with_help("whoever gets the log can read what it holds")]);
+            diagnostics::print(&[warning.with_help(format!("whoever gets the {} can read what it holds", self.noun))]);
         }
     }
 }

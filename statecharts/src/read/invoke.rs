@@ -25,6 +25,15 @@ pub(crate) enum Invoked {
     Markup(Text, String),
 }
 
+impl Invoked {
+    const MARKUP: &str = " (invoked content)";
+
+    /// The file that markup is relative to, if this is the name of such a text.
+    pub(crate) fn base_of(name: &str) -> Option<&str> {
+        name.strip_suffix(Invoked::MARKUP)
+    }
+}
+
 /// The files that one compilation has invoked. `None` stands for one that is under way or has errors.
 #[derive(Default)]
 pub(crate) struct Library {
@@ -57,7 +66,7 @@ impl Chart {
             let document = match what {
                 Invoked::File(name) => self.environment.files.document(name)?,
                 Invoked::Markup(text, file) => {
-                    Document::parse(&Source::new(format!("{file} (invoked content)"), &**text))?
+                    Document::parse(&Source::new(format!("{file}{}", Invoked::MARKUP), &**text))?
                 }
             };
             let mut diagnostics = Vec::new();

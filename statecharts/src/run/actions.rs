@@ -152,10 +152,8 @@ impl Turn<'_, '_, '_> {
 
     fn join(&mut self, join: &Join) -> Result<()> {
         let arguments = join.arguments.iter().map(|(name, value)| Ok((*name, self.value(value)?)));
-        let mut arguments = arguments.collect::<Result<Vec<_>>>()?;
-        arguments.extend(self.chart.adaptation().arguments());
-        let parts =
-            self.chart.environment.parts.as_ref().ok_or_else(|| Diagnostic::error("nothing here can load a part"))?;
-        self.occasion.context.join(join.name, parts.part(&join.element, &arguments)?)
+        let arguments = arguments.collect::<Result<Vec<_>>>()?;
+        let part = self.chart.joining_part(join, &arguments)?;
+        self.occasion.context.join_as(join.name, part, || super::saved::joins::recipe(self.chart, join, &arguments))
     }
 }

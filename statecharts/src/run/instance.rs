@@ -4,7 +4,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use evtick_runtime::{
-    Advance, Atomic, Bag, Context, Expiry, Message, Name, Result, StateReader, StateWriter, States, Time, Value,
+    Advance, Atomic, Bag, Context, Expiry, Message, Model, Name, Result, StateReader, StateWriter, States, Time, Value,
     Variables, name,
 };
 use evtick_script::{Data, Progress};
@@ -280,6 +280,10 @@ impl Atomic for Instance {
 
     fn restore(&mut self, state: &mut StateReader, context: &mut Context) -> Result<()> {
         self.read_state(state, context)
+    }
+
+    fn rejoin(&self, recipe: &Value) -> Result<Model> {
+        super::saved::joins::part(&self.root.automaton.chart, recipe)
     }
 
     fn timers(&self) -> Vec<evtick_runtime::Timer> {

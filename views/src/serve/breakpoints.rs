@@ -4,7 +4,7 @@ use evtick_experiments::Query;
 use evtick_runtime::{Diagnostic, Direction, Event, Name, Record, Result, Simulation, Source};
 use serde::{Deserialize, Serialize};
 
-use super::run::Run;
+use super::run::{Memory, Run};
 
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
 #[serde(tag = "on", rename_all = "lowercase")]
@@ -79,7 +79,11 @@ impl Breakpoint {
         let mut query = None;
         if let Trigger::Condition { code } = &trigger {
             let place = Source::new("condition", code).place(0..code.len());
-            query.insert(Query::new(code, &place)?).holds(&run.simulation, &mut run.observer, run.simulation.time())?;
+            query.insert(Query::new(code, &place)?).holds(
+                &run.simulation,
+                &mut run.memory.observer,
+                run.simulation.time(),
+            )?;
         }
         Ok(Breakpoint { trigger, query, verdict: None })
     }
@@ -88,11 +92,11 @@ impl Breakpoint {
     pub(super) fn hit(&mut self, run: &mut Run) -> Option<String> {
         let verdict = self.judge(run);
         let previous = std::mem::replace(&mut self.verdict, verdict.clone());
-        let recorded = run.records.iter().find_map(|record| self.trigger.matches(record));
+        let recorded = run.memory.records.iter().find_map(|record| self.trigger.matches(record));
         recorded.or(verdict.filter(|verdict| previous.as_ref() != Some(verdict)))
     }
 
-    fn judge(&mut self, Run { simulation, observer, .. }: &mut Run) -> Option<String> {
+    fn judge(&mut self, Run { simulation, memory: Memory { observer, .. }, .. }: &mut Run) -> Option<String> {
         match &self.trigger {
             Trigger::Condition { code } => match self.query.as_mut()?.holds(simulation, observer, simulation.time()) {
                 Ok(holds) => holds.then(|| format!("{code} became true")),

@@ -11,6 +11,7 @@
 //! ```
 
 mod breakpoints;
+mod checkpoints;
 mod driver;
 pub(crate) mod guard;
 mod microsteps;

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, VecDeque};
 
 use evtick_experiments::{Observer, Setup};
-use evtick_runtime::{Diagnostic, Event, Input, Model, Record, Recording, Simulation, Time};
+use evtick_runtime::{Diagnostic, Event, Input, Model, Record, Recording, Result, SavedRun, Simulation};
 
 /// How many records are kept for the trace.
 pub(super) const TRACE_LENGTH: usize = 200;
@@ -21,17 +21,25 @@ pub(super) struct Entry {
 /// A simulation that has started. It only goes forward.
 pub(super) struct Run {
     pub(super) simulation: Simulation,
+    pub(super) memory: Memory,
+    pub(super) error: Option<Diagnostic>,
+}
+
+/// What the debugger keeps of a run's past.
+#[derive(Clone)]
+pub(super) struct Memory {
     pub(super) observer: Observer,
     pub(super) steps: u64,
     /// The steps taken before the current instant.
     pub(super) steps_before_instant: u64,
+    /// The steps and the records so far, which say how long it takes to get here.
+    pub(super) work: u64,
     /// All the records of the latest step.
     pub(super) records: Vec<Record>,
     pub(super) trace: VecDeque<Entry>,
     /// By the id of each model, its records of the latest instant in which it had any.
     latest: HashMap<usize, VecDeque<Entry>>,
     pub(super) warnings: Vec<Diagnostic>,
-    pub(super) error: Option<Diagnostic>,
 }
 
 fn push_bounded(entries: &mut VecDeque<Entry>, entry: Entry, most: usize) {
@@ -47,40 +55,60 @@ impl Run {
         let mut recording = Recording::default();
         (recording.coverage, recording.explanations, recording.measures) = (true, true, true);
         recording.steps = true;
-        setup.settings.recording = recording;
-        let mut simulation = setup.simulation_of(model)?;
-        for input in sent {
-            simulation.feed(input.clone()).map_err(|error| vec![error])?;
+        (setup.settings.recording, setup.settings.savable) = (recording, true);
+        let simulation = setup.simulation_of(model)?;
+        let observer = Observer::new(&simulation, simulation.time());
+        let (steps, steps_before_instant, work, records, trace, latest, warnings) = Default::default();
+        let memory = Memory { observer, steps, steps_before_instant, work, records, trace, latest, warnings };
+        let mut run = Run::fed(simulation, memory, sent).map_err(|error| vec![error])?;
+        // The records that tell how a saved run stands take the place of its start-up.
+        if run.simulation.is_started() {
+            run.take_records()
+        } else {
+            run.step()
         }
-        let observer = Observer::new(&simulation, Time::ZERO);
-        let (records, trace, latest, warnings) = Default::default();
-        let mut run = Run {
-            simulation,
-            observer,
-            steps: 0,
-            steps_before_instant: 0,
-            records,
-            trace,
-            latest,
-            warnings,
-            error: None,
-        };
-        run.step();
         Ok(run)
+    }
+
+    /// The same run as it was when `saved` and `memory` were taken. It has been sent these inputs since.
+    pub(super) fn back_at(&self, saved: &SavedRun, memory: &Memory, sent: &[Input]) -> Result<Run> {
+        let simulation = Simulation::restore(self.simulation.model(), *self.simulation.settings(), saved)?;
+        Run::fed(simulation, memory.clone(), sent)
+    }
+
+    fn fed(mut simulation: Simulation, memory: Memory, sent: &[Input]) -> Result<Run> {
+        sent.iter().try_for_each(|input| simulation.feed(input.clone()).map(drop))?;
+        Ok(Run { simulation, memory, error: None })
     }
 
     /// Takes the next step, which there must be. One that fails counts too.
     pub(super) fn step(&mut self) {
         if self.simulation.next_time() != Some(self.simulation.time()) {
-            self.steps_before_instant = self.steps;
+            self.memory.steps_before_instant = self.memory.steps;
         }
         self.error = self.simulation.step().err();
-        self.steps += 1;
-        let mut records = std::mem::take(&mut self.records);
+        self.take_records();
+    }
+
+    fn take_records(&mut self) {
+        let (memory, mut records) = (&mut self.memory, Vec::new());
+        std::mem::swap(&mut memory.records, &mut records);
         records.clear();
         records.extend(self.simulation.records());
-        records.iter().for_each(|record| self.remember(record));
-        self.records = records;
+        memory.steps += 1;
+        memory.work += 1 + records.len() as u64;
+        records.iter().for_each(|record| memory.remember(record, &self.simulation));
+        memory.records = records;
+    }
+}
+
+impl Memory {
+    /// About how many bytes a copy takes.
+    pub(super) fn size(&self) -> usize {
+        // With what a record owns.
+        const RECORD_BYTES: usize = 512;
+        let records = self.records.len() + self.trace.len() + self.latest.values().map(VecDeque::len).sum::<usize>();
+        RECORD_BYTES * records + self.observer.statistics().size()
     }
 
     /// The records of the model with this id, from the latest instant in which it had any.
@@ -88,8 +116,8 @@ impl Run {
         self.latest.get(&id).into_iter().flatten()
     }
 
-    fn remember(&mut self, record: &Record) {
-        self.observer.read(record, &self.simulation);
+    fn remember(&mut self, record: &Record, simulation: &Simulation) {
+        self.observer.read(record, simulation);
         let entry = || Entry { step: self.steps, record: record.clone() };
         match &record.event {
             Event::Entered { .. } | Event::Observe { .. } | Event::Level { .. } => return,

@@ -1,6 +1,6 @@
 //! The debugged run. It reads no clock and does no I/O.
 //!
-//! A run is decided by its setup and its inputs, so going back is starting again and stopping earlier.
+//! A run is decided by its setup and its inputs, so going back is going forward from an earlier checkpoint.
 
 use evtick_experiments::Setup;
 use evtick_experiments::log::{Ending, Recorder};
@@ -8,6 +8,7 @@ use evtick_runtime::{Diagnostic, Input, Model, Resolution, Result, Source, Time,
 use serde::Deserialize;
 
 use super::breakpoints::{Breakpoint, Trigger};
+use super::checkpoints::Checkpoints;
 use super::run::Run;
 
 /// How far one step of the user's goes.
@@ -57,6 +58,7 @@ pub(super) struct Session {
     pub(super) hit: Option<String>,
     /// The warnings of loading the model.
     pub(super) warnings: Vec<Diagnostic>,
+    pub(super) checkpoints: Checkpoints,
     goal: Option<Goal>,
     stride: Stride,
 }
@@ -68,14 +70,15 @@ impl Session {
         let model = setup.load_with(&loader)?;
         Ok(Session {
             run: Run::start(&setup, &model, &[])?,
+            clock: setup.start_time(),
+            reach: setup.start_time(),
             setup,
             model,
             sent: Vec::new(),
             breakpoints: Vec::new(),
-            clock: Time::ZERO,
-            reach: Time::ZERO,
             hit: None,
             warnings: loader.warnings(),
+            checkpoints: Checkpoints::default(),
             goal: None,
             stride: Stride::Cycle,
         })
@@ -117,7 +120,7 @@ impl Session {
 
     /// The steps after this one are those that have just been taken.
     pub(super) fn settled_steps(&self) -> u64 {
-        if self.stride == Stride::Instant { self.run.steps_before_instant } else { self.run.steps - 1 }
+        if self.stride == Stride::Instant { self.run.memory.steps_before_instant } else { self.run.memory.steps - 1 }
     }
 
     /// Whether nothing can happen any more, whatever is sent.
@@ -128,9 +131,12 @@ impl Session {
     }
 
     /// Sets the goal that [`work`](Session::work) moves towards. It may lie in the past.
-    pub(super) fn head_for(&mut self, goal: Goal) {
-        if goal.steps.max(1) < self.run.steps || goal.time < self.run.simulation.time() {
-            self.restart();
+    pub(super) fn head_for(&mut self, mut goal: Goal) {
+        (goal.steps, goal.time) = (goal.steps.max(1), goal.time.max(self.setup.start_time()));
+        let is_past = goal.steps < self.run.memory.steps || goal.time < self.run.simulation.time();
+        let nearest = self.checkpoints.before(goal.steps, goal.time).map_or(0, |nearest| nearest.memory.steps);
+        if is_past || (nearest > self.run.memory.steps && !goal.heeds_breakpoints) {
+            self.restart_before(goal);
         }
         if goal.heeds_breakpoints {
             // A condition that holds already is no reason to pause.
@@ -145,14 +151,14 @@ impl Session {
 
     pub(super) fn forward(&mut self, stride: Stride) {
         let Some(next) = self.run.simulation.next_time().filter(|_| !self.is_seeking()) else { return };
-        let goal = if stride == Stride::Cycle { Goal::step(self.run.steps + 1) } else { Goal::time(next) };
+        let goal = if stride == Stride::Cycle { Goal::step(self.run.memory.steps + 1) } else { Goal::time(next) };
         self.head_for(goal.or_breakpoint());
     }
 
     pub(super) fn back(&mut self, stride: Stride) {
         let steps = match (stride, self.goal.filter(|_| self.is_seeking())) {
-            (Stride::Cycle, None) => self.run.steps - 1,
-            (Stride::Instant, None) => self.run.steps_before_instant,
+            (Stride::Cycle, None) => self.run.memory.steps - 1,
+            (Stride::Instant, None) => self.run.memory.steps_before_instant,
             (Stride::Cycle, Some(goal)) if goal.time == Time::NEVER => goal.steps.saturating_sub(1),
             (_, Some(_)) => return,
         };
@@ -163,10 +169,13 @@ impl Session {
     pub(super) fn work(&mut self, mut may_go_on: impl FnMut() -> bool) {
         let Some(goal) = self.goal else { return };
         loop {
-            if self.run.steps >= goal.steps || self.run.simulation.next_time().is_none_or(|next| next > goal.time) {
+            if self.run.memory.steps >= goal.steps
+                || self.run.simulation.next_time().is_none_or(|next| next > goal.time)
+            {
                 return self.arrive(goal);
             }
             self.run.step();
+            self.checkpoints.offer(&self.run, self.sent.len());
             self.show(self.run.simulation.time());
             if goal.heeds_breakpoints
                 && let Some(hit) = self.hit_breakpoint()
@@ -194,6 +203,7 @@ impl Session {
         let place = Source::new("value", code).place(0..code.len());
         let value = if code.trim().is_empty() { Value::Null } else { evtick_script::evaluate(code, &place)? };
         self.sent.push(self.run.simulation.feed(Input::new(self.clock, port, value))?);
+        self.checkpoints.retain(|checkpoint| checkpoint.memory.steps <= self.run.memory.steps);
         Ok(())
     }
 
@@ -201,9 +211,10 @@ impl Session {
     pub(super) fn unsend(&mut self, index: usize) {
         if index < self.sent.len() {
             self.sent.remove(index);
-            let time = self.destination();
-            self.restart();
-            self.head_for(Goal::time(time));
+            self.checkpoints.retain(|checkpoint| checkpoint.sent <= index);
+            let goal = Goal::time(self.destination());
+            self.restart_before(goal);
+            self.head_for(goal);
         }
     }
 
@@ -236,9 +247,13 @@ impl Session {
         seek.map_or(self.clock, |goal| goal.time)
     }
 
-    fn restart(&mut self) {
-        match Run::start(&self.setup, &self.model, &self.sent) {
-            Ok(run) => (self.run, self.clock) = (run, Time::ZERO),
+    /// Goes to the latest checkpoint that is not past `goal`, or to the start.
+    fn restart_before(&mut self, goal: Goal) {
+        let checkpoint = self.checkpoints.before(goal.steps, goal.time);
+        let restored = checkpoint.and_then(|it| self.run.back_at(&it.saved, &it.memory, &self.sent[it.sent..]).ok());
+        self.checkpoints.look_again();
+        match restored.map_or_else(|| Run::start(&self.setup, &self.model, &self.sent), Ok) {
+            Ok(run) => (self.clock, self.run) = (run.simulation.time(), run),
             Err(errors) => self.warnings.extend(errors),
         }
     }

@@ -109,7 +109,7 @@ impl Session {
             "takesAnyInput": simulation.model().interface().is_open(),
             "time": self.seconds(self.clock),
             "cycle": simulation.cycles_in_instant().checked_sub(1).filter(|_| self.clock == simulation.time()),
-            "steps": run.steps,
+            "steps": run.memory.steps,
             "settled": self.settled_steps(),
             "next": simulation.next_time().and_then(|time| self.seconds(time)),
             "until": self.setup.settings.until.and_then(|time| self.seconds(time)),
@@ -117,10 +117,10 @@ impl Session {
             "isOver": self.is_over(),
             "hit": self.hit,
             "error": run.error.as_ref().map(diagnostic),
-            "warnings": list(self.warnings.iter().chain(&run.warnings), diagnostic),
+            "warnings": list(self.warnings.iter().chain(&run.memory.warnings), diagnostic),
             "breakpoints": self.breakpoints.iter().map(|breakpoint| &breakpoint.trigger).collect::<Vec<_>>(),
             "sent": self.sent.iter().map(input).collect::<Json>(),
-            "trace": list(&run.trace, trace_line),
+            "trace": list(&run.memory.trace, trace_line),
             "focus": {
                 "path": path.to_string(),
                 "name": model.interface().name().as_str(),
@@ -141,7 +141,7 @@ impl Session {
     /// The events of a model in the steps just taken.
     fn fresh(&self, path: &Path) -> impl Iterator<Item = &Event> {
         let settled = self.settled_steps();
-        self.run.latest(path.id()).filter(move |entry| entry.step > settled).map(|entry| &entry.record.event)
+        self.run.memory.latest(path.id()).filter(move |entry| entry.step > settled).map(|entry| &entry.record.event)
     }
 
     fn busy_ports(&self, path: &Path) -> BTreeSet<&'static str> {
@@ -160,7 +160,7 @@ impl Session {
             Event::Fired { transition } => Some(transition),
             _ => None,
         });
-        let latest = || self.run.latest(path.id()).map(|entry| &entry.record.event);
+        let latest = || self.run.memory.latest(path.id()).map(|entry| &entry.record.event);
         let transition = latest().rev().find_map(|event| match event {
             Event::Transition(transition) => Some(transition),
             _ => None,
@@ -183,14 +183,14 @@ impl Session {
             "microsteps": model
                 .interface()
                 .document::<Chart>()
-                .map(|_| microsteps::of(self.run.latest(path.id()), model, self.settled_steps())),
+                .map(|_| microsteps::of(self.run.memory.latest(path.id()), model, self.settled_steps())),
         }))
     }
 
     fn parts(&self, parent: &Path) -> Json {
         let simulation = &self.run.simulation;
         let settled = self.settled_steps();
-        let recent = self.run.trace.iter().filter(|entry| entry.step > settled);
+        let recent = self.run.memory.trace.iter().filter(|entry| entry.step > settled);
         let around = recent.flat_map(|entry| std::iter::successors(Some(&entry.record.model), |path| path.parent()));
         let busy: BTreeSet<usize> = around.map(Path::id).collect();
         let (mut listed, mut count, mut members) = (Vec::new(), 0, HashMap::new());

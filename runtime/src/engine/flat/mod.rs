@@ -35,7 +35,7 @@ impl Flat {
     pub(super) fn start(&mut self, ids: Range<Id>, structure: &Structure, workspace: &mut Workspace) {
         self.forget_routes();
         let simulator = |id| Simulator::new(&structure.node(id).model, &structure.node(id).path, workspace);
-        self.slots.0.extend(ids.clone().map(|id| simulator(id).map(Slot::new)));
+        self.slots.0.extend(ids.clone().map(|id| structure.is_present(id).then(|| simulator(id).map(Slot::new))?));
         let preference = (structure.formalism == Formalism::Classic).then(|| structure.by_preference(0));
         self.schedule.grow(structure.len(), preference.as_deref());
         for id in ids {
@@ -63,6 +63,10 @@ impl Flat {
 
     pub(super) fn simulator(&self, id: Id) -> Option<&Simulator> {
         Some(&self.slots.0.get(id as usize)?.as_ref()?.simulator)
+    }
+
+    pub(super) fn simulators(&mut self) -> impl Iterator<Item = &mut Simulator> {
+        self.slots.0.iter_mut().flatten().map(|slot| &mut slot.simulator)
     }
 
     /// A cycle of any kind. A failure is left in the workspace.

@@ -110,12 +110,13 @@ impl Coordinator {
         if let Some(network) = &around {
             self.homes.resize(ids.end as usize, self.homes[network.id as usize]);
         }
-        let ids: Vec<Id> = ids.collect();
+        let ids: Vec<Id> = ids.filter(|&id| structure.is_present(id)).collect();
         for neighbours in ids.chunk_by(|&a, &b| self.homes[a as usize] == self.homes[b as usize]).collect::<Vec<_>>() {
             let nodes = neighbours.iter().map(|&id| structure.node(id).clone()).collect();
             self.at_home(neighbours[0], workspace, move |host, workspace| host.adopt(nodes, formalism, workspace));
         }
         let Some(network) = around else {
+            self.last_tick = workspace.resumption.as_ref().map_or(Time::ZERO, |saved| saved.last_active[0]);
             return self.signal_root(Signal::Start, structure, workspace);
         };
         let (parent, now) = (network.id, workspace.moment.now);
@@ -146,6 +147,22 @@ impl Coordinator {
         match usize::from(*self.homes.get(id as usize)?).checked_sub(1) {
             None => self.local.simulator(id).map(read),
             Some(worker) => self.workers[worker].ask(move |host, _| host.simulator(id).map(read)).wait(),
+        }
+    }
+
+    pub(crate) fn each_simulator(&mut self, change: impl Fn(&mut Simulator) + Clone + Send + 'static) {
+        for worker in &self.workers {
+            let change = change.clone();
+            worker.ask(move |host, _| host.simulators().for_each(change)).wait();
+        }
+        self.local.simulators().for_each(change);
+    }
+
+    /// Changes the workspace of each worker.
+    pub(crate) fn each_workspace(&self, change: impl Fn(&mut Workspace) + Clone + Send + 'static) {
+        for worker in &self.workers {
+            let change = change.clone();
+            worker.ask(move |_, workspace| change(workspace)).wait();
         }
     }
 

@@ -38,7 +38,12 @@ pub(super) struct CoupledModel {
 }
 
 impl CoupledModel {
-    pub(super) fn new(network: Arc<Network>, parent: Id, formalism: Formalism, now: Time) -> CoupledModel {
+    pub(super) fn new(
+        network: Arc<Network>,
+        parent: Id,
+        formalism: Formalism,
+        last_tick: impl Fn(Id) -> Time,
+    ) -> CoupledModel {
         let mut parts = network.parts_by_preference();
         if formalism == Formalism::Parallel {
             parts.sort_unstable();
@@ -56,7 +61,7 @@ impl CoupledModel {
             next_rank: 0,
         };
         for id in parts {
-            coupled.add_child(id, now);
+            coupled.add_child(id, last_tick(id));
         }
         coupled
     }

@@ -32,7 +32,10 @@ impl Host {
             let parent = node.parent().unwrap_or(COORDINATOR);
             let role = match (node.network, Simulator::new(&node.model, &node.path, workspace)) {
                 (Some(network), _) => {
-                    Role::Coupled(CoupledModel::new(network, parent, formalism, workspace.moment.now))
+                    let last_tick = |id| {
+                        workspace.resumption.as_ref().map_or(workspace.moment.now, |it| it.last_active[id as usize])
+                    };
+                    Role::Coupled(CoupledModel::new(network, parent, formalism, last_tick))
                 }
                 (None, Some(simulator)) => Role::Atomic(AtomicSimulator::new(simulator, parent)),
                 (None, None) => continue,
@@ -50,6 +53,13 @@ impl Host {
             Role::Atomic(atomic) => Some(&atomic.simulator),
             Role::Coupled(_) => None,
         }
+    }
+
+    pub(super) fn simulators(&mut self) -> impl Iterator<Item = &mut Simulator> {
+        self.residents.values_mut().filter_map(|resident| match &mut resident.role {
+            Role::Atomic(atomic) => Some(&mut atomic.simulator),
+            Role::Coupled(_) => None,
+        })
     }
 
     /// Lets the coupled model `id` send something of its own accord, and returns that.

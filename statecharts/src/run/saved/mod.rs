@@ -4,6 +4,7 @@
 //! queue of events is among them, since each is empty by the end of a transition.
 
 mod events;
+pub(super) mod joins;
 mod sessions;
 mod states;
 mod timers;
