@@ -7,6 +7,7 @@ mod inputs;
 mod range;
 mod read;
 mod series;
+mod snapshot;
 mod table;
 
 use evtick_runtime::{Diagnostic, Name, Result, Settings, Value};
@@ -63,6 +64,8 @@ pub struct Scenario {
     /// What is doubtful in the file.
     pub warnings: Vec<Diagnostic>,
     origins: Origins,
+    /// If its model is a snapshot, the run that goes on from there.
+    snapshot: Option<Setup>,
 }
 
 /// A number that is read when a run ends.
@@ -95,7 +98,7 @@ impl Scenario {
 
     /// Reads a scenario and its input files, but not yet its model.
     pub fn read(files: &Files, name: &str) -> Result<Scenario, Vec<Diagnostic>> {
-        read::read(files, name)
+        read::read(files, name).and_then(snapshot::adopt)
     }
 
     /// Whether a file of this name is taken for a scenario.
@@ -174,12 +177,12 @@ impl Scenario {
             let last = self.points().saturating_sub(1);
             return Err(Diagnostic::error(format!("`{}` has no point {point}: its last is {last}", self.name)));
         }
-        let mut setup = Setup::new(self.files.clone(), &self.model);
-        setup.arguments = [self.arguments.clone(), self.point(point)].concat();
+        let mut setup = self.snapshot.clone().unwrap_or_else(|| Setup::new(self.files.clone(), &self.model));
+        setup.arguments.extend([self.arguments.clone(), self.point(point)].concat());
         setup.settings = self.settings;
         setup.settings.until = self.until.map(|until| self.settings.resolution.time(until)).transpose()?;
         setup.settings.replication = replication;
-        setup.force_quickjs = self.force_quickjs;
+        setup.force_quickjs |= self.force_quickjs;
         setup.inputs = self.inputs.clone();
         setup.origins = self.origins.clone();
         Ok(setup)

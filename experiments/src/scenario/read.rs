@@ -104,6 +104,7 @@ fn scenario(files: &Files, top: Table) -> Scenario {
         goal: None,
         expectations: tables(top, "expect", |item| Expectation::read(item, until)),
         warnings,
+        snapshot: None,
         origins: Origins {
             model: top.item("model").map(|item| item.place()),
             arguments: parameters.into_iter().map(|item| (Name::new(item.key), item.key_place)).collect(),

@@ -37,7 +37,6 @@ pub(super) enum Seen {
 /// A function as one thread runs it.
 pub(super) struct Body {
     /// Its number in the program. A routine has none.
-    #[cfg_attr(not(feature = "jit"), expect(dead_code, reason = "only the compiler reads it"))]
     pub(super) number: Option<u32>,
     pub(super) function: Function,
     /// One for each instruction.
@@ -64,6 +63,8 @@ pub(crate) struct Realm {
     pub(super) shapes: RefCell<Shapes>,
     layouts: Box<[OnceCell<Option<Shape>>]>,
     pub(super) caches: Box<[Cache]>,
+    /// Whether its thread explores, so that code may meet unknowns.
+    pub(super) is_exploring: bool,
 }
 
 thread_local! {
@@ -138,6 +139,7 @@ impl Realm {
             shapes: RefCell::default(),
             layouts: code.layouts.iter().map(|_| OnceCell::new()).collect(),
             caches: code.sites.iter().map(cache).collect(),
+            is_exploring: evtick_runtime::exploration::is_exploring(),
         }
     }
 

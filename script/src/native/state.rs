@@ -151,7 +151,7 @@ impl Instance {
 
     #[inline]
     pub(crate) fn truth(&mut self, code: u32, host: &mut Host) -> Outcome<bool> {
-        self.enter(code, host, |vm, value| Ok(vm.is_true(value)))
+        self.enter(code, host, |vm, value| Ok(vm.is_true_or_guessed(value)))
     }
 
     #[inline]
@@ -160,7 +160,7 @@ impl Instance {
     }
 
     pub(crate) fn text(&mut self, code: u32, host: &mut Host) -> Outcome<Text> {
-        self.enter(code, host, |vm, value| vm.text(value))
+        self.enter(code, host, |vm, value| vm.require_known(value).and_then(|()| vm.text(value)))
     }
 
     #[inline]

@@ -15,6 +15,7 @@ pub(super) mod simulation;
 mod sort;
 pub(super) mod standard;
 pub(super) mod strings;
+pub(super) mod unknowns;
 
 pub(super) use arguments::Call;
 
@@ -186,6 +187,11 @@ pub(super) fn member(vm: &mut Vm, owner: Val, name: &str) -> Option<Val> {
 }
 
 pub(super) fn call(vm: &mut Vm, call: Call) -> Flow<Val> {
+    if vm.realm.is_exploring { unknowns::call(vm, call) } else { call_plainly(vm, call) }
+}
+
+#[inline]
+fn call_plainly(vm: &mut Vm, call: Call) -> Flow<Val> {
     match builtin(call.callee).and_then(|builtin| builtin.native) {
         Some(native) => native(vm, call),
         None => simulation::ask_host(vm, call.callee.payload() - FIRST_OF_HOST, call.arguments),

@@ -63,6 +63,7 @@ impl Compilation {
     fn of(realm: &Realm) -> Compilation {
         let all = [Compilation::WhenHot, Compilation::Never, Compilation::Always];
         let chosen = realm.program.source.compilation.or_else(|| OF_THREAD.get());
+        let chosen = realm.is_exploring.then_some(Compilation::Never).or(chosen);
         chosen.unwrap_or_else(|| all[usize::from(COMPILATION.load(Ordering::Relaxed))])
     }
 }

@@ -8,7 +8,7 @@ use crate::native::jit;
 use crate::native::realm::{Body, Seen};
 
 /// What follows an instruction.
-enum Onward {
+pub(super) enum Onward {
     Next,
     Jump(Label),
     /// A turn of the loop that starts here, which may be hot by now.
@@ -113,7 +113,7 @@ impl Vm<'_, '_> {
 
     /// The position of the handler for what the instruction at `position` has thrown.
     #[cold]
-    fn recover(&mut self, body: &Body, position: usize, mut abrupt: Abrupt) -> Flow<usize> {
+    pub(super) fn recover(&mut self, body: &Body, position: usize, mut abrupt: Abrupt) -> Flow<usize> {
         if let Op::Evaluate { code, .. } | Op::Ask { code, .. } = body.function.ops[position] {
             abrupt = self.uncaught(abrupt, code).into();
         }
@@ -125,6 +125,9 @@ impl Vm<'_, '_> {
 
     /// Gives the result, or the head of a loop that is to go round.
     fn interpret(&mut self, body: &Body, mut position: usize, base: usize) -> Flow<Result<Val, Label>> {
+        if self.realm.is_exploring {
+            return self.interpret_with_unknowns(body, position, base);
+        }
         loop {
             let note = &body.notes[position];
             if note.get() == Seen::Nothing {
@@ -141,7 +144,7 @@ impl Vm<'_, '_> {
     }
 
     #[inline]
-    fn execute(&mut self, op: &Op, note: &std::cell::Cell<Seen>, frame: usize) -> Flow<Onward> {
+    pub(super) fn execute(&mut self, op: &Op, note: &std::cell::Cell<Seen>, frame: usize) -> Flow<Onward> {
         match *op {
             Op::Move { to, from } => self.write(to, frame, self.read(from, frame)),
             Op::Require { slot } if self.read(Operand::Slot(slot), frame) == Val::UNSET => {
@@ -201,7 +204,7 @@ impl Vm<'_, '_> {
     }
 
     #[inline]
-    fn read(&self, operand: Operand, frame: usize) -> Val {
+    pub(super) fn read(&self, operand: Operand, frame: usize) -> Val {
         match operand {
             Operand::Register(number) => self.register(frame + number as usize).get(),
             Operand::Slot(slot) => self.state.slots[slot as usize].get(),
@@ -211,7 +214,7 @@ impl Vm<'_, '_> {
     }
 
     #[inline]
-    fn write(&self, operand: Operand, frame: usize, value: Val) {
+    pub(super) fn write(&self, operand: Operand, frame: usize, value: Val) {
         match operand {
             Operand::Register(number) => self.register(frame + number as usize).set(value),
             Operand::Slot(slot) => self.state.slots[slot as usize].set(value),

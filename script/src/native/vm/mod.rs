@@ -14,6 +14,7 @@ mod properties;
 mod routines;
 mod texts;
 mod transfer;
+pub(super) mod unknowns;
 
 pub(super) use budget::BYTES_PER_STEP;
 pub(super) use errors::{Abrupt, Flow, range_error, type_error, unsupported};
