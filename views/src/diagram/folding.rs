@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::graph::{Anchor, Edge, Graph, Node, Shape};
+use super::graph::{Anchor, Edge, Graph, Node, Notation, Shape};
 
 impl Graph {
     /// Without what lies in folded nodes. Edges to and from there end at the folded node instead.
@@ -15,6 +15,14 @@ impl Graph {
                 Some(parent) if graph.nodes[parent].is_folded => (parent, false),
                 parent => (graph.add(parent, Node { children: Vec::new(), ..node.clone() }), true),
             });
+        }
+        let mut hidden = vec![0; graph.nodes.len()];
+        for (node, &(stand_in, is_shown)) in self.nodes.iter().zip(&stand_ins) {
+            hidden[stand_in] += usize::from(!is_shown && !node.title.is_empty());
+        }
+        for (node, count) in graph.nodes.iter_mut().zip(hidden).filter(|it| it.1 > 0) {
+            let kind = if self.notation == Notation::States { "state" } else { "node" };
+            node.notes.push((format!("({count} {kind}{})", if count == 1 { "" } else { "s" }), Vec::new()));
         }
         let mut drawn = HashSet::new();
         for edge in &self.edges {

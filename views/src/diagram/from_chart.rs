@@ -19,6 +19,7 @@ pub(super) fn graph(chart: &Chart) -> Graph {
             node.is_folded &= !state.children.is_empty();
             element.children().filter(|it| it.name() == "initial").for_each(|it| positions.apply(&it, &mut initial));
         }
+        node.tags.extend(state.parent.filter(|&it| it > 0).map(|it| ("parent", chart.states()[it].id.to_string())));
         let node = state.parent.map(|parent| graph.add(nodes[parent], node));
         nodes.push(node);
         initials.push(if state.kind == StateKind::Compound { Some(graph.add(node, initial)) } else { node });

@@ -27,8 +27,10 @@ use evtick_statecharts::Chart;
 use graph::{Graph, Node, Notation};
 use state_text::Dialect;
 
-/// The colours of diagrams in light and dark, for a page that shows [`Diagram::svg_for_page`].
-pub(crate) const STYLE: &str = include_str!("diagram.css");
+/// The colours of diagrams in light and dark.
+const COLOURS: &str = include_str!("diagram.css");
+/// The styles for a page that shows [`Diagram::svg_for_page`].
+pub(crate) const STYLE: &str = concat!(include_str!("diagram.css"), include_str!("page.css"));
 
 /// The diagram of one model. Its parts have diagrams of their own.
 #[derive(Debug)]
@@ -85,7 +87,7 @@ impl Diagram {
 
     /// An SVG file, which follows its reader's preference for light or dark.
     pub fn svg(&self) -> String {
-        self.draw(Some(STYLE))
+        self.draw(Some(COLOURS))
     }
 
     /// An `<svg>` element without styles or ids, so that any number can share a page that has [`STYLE`].

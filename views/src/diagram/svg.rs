@@ -235,7 +235,7 @@ impl Canvas<'_> {
         };
         let mut room = frame.grown(-INSET).moved((0, top - INSET));
         for (note, tags) in &node.notes {
-            let lines = text::wrap_entry(note);
+            let lines = text::wrap_entry(note, !node.children.is_empty());
             self.group("entry", tags, note, |canvas| canvas.notes(room, align, &lines));
             room.y += LINE_HEIGHT * lines.len() as i32;
         }

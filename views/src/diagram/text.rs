@@ -9,7 +9,7 @@ pub(super) const LINE_HEIGHT: i32 = 13;
 
 /// How many characters a line of a label usually holds.
 pub(super) const LONGEST_LINE: usize = 38;
-const MOST_LINES: usize = 3;
+const MOST_LINES: usize = 4;
 
 /// The widths of the printable ASCII characters, in hundredths of the font's size.
 type Widths = [u8; 95];
@@ -88,19 +88,19 @@ pub(super) fn shortened(text: &str) -> String {
 
 /// A label in a few lines of about `longest` characters. What does not fit is left to its tooltip.
 pub(super) fn wrap(text: &str, longest: usize) -> Vec<String> {
-    let is_long = text.chars().count() > longest;
+    let count = |text: &str| text.chars().count();
     let mut lines: Vec<String> = Vec::new();
-    let mut has_effect = false;
-    for word in text.split_whitespace() {
-        let starts_effect = word == "/" && !std::mem::replace(&mut has_effect, true) && is_long;
-        match lines.last_mut() {
-            Some(line)
-                if line.len() < longest / 4
-                    || (!starts_effect && line.chars().count() + word.chars().count() < longest) =>
-            {
-                line.extend([" ", word]);
+    for phrase in phrases(text) {
+        // A phrase that does not fit on the line starts a new one, unless next to nothing would be left behind.
+        let needed = count(&phrase.join(" "));
+        let breaks = lines.last().is_some_and(|line| count(line) + needed >= longest && count(line) >= longest / 4);
+        for (position, word) in phrase.into_iter().enumerate() {
+            match lines.last_mut().filter(|_| position > 0 || !breaks) {
+                Some(line) if count(line) < longest / 4 || count(line) + count(word) < longest => {
+                    line.extend([" ", word])
+                }
+                _ => lines.push(word.to_owned()),
             }
-            _ => lines.push(word.to_owned()),
         }
     }
     if lines.len() > MOST_LINES {
@@ -110,9 +110,23 @@ pub(super) fn wrap(text: &str, longest: usize) -> Vec<String> {
     lines.iter().map(|line| cut(line, longest + 6)).collect()
 }
 
+/// The words of a label, parted before its effect and after each statement.
+fn phrases(text: &str) -> Vec<Vec<&str>> {
+    let (mut phrases, mut depth, mut has_effect) = (vec![Vec::new()], 0, false);
+    for word in text.split_whitespace() {
+        if word == "/" && depth == 0 && !std::mem::replace(&mut has_effect, true) {
+            phrases.push(Vec::new());
+        }
+        phrases.last_mut().into_iter().for_each(|phrase| phrase.push(word));
+        depth += word.matches(['(', '[', '{']).count() as i32 - word.matches([')', ']', '}']).count() as i32;
+        phrases.extend((word.ends_with(';') && depth == 0).then(Vec::new));
+    }
+    phrases
+}
+
 /// One entry of a state. Its further lines hang, so that it can be told from the next.
-pub(super) fn wrap_entry(text: &str) -> Vec<String> {
-    let mut lines = wrap(text, LONGEST_LINE);
+pub(super) fn wrap_entry(text: &str, is_in_wide_box: bool) -> Vec<String> {
+    let mut lines = wrap(text, if is_in_wide_box { LONGEST_LINE * 3 / 2 } else { LONGEST_LINE });
     lines.iter_mut().skip(1).for_each(|line| line.insert_str(0, "\u{a0}\u{a0}"));
     lines
 }

@@ -15,10 +15,12 @@ macro_rules! modules {
 
 const MODULES: &[(&str, &str)] = &modules![
     "common/dom.js",
+    "diagram/explorer.js",
     "report/canvas.js",
     "report/diagrams.js",
     "report/estimates.js",
     "report/experiment.js",
+    "report/folding.js",
     "report/format.js",
     "report/instant.js",
     "report/lanes.js",

@@ -83,10 +83,11 @@ export class Refusal extends Error {
  * @param {string} route
  * @param {string} [path] The model to look into.
  * @param {Command} [command]
+ * @param {Record<string, string>} [query]
  */
-export async function request(route, path = "", command = undefined) {
+export async function request(route, path = "", command = undefined, query = {}) {
   const post = { method: "POST", headers: { "content-type": "application/json" }, body: JSON.stringify(command) };
-  const response = await fetch(`api/${route}?${new URLSearchParams({ path })}`, command ? post : {});
+  const response = await fetch(`api/${route}?${new URLSearchParams({ path, ...query })}`, command ? post : {});
   if (response.ok) return response;
   const isProblem = response.headers.get("content-type") === "application/json";
   throw new Refusal(isProblem ? await response.json() : { isError: true, message: await response.text() });

@@ -1,6 +1,7 @@
 // The diagram of the model in focus, with what is active lit up.
 
 import { html, picture } from "../common/dom.js";
+import { Explorer, statesIn } from "../diagram/explorer.js";
 import { request } from "./api.js";
 import { isSet } from "./breakpoints.js";
 import { litByMicrostep } from "./microsteps.js";
@@ -10,8 +11,16 @@ import { addressOf, byId, link, update } from "./widgets.js";
 
 const canvas = byId("diagram");
 const zoom = /** @type {HTMLSelectElement} */ (byId("zoom"));
-/** The version and path of the model that is drawn. */
+/** The version and path of the model that is drawn, and its parts. */
 let drawn = "";
+/** @type {View | undefined} */
+let latestView;
+/** @type {Explorer | undefined} */
+let explorer;
+/** @type {Map<string, Set<string>>} The states that the user has left folded, by the path of their chart. */
+const foldedStates = new Map();
+/** Counts the requests for diagrams, of which only the last one's answer is shown. */
+let requests = 0;
 /** @type {string[]} */
 let followed = [];
 
@@ -33,13 +42,46 @@ export function wireDiagram() {
   canvas.addEventListener("keydown", (event) => event.key === "Enter" && open(event));
 }
 
+/** @param {string} path @param {Set<string>} [folded] Without it, the states that the file folds are folded. */
+async function fetchDiagram(path, folded) {
+  const response = await request("diagram", path, undefined, folded ? { folded: [...folded].join("\n") } : {});
+  return picture((await response.json()).svg);
+}
+
+/** @param {Element} diagram */
+function put(diagram) {
+  canvas.replaceChildren(diagram);
+  prepare();
+  explorer?.decorate();
+}
+
+/** Draws a model that has come into focus, or has changed. @param {string} path */
+async function drawAfresh(path) {
+  requests++;
+  const diagram = await fetchDiagram(path, foldedStates.get(path));
+  const shut = statesIn(diagram).filter((state) => state.matches(".folded"));
+  const folded = foldedStates.get(path) ?? new Set(shut.map((state) => state.dataset.state ?? ""));
+  const whole = shut.length > 0 ? await fetchDiagram(path, new Set()) : diagram;
+  explorer = new Explorer(canvas, whole, folded, async () => {
+    foldedStates.set(path, folded);
+    const number = ++requests;
+    // If the server is gone, the next request for the view says so.
+    const refolded = await fetchDiagram(path, folded).catch(() => null);
+    if (!refolded || number !== requests || !latestView) return;
+    put(refolded);
+    lightStates(latestView);
+  });
+  byId("explorer").replaceChildren(explorer.element);
+  put(diagram);
+}
+
 /** @param {View} view */
 export async function showDiagram(view) {
-  const wanted = `${view.version} ${view.focus.path}`;
+  const { path, coupled } = view.focus;
+  const wanted = [view.version, path, coupled?.count, coupled?.parts.map((part) => part.path)].join(" ");
+  latestView = view;
   if (drawn !== wanted) {
-    const { svg } = await (await request("diagram", view.focus.path)).json();
-    canvas.replaceChildren(picture(svg));
-    prepare();
+    await drawAfresh(path);
     drawn = wanted;
     followed = [];
   }
@@ -107,7 +149,10 @@ function lightParts({ focus }) {
   for (const port of shapes(focus.coupled ? ".node[data-port]" : "[data-port]")) lightPort(port, focus.busyPorts);
   for (const shape of shapes("[data-part]")) {
     const { part: name = "", count } = shape.dataset;
-    shape.dataset.path = [focus.path, count ? `${name}[0]` : name].filter(Boolean).join(".");
+    const path = [focus.path, name].filter(Boolean).join(".");
+    // An array opens at its first member, which need not be the one that it started with.
+    const target = count ? focus.coupled?.parts.find((part) => part.path.startsWith(`${path}[`))?.path : path;
+    if (count !== "0") shape.dataset.path = target ?? `${path}[0]`;
     shape.classList.toggle("active", busy.has(name));
     const busyPorts = busy.get(name) ?? [];
     for (const port of shape.querySelectorAll("[data-port]")) lightPort(port, busyPorts);

@@ -25,6 +25,7 @@ const KEYS = {
   "-": () => changeSpeed(-1),
   u: () => [...byId("crumbs").querySelectorAll("a")].at(-2)?.click(),
   z: changeZoom,
+  "/": () => byId("explorer").querySelector("input")?.focus(),
   s: press("save"),
   t: focus("time"),
   i: focus("port"),
@@ -36,7 +37,7 @@ export function wireKeyboard() {
     const { key, target } = event;
     if (event.ctrlKey || event.metaKey || event.altKey || !(target instanceof Element)) return;
     if (key === "Escape" && target instanceof HTMLElement) target.blur();
-    if (target.matches("input:not([type])") || (key === " " && target.matches("button, summary, select"))) return;
+    if (target.matches("input:not([type]), [type=search]") || (key === " " && target.matches("button, summary, select"))) return;
     const act = KEYS[event.shiftKey && key.length > 1 ? `Shift+${key}` : key.toLowerCase()] ?? KEYS[key];
     if (!act) return;
     event.preventDefault();

@@ -1,6 +1,8 @@
 // The diagram of each model, shaded by time in each state or by coverage.
 
 import { fill, html, picture, svg } from "../common/dom.js";
+import { Explorer } from "../diagram/explorer.js";
+import { fold } from "./folding.js";
 import { count, percent } from "./format.js";
 import { titleOf } from "./records.js";
 import { checkbox, hint, menu, section } from "./widgets.js";
@@ -108,21 +110,29 @@ export function diagramsSection(run) {
   if (drawn.length === 0) return null;
   let [current, shading] = [drawn[0], 0];
   const gallery = html("div", { class: "gallery fitted" });
+  /** @type {Map<Model, Set<string>>} */
+  const foldedStates = new Map();
   const add = (/** @type {Model} */ model) => {
-    const [diagram, position, caption] = [picture(run.diagrams[model.diagram ?? 0]), run.models.indexOf(model), hint()];
-    diagram.style.minWidth = `${LEAST_SCALE * parseFloat(diagram.getAttribute("width") ?? "0")}px`;
-    gallery.append(
-      html("figure", { "aria-label": titleOf(model) }, html("div", { class: "scroll diagram" }, diagram), caption),
-    );
-    fill(
-      caption,
-      model.path && html("strong", {}, `${model.path}: `),
-      [shadeTime, shadeCoverage][shading](diagram, run, position),
-    );
-    for (const [node, name] of tagged(diagram, "part")) {
-      const [part] = membersOf(run, position, name);
-      if (drawn.includes(part)) link(node, (byKeyboard) => show(part, byKeyboard));
-    }
+    const [source, position, caption] = [run.diagrams[model.diagram ?? 0], run.models.indexOf(model), hint()];
+    const [canvas, folded] = [html("div", { class: "scroll diagram" }), foldedStates.get(model) ?? new Set()];
+    foldedStates.set(model, folded);
+    const draw = () => {
+      const diagram = /** @type {SVGSVGElement} */ (/** @type {Element} */ (picture(source)));
+      fill(canvas, diagram);
+      fold(diagram, folded);
+      diagram.setAttribute("role", "group");
+      diagram.style.minWidth = `${LEAST_SCALE * parseFloat(diagram.getAttribute("width") ?? "0")}px`;
+      const meaning = [shadeTime, shadeCoverage][shading](diagram, run, position);
+      fill(caption, model.path && html("strong", {}, `${model.path}: `), meaning);
+      for (const [node, name] of tagged(diagram, "part")) {
+        const [part] = membersOf(run, position, name);
+        if (drawn.includes(part)) link(node, (byKeyboard) => show(part, byKeyboard));
+      }
+      explorer.decorate();
+    };
+    const explorer = new Explorer(canvas, picture(source), folded, draw);
+    gallery.append(html("figure", { "aria-label": titleOf(model) }, explorer.element, canvas, caption));
+    draw();
   };
   const show = (model = current, movesFocus = false) => {
     current = model;

@@ -12,7 +12,7 @@ const PORT_PITCH: i32 = 2 * GRID;
 const BUTTON_SIZE: i32 = 14;
 
 fn note_lines(node: &Node) -> Vec<String> {
-    node.notes.iter().flat_map(|(note, _)| text::wrap_entry(note)).collect()
+    node.notes.iter().flat_map(|(note, _)| text::wrap_entry(note, !node.children.is_empty())).collect()
 }
 
 /// The lines beside a node that is no box.

@@ -3,6 +3,7 @@
 //! First the nodes are placed, from the innermost outwards. Then the edges are routed round them, in the same way
 //! whether an editor or the layout chose the places.
 
+mod hubs;
 mod measure;
 mod place;
 mod regions;

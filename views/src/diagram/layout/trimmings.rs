@@ -27,6 +27,8 @@ pub(super) struct Loop {
 #[derive(Default)]
 pub(super) struct Trimmings {
     caption: Point,
+    /// Whether edges need the middle of every side, so that the caption keeps to a corner.
+    is_diamond: bool,
     loops: Vec<(usize, Point)>,
 }
 
@@ -42,7 +44,11 @@ fn pitch(label: Point) -> i32 {
 
 impl Trimmings {
     pub(super) fn of(node: &Node) -> Trimmings {
-        Trimmings { caption: text::block_size(&caption(node)), loops: Vec::new() }
+        Trimmings {
+            caption: text::block_size(&caption(node)),
+            is_diamond: node.shape == Shape::Diamond,
+            loops: Vec::new(),
+        }
     }
 
     pub(super) fn add_loop(&mut self, edge: usize, label: Point) {
@@ -56,6 +62,12 @@ impl Trimmings {
 
     pub(super) fn caption(&self, node: Frame, side: Side) -> (Frame, Align) {
         let (frame, gap) = (Frame::around(node.centre(), self.caption), GRID / 2 + 1);
+        if self.is_diamond {
+            let (is_left, is_above) = (matches!(side, Side::Top | Side::Left), matches!(side, Side::Top | Side::Right));
+            let x = if is_left { node.x - frame.width } else { node.right() };
+            let y = if is_above { node.y + 3 - frame.height } else { node.bottom() - 3 };
+            return (Frame { x, y, ..frame }, if is_left { Align::Right } else { Align::Left });
+        }
         match side {
             Side::Right => (Frame { x: node.right() + gap, ..frame }, Align::Left),
             Side::Left => (Frame { x: node.x - gap - frame.width, ..frame }, Align::Right),

@@ -45,6 +45,8 @@ pub(super) struct Link {
     pub(super) to: End,
     /// The room for its label.
     pub(super) label: Point,
+    /// Whether it runs together with others at its source, and at its target.
+    pub(super) at_hubs: [bool; 2],
 }
 
 pub(super) struct Level<'a> {
@@ -53,12 +55,21 @@ pub(super) struct Level<'a> {
     pub(super) has_regions: bool,
     /// A chart may flow down or to the right. Ports and bars hold the others to the right.
     pub(super) is_chart: bool,
+    /// Whether it will be packed among so many others that its area matters more than its shape.
+    pub(super) is_one_of_many: bool,
 }
 
 impl<'a> Level<'a> {
     /// Whether its items are regions that fill their parent between them.
     pub(super) fn is_tiled(&self) -> bool {
         self.has_regions && self.links.is_empty()
+    }
+
+    /// How hard a picture of this size is to take in: the screen that it needs, and the area that it takes.
+    pub(super) fn bulk(&self, (width, height): Point) -> f64 {
+        let (width, height) = (f64::from(width), f64::from(height));
+        let share = if self.is_one_of_many { 0.25 } else { 0.6 };
+        share * (width / ASPECT).max(height) + (1.0 - share) * (width * height / ASPECT).sqrt()
     }
 
     /// A level for each group of items, with the links inside that group.
@@ -68,7 +79,13 @@ impl<'a> Level<'a> {
         for (group, members) in groups.iter().enumerate() {
             members.iter().enumerate().for_each(|(position, &item)| homes[item] = Some((group, position)));
             let items = members.iter().map(|&item| self.items[item]).collect();
-            levels.push(Level { items, links: Vec::new(), has_regions: false, is_chart: self.is_chart });
+            levels.push(Level {
+                items,
+                links: Vec::new(),
+                has_regions: false,
+                is_chart: self.is_chart,
+                is_one_of_many: self.is_one_of_many,
+            });
         }
         for link in &self.links {
             if let (Some((group, from)), Some((other, to))) = (homes[link.from.item], homes[link.to.item])
@@ -99,10 +116,4 @@ impl Arrangement {
         self.spots.extend(part.spots.into_iter().map(|(edge, spot)| (edge, spot.moved(corner))));
         self.size = (self.size.0.max(corner.0 + part.size.0), self.size.1.max(corner.1 + part.size.1));
     }
-}
-
-/// How hard a picture of this size is to take in: the screen that it needs, and the area that it wastes.
-pub(super) fn bulk((width, height): Point) -> f64 {
-    let (width, height) = (f64::from(width), f64::from(height));
-    (width / ASPECT).max(height) + 0.6 * (width * height / ASPECT).sqrt()
 }

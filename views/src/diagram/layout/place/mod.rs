@@ -5,6 +5,9 @@ mod level;
 mod pack;
 mod pinned;
 
+use std::collections::HashSet;
+
+use super::hubs::at_hubs;
 use super::measure::{header_height, own_size, port_centre};
 use super::spot::{Align, Spot, footprint};
 use super::trimmings::{Loop, Side, Trimmings, is_loop};
@@ -23,6 +26,7 @@ pub(super) struct Placement {
     pub(super) loops: Vec<Loop>,
     /// For each edge, the innermost node that it stays in.
     pub(super) holders: Vec<Option<usize>>,
+    pub(super) at_hubs: Vec<[bool; 2]>,
     /// For each edge, its label's lines, and the place that was kept free for them.
     pub(super) labels: Vec<Vec<String>>,
     pub(super) spots: Vec<Option<Spot>>,
@@ -40,6 +44,7 @@ struct Placer<'a> {
     passing: Vec<i32>,
     /// For each node, the edges that it holds. The last is for the diagram.
     held: Vec<Vec<usize>>,
+    at_hubs: Vec<[bool; 2]>,
     labels: Vec<Vec<String>>,
     spots: Vec<Option<Spot>>,
 }
@@ -52,7 +57,7 @@ pub(super) fn place(graph: &Graph) -> Placement {
     }
     placer.place_children(None);
 
-    let Placer { frames: mut nodes, trimmings, sides, labels, mut spots, .. } = placer;
+    let Placer { frames: mut nodes, trimmings, sides, at_hubs, labels, mut spots, .. } = placer;
     for (index, parent) in graph.nodes.iter().enumerate().filter_map(|(index, node)| Some((index, node.parent?))) {
         nodes[index] = nodes[index].moved(nodes[parent].corner());
     }
@@ -61,7 +66,7 @@ pub(super) fn place(graph: &Graph) -> Placement {
     }
     let captions = (0..nodes.len()).map(|node| trimmings[node].caption(nodes[node], sides[node])).collect();
     let loops = (0..nodes.len()).flat_map(|node| trimmings[node].loops(nodes[node], sides[node])).collect();
-    Placement { nodes, captions, loops, holders, labels, spots }
+    Placement { nodes, captions, loops, holders, at_hubs, labels, spots }
 }
 
 impl<'a> Placer<'a> {
@@ -70,14 +75,19 @@ impl<'a> Placer<'a> {
         let labels: Vec<_> = graph.edges.iter().map(|edge| text::wrap(&edge.label, LONGEST_LINE)).collect();
         let mut trimmings: Vec<Trimmings> = graph.nodes.iter().map(Trimmings::of).collect();
         let (mut ends, mut passing, mut held) = (vec![0; count], vec![0; count], vec![Vec::new(); count + 1]);
+        let (at_hubs, mut bundles) = (at_hubs(graph), HashSet::new());
         for (index, (edge, &holder)) in graph.edges.iter().zip(holders).enumerate() {
             if is_loop(graph, edge) {
                 trimmings[edge.from.node].add_loop(index, text::block_size(&labels[index]));
                 continue;
             }
             held[holder.unwrap_or(count)].push(index);
-            for node in [edge.from.node, edge.to.node].into_iter().filter(|&node| Some(node) != holder) {
-                ends[node] += 1;
+            for (side, node) in [edge.from.node, edge.to.node].into_iter().enumerate() {
+                let is_bundled = at_hubs[index][side] && !bundles.insert((node, side));
+                if Some(node) == holder || is_bundled {
+                    continue;
+                }
+                ends[node] += if at_hubs[index][side] { 5 } else { 1 };
                 graph.ancestors(node).take_while(|&outer| Some(outer) != holder).for_each(|outer| passing[outer] += 1);
             }
         }
@@ -95,7 +105,7 @@ impl<'a> Placer<'a> {
             siblings.iter().enumerate().for_each(|(position, &node)| positions[node] = position);
         }
         let (sides, spots) = (vec![Side::Right; count], vec![None; graph.edges.len()]);
-        Placer { graph, frames, trimmings, sides, positions, passing, held, labels, spots }
+        Placer { graph, frames, trimmings, sides, positions, passing, held, at_hubs, labels, spots }
     }
 
     fn place_children(&mut self, parent: Option<usize>) {
@@ -113,7 +123,7 @@ impl<'a> Placer<'a> {
             None => {
                 let arrangement = pack::arrange(&level);
                 let spare = (least.0 - arrangement.size.0 - 2 * padding).max(0);
-                (arrangement, (padding + snap(spare / 2 - 1), header + padding), padding)
+                (arrangement, (padding + snap(spare / 2 - 1), header + (padding - GRID).max(GRID)), padding)
             }
         };
         let far = plus(plus(origin, arrangement.size), (padding, padding));
@@ -160,11 +170,14 @@ impl<'a> Placer<'a> {
                 })
             });
             if from.item != to.item {
-                links.push(Link { edge: index, from, to, label: footprint(text::block_size(&self.labels[index])) });
+                let label = footprint(text::block_size(&self.labels[index]));
+                links.push(Link { edge: index, from, to, label, at_hubs: self.at_hubs[index] });
             }
         }
         let has_regions = parent.is_some_and(|parent| self.graph.nodes[parent].shape == Shape::Orthogonal);
-        Level { items, links, has_regions, is_chart: self.graph.notation == Notation::States }
+        let outer = parent.and_then(|parent| self.graph.nodes[parent].parent).map(|outer| &self.graph.nodes[outer]);
+        let is_one_of_many = outer.is_some_and(|outer| outer.shape == Shape::Orthogonal && outer.children.len() > 3);
+        Level { items, links, has_regions, is_chart: self.graph.notation == Notation::States, is_one_of_many }
     }
 
     /// The child of `parent` that is or holds an edge's end. `None` if that is `parent` itself.

@@ -1,17 +1,19 @@
 //! Packs regions, and other groups that no edge joins, toward the shape of a screen.
 
 use super::layered;
-use super::level::{Arrangement, Level, bulk};
+use super::level::{Arrangement, Level};
 use crate::diagram::geometry::{Frame, GRID, Point};
 use crate::diagram::graph::Shape;
 
-const WIDTHS_TRIED: i32 = 40;
+const WIDTHS_TRIED: i32 = 60;
+/// How much smaller the whole must become to be worth giving up the order of the document.
+const PRICE_OF_SORTING: f64 = 1.07;
 
 pub(super) fn arrange(level: &Level) -> Arrangement {
     let groups = connected_groups(level);
     let parts: Vec<Arrangement> = level.split(&groups).iter().map(layered::arrange).collect();
     let sizes: Vec<Point> = parts.iter().map(|part| part.size).collect();
-    let cells = pack(&sizes, if level.is_tiled() { 2 * GRID } else { 3 * GRID });
+    let cells = pack(level, &sizes, if level.is_tiled() { 2 * GRID } else { 3 * GRID });
     let mut whole = Arrangement::default();
     for ((mut part, members), cell) in parts.into_iter().zip(&groups).zip(cells) {
         let is_region = matches!(level.items[members[0]].shape, Shape::Rounded | Shape::Orthogonal);
@@ -46,14 +48,23 @@ fn connected_groups(level: &Level) -> Vec<Vec<usize>> {
     groups
 }
 
-/// A cell for each size, at least that large. Together they tile a rectangle, in reading order.
-fn pack(sizes: &[Point], gap: i32) -> Vec<Frame> {
+/// A cell for each size, at least that large. Together they tile a rectangle.
+fn pack(level: &Level, sizes: &[Point], gap: i32) -> Vec<Frame> {
     let widest = sizes.iter().map(|size| f64::from(size.0)).fold(1.0, f64::max);
     let area: f64 = sizes.iter().map(|size| f64::from(size.0 + gap) * f64::from(size.1 + gap)).sum();
     let growth = (4.0 * area.sqrt() / widest).max(1.0).powf(1.0 / f64::from(WIDTHS_TRIED));
-    let tried = (0..=WIDTHS_TRIED).map(|step| shelve(sizes, gap, (widest * growth.powi(step)) as i32));
-    let cost = |cells: &Vec<Frame>| bulk(cells.last().map_or((0, 0), |last| (last.right(), last.bottom())));
-    tried.min_by(|first, second| cost(first).total_cmp(&cost(second))).unwrap_or_default()
+    let cost = |cells: &[Frame]| level.bulk(cells.last().map_or((0, 0), |last| (last.right(), last.bottom())));
+    let best = |sizes: &[Point]| {
+        let tried = (0..=WIDTHS_TRIED).map(|step| shelve(sizes, gap, (widest * growth.powi(step)) as i32));
+        tried.min_by(|first, second| cost(first).total_cmp(&cost(second))).unwrap_or_default()
+    };
+    let mut order: Vec<usize> = (0..sizes.len()).collect();
+    order.sort_by_key(|&index| -sizes[index].1);
+    let (mut cells, sorted) = (best(sizes), best(&order.iter().map(|&index| sizes[index]).collect::<Vec<_>>()));
+    if PRICE_OF_SORTING * cost(&sorted) < cost(&cells) {
+        order.into_iter().zip(sorted).for_each(|(index, cell)| cells[index] = cell);
+    }
+    cells
 }
 
 /// Fills rows up to `limit`. Cells that are low share a column.

@@ -108,15 +108,12 @@ impl Pinned<'_> {
             let apart = |other: &Frame| place.gaps(other).0.max(0) + place.gaps(other).1.max(0);
             let near = linked.iter().map(|other| (apart(other) - LEAST_GAP - GRID).abs()).sum::<i32>();
             let lone = if linked.is_empty() { distance(place.corner(), home) } else { 0 };
-            let crowding = shunned.iter().filter(|other| {
-                linked.iter().any(|it| {
-                    apart(other)
-                        < distance(it.centre(), other.centre())
-                            - (it.width + other.width).min(it.height + other.height) / 2
-                })
-            });
+            let in_the_way = |target: &Frame| {
+                shunned.iter().filter(|it| side_facing(*target, **it) == side_facing(*target, *place)).count()
+            };
+            let crowding = linked.iter().map(in_the_way).sum::<usize>();
             let growth = self.room.map_or(0, |room| (place.right() - room.right()).max(place.bottom() - room.bottom()));
-            near + lone + LEAST_GAP * crowding.count() as i32 + 2 * growth.max(0)
+            near + lone + LEAST_GAP * crowding as i32 + 2 * growth.max(0)
         };
         places.retain(|place| self.room.is_none_or(|room| place.x >= room.x && place.y >= room.y));
         places.sort_by_cached_key(cost);

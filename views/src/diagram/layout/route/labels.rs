@@ -11,9 +11,9 @@ const MOST_COMPARED: usize = 16;
 /// How many steps from its edge room for a label is sought.
 const FARTHEST: i32 = 24;
 
-/// For each owner of a cell, whether a label may lie in it.
 pub(super) struct Seeker<'a> {
     pub(super) grid: &'a Grid,
+    /// For each owner of a cell, whether a label may lie in it.
     pub(super) is_open: &'a [bool],
     pub(super) size: Point,
 }
@@ -61,15 +61,18 @@ impl Seeker<'_> {
         let is_upright = spot.run[0].0 == spot.run[1].0;
         let away = if spot.is_before { -GRID } else { GRID };
         let beyond = label.moved(if is_upright { (away, 0) } else { (0, away) });
-        let is_shared = self.grid.steps(&spot.run).iter().any(|&(at, way)| self.grid.cells[at].touches[way & 1] > 2);
+
         let is_pressed = self.grid.under(beyond).any(|cell| cell.touches[usize::from(is_upright)] > 0);
         let is_jostled = self.grid.under(label.grown(GRID)).any(|cell| cell.labels > 0);
-        100 * i32::from(is_shared) + 30 * i32::from(is_pressed) + 10 * i32::from(is_jostled)
+        30 * i32::from(is_pressed) + 10 * i32::from(is_jostled)
     }
 
-    /// The best free spot beside a line that is on the grid.
+    /// The best free spot beside a line that is on the grid, where no other edge runs along with it.
     pub(super) fn beside(&self, points: &[Point]) -> Option<Spot> {
-        let free = self.spots(points).into_iter().filter(|spot| self.is_free(spot.1.label(self.size).0));
+        let is_own =
+            |spot: &Spot| self.grid.steps(&spot.run).iter().all(|&(at, way)| self.grid.cells[at].touches[way & 1] <= 2);
+        let free =
+            self.spots(points).into_iter().filter(|(_, spot)| self.is_free(spot.label(self.size).0) && is_own(spot));
         free.take(MOST_COMPARED).min_by_key(|(cost, spot)| cost + self.doubt(spot)).map(|best| best.1)
     }
 

@@ -1,18 +1,18 @@
 //! Routes the edges round the nodes, along a grid, and puts their labels beside them.
 
+mod bundles;
 mod grid;
 mod labels;
 mod search;
 mod terminals;
 
-use std::collections::HashMap;
-
 use super::Route;
 use super::place::Placement;
 use super::spot::{Align, Spot};
 use crate::diagram::geometry::{Frame, GRID, Point, distance, plus, snap};
-use crate::diagram::graph::{Anchor, Graph, Shape};
+use crate::diagram::graph::{Anchor, Graph};
 use crate::diagram::text::{self, LONGEST_LINE};
+use bundles::{Bundles, Trunks};
 use grid::{BORDER, Grid, TEXT, direction};
 use labels::Seeker;
 use search::{BEND, STEP, Search, Terminal, cost_of, least_between};
@@ -25,8 +25,6 @@ const WORK_FOR_POLISH: usize = 500_000;
 const MOST_WORK: usize = 12_000_000;
 /// How far an edge goes out of its way to have its whole label shown.
 const LONGEST_DETOUR: u32 = 30 * STEP + 4 * BEND;
-/// An edge looks at so many others with the same end, to see whether it can join them.
-const MOST_JOINED: usize = 200;
 
 struct Router<'a> {
     graph: &'a Graph,
@@ -34,8 +32,9 @@ struct Router<'a> {
     grid: Grid,
     search: Search,
     routes: Vec<Route>,
-    /// The edges that may run together, by the end that they have in common and whether it is their source.
-    bundles: HashMap<(Anchor, bool), Vec<usize>>,
+    bundles: Bundles,
+    /// For each edge, whether its points are a whole route, and not just the stretch that is kept for its label.
+    is_routed: Vec<bool>,
 }
 
 pub(super) fn route(graph: &Graph, placement: &Placement) -> Vec<Route> {
@@ -55,7 +54,16 @@ pub(super) fn route(graph: &Graph, placement: &Placement) -> Vec<Route> {
         (!edges.is_empty()).then(|| Grid::new(graph, &placement.nodes, area(graph, placement))).flatten()
     {
         let search = Search::new(&grid, graph.nodes.len());
-        let mut router = Router { graph, placement, grid, search, routes, bundles: bundles(graph) };
+        let is_routed = vec![false; routes.len()];
+        let mut router = Router {
+            graph,
+            placement,
+            grid,
+            search,
+            routes,
+            is_routed,
+            bundles: Bundles::of(graph, &placement.at_hubs),
+        };
         router.route_all(&edges);
         routes = router.routes;
     }
@@ -97,22 +105,6 @@ fn area(graph: &Graph, placement: &Placement) -> Frame {
     Frame::between((all.x - MARGIN.0, all.y - MARGIN.1), plus((all.right(), all.bottom()), MARGIN))
 }
 
-fn bundles(graph: &Graph) -> HashMap<(Anchor, bool), Vec<usize>> {
-    let mut bundles: HashMap<_, Vec<usize>> = HashMap::new();
-    for (index, edge) in graph.edges.iter().enumerate() {
-        for (anchor, is_source) in [(edge.from, true), (edge.to, false)] {
-            let is_point = match graph.nodes[anchor.node].shape {
-                Shape::Rounded | Shape::Orthogonal | Shape::Bar | Shape::Part => anchor.port.is_some(),
-                _ => true,
-            };
-            if is_point {
-                bundles.entry((anchor, is_source)).or_default().push(index);
-            }
-        }
-    }
-    bundles
-}
-
 fn terminals_of(graph: &Graph, placement: &Placement, edge: usize) -> [Vec<Terminal>; 2] {
     let [from, to] = ends(graph, edge);
     let mut ways = [(from, true), (to, false)].map(|(anchor, is_source)| {
@@ -140,6 +132,13 @@ impl Router<'_> {
             }
         }
         self.for_each(edges, MOST_WORK, Self::route);
+        for &edge in edges {
+            if !self.is_routed[edge] {
+                self.put(edge, -1);
+                (self.routes[edge].points, self.routes[edge].label) = Default::default();
+            }
+        }
+        let edges: &[usize] = &edges.iter().copied().filter(|&edge| self.is_routed[edge]).collect::<Vec<_>>();
         let (labelled, unlabelled): (Vec<usize>, Vec<usize>) =
             edges.iter().partition(|&&it| self.routes[it].label.height > 0);
         // Edges that found their ways early have not seen the later ones.
@@ -159,13 +158,7 @@ impl Router<'_> {
     fn for_each(&mut self, edges: &[usize], most_work: usize, change: impl Fn(&mut Self, usize)) {
         for &edge in edges {
             if self.search.work > most_work {
-                // A stretch that was only kept free is no route.
-                if most_work == MOST_WORK {
-                    self.put(edge, -1);
-                    self.routes[edge].points.clear();
-                    self.put(edge, 1);
-                }
-                continue;
+                return;
             }
             self.put(edge, -1);
             self.open(edge, true);
@@ -190,22 +183,11 @@ impl Router<'_> {
     }
 
     /// Does something while the edge may run along those that share an end with it.
-    fn joining<T>(&mut self, edge: usize, work: impl FnOnce(&mut Self) -> T) -> T {
-        let [from, to] = ends(self.graph, edge);
-        let mut others = Vec::new();
-        for key in [(from, true), (to, false)] {
-            let Some(bundle) = self.bundles.get(&key) else { continue };
-            // A diamond has corners enough for a few.
-            if self.graph.nodes[key.0.node].shape != Shape::Diamond || bundle.len() > 3 {
-                let is_joinable = |&&other: &&usize| other != edge && self.graph.edges[other].label.is_empty();
-                others.extend(bundle.iter().filter(is_joinable).take(MOST_JOINED));
-            }
-        }
-        others.sort_unstable();
-        others.dedup();
-        others.iter().for_each(|&other: &usize| self.grid.share(&self.routes[other].points, 1));
-        let result = work(self);
-        others.iter().for_each(|&other| self.grid.share(&self.routes[other].points, -1));
+    fn joining<T>(&mut self, edge: usize, work: impl FnOnce(&mut Self, &[(usize, Vec<Point>)]) -> T) -> T {
+        let stretches = self.bundles.stretches(self.graph, &self.routes, &self.is_routed, edge);
+        stretches.iter().for_each(|stretch| self.grid.share(&stretch.1, 1));
+        let result = work(self, &stretches);
+        stretches.iter().for_each(|stretch| self.grid.share(&stretch.1, -1));
         result
     }
 
@@ -227,13 +209,17 @@ impl Router<'_> {
             None => via.into_iter().map(|point| [point; 2]).collect(),
         };
         let found = self.way(edge, &stops, self.routes[edge].label, u32::MAX);
-        self.routes[edge].points = found.unwrap_or_default();
+        (self.is_routed[edge], self.routes[edge].points) = (found.is_some(), found.unwrap_or_default());
     }
 
     /// The cheapest way that goes along each of the `stops`, and not through `label`.
     fn way(&mut self, edge: usize, stops: &[[Point; 2]], label: Frame, limit: u32) -> Option<Vec<Point>> {
-        let [mut starts, goals] = terminals_of(self.graph, self.placement, edge);
-        self.joining(edge, |Router { grid, search, .. }| {
+        let mut ways = terminals_of(self.graph, self.placement, edge);
+        let hub = self.placement.at_hubs[edge].iter().position(|&is_hub| is_hub);
+        self.joining(edge, |Router { grid, search, .. }, stretches| {
+            let trunks = Trunks::new(grid, stretches.iter().filter(|it| Some(it.0) == hub).map(|it| &it.1[..]));
+            ways[hub.unwrap_or(0)].extend(&trunks.terminals);
+            let [mut starts, goals] = ways;
             grid.cover(label, 1);
             let mut legs: Vec<Vec<Point>> = Vec::new();
             let is_whole = stops.iter().map(Some).chain([None]).all(|stop| {
@@ -251,12 +237,17 @@ impl Router<'_> {
             });
             legs.iter().for_each(|leg| grid.lay(leg, -1));
             grid.cover(label, -1);
-            is_whole.then(|| without_straight_points(legs.concat()))
+            let points = is_whole.then(|| legs.concat())?;
+            let reversed = |points: Vec<Point>| points.into_iter().rev().collect::<Vec<_>>();
+            Some(without_straight_points(match hub {
+                Some(1) => reversed(trunks.complete(reversed(points))),
+                _ => trunks.complete(points),
+            }))
         })
     }
 
     fn cost(&mut self, edge: usize, points: &[Point]) -> u32 {
-        self.joining(edge, |router| cost_of(&router.grid, points))
+        self.joining(edge, |router, _| cost_of(&router.grid, points))
     }
 
     /// Asks something about the room for `lines`, with the edge's line at `points`.

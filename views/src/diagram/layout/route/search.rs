@@ -4,14 +4,18 @@ use super::grid::{BORDER, Cell, Grid, HEADER, NEAR, TEXT};
 use crate::diagram::geometry::{Frame, GRID, Point};
 
 pub(super) const STEP: u32 = 4;
+const SHARED_STEP: u32 = 2;
 pub(super) const BEND: u32 = 18;
 const BESIDE_BORDER: u32 = 2;
 const BEND_BESIDE_BORDER: u32 = 8;
-const ALONG_HEADER: u32 = 12;
+const ALONG_HEADER: u32 = 24;
 const THROUGH_BORDER: u32 = 8;
 const CROSSING: u32 = 36;
 const OVERLAP: u32 = 150;
 const THROUGH_LABEL: u32 = 200;
+
+/// After searches have looked at this many points, they head for their goals more greedily.
+const PATIENCE: usize = 400_000;
 
 /// Where a way may start or end.
 #[derive(Clone, Copy)]
@@ -66,7 +70,10 @@ struct Quest<'a> {
 fn step_cost(from: &Cell, to: &Cell, direction: usize) -> u32 {
     let axis = direction & 1;
     let link = if direction < 2 { from } else { to };
-    let mut cost = if link.shared[axis] > 0 { STEP - 1 } else { STEP };
+    if link.shared[axis] > 0 && link.wires[axis] == 0 {
+        return SHARED_STEP;
+    }
+    let mut cost = STEP;
     if link.wires[axis] > 0 {
         cost += OVERLAP;
     } else if to.touches[1 - axis] > 0 {
@@ -183,8 +190,15 @@ impl Search {
             return;
         }
         *known = Arrival { search: self.number, cost, direction: direction as u8, before, is_settled: false };
-        // Far from the goal the estimate is raised, which gives up a little in quality for much in speed.
-        let estimate = (cost + least + least.saturating_sub(20 * STEP) / 3) as usize;
+        // In a large diagram the estimate is raised, which gives up a little in quality for much in speed.
+        let haste = if self.work < PATIENCE / 8 {
+            0
+        } else if self.work < PATIENCE {
+            1
+        } else {
+            5
+        };
+        let estimate = (cost + least + least.saturating_sub(20 * STEP) * haste / 3) as usize;
         if estimate >= self.queue.len() {
             self.queue.resize(2 * estimate + 1, Vec::new());
         }

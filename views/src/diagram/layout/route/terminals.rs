@@ -13,6 +13,8 @@ const UP: usize = 3;
 
 /// What it costs a flow to leave or enter against the way that an activity is read.
 const AGAINST_FLOW: u32 = 10;
+/// And against the way that a fork is.
+const AGAINST_BAR: u32 = 100;
 
 /// The ways out of a node, or into it. `is_inward` says that the edge lies inside the node.
 pub(super) fn of_node(graph: &Graph, anchor: Anchor, frame: Frame, is_source: bool, is_inward: bool) -> Vec<Terminal> {
@@ -26,10 +28,23 @@ pub(super) fn of_node(graph: &Graph, anchor: Anchor, frame: Frame, is_source: bo
         let outward = if node.ports[port].is_input { LEFT } else { RIGHT };
         return vec![way(plus(frame.corner(), port_centre(node, port, frame.width)), outward, 0)];
     }
-    let natural = if is_source { RIGHT } else { LEFT };
+    let is_chart = graph.notation == Notation::States;
+    let natural = match (is_chart, is_source) {
+        (true, true) => DOWN,
+        (true, false) => UP,
+        (false, true) => RIGHT,
+        (false, false) => LEFT,
+    };
+    let contrariness = if node.shape == Shape::Bar {
+        AGAINST_BAR
+    } else if is_chart {
+        0
+    } else {
+        AGAINST_FLOW
+    };
     let sides: &[usize] = match node.shape {
         Shape::Input | Shape::Output => &[natural],
-        Shape::Bar if graph.notation == Notation::States => &[DOWN, UP],
+        Shape::Bar if is_chart => &[DOWN, UP],
         Shape::Bar => &[natural],
         _ => &[RIGHT, DOWN, LEFT, UP],
     };
@@ -45,7 +60,7 @@ pub(super) fn of_node(graph: &Graph, anchor: Anchor, frame: Frame, is_source: bo
             _ => (frame.corner(), RIGHT),
         };
         let steps = if along == DOWN { frame.height } else { frame.width } / GRID;
-        let against = if graph.notation != Notation::States && side != natural { AGAINST_FLOW } else { 0 };
+        let against = if side == natural { 0 } else { contrariness };
         terminals.extend((1..steps).map(|step| {
             let point = plus(start, (STEPS[along].0 * step * GRID, STEPS[along].1 * step * GRID));
             let off_centre = ((2 * step - steps).unsigned_abs() * 6).div_ceil(steps as u32);

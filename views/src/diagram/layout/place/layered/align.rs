@@ -1,13 +1,13 @@
 //! Finds the coordinates across the layers that keep links straightest.
 
-use super::layers::{Flow, Kind, Layers};
+use super::layers::{Course, Flow, Kind, Layers};
 use super::simplex::{Constraint, solve};
 use crate::diagram::geometry::{GRID, snap};
 
 /// What a unit of sideways travel costs a link at an item and between items, and what a unit of breadth costs.
-const AT_ITEM: i32 = 2;
-const BETWEEN_ITEMS: i32 = 5;
-const BREADTH: i32 = 3;
+const AT_ITEM: i32 = 6;
+const BETWEEN_ITEMS: i32 = 10;
+const BREADTH: i32 = 5;
 
 /// For each vertex, its coordinate. It also settles every segment's offsets.
 pub(super) fn align(layers: &mut Layers) -> Vec<i32> {
@@ -26,8 +26,15 @@ pub(super) fn align(layers: &mut Layers) -> Vec<i32> {
     // A variable that is below both ends of a segment, and as near to both as it can be, pays for their difference.
     for (index, segment) in layers.segments.iter().enumerate() {
         let is_at_item = segment.vertices.iter().any(|&vertex| matches!(layers.vertices[vertex].kind, Kind::Item(_)));
+        let weight = match segment.course {
+            _ if !is_at_item => BETWEEN_ITEMS,
+            Course::Direct => AT_ITEM,
+            Course::Roundabout => 1,
+            Course::Bundled(_) if segment.vertices.iter().any(|&it| segment.course == Course::Bundled(it)) => 1,
+            Course::Bundled(_) => AT_ITEM,
+        };
         for (vertex, offset) in segment.vertices.into_iter().zip(segment.offsets) {
-            keep(right + 1 + index, vertex, -offset.unwrap_or(0), if is_at_item { AT_ITEM } else { BETWEEN_ITEMS });
+            keep(right + 1 + index, vertex, -offset.unwrap_or(0), weight);
         }
     }
     let mut values = solve(right + 1 + layers.segments.len(), &constraints);
@@ -45,9 +52,16 @@ fn spread_ends(layers: &mut Layers) {
         for side in 0..2 {
             let mut fan = vertex.segments[side].clone();
             fan.sort_by_key(|&segment| positions[layers.segments[segment].vertices[side]]);
-            if let [first, .., last] = fan[..] {
+            let direct: Vec<usize> =
+                fan.iter().copied().filter(|&it| layers.segments[it].course == Course::Direct).collect();
+            if let [first, .., last] = if direct.len() > 1 { &direct } else { &fan }[..] {
                 leanings[layers.segments[first].vertices[side]] -= 2;
                 leanings[layers.segments[last].vertices[side]] += 2;
+            }
+            let (fan, others): (Vec<usize>, Vec<usize>) =
+                fan.into_iter().partition(|&it| layers.segments[it].course == Course::Direct);
+            for segment in others {
+                layers.segments[segment].offsets[1 - side].get_or_insert(snap(vertex.width / 2));
             }
             let count = fan.len() as i32;
             let pitch = if !vertex.spreads {

@@ -48,11 +48,21 @@ pub(super) struct Vertex {
     pub(super) segments: [Vec<usize>; 2],
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Course {
+    Direct,
+    /// It leads back round other items, and has to bend anyway.
+    Roundabout,
+    /// It runs together with the other links of this item.
+    Bundled(usize),
+}
+
 /// The part of a link between two layers: its upper and its lower end.
 pub(super) struct Segment {
     pub(super) vertices: [usize; 2],
     /// How far along each vertex it ends, if that is fixed.
     pub(super) offsets: [Option<i32>; 2],
+    pub(super) course: Course,
 }
 
 pub(super) struct Layers {
@@ -61,12 +71,20 @@ pub(super) struct Layers {
     pub(super) segments: Vec<Segment>,
     /// The vertices of each layer, from the left.
     pub(super) rows: Vec<Vec<usize>>,
+    /// Whether bundled links, which have no lanes, must pass between items.
+    has_trunks: bool,
 }
 
 impl Layers {
     pub(super) fn new(level: &Level, ranks: &Ranks, flow: Flow) -> Layers {
         let count = 2 * ranks.of.iter().max().unwrap_or(&0) + 1;
-        let mut layers = Layers { flow, vertices: Vec::new(), segments: Vec::new(), rows: vec![Vec::new(); count] };
+        let mut layers = Layers {
+            flow,
+            vertices: Vec::new(),
+            segments: Vec::new(),
+            rows: vec![Vec::new(); count],
+            has_trunks: false,
+        };
         for (index, item) in level.items.iter().enumerate() {
             let outer = item.outer((0, 0), flow.free_side());
             let outer = Frame::new(flow.turn(outer.corner()), flow.turn(outer.size()));
@@ -79,11 +97,19 @@ impl Layers {
             let layer = |end: End| 2 * ranks.of[end.item];
             let is_forward = layer(link.from) < layer(link.to);
             let (upper, lower) = if is_forward { (link.from, link.to) } else { (link.to, link.from) };
-            // A label stays near the source, where one looks for it.
-            let labelled = if is_forward { layer(upper) + 1 } else { layer(lower) - 1 };
+            // A label stays near the source, where one looks for it, unless the link has no line of its own there.
+            let labelled = if is_forward != link.at_hubs[0] { layer(upper) + 1 } else { layer(lower) - 1 };
             let mut passed = layer(upper) + 1..layer(lower);
-            lanes += passed.len() - 1;
-            if lanes > MOST_LANES {
+            let course = match link.at_hubs {
+                [true, _] => Course::Bundled(link.from.item),
+                [_, true] => Course::Bundled(link.to.item),
+                _ if !is_forward && (passed.len() > 1 || !level.is_chart) => Course::Roundabout,
+                _ => Course::Direct,
+            };
+            let is_bundled = matches!(course, Course::Bundled(_));
+            layers.has_trunks |= is_bundled && passed.len() > 1;
+            lanes += if is_bundled { 0 } else { passed.len() - 1 };
+            if lanes > MOST_LANES || is_bundled {
                 passed = labelled..labelled + 1;
             }
             let anchor = |end: End| (end.item, end.at.map(|at| flow.turn(at).0));
@@ -94,9 +120,9 @@ impl Layers {
                     true => layers.add(Kind::Label(index, false), layer, Frame::new((0, 0), (width, height - GRID))),
                     false => layers.add(Kind::Lane, layer, Frame::default()),
                 };
-                layers.join(std::mem::replace(&mut above, (vertex, Some(0))), (vertex, Some(0)));
+                layers.join(std::mem::replace(&mut above, (vertex, Some(0))), (vertex, Some(0)), course);
             }
-            layers.join(above, anchor(lower));
+            layers.join(above, anchor(lower), course);
         }
         layers.fill_rows(&ranks.found);
         layers
@@ -107,11 +133,11 @@ impl Layers {
         self.vertices.len() - 1
     }
 
-    fn join(&mut self, upper: (usize, Option<i32>), lower: (usize, Option<i32>)) {
+    fn join(&mut self, upper: (usize, Option<i32>), lower: (usize, Option<i32>), course: Course) {
         if self.vertices[upper.0].layer + 1 == self.vertices[lower.0].layer {
             self.vertices[upper.0].segments[1].push(self.segments.len());
             self.vertices[lower.0].segments[0].push(self.segments.len());
-            self.segments.push(Segment { vertices: [upper.0, lower.0], offsets: [upper.1, lower.1] });
+            self.segments.push(Segment { vertices: [upper.0, lower.0], offsets: [upper.1, lower.1], course });
         }
     }
 
@@ -130,7 +156,9 @@ impl Layers {
     /// The least room between two neighbours in a layer.
     pub(super) fn gap(&self, left: usize, right: usize) -> i32 {
         match [left, right].map(|vertex| self.vertices[vertex].kind) {
+            [Kind::Item(_), Kind::Item(_)] if self.has_trunks => 5 * GRID,
             [Kind::Item(_), Kind::Item(_)] => 3 * GRID,
+            [Kind::Label(..), Kind::Label(..)] if self.has_trunks => 3 * GRID,
             [Kind::Lane, Kind::Lane] if self.segments.len() > 200 => GRID,
             _ => 2 * GRID,
         }

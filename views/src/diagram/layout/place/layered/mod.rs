@@ -7,8 +7,9 @@ mod order;
 mod ranks;
 mod simplex;
 
-use super::level::{Arrangement, Level, bulk};
+use super::level::{Arrangement, Level};
 use crate::diagram::geometry::{GRID, Point};
+use crate::diagram::graph::Shape;
 use layers::{Flow, Layers};
 use ranks::Ranks;
 
@@ -17,8 +18,10 @@ const SCREEN: Point = (1500, 950);
 /// How much smaller a picture must become to be worth turning, or breaking up its layers.
 const PRICE_OF_TURNING: f64 = 1.08;
 const PRICE_OF_RESHAPING: f64 = 1.25;
+/// In pixels, for each link that has to pass from one band to the next.
+const PRICE_OF_CUT_LINK: f64 = 16.0;
 /// Only this many plans are worked out in full.
-const FINALISTS: usize = 2;
+const FINALISTS: usize = 3;
 
 struct Plan {
     layers: Layers,
@@ -28,20 +31,26 @@ struct Plan {
 }
 
 impl Plan {
-    fn rough_cost(&self) -> f64 {
+    fn rough_cost(&self, level: &Level) -> f64 {
         let (breadth, length) = self.layers.rough_size();
-        self.price * bulk(self.layers.flow.turn(((breadth + 4 * GRID) * self.bands, length / self.bands)))
+        self.price * level.bulk(self.layers.flow.turn(((breadth + 4 * GRID) * self.bands, length / self.bands)))
     }
 }
 
 pub(super) fn arrange(level: &Level) -> Arrangement {
     let ranks = Ranks::new(level);
-    let flows = [(Flow::Down, 1.0), (Flow::Right, PRICE_OF_TURNING)];
-    let flows = flows.into_iter().filter(|flow| {
-        if level.is_chart { flow.0 == Flow::Down || !level.links.is_empty() } else { flow.0 == Flow::Right }
-    });
-    let mut plans: Vec<Plan> =
-        flows.map(|(flow, price)| Plan { layers: Layers::new(level, &ranks, flow), bands: 1, price }).collect();
+    // A chart's bars lie across a downward flow.
+    let may_turn = !level.links.is_empty() && level.items.iter().all(|item| item.shape != Shape::Bar);
+    let flows: &[(Flow, f64)] = match level.is_chart {
+        true if may_turn => &[(Flow::Down, 1.0), (Flow::Right, PRICE_OF_TURNING)],
+        true => &[(Flow::Down, 1.0)],
+        false => &[(Flow::Right, 1.0)],
+    };
+    let mut plans: Vec<Plan> = flows
+        .iter()
+        .copied()
+        .map(|(flow, price)| Plan { layers: Layers::new(level, &ranks, flow), bands: 1, price })
+        .collect();
     let fits = |plan: &Plan| {
         let (width, height) = plan.layers.flow.turn(plan.layers.rough_size());
         let slack = if level.is_chart { 1 } else { 2 };
@@ -51,13 +60,13 @@ pub(super) fn arrange(level: &Level) -> Arrangement {
         let reshaped: Vec<Plan> = plans.iter().map(|plan| reshaped(level, &ranks, plan)).collect();
         plans.extend(reshaped);
     }
-    plans.sort_by(|first, second| first.rough_cost().total_cmp(&second.rough_cost()));
+    plans.sort_by(|first, second| first.rough_cost(level).total_cmp(&second.rough_cost(level)));
     plans.truncate(FINALISTS);
     let finished = plans.into_iter().map(|mut plan| {
         order::untangle(&mut plan.layers);
         let across = align::align(&mut plan.layers);
-        let arrangement = bands::arrange(level, &plan.layers, &across, plan.bands);
-        (plan.price * bulk(arrangement.size), arrangement)
+        let (arrangement, cut_links) = bands::arrange(level, &plan.layers, &across, plan.bands);
+        (plan.price * level.bulk(arrangement.size) + PRICE_OF_CUT_LINK * cut_links as f64, arrangement)
     });
     finished.min_by(|first, second| first.0.total_cmp(&second.0)).map(|best| best.1).unwrap_or_default()
 }

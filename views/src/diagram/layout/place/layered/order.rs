@@ -13,8 +13,7 @@ struct Order<'a> {
     positions: Vec<i64>,
 }
 
-/// Returns how many crossings are left.
-pub(super) fn untangle(layers: &mut Layers) -> usize {
+pub(super) fn untangle(layers: &mut Layers) {
     let mut order = Order { positions: vec![0; layers.vertices.len()], layers };
     (0..order.layers.rows.len()).for_each(|row| order.number(row));
     let mut best = (order.crossings(), order.layers.rows.clone());
@@ -34,7 +33,6 @@ pub(super) fn untangle(layers: &mut Layers) -> usize {
         }
     }
     layers.rows = best.1;
-    best.0
 }
 
 impl Order<'_> {
