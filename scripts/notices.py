@@ -39,9 +39,6 @@ APACHE = re.compile(r"\s*Apache License\s+Version 2\.0.*END OF TERMS AND CONDITI
 
 # What a crate's own manifest does not tell.
 REMARKS = {
-    "elkrs": "A port of the Eclipse Layout Kernel, copyright Kiel University and others, which is under the\n"
-    "Eclipse Public License 2.0 (https://www.eclipse.org/legal/epl-2.0/). The kernel's source is at\n"
-    "https://github.com/eclipse-elk/elk, and the port's is at the address above.",
     "libmimalloc-sys": "Holds mimalloc, under the MIT licence.",
     "rquickjs-sys": "Holds QuickJS-NG, under the MIT licence, with Unicode data under Unicode-3.0.",
     "zstd-sys": "Holds Zstandard, under BSD-3-Clause.",

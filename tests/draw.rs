@@ -1,32 +1,12 @@
 //! `evtick draw`, and the exports of diagrams.
 
 mod common;
+mod drawing;
 
 use common::{Scratch, evtick};
 
 fn draw(args: &[&str]) -> String {
     evtick(&[&["draw"], args].concat()).exits(0).stdout
-}
-
-/// The left, top, right and bottom of the box that is drawn for a state.
-fn frame(svg: &str, state: &str) -> [f64; 4] {
-    let rectangle = svg.split_once(&format!("data-state=\"{state}\"")).unwrap().1.split_once("<rect").unwrap().1;
-    let [x, y, width, height] = ["x", "y", "width", "height"].map(|name| {
-        let value = rectangle.split_once(&format!(" {name}=\"")).unwrap().1;
-        value.split_once('"').unwrap().0.parse::<f64>().unwrap()
-    });
-    [x, y, x + width, y + height]
-}
-
-#[test]
-fn nested_states_lie_inside_their_parent_and_others_apart() {
-    let svg = draw(&["examples/crossing/light.scxml"]);
-    let is_inside =
-        |inner: [f64; 4], outer: [f64; 4]| (0..2).all(|at| outer[at] < inner[at] && inner[at + 2] < outer[at + 2]);
-    let are_apart = |a: [f64; 4], b: [f64; 4]| (0..2).any(|at| a[at + 2] < b[at] || b[at + 2] < a[at]);
-    assert!(["green", "amber"].iter().all(|state| is_inside(frame(&svg, state), frame(&svg, "open"))));
-    let top = ["off", "open", "red", "waiting"].map(|state| frame(&svg, state));
-    assert!((0..4).all(|first| (0..first).all(|second| are_apart(top[first], top[second]))), "{top:?}");
 }
 
 #[test]

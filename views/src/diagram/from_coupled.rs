@@ -3,30 +3,37 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
+use evtick_models::CoupledDocument;
 use evtick_models::activity::{self, Activity, Flow, NodeKind};
-use evtick_runtime::{Coupled, Direction, End, Ends, Interface, Model, Name, Part};
+use evtick_runtime::{Coupled, Direction, End, Ends, Interface, Model, Name};
 
 use super::graph::{Anchor, Graph, Node, Notation, Port, Shape, label};
+use super::members::Member;
+use super::saved::SavedParts;
 
 /// An array with more members than this is drawn once, with its count.
 const MOST_MEMBERS: usize = 4;
 
 struct Builder {
     graph: Graph,
-    /// The node of each part.
-    parts: Vec<usize>,
+    saved: SavedParts,
+    /// The node of each part that the model was built with, unless it has left.
+    parts: Vec<Option<usize>>,
     /// The nodes of the parts of each name.
     arrays: HashMap<Name, Vec<usize>>,
     own_ports: HashMap<(Direction, Name), usize>,
     drawn: HashSet<(Anchor, Anchor, String)>,
 }
 
-pub(super) fn graph(interface: &Interface, coupled: &Coupled, activity: Option<&Activity>) -> Graph {
+pub(super) fn graph(interface: &Interface, coupled: &Coupled, members: &[Member]) -> Graph {
+    let activity = interface.document::<Activity>();
     let graph = Graph::new(if activity.is_some() { Notation::Activity } else { Notation::Parts }, interface.name());
-    let mut builder =
-        Builder { graph, parts: Vec::new(), arrays: HashMap::new(), own_ports: HashMap::new(), drawn: HashSet::new() };
+    let root = activity.map(Activity::place).or(interface.document::<CoupledDocument>().map(CoupledDocument::place));
+    let (saved, parts) = (SavedParts::of(root), vec![None; coupled.parts().len()]);
+    let (arrays, own_ports, drawn) = Default::default();
+    let mut builder = Builder { graph, saved, parts, arrays, own_ports, drawn };
     builder.add_own_ports(interface, Direction::Input);
-    builder.add_parts(coupled.parts(), activity.map_or(&[], Activity::nodes));
+    let nodes = builder.add_parts(members, activity.map_or(&[], Activity::nodes));
     builder.add_own_ports(interface, Direction::Output);
     match activity {
         Some(activity) => {
@@ -37,6 +44,8 @@ pub(super) fn graph(interface: &Interface, coupled: &Coupled, activity: Option<&
             builder.add_rules(coupled);
         }
     }
+    builder.wire_by_name(coupled, &nodes);
+    builder.saved.apply_to_edges(&mut builder.graph);
     builder.graph
 }
 
@@ -89,37 +98,71 @@ impl Builder {
     fn add_own_ports(&mut self, interface: &Interface, direction: Direction) {
         let shape = if direction == Direction::Input { Shape::Input } else { Shape::Output };
         for name in ports(interface, direction) {
-            self.own_ports
-                .insert((direction, name), self.graph.add(None, Node::new(shape, name.as_str()).tagged("port", name)));
+            let saved = self.saved.of_port(name.as_str(), direction);
+            let node = Node { saved, ..Node::new(shape, name.as_str()) }.tagged("port", name);
+            self.own_ports.insert((direction, name), self.graph.add(None, node));
         }
     }
 
-    fn add_parts(&mut self, parts: &[Part], nodes: &[activity::Node]) {
+    /// Returns each node that it adds, with the last member that it stands for.
+    fn add_parts<'a>(&mut self, members: &'a [Member], nodes: &[activity::Node]) -> Vec<(usize, &'a Member)> {
         let nodes: HashMap<usize, &activity::Node> = nodes.iter().map(|node| (node.part().index(), node)).collect();
-        let (mut counts, mut stacks) = (HashMap::<Name, usize>::new(), HashMap::new());
-        parts.iter().for_each(|part| *counts.entry(part.name).or_default() += 1);
-        for (position, part) in parts.iter().enumerate() {
-            let (count, is_stack) = (counts[&part.name], counts[&part.name] > MOST_MEMBERS);
-            let index = stacks.get(&part.name).copied().unwrap_or_else(|| {
-                let title = if is_stack { format!("{} ×{count}", part.name) } else { part.to_string() };
-                let node = match nodes.get(&position) {
-                    Some(node) => activity_node(title, node),
-                    None => Node {
-                        notes: vec![(format!(": {}", part.model.interface().name()), Vec::new())],
-                        ..part_node(title, &part.model)
+        let (mut counts, mut stacks) = (HashMap::<Name, usize>::new(), HashMap::<Name, usize>::new());
+        members.iter().for_each(|member| *counts.entry(member.name).or_default() += usize::from(!member.is_expected()));
+        let mut added: Vec<(usize, &Member)> = Vec::new();
+        for member in members {
+            let position = stacks.get(&member.name).copied().unwrap_or_else(|| {
+                let (count, own) = (counts[&member.name], self.saved.of_part(&member.to_string()));
+                // An array that an editor has placed has one place for all its members.
+                let shared = self.saved.of_array(member.name.as_str()).filter(|_| own.is_none());
+                let is_stack = member.is_expected() || count > MOST_MEMBERS || shared.is_some();
+                let title = if is_stack { format!("{} ×{count}", member.name) } else { member.to_string() };
+                let node = match (member.built().and_then(|part| nodes.get(&part)), &member.model) {
+                    (Some(node), _) => activity_node(title, node),
+                    (None, Some(model)) => Node {
+                        notes: vec![(format!(": {}", model.interface().name()), Vec::new())],
+                        ..part_node(title, model)
                     },
+                    (None, None) => Node::new(Shape::Part, title),
                 };
-                let node = if is_stack {
-                    node.tagged("part", part.name).tagged("count", count)
-                } else {
-                    node.tagged("part", part)
+                let node = match is_stack {
+                    true => node.tagged("part", member.name).tagged("count", count),
+                    false => node.tagged("part", member),
                 };
-                let node = self.graph.add(None, Node { is_stack, ..node });
-                self.arrays.entry(part.name).or_default().push(node);
-                node
+                let node = self.graph.add(None, Node { is_stack, saved: own.or(shared), ..node });
+                self.arrays.entry(member.name).or_default().push(node);
+                stacks.extend(is_stack.then_some((member.name, added.len())));
+                added.push((node, member));
+                added.len() - 1
             });
-            stacks.extend(is_stack.then_some((part.name, index)));
-            self.parts.push(index);
+            added[position].1 = member;
+            member.built().into_iter().for_each(|part| self.parts[part] = Some(added[position].0));
+        }
+        added
+    }
+
+    /// Draws the couplings that parts get by the names of their ports when they join.
+    fn wire_by_name(&mut self, coupled: &Coupled, nodes: &[(usize, &Member)]) {
+        for &(node, member) in nodes.iter().filter(|it| it.1.built().is_none()) {
+            let Some(model) = &member.model else { continue };
+            for (direction, opposite) in [(Direction::Input, Direction::Output), (Direction::Output, Direction::Input)]
+            {
+                let is_input = direction == Direction::Input;
+                for port in ports(model.interface(), direction) {
+                    let has_port = |model: &Model| model.interface().port(opposite, port).is_some();
+                    let peers =
+                        nodes.iter().filter(|peer| peer.0 != node && peer.1.model.as_ref().is_some_and(has_port));
+                    let mut peers: Vec<_> =
+                        peers.map(|peer| (self.port_of(peer.0, port, !is_input), Some(peer.1.name))).collect();
+                    peers.extend(self.own_ports.get(&(direction, port)).map(|&own| (own.into(), None)));
+                    let own = (self.port_of(node, port, is_input), Some(member.name));
+                    for (from, to) in peers.into_iter().map(|peer| if is_input { (peer, own) } else { (own, peer) }) {
+                        if coupled.wires_by_name(port, from.1, to.1) {
+                            self.draw(from.0, to.0, String::new());
+                        }
+                    }
+                }
+            }
         }
     }
 
@@ -150,7 +193,7 @@ impl Builder {
         };
         let nodes = self.arrays.entry(array).or_insert_with(|| {
             let node = Node::new(Shape::Part, format!("{array} ×0")).tagged("part", array).tagged("count", 0);
-            vec![self.graph.add(None, Node { is_stack: true, ..node })]
+            vec![self.graph.add(None, Node { is_stack: true, saved: self.saved.of_array(array.as_str()), ..node })]
         });
         nodes.clone().into_iter().map(|node| self.port_of(node, port, is_input)).collect()
     }
@@ -172,7 +215,7 @@ impl Builder {
             let direction = if is_input { Direction::Output } else { Direction::Input };
             return self.own_ports.get(&(direction, end.port())).map(|&node| node.into());
         };
-        Some(self.port_of(self.parts[part.index()], end.port(), is_input))
+        Some(self.port_of(self.parts[part.index()]?, end.port(), is_input))
     }
 
     fn port_of(&mut self, node: usize, name: Name, is_input: bool) -> Anchor {

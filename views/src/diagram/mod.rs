@@ -1,7 +1,8 @@
 //! Models as diagrams in UML notation.
 //!
 //! Every notation becomes one kind of graph, which is then laid out and drawn, or written for another tool.
-//! In the SVG, a state carries `data-state` with its id, a transition `data-transition` with its number in coverage
+//! In the SVG, a state carries `data-state` with its id and `data-parent` with that of the state around it,
+//! a transition `data-transition` with its number in coverage
 //! records, a part `data-part` with its name (and `data-count` for a whole array), and a port `data-port`.
 
 mod dot;
@@ -12,16 +13,18 @@ mod from_formal;
 mod geometry;
 pub(crate) mod graph;
 pub(crate) mod layout;
+mod members;
 pub(crate) mod saved;
 mod state_text;
 mod structure_text;
 pub(crate) mod svg;
 mod text;
 
+use std::collections::HashSet;
+
 use evtick_models::XmlDevsTable;
-use evtick_models::activity::Activity;
 use evtick_models::formal::FormalAtomic;
-use evtick_runtime::{Diagnostic, Model, Result};
+use evtick_runtime::{Diagnostic, Model, Path, Result, Simulation};
 use evtick_statecharts::Chart;
 
 use graph::{Graph, Node, Notation};
@@ -41,7 +44,7 @@ impl Diagram {
     pub fn of(model: &Model) -> Diagram {
         let interface = model.interface();
         Diagram(match (model.as_coupled(), interface.document::<Chart>(), interface.document::<FormalAtomic>()) {
-            (Some(coupled), ..) => from_coupled::graph(interface, coupled, interface.document::<Activity>()),
+            (Some(coupled), ..) => from_coupled::graph(interface, coupled, &members::ever(coupled, &[])),
             (None, Some(chart), _) => from_chart::graph(chart),
             (None, None, Some(atomic)) if !atomic.phases().is_empty() => from_formal::graph(atomic),
             _ if let Some(table) = interface.document::<XmlDevsTable>() => {
@@ -49,6 +52,29 @@ impl Diagram {
             }
             _ => from_coupled::lone_atomic(model),
         })
+    }
+
+    /// The diagram of a model with nothing folded, and with the parts that have `joined` it in a run.
+    pub(crate) fn with_joined(model: &Model, joined: &[(Path, Model)]) -> Diagram {
+        let graph = |coupled| from_coupled::graph(model.interface(), coupled, &members::ever(coupled, joined));
+        model.as_coupled().map(graph).map_or_else(|| Diagram::of(model).with_folded(|_, _| false), Diagram)
+    }
+
+    /// The diagram of a model in a run, with the parts that it has now. `folded` has the ids of the states to
+    /// fold, one on each line, or is `None` for those that the document folds.
+    pub(crate) fn in_run(simulation: &Simulation, path: &Path, folded: Option<&str>) -> Diagram {
+        let model = simulation.model_at(path).unwrap_or(simulation.model());
+        let parts = simulation.models().filter(|(part, _)| part.parent() == Some(path));
+        match (model.as_coupled(), folded) {
+            (Some(coupled), _) => {
+                Diagram(from_coupled::graph(model.interface(), coupled, &members::present(coupled, parts)))
+            }
+            (None, Some(folded)) => {
+                let ids: HashSet<&str> = folded.lines().collect();
+                Diagram::of(model).with_folded(|node, _| node.tag("state").is_some_and(|id| ids.contains(id)))
+            }
+            (None, None) => Diagram::of(model),
+        }
     }
 
     /// The diagram of the part at `path`, such as `line.cpu[2]`. An array without an index means its first member.

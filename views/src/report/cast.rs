@@ -13,6 +13,8 @@ pub(super) struct Member {
     pub(super) model: Model,
     /// Atomics have one.
     pub(super) lane: Option<Lane>,
+    /// The parts that have joined it, be they members or not.
+    pub(super) joined: Vec<(Path, Model)>,
 }
 
 /// The root is always the first member.
@@ -77,7 +79,7 @@ impl Cast {
         self.positions.resize(self.positions.len().max(path.id() + 1), None);
         self.positions[path.id()] = Some(self.members.len() as u32);
         let lane = model.as_coupled().is_none().then(Lane::default);
-        self.members.push(Member { path: path.clone(), model: model.clone(), lane });
+        self.members.push(Member { path: path.clone(), model: model.clone(), lane, joined: Vec::new() });
     }
 
     /// Takes in the record's model and those around it, if they have joined the run since it started.
@@ -85,7 +87,13 @@ impl Cast {
         let is_new = |path: &&Path| self.is_known.get(path.id()) != Some(&true);
         let newcomers: Vec<&Path> = outwards(&record.model).take_while(is_new).collect();
         for path in newcomers.into_iter().rev() {
-            if let Some(model) = simulation.model_at(path).filter(|model| self.admits(path, model)) {
+            let Some(model) = simulation.model_at(path) else { continue };
+            let parent = path.parent().and_then(|parent| self.position(parent)).map(|parent| &mut self.members[parent]);
+            // The parts that a model is built with have the ids that follow its own.
+            if let Some(parent) = parent.filter(|parent| path.id() >= parent.path.id() + parent.model.size()) {
+                parent.joined.push((path.clone(), model.clone()));
+            }
+            if self.admits(path, model) {
                 self.add(path, model);
             }
         }

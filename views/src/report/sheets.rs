@@ -30,8 +30,8 @@ impl Diagrams {
         Diagrams { positions: HashMap::new(), pictures: Vec::new(), budget: Budget::kilobytes(2500) }
     }
 
-    pub(super) fn position(&mut self, model: &Model) -> Option<usize> {
-        let (diagram, has_room) = (Diagram::of(model), self.positions.len() < MOST_DIAGRAMS);
+    pub(super) fn position(&mut self, model: &Model, joined: &[(Path, Model)]) -> Option<usize> {
+        let (diagram, has_room) = (Diagram::with_joined(model, joined), self.positions.len() < MOST_DIAGRAMS);
         *self.positions.entry(diagram.dot()).or_insert_with(|| {
             self.pictures.push(has_room.then(|| self.budget.admit(json!(diagram.svg_for_page())))??);
             Some(self.pictures.len() - 1)
@@ -121,7 +121,7 @@ impl Findings<'_> {
         let mut diagrams = Diagrams::new();
         // A node of an activity is seen in its activity's diagram.
         for (member, model) in self.cast.members.iter().zip(&mut models).filter(|pair| pair.1["node"].is_null()) {
-            model["diagram"] = json!(diagrams.position(&member.model));
+            model["diagram"] = json!(diagrams.position(&member.model, &member.joined));
         }
         remarks.extend(diagrams.remark());
         (models, diagrams.pictures, documents)

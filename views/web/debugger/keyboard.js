@@ -37,7 +37,11 @@ export function wireKeyboard() {
     const { key, target } = event;
     if (event.ctrlKey || event.metaKey || event.altKey || !(target instanceof Element)) return;
     if (key === "Escape" && target instanceof HTMLElement) target.blur();
-    if (target.matches("input:not([type]), [type=search]") || (key === " " && target.matches("button, summary, select"))) return;
+    if (
+      target.matches("input:not([type]), [type=search]") ||
+      (key === " " && target.matches("button, summary, select"))
+    )
+      return;
     const act = KEYS[event.shiftKey && key.length > 1 ? `Shift+${key}` : key.toLowerCase()] ?? KEYS[key];
     if (!act) return;
     event.preventDefault();

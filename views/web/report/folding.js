@@ -29,7 +29,8 @@ const pointsOf = (path) =>
   [...(path.getAttribute("d") ?? "").matchAll(/(-?[\d.]+) (-?[\d.]+)/g)].map(([, x, y]) => [Number(x), Number(y)]);
 
 /** @param {Element} path @param {Point[]} points @param {string} [ending] */
-const trace = (path, points, ending = "") => path.setAttribute("d", `M${points.map((it) => it.join(" ")).join("L")}${ending}`);
+const trace = (path, points, ending = "") =>
+  path.setAttribute("d", `M${points.map((it) => it.join(" ")).join("L")}${ending}`);
 
 /**
  * A line without the start that lies in `box`. Nothing is left of one that stays in it.
@@ -101,11 +102,15 @@ function squeeze(diagram) {
   const boxes = rigidBoxes(diagram);
   const [across, down] = [squeezer(boxes, 0), squeezer(boxes, 1)];
   for (const shape of diagram.querySelectorAll("rect, circle, text")) {
-    for (const [move, name, length] of /** @type {const} */ ([[across, "x", "width"], [down, "y", "height"]])) {
+    for (const [move, name, length] of /** @type {const} */ ([
+      [across, "x", "width"],
+      [down, "y", "height"],
+    ])) {
       const place = shape.matches("circle") ? `c${name}` : name;
       const at = Number(shape.getAttribute(place));
       shape.setAttribute(place, String(move(at)));
-      if (shape.matches("rect")) shape.setAttribute(length, String(move(at + Number(shape.getAttribute(length))) - move(at)));
+      if (shape.matches("rect"))
+        shape.setAttribute(length, String(move(at + Number(shape.getAttribute(length))) - move(at)));
     }
   }
   for (const path of diagram.querySelectorAll("path")) {

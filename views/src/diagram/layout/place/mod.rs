@@ -117,7 +117,7 @@ impl<'a> Placer<'a> {
         let lanes = parent.map_or(0, |parent| ((self.passing[parent] + 1) / 3).min(5));
         let padding = if level.is_tiled() { GRID } else { PADDING + GRID * lanes };
         let least = parent.map_or((0, 0), |parent| self.frames[parent].size());
-        let room = parent.map(|_| Frame::between((GRID, header + GRID), (least.0 - GRID, least.1 - GRID)));
+        let room = parent.map(|_| Frame::new((GRID, header + GRID), (least.0 - 2 * GRID, least.1 - header - 2 * GRID)));
         let (arrangement, origin, padding) = match pinned::arrange(&level, room) {
             Some(arrangement) => (arrangement, (0, 0), GRID),
             None => {
