@@ -4,6 +4,7 @@ mod common;
 #[path = "running/files.rs"]
 mod files;
 mod running;
+mod saving;
 
 use common::{Scratch, outputs, story};
 use running::{Process, call, chart, room};

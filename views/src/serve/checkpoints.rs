@@ -25,6 +25,8 @@ pub(super) struct Checkpoint {
 pub(super) struct Checkpoints {
     /// In the order of their steps.
     all: Vec<Checkpoint>,
+    least_work: u64,
+    most: usize,
     /// The work between two of them.
     spacing: u64,
     /// The work before which there is no point in looking whether one is due.
@@ -35,11 +37,15 @@ pub(super) struct Checkpoints {
 
 impl Default for Checkpoints {
     fn default() -> Checkpoints {
-        Checkpoints { all: Vec::new(), spacing: LEAST_WORK, next_look: 0, refused_at: u64::MAX }
+        Checkpoints::within(LEAST_WORK, MOST_CHECKPOINTS)
     }
 }
 
 impl Checkpoints {
+    pub(super) fn within(least_work: u64, most: usize) -> Checkpoints {
+        Checkpoints { all: Vec::new(), least_work, most, spacing: least_work, next_look: 0, refused_at: u64::MAX }
+    }
+
     /// The latest that is after neither this step nor this time.
     pub(super) fn before(&self, steps: u64, time: Time) -> Option<&Checkpoint> {
         self.all[..self.all.partition_point(|it| it.memory.steps <= steps && it.saved.time() <= time)].last()
@@ -74,14 +80,14 @@ impl Checkpoints {
         let saved = run.simulation.save().ok().filter(|saved| saved.obstacle().is_none());
         let bytes = saved.as_ref().map_or(0, |saved| saved.size() + run.memory.size());
         let atomics = run.simulation.models().count();
-        self.spacing = LEAST_WORK.max((bytes / BYTES_FOR_A_RECORD).max(4 * atomics) as u64);
+        self.spacing = self.least_work.max((bytes / BYTES_FOR_A_RECORD).max(4 * atomics) as u64);
         self.next_look = work + self.spacing;
         match saved {
             _ if bytes > MOST_BYTES => self.refused_at = run.memory.steps,
             Some(saved) => self.all.insert(position, Checkpoint { saved, memory: run.memory.clone(), sent, bytes }),
             None => {}
         }
-        while self.all.len() > MOST_CHECKPOINTS || self.bytes() > MOST_BYTES {
+        while self.all.len() > self.most || self.bytes() > MOST_BYTES {
             self.all.remove(self.least_missed(work));
         }
     }

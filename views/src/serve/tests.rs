@@ -5,6 +5,7 @@ use evtick_xml::Files;
 use serde_json::{Value as Json, json};
 
 use super::breakpoints::Trigger;
+use super::checkpoints::Checkpoints;
 use super::session::{Goal, Session, Stride};
 
 /// Counts every 2 seconds, and takes a second cycle to do so. `add` is heard only below 100, and `spin` never ends.
@@ -59,6 +60,37 @@ fn gist(view: &Json) -> (f64, &str, &str) {
     let atomic = &view["focus"]["atomic"];
     let (state, count) = (&atomic["states"][0], &atomic["variables"][0][1]);
     (view["time"].as_f64().unwrap(), state.as_str().unwrap(), count.as_str().unwrap())
+}
+
+#[test]
+fn going_back_starts_from_a_checkpoint_near_by_and_shows_the_same() {
+    let mut session = counter();
+    session.checkpoints = Checkpoints::within(50, 12);
+    session.go(Goal::step(3001));
+    assert_eq!(session.checkpoints.len(), 12);
+    let without_reach = |mut view: Json| view.as_object_mut().and_then(|view| view.remove("reach")).map(|_| view);
+    for step in [3000, 2999, 700, 699, 2500] {
+        let is_a_step_back = session.run.memory.steps == step + 1;
+        session.head_for(Goal::step(step));
+        assert!(!is_a_step_back || step - session.run.memory.steps < 20, "{}", session.run.memory.steps);
+        assert_eq!(without_reach(session.after(|_| {})), without_reach(counter().go(Goal::step(step))));
+    }
+    assert!(session.checkpoints.len() <= 12 && session.replayed().is_ok());
+}
+
+#[test]
+fn checkpoints_follow_the_inputs_that_are_sent_and_taken_back() {
+    let mut session = counter();
+    session.checkpoints = Checkpoints::within(50, 100);
+    session.go(at(400));
+    session.go(at(101));
+    session.send("add", "1000").unwrap();
+    // It counts every 2 seconds.
+    for (seconds, count) in [(400, "1200"), (100, "50"), (102, "1051"), (300, "1150")] {
+        assert_eq!(gist(&session.go(at(seconds))).2, count);
+    }
+    assert_eq!(gist(&session.after(|session| session.unsend(0))).2, "150");
+    assert_eq!(gist(&session.go(at(400))).2, "200");
 }
 
 #[test]
