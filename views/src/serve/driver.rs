@@ -133,8 +133,9 @@ impl Driver {
         view
     }
 
-    pub(super) fn diagram(&self, path: &str) -> Json {
-        json!({ "svg": Diagram::of(view::find(&self.session.run.simulation, path).1).svg_for_page() })
+    pub(super) fn diagram(&self, path: &str, folded: Option<&str>) -> Json {
+        let simulation = &self.session.run.simulation;
+        json!({ "svg": Diagram::in_run(simulation, &view::find(simulation, path).0, folded).svg_for_page() })
     }
 
     fn drive(&mut self, inbox: &Receiver<Job>) {

@@ -36,6 +36,7 @@ const ASSETS: &[(&str, &str)] = &assets![
     "debugger/toolbar.js",
     "debugger/trace.js",
     "debugger/widgets.js",
+    "diagram/explorer.js",
 ];
 const PAGE: &str = include_str!("../../web/debugger/index.html");
 
@@ -46,6 +47,8 @@ type Jobs = State<Sender<Job>>;
 struct Focus {
     #[serde(default)]
     path: String,
+    /// For a diagram, the ids of the states to fold, one on each line.
+    folded: Option<String>,
 }
 
 pub(crate) fn media_type(name: &str) -> &'static str {
@@ -91,7 +94,7 @@ async fn show(jobs: Jobs, Query(focus): Query<Focus>) -> Response {
 }
 
 async fn draw(jobs: Jobs, Query(focus): Query<Focus>) -> Response {
-    ask(jobs, move |driver| Json(driver.diagram(&focus.path))).await
+    ask(jobs, move |driver| Json(driver.diagram(&focus.path, focus.folded.as_deref()))).await
 }
 
 async fn save(jobs: Jobs) -> Response {
