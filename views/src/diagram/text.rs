@@ -94,7 +94,9 @@ pub(super) fn wrap(text: &str, longest: usize) -> Vec<String> {
         // A phrase that does not fit on the line starts a new one, unless next to nothing would be left behind.
         let needed = count(&phrase.join(" "));
         let breaks = lines.last().is_some_and(|line| count(line) + needed >= longest && count(line) >= longest / 4);
-        for (position, word) in phrase.into_iter().enumerate() {
+        for (position, &word) in phrase.iter().enumerate() {
+            // A short last word is not left alone on a line.
+            let longest = longest + if position > 0 && position + 1 == phrase.len() { 5 } else { 0 };
             match lines.last_mut().filter(|_| position > 0 || !breaks) {
                 Some(line) if count(line) < longest / 4 || count(line) + count(word) < longest => {
                     line.extend([" ", word])

@@ -12,7 +12,7 @@ use super::measure::{header_height, own_size, port_centre};
 use super::spot::{Align, Spot, footprint};
 use super::trimmings::{Loop, Side, Trimmings, is_loop};
 use crate::diagram::geometry::{Frame, GRID, Point, plus, round_up, snap};
-use crate::diagram::graph::{Anchor, Graph, Notation, Shape};
+use crate::diagram::graph::{Anchor, Graph, Notation, Saved, Shape};
 use crate::diagram::text::{self, LONGEST_LINE};
 use level::{Arrangement, End, Item, Level, Link};
 
@@ -35,6 +35,7 @@ pub(super) struct Placement {
 /// Until the end, each frame and spot is measured from the corner of the node that holds it.
 struct Placer<'a> {
     graph: &'a Graph,
+    saved: Vec<Option<Saved>>,
     frames: Vec<Frame>,
     trimmings: Vec<Trimmings>,
     sides: Vec<Side>,
@@ -69,6 +70,13 @@ pub(super) fn place(graph: &Graph) -> Placement {
     Placement { nodes, captions, loops, holders, at_hubs, labels, spots }
 }
 
+/// None at all, if together they could reach past what coordinates can count.
+fn saved_positions(graph: &Graph) -> Vec<Option<Saved>> {
+    let reach = |it: Saved| i64::from(it.x.abs() + it.y.abs() + it.width + it.height);
+    let is_sane = graph.nodes.iter().filter_map(|node| node.saved).map(reach).sum::<i64>() < i64::from(i32::MAX / 4);
+    graph.nodes.iter().map(|node| node.saved.filter(|_| is_sane)).collect()
+}
+
 impl<'a> Placer<'a> {
     fn new(graph: &'a Graph, holders: &[Option<usize>]) -> Placer<'a> {
         let count = graph.nodes.len();
@@ -91,11 +99,12 @@ impl<'a> Placer<'a> {
                 graph.ancestors(node).take_while(|&outer| Some(outer) != holder).for_each(|outer| passing[outer] += 1);
             }
         }
+        let saved = saved_positions(graph);
         let frame = |index: usize| {
             let node = &graph.nodes[index];
             let (width, height) = own_size(node, graph.notation, ends[index]);
             let is_resizable = matches!(node.shape, Shape::Rounded | Shape::Orthogonal | Shape::Part | Shape::Bar);
-            let saved = node.saved.filter(|_| is_resizable && !node.is_folded);
+            let saved = saved[index].filter(|_| is_resizable && !node.is_folded);
             let least = saved.map_or((0, 0), |saved| (snap(saved.width), snap(saved.height)));
             Frame::new((0, 0), (width.max(least.0), height.max(least.1).max(trimmings[index].least_height())))
         };
@@ -105,7 +114,7 @@ impl<'a> Placer<'a> {
             siblings.iter().enumerate().for_each(|(position, &node)| positions[node] = position);
         }
         let (sides, spots) = (vec![Side::Right; count], vec![None; graph.edges.len()]);
-        Placer { graph, frames, trimmings, sides, positions, passing, held, at_hubs, labels, spots }
+        Placer { graph, saved, frames, trimmings, sides, positions, passing, held, at_hubs, labels, spots }
     }
 
     fn place_children(&mut self, parent: Option<usize>) {
@@ -146,7 +155,7 @@ impl<'a> Placer<'a> {
     /// Moves what a region holds to its middle, as it is stretched to `size`.
     fn keep_centred(&mut self, region: usize, size: Point) {
         let children = &self.graph.nodes[region].children;
-        if children.iter().all(|&child| self.graph.nodes[child].saved.is_none()) {
+        if children.iter().all(|&child| self.saved[child].is_none()) {
             let by = (snap((size.0 - self.frames[region].width) / 2 - 1), 0);
             children.iter().for_each(|&child| self.frames[child] = self.frames[child].moved(by));
             self.held[region].iter().for_each(|&edge| self.spots[edge] = self.spots[edge].map(|spot| spot.moved(by)));
@@ -157,7 +166,7 @@ impl<'a> Placer<'a> {
         let item = |&child: &usize| {
             let node = &self.graph.nodes[child];
             let trimmings = Some(&self.trimmings[child]);
-            Item { shape: node.shape, size: self.frames[child].size(), saved: node.saved, trimmings }
+            Item { shape: node.shape, size: self.frames[child].size(), saved: self.saved[child], trimmings }
         };
         let mut items: Vec<Item> = children.iter().map(item).collect();
         let mut links = Vec::new();

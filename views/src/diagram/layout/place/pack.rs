@@ -50,6 +50,9 @@ fn connected_groups(level: &Level) -> Vec<Vec<usize>> {
 
 /// A cell for each size, at least that large. Together they tile a rectangle.
 fn pack(level: &Level, sizes: &[Point], gap: i32) -> Vec<Frame> {
+    if let [only] = sizes {
+        return vec![Frame::new((0, 0), *only)];
+    }
     let widest = sizes.iter().map(|size| f64::from(size.0)).fold(1.0, f64::max);
     let area: f64 = sizes.iter().map(|size| f64::from(size.0 + gap) * f64::from(size.1 + gap)).sum();
     let growth = (4.0 * area.sqrt() / widest).max(1.0).powf(1.0 / f64::from(WIDTHS_TRIED));

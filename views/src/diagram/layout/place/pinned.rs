@@ -2,7 +2,7 @@
 
 use super::level::{Arrangement, Level};
 use super::pack;
-use crate::diagram::geometry::{Frame, GRID, Point, distance, snap};
+use crate::diagram::geometry::{Frame, GRID, Point, distance, plus, snap};
 use crate::diagram::graph::Shape;
 use crate::diagram::layout::trimmings::Side;
 
@@ -93,8 +93,10 @@ impl Pinned<'_> {
         let clearance = if is_dot { LEAST_GAP } else { 2 * LEAST_GAP };
         let gaps = if is_dot { [LEAST_GAP + GRID, LEAST_GAP] } else { [clearance, 2 * clearance] };
         let mut places = Vec::new();
-        for (frame, gap) in self.placed().flat_map(|placed| gaps.map(|gap| (placed.1, gap))) {
-            let middle = Frame::around(frame.centre(), size);
+        let aim = self.level.links.iter().find(|link| link.from.item == item).map(|link| link.to);
+        for ((other, frame), gap) in self.placed().flat_map(|placed| gaps.map(|gap| (placed, gap))) {
+            let inner = aim.filter(|aim| aim.item == other).and_then(|aim| aim.at);
+            let middle = Frame::around(inner.map_or(frame.centre(), |at| plus(frame.corner(), at)), size);
             let (x, y, across, down) = (snap(middle.x), snap(middle.y), gap + label.0, gap + label.1);
             let sides = [(x, frame.y - down - size.1), (frame.x - across - size.0, y)];
             let sides = sides.into_iter().chain([(frame.right() + across, y), (x, frame.bottom() + down)]);

@@ -6,7 +6,7 @@ use crate::diagram::geometry::{Frame, GRID, Point};
 use crate::diagram::graph::Graph;
 use crate::diagram::layout::measure::{header_height, header_texts};
 
-const MOST_POINTS: i64 = 6_000_000;
+const MOST_POINTS: i64 = 3_000_000;
 
 /// On the outline of its owner.
 pub(super) const BORDER: u8 = 1;

@@ -2,9 +2,10 @@
 
 use super::grid::STEPS;
 use super::search::{BEND, Terminal};
-use crate::diagram::geometry::{Frame, GRID, Point, distance, plus};
+use crate::diagram::geometry::{Frame, GRID, Point, distance, plus, snap};
 use crate::diagram::graph::{Anchor, Graph, Notation, Shape};
 use crate::diagram::layout::measure::{header_height, port_centre};
+use crate::diagram::layout::place::Placement;
 
 const RIGHT: usize = 0;
 const DOWN: usize = 1;
@@ -17,7 +18,7 @@ const AGAINST_FLOW: u32 = 10;
 const AGAINST_BAR: u32 = 100;
 
 /// The ways out of a node, or into it. `is_inward` says that the edge lies inside the node.
-pub(super) fn of_node(graph: &Graph, anchor: Anchor, frame: Frame, is_source: bool, is_inward: bool) -> Vec<Terminal> {
+fn of_node(graph: &Graph, anchor: Anchor, frame: Frame, is_source: bool, is_inward: bool, most: i32) -> Vec<Terminal> {
     let node = &graph.nodes[anchor.node];
     let way = |point, outward: usize, cost| Terminal {
         point,
@@ -61,7 +62,7 @@ pub(super) fn of_node(graph: &Graph, anchor: Anchor, frame: Frame, is_source: bo
         };
         let steps = if along == DOWN { frame.height } else { frame.width } / GRID;
         let against = if side == natural { 0 } else { contrariness };
-        terminals.extend((1..steps).map(|step| {
+        terminals.extend((1 + steps / most / 2..steps).step_by(1 + (steps / most) as usize).map(|step| {
             let point = plus(start, (STEPS[along].0 * step * GRID, STEPS[along].1 * step * GRID));
             let off_centre = ((2 * step - steps).unsigned_abs() * 6).div_ceil(steps as u32);
             way(point, if is_inward { side ^ 2 } else { side }, against + off_centre)
@@ -108,4 +109,33 @@ pub(super) fn without_straight_points(points: Vec<Point>) -> Vec<Point> {
         kept.extend((kept.last() != Some(&point)).then_some(point));
     }
     kept
+}
+
+pub(super) fn ends(graph: &Graph, edge: usize) -> [Anchor; 2] {
+    [graph.edges[edge].from, graph.edges[edge].to]
+}
+
+/// The point from which an edge's saved points are measured.
+pub(super) fn origin(graph: &Graph, placement: &Placement, edge: usize) -> Point {
+    graph.nodes[graph.edges[edge].from.node].parent.map_or((0, 0), |parent| placement.nodes[parent].corner())
+}
+
+pub(super) fn saved_points(graph: &Graph, placement: &Placement, edge: usize) -> Vec<Point> {
+    let origin = origin(graph, placement, edge);
+    graph.edges[edge].via.iter().map(|&(x, y)| plus(origin, (snap(x), snap(y)))).collect()
+}
+
+/// Where an edge may start and end, at no more than `most` points on any side of a node.
+pub(super) fn terminals_of(graph: &Graph, placement: &Placement, edge: usize, most: i32) -> [Vec<Terminal>; 2] {
+    let [from, to] = ends(graph, edge);
+    let mut ways = [(from, true), (to, false)].map(|(anchor, is_source)| {
+        let is_inward = placement.holders[edge] == Some(anchor.node);
+        of_node(graph, anchor, placement.nodes[anchor.node], is_source, is_inward, most)
+    });
+    if from == to && graph.edges[edge].via.is_empty() {
+        // It must not come back where it left.
+        ways[0].retain(|way| way.direction < 2);
+        ways[1].retain(|way| way.direction < 2);
+    }
+    ways
 }
