@@ -141,12 +141,20 @@ impl Coverage {
 
     /// Takes in a record of `simulation`.
     pub fn read(&mut self, record: &Record, simulation: &Simulation) {
-        if !matches!(record.event, Event::Entered { .. } | Event::Fired { .. }) {
-            return;
+        if matches!(record.event, Event::Entered { .. } | Event::Fired { .. }) {
+            simulation.model_at(&record.model).into_iter().for_each(|model| self.count(model, &record.event, 1));
         }
-        match (simulation.model_at(&record.model).and_then(|model| self.include(model)), &record.event) {
-            (Some(document), Event::Entered { state }) => document.enter(*state, 1),
-            (Some(document), Event::Fired { transition }) => document.fire(*transition, 1),
+    }
+
+    /// Takes in what a run that has a focus has counted.
+    pub(crate) fn read_tallies(&mut self, simulation: &Simulation) {
+        simulation.tallies().for_each(|(model, event, times)| self.count(model, &event, times));
+    }
+
+    fn count(&mut self, model: &Model, event: &Event, times: u64) {
+        match (self.include(model), event) {
+            (Some(document), Event::Entered { state }) => document.enter(*state, times),
+            (Some(document), Event::Fired { transition }) => document.fire(*transition, times),
             _ => {}
         }
     }

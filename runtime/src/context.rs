@@ -149,7 +149,10 @@ impl Context<'_> {
     #[inline]
     pub fn fired(&mut self, transition: u32) {
         if self.recording().coverage {
-            self.note(Event::Fired { transition });
+            match &mut self.workspace.focus {
+                Some(focus) => focus.count_fired(self.path.id() as u32, transition),
+                None => self.note(Event::Fired { transition }),
+            }
         }
     }
 
@@ -157,7 +160,10 @@ impl Context<'_> {
     #[inline]
     pub fn entered(&mut self, state: Name) {
         if self.recording().coverage {
-            self.note(Event::Entered { state });
+            match &mut self.workspace.focus {
+                Some(focus) => focus.count_entered(self.path.id() as u32, state),
+                None => self.note(Event::Entered { state }),
+            }
         }
     }
 

@@ -141,39 +141,62 @@ pub(crate) fn find<T>(entries: &[(Name, T)], name: Name) -> Option<&T> {
 
 /// A table keyed by [`Name`] whose look-ups neither hash nor read text.
 #[derive(Clone, Debug)]
-pub struct NameMap<T>(Vec<(Name, T)>);
+pub struct NameMap<T> {
+    /// A name is at the place that its digest gives, or the next that was vacant. At least half are vacant.
+    places: Vec<Option<(Name, T)>>,
+    count: usize,
+}
 
 impl<T> NameMap<T> {
     /// The value for `name`.
     #[inline]
     pub fn get(&self, name: Name) -> Option<&T> {
-        find(&self.0, name)
+        let (mask, mut place) = (self.places.len().wrapping_sub(1), name.digest() as usize);
+        loop {
+            match self.places.get(place & mask)?.as_ref()? {
+                (found, value) if *found == name => return Some(value),
+                _ => place = place.wrapping_add(1),
+            }
+        }
     }
 
     /// Sets the value for `name`, and returns the one that it had.
     pub fn insert(&mut self, name: Name, value: T) -> Option<T> {
-        match self.0.binary_search_by_key(&name.serial(), |entry| entry.0.serial()) {
-            Ok(index) => Some(std::mem::replace(&mut self.0[index].1, value)),
-            Err(index) => {
-                self.0.insert(index, (name, value));
-                None
+        if 2 * self.count >= self.places.len() {
+            let wider = std::iter::repeat_with(|| None).take((4 * self.count).max(2)).collect();
+            for entry in std::mem::replace(&mut self.places, wider).into_iter().flatten() {
+                let place = self.place_for(entry.0);
+                *place = Some(entry);
             }
         }
+        let old = self.place_for(name).replace((name, value));
+        self.count += usize::from(old.is_none());
+        old.map(|entry| entry.1)
+    }
+
+    fn place_for(&mut self, name: Name) -> &mut Option<(Name, T)> {
+        let mask = self.places.len() - 1;
+        let is_fit = |place: &usize| self.places[*place].as_ref().is_none_or(|entry| entry.0 == name);
+        let place = (name.digest() as usize & mask..).map(|place| place & mask).find(is_fit).expect("some are vacant");
+        &mut self.places[place]
     }
 }
 
 impl<T> Default for NameMap<T> {
     fn default() -> Self {
-        NameMap(Vec::new())
+        NameMap { places: Vec::new(), count: 0 }
     }
 }
 
 /// Where a name is repeated, its first value stays.
 impl<T> FromIterator<(Name, T)> for NameMap<T> {
     fn from_iter<I: IntoIterator<Item = (Name, T)>>(entries: I) -> Self {
-        let mut entries: Vec<_> = entries.into_iter().collect();
-        entries.sort_by_key(|entry| entry.0.serial());
-        entries.dedup_by_key(|entry| entry.0);
-        NameMap(entries)
+        let mut map = NameMap::default();
+        for (name, value) in entries {
+            if map.get(name).is_none() {
+                map.insert(name, value);
+            }
+        }
+        map
     }
 }

@@ -140,6 +140,17 @@ impl Random {
         Ok(mean * self.ziggurat_exponential())
     }
 
+    /// An exponential with mean 1, unless that needs more than one number of the stream. Then it draws nothing.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn usual_exponential(&mut self) -> Option<f64> {
+        let (edges, mut stream) = (LazyLock::get(&ZIGGURAT).filter(|_| !self.is_guided())?, self.0.clone());
+        let bits = stream.next_u64();
+        let x = Some(unit_from(bits) * edges[bits as u8 as usize]).filter(|&x| x < edges[bits as u8 as usize + 1])?;
+        self.0 = stream;
+        Some(x)
+    }
+
     /// Marsaglia and Tsang's ziggurat, which needs no logarithm for 98 draws in 100.
     #[inline(always)]
     fn ziggurat_exponential(&mut self) -> f64 {

@@ -142,18 +142,20 @@ impl Resolution {
     /// As [`deadline`](Resolution::deadline). In a run that ends at `until`, what is past the clock's range is never.
     #[inline(always)]
     pub(crate) fn deadline_in_run(&self, now: Time, delay: f64, until: &Option<Time>) -> Result<Time> {
-        if delay.to_bits() == 0 {
-            return Ok(now);
-        }
+        self.usual_deadline(now, delay).map_or_else(|| self.unusual_deadline(now, delay, *until), Ok)
+    }
+
+    /// The deadline for a delay that is infinite, or is from 0 and not very long.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn usual_deadline(&self, now: Time, delay: f64) -> Option<Time> {
         let steps = delay * self.steps_per_second;
         // One test, since the bits of doubles from 0 up are in their order, and those of all others come later.
         if steps.to_bits() < FAST_STEPS.to_bits() {
             let deadline = now.0 + (steps + 0.5) as i64 as u64;
-            if deadline < Time::NEVER.0 {
-                return Ok(Time(deadline));
-            }
+            return (deadline < Time::NEVER.0).then_some(Time(deadline));
         }
-        if delay == f64::INFINITY { Ok(Time::NEVER) } else { self.unusual_deadline(now, delay, *until) }
+        (delay == f64::INFINITY).then_some(Time::NEVER)
     }
 
     #[cold]
@@ -162,6 +164,9 @@ impl Resolution {
             return Ok(Time::NEVER);
         } else if let Some(deadline) = exploration::deadline(self, delay) {
             return deadline;
+        }
+        if delay == 0.0 {
+            return Ok(now);
         }
         if delay.is_nan() {
             return Err(Diagnostic::error("the delay is NaN, not a number"));

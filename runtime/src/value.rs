@@ -273,7 +273,7 @@ pub struct Object(Arc<Fields>);
 #[derive(Debug, PartialEq)]
 struct Fields {
     keys: Keys,
-    values: SmallVec<[Value; 3]>,
+    values: SmallVec<[Value; 4]>,
 }
 
 impl Object {
@@ -281,8 +281,20 @@ impl Object {
     #[inline]
     pub fn new(keys: Keys, values: impl IntoIterator<Item = Value>) -> Object {
         let mut values = values.into_iter();
-        let values = keys.iter().map(|_| values.next().unwrap_or_default()).collect();
-        Object(Arc::new(Fields { keys, values }))
+        let Ok(object) =
+            Object::try_new(keys, |_| Ok::<_, std::convert::Infallible>(values.next().unwrap_or_default()));
+        object
+    }
+
+    /// An object with the value that `value` gives for the position of each key.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn try_new<E>(keys: Keys, mut value: impl FnMut(usize) -> Result<Value, E>) -> Result<Object, E> {
+        let mut values = SmallVec::with_capacity(keys.len());
+        for position in 0..keys.len() {
+            values.push(value(position)?);
+        }
+        Ok(Object(Arc::new(Fields { keys, values })))
     }
 
     /// The keys.

@@ -1,6 +1,6 @@
 //! What a model lends to its code.
 
-use evtick_runtime::{Context, Diagnostic, Message, Source, Text, Value};
+use evtick_runtime::{Context, Diagnostic, Message, Source, Text, Time, Value};
 use evtick_xml::Document;
 
 use crate::HostFunction;
@@ -22,12 +22,34 @@ pub(crate) struct Surroundings<'a> {
     functions: Option<&'a mut HostFunctions<'a>>,
 }
 
-/// The same without its lifetime.
-pub(crate) trait World {
+/// What a host or a notation does for the code that it runs.
+pub trait World {
+    /// The messages of the present transition.
+    fn messages(&self) -> &[Message];
+
     /// `sim.bag`.
-    fn bag(&self) -> Value;
-    fn is_active(&self, state: usize) -> bool;
-    fn call(&mut self, function: HostFunction, arguments: &[Value]) -> Result<Value, Diagnostic>;
+    fn bag(&self) -> Value {
+        let entry = |message: &Message| {
+            Value::object([("port", message.port.as_str().into()), ("value", message.value.clone())])
+        };
+        Value::list(self.messages().iter().map(entry))
+    }
+
+    /// `In()`, unless the instance keeps its states.
+    fn is_active(&self, _state: usize) -> bool {
+        false
+    }
+
+    /// Answers the call of a host function.
+    fn call(&mut self, _function: HostFunction, _arguments: &[Value]) -> Result<Value, Diagnostic> {
+        Err(Diagnostic::error("this function cannot be called here"))
+    }
+
+    /// Does what a routine's [`chore`](crate::Routine::chore) of this number stands for, for the instant `at`.
+    fn chore(&mut self, _number: u32, _at: Time) {}
+
+    /// The same for one that has a value.
+    fn chore_with(&mut self, _number: u32, _at: Time, _data: Data) {}
 }
 
 impl<'a, 'c> Host<'a, 'c> {
@@ -68,8 +90,8 @@ impl<'a, 'c> Host<'a, 'c> {
 }
 
 impl World for Surroundings<'_> {
-    fn bag(&self) -> Value {
-        World::bag(&self.bag)
+    fn messages(&self) -> &[Message] {
+        self.bag
     }
 
     fn is_active(&self, state: usize) -> bool {
@@ -84,21 +106,9 @@ impl World for Surroundings<'_> {
     }
 }
 
-/// A routine is lent only the bag.
 impl World for &[Message] {
-    fn bag(&self) -> Value {
-        let entry = |message: &Message| {
-            Value::object([("port", message.port.as_str().into()), ("value", message.value.clone())])
-        };
-        Value::list(self.iter().map(entry))
-    }
-
-    fn is_active(&self, _: usize) -> bool {
-        false
-    }
-
-    fn call(&mut self, _: HostFunction, _: &[Value]) -> Result<Value, Diagnostic> {
-        Err(Diagnostic::error("this function cannot be called here"))
+    fn messages(&self) -> &[Message] {
+        self
     }
 }
 

@@ -56,7 +56,8 @@ pub use types::Types;
 // For evtick's own notations. They change with them.
 #[doc(hidden)]
 pub use {
-    native::{Compilation, Failure, Label, Leftovers, Posted, Progress, Routine},
+    host::World,
+    native::{Compilation, Failure, Label, Leftovers, Progress, Routine},
     per_thread::PerThread,
 };
 

@@ -3,12 +3,12 @@
 use std::fmt;
 use std::sync::Arc;
 
-use evtick_runtime::{Context, Message, Name, Text, Value, ValueType, Variables};
+use evtick_runtime::{Context, Name, Text, Value, ValueType, Variables};
 
 use crate::error::Outcome;
 use crate::{
     Data, Event, Expression, Failure, Foreach, Host, Label, Location, Program, Progress, Routine, Script, ScriptError,
-    Variable, native, quickjs,
+    Variable, World, native, quickjs,
 };
 
 /// The variables of one instance of a [`Program`]. It stays on the thread that made it.
@@ -72,11 +72,11 @@ impl Machine {
         &mut self,
         routine: &Routine,
         start: Label,
-        bag: &[Message],
+        world: &mut dyn World,
         progress: &mut Progress,
         context: &mut Context,
     ) -> Result<u32, Failure> {
-        self.0.follow(routine, start, bag, progress, context)
+        self.0.follow(routine, start, world, progress, context)
     }
 
     /// Evaluates a condition.
@@ -137,7 +137,7 @@ impl Machine {
     }
 
     /// Sets a variable. A list or object is not copied unless code changes it.
-    #[inline]
+    #[inline(always)]
     pub fn set(&mut self, variable: Variable, data: impl Into<Data>) {
         on_backend!(self.set(variable.0 as usize, data.into()));
     }
@@ -224,9 +224,16 @@ impl Machine {
 
     /// The same for a program that reads no field of `_event` but `data`.
     #[doc(hidden)]
-    #[inline]
+    #[inline(always)]
     pub fn set_event_data(&mut self, data: Data) {
         self.0.set_event_data(data);
+    }
+
+    /// The same with a message's value, in whose place it may leave null.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn take_event_data(&mut self, data: &mut Value) {
+        self.0.take_event_data(data);
     }
 
     /// Lets go of `_event` when a transition is over, so that its data can later be sent on without being shared.

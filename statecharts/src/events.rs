@@ -70,12 +70,13 @@ impl Classes {
     }
 
     /// The narrowest class of the event `name`.
+    #[inline(never)]
     pub(crate) fn of(&self, name: &str) -> Class {
-        let mut prefixes = std::iter::successors(Some(name), |name| Some(name.rsplit_once('.')?.0));
-        prefixes.find_map(|prefix| self.by_text.get(prefix).copied()).unwrap_or(Class::ANY)
+        let wider = || name.rmatch_indices('.').find_map(|(end, _)| self.by_text.get(&name[..end]));
+        self.by_text.get(name).or_else(wider).copied().unwrap_or(Class::ANY)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn of_name(&self, name: Name) -> Class {
         self.by_name.get(name).copied().unwrap_or_else(|| self.of(&name))
     }

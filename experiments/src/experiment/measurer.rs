@@ -52,6 +52,9 @@ impl<'a> Measurer<'a> {
         let warmup = simulation.settings().resolution.time(self.starter.scenario.warmup)?;
         let uncut = gauges.iter().filter(|gauge| gauge.stretches.is_none()).map(|gauge| &gauge.query);
         let mut observer = Observer::for_queries(queries.iter().chain(uncut), &simulation, warmup);
+        if !queries.iter().chain(gauges.iter().map(|gauge| &gauge.query)).any(Query::counts_messages) {
+            simulation.focus(&[], true);
+        }
         let mut cutter = Cutter::new(gauges, &simulation);
         if !follow(&mut simulation, &mut observer, &mut cutter, result, should_stop)? {
             return Ok(false);

@@ -178,18 +178,45 @@ impl Observer {
         mut also: impl FnMut(&Record, &Simulation),
     ) -> Result<bool> {
         while !should_stop() {
-            let mut records = std::mem::take(&mut self.unread);
-            let has_more = simulation.advance(until, STEPS_AT_A_TIME, |record| records.push(record));
-            for record in records.drain(..) {
-                self.read(&record, simulation);
-                also(&record, simulation);
-            }
-            self.unread = records;
-            if !has_more? {
+            let advance = |simulation: &mut Simulation, records: &mut Vec<Record>| {
+                simulation.advance(until, STEPS_AT_A_TIME, |record| records.push(record))
+            };
+            if !self.read_after(simulation, advance, &mut also)? {
                 return Ok(true);
             }
         }
         Ok(false)
+    }
+
+    /// Runs to the next step that makes a record, or part of the way, but no further than `until`.
+    pub(crate) fn skip(
+        &mut self,
+        simulation: &mut Simulation,
+        until: Time,
+        also: impl FnMut(&Record, &Simulation),
+    ) -> Result<()> {
+        let advance = |simulation: &mut Simulation, records: &mut Vec<Record>| {
+            simulation.advance_to_record(until, STEPS_AT_A_TIME, |record| records.push(record))
+        };
+        self.read_after(simulation, advance, also)
+    }
+
+    #[inline]
+    fn read_after<T>(
+        &mut self,
+        simulation: &mut Simulation,
+        advance: impl FnOnce(&mut Simulation, &mut Vec<Record>) -> T,
+        mut also: impl FnMut(&Record, &Simulation),
+    ) -> T {
+        let mut records = std::mem::take(&mut self.unread);
+        let advanced = advance(simulation, &mut records);
+        for record in &records {
+            self.read(record, simulation);
+            also(record, simulation);
+        }
+        records.clear();
+        self.unread = records;
+        advanced
     }
 
     pub(super) fn note(&mut self, path: &str, subject: Subject, place: &Place) {

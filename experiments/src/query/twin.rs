@@ -94,6 +94,16 @@ impl Twin {
         Some(Twin { machine: Machine::new(&builder.build()), expression, probes, answer: None })
     }
 
+    /// The atomics whose transitions alone can change its answer. `None` if the time can.
+    pub(super) fn atomics(&self) -> Option<Vec<Path>> {
+        let atomic = |(probe, ..): &(Probe, _, _)| match probe {
+            Probe::Now => Some(None),
+            Probe::Constant(_) => None,
+            Probe::Variable(path, _) | Probe::In(path, _) => Some(Some(path.clone())),
+        };
+        self.probes.iter().filter_map(atomic).collect()
+    }
+
     /// Whether the condition holds. `None` if something that it reads is not there, or it throws.
     pub(super) fn holds(&mut self, simulation: &Simulation, observer: &Observer, now: Time) -> Option<bool> {
         let (before, resolution) = (self.answer.take(), simulation.settings().resolution);

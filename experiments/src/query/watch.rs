@@ -1,6 +1,6 @@
 //! A condition that is asked after every instant, and evaluated only when its answer can have changed.
 
-use evtick_runtime::{Result, Simulation, Time};
+use evtick_runtime::{Path, Result, Simulation, Time};
 
 use super::twin::Twin;
 use super::{Observer, Query};
@@ -28,6 +28,11 @@ impl Watch {
     /// For a condition that is asked only once, which would gain nothing from a twin.
     pub(crate) fn once(formula: &Formula) -> Result<Watch> {
         Ok(Watch { code: None, ..Watch::of(formula)? })
+    }
+
+    /// The atomics whose transitions alone can change its answer, if those are known. It must have been asked.
+    pub(crate) fn atomics(&self) -> Option<Vec<Path>> {
+        self.twin.as_ref()?.atomics()
     }
 
     /// As [`Query::holds`].

@@ -1,6 +1,6 @@
 //! Checking one expectation as a run goes on.
 
-use evtick_runtime::{Diagnostic, EndReason, Place, Record, Recording, Result, Simulation, Time, Value};
+use evtick_runtime::{Diagnostic, EndReason, Path, Place, Record, Recording, Result, Simulation, Time, Value};
 
 use super::sequence::Sequence;
 use crate::query::{Involved, Watch};
@@ -80,9 +80,12 @@ impl Response {
         Ok(())
     }
 
+    fn deadline(&self) -> Option<Time> {
+        self.waiting_since.map(|since| Time::from_steps(since.steps() + self.within.steps()))
+    }
+
     fn before(&mut self, scene: &mut Scene, next: Time) -> Checked {
-        let Some(since) = self.waiting_since else { return Ok(()) };
-        let deadline = Time::from_steps(since.steps() + self.within.steps());
+        let Some((since, deadline)) = self.waiting_since.zip(self.deadline()) else { return Ok(()) };
         if deadline >= next || scene.holds(&mut self.that, deadline)? {
             self.waiting_since = self.waiting_since.filter(|_| deadline >= next);
             return Ok(());
@@ -117,6 +120,12 @@ pub(super) fn recording(expectations: &[Expectation]) -> Recording {
     recording
 }
 
+/// What these expectations need to be told of transitions: `None` for everything, or else whether changes of states.
+pub(super) fn needs_moves(expectations: &[Expectation]) -> Option<bool> {
+    let queries: Vec<Query> = expectations.iter().flat_map(queries).flatten().collect();
+    (!queries.iter().any(Query::counts_messages)).then(|| queries.iter().any(Query::reads_statistics))
+}
+
 impl<'a> Monitor<'a> {
     pub(super) fn new(expectation: &'a Expectation, simulation: &Simulation) -> Result<Monitor<'a>> {
         let time =
@@ -149,6 +158,26 @@ impl<'a> Monitor<'a> {
             Kind::Outputs(sequence) => blame_sender(sequence.read(record, simulation), sequence, record.instant),
             _ => Ok(false),
         });
+    }
+
+    /// The atomics after whose transitions alone it has to be asked. `None` if it has to be after every instant.
+    pub(super) fn atomics(&self) -> Option<Vec<Path>> {
+        match &self.kind {
+            _ if self.outcome.is_some() => Some(Vec::new()),
+            Kind::Always(watch) => watch.atomics(),
+            Kind::Response(response) => Some([response.after.atomics()?, response.that.atomics()?].concat()),
+            Kind::At(..) | Kind::End(_) | Kind::Outputs(_) => Some(Vec::new()),
+        }
+    }
+
+    /// The instant at which it has something to check, whether or not anything happens.
+    pub(super) fn due(&self) -> Time {
+        match &self.kind {
+            _ if self.outcome.is_some() => Time::NEVER,
+            Kind::At(_, at) => *at,
+            Kind::Response(response) => response.deadline().unwrap_or(Time::NEVER),
+            _ => Time::NEVER,
+        }
     }
 
     pub(super) fn after_instant(&mut self, scene: &mut Scene, now: Time) {

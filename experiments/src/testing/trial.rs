@@ -29,6 +29,7 @@ pub(super) struct Trial {
 pub(super) struct Tester<'a> {
     pub(super) starter: Starter<'a>,
     recording: Recording,
+    needs_moves: Option<bool>,
 }
 
 /// The inputs of a coupled root, the last one first.
@@ -50,7 +51,9 @@ fn unhandled(error: &Diagnostic, record: &Record) -> Box<Breach> {
 
 impl<'a> Tester<'a> {
     pub(super) fn new(scenario: &'a Scenario) -> Tester<'a> {
-        Tester { starter: Starter::new(scenario), recording: monitor::recording(&scenario.expectations) }
+        let (recording, needs_moves) =
+            (monitor::recording(&scenario.expectations), monitor::needs_moves(&scenario.expectations));
+        Tester { starter: Starter::new(scenario), recording, needs_moves }
     }
 
     /// `None` if it was told to stop.
@@ -61,6 +64,7 @@ impl<'a> Tester<'a> {
             let expectations = self.starter.scenario.expectations.iter();
             monitors = expectations.map(|expectation| Monitor::new(expectation, &simulation)).collect::<Result<_>>()?;
             let followed = self.follow(&mut simulation, &mut monitors, &mut trial, should_stop);
+            trial.coverage.read_tallies(&simulation);
             now = simulation.time();
             followed
         });
@@ -80,13 +84,16 @@ impl<'a> Tester<'a> {
         let mut observer = Observer::new(simulation, scenario.settings.resolution.time(scenario.warmup)?);
         let mut inputs = root_inputs(scenario, simulation);
         trial.coverage = Coverage::new(simulation);
-        while let Some(now) = simulation.next_time().filter(|_| !should_stop()) {
+        // Which instants matter is known after the first, when the expectations have looked up their names.
+        let mut can_skip = None;
+        while let Some(mut now) = simulation.next_time().filter(|_| !should_stop()) {
             let mut scene = Scene { simulation, observer: &mut observer };
             monitors.iter_mut().for_each(|monitor| monitor.before(&mut scene, now));
             while let Some((_, port)) = inputs.pop_if(|input| input.0 <= now) {
                 observer.note_input(port, now);
             }
-            observer.follow(simulation, now, should_stop, |record, simulation| {
+            let due = monitors.iter().map(Monitor::due).min().unwrap_or(Time::NEVER);
+            let mut read = |record: &Record, simulation: &Simulation| {
                 monitors.iter_mut().for_each(|monitor| monitor.read(record, simulation));
                 trial.coverage.read(record, simulation);
                 let forbidden = record.event.unhandled_error().filter(|_| !scenario.allows_unhandled_errors);
@@ -95,9 +102,17 @@ impl<'a> Tester<'a> {
                 } else if let Event::Warning(warning) = &record.event {
                     trial.warnings.push(warning.clone());
                 }
-            })?;
+            };
+            if can_skip == Some(true) {
+                observer.skip(simulation, due, &mut read)?;
+                now = simulation.time();
+            }
+            if simulation.next_time() == Some(now) {
+                observer.follow(simulation, now, should_stop, read)?;
+            }
             let mut scene = Scene { simulation, observer: &mut observer };
             monitors.iter_mut().for_each(|monitor| monitor.after_instant(&mut scene, now));
+            can_skip.get_or_insert_with(|| self.focus(simulation, monitors));
         }
         let end = end_of(simulation);
         let mut scene = Scene { simulation, observer: &mut observer };
@@ -105,6 +120,12 @@ impl<'a> Tester<'a> {
         // A statistic that is empty early in a run is no cause for doubt.
         trial.warnings.extend(observer.lasting_doubts());
         Ok(())
+    }
+
+    /// Has the run record only what the expectations need, and says whether instants without a record can be skipped.
+    fn focus(&self, simulation: &mut Simulation, monitors: &[Monitor]) -> bool {
+        let atomics: Option<Vec<_>> = monitors.iter().map(Monitor::atomics).collect();
+        atomics.zip(self.needs_moves).map(|(atomics, moves)| simulation.focus(&atomics.concat(), moves)).is_some()
     }
 
     /// The last transitions up to `until` of the models at `paths`, or of all if there are none.

@@ -2,9 +2,12 @@
 
 use std::sync::Arc;
 
-use evtick_runtime::{Context, Diagnostic, Name, Passage, Place, Result, Translation, Translator, Value, Verdict};
+use evtick_runtime::{
+    Context, Diagnostic, Message, Name, Passage, Place, Result, Time, Translation, Translator, Value, Verdict,
+};
 use evtick_script::{
-    Analysis, Expression, Host, Machine, Program, ProgramBuilder, Reference, ScriptError, Tree, Variable,
+    Analysis, Data, Expression, Failure, Label, Machine, Program, ProgramBuilder, Progress, Reference, Routine,
+    Variable, World,
 };
 
 use super::Scope;
@@ -18,8 +21,6 @@ pub(super) type Written<'a> = (&'a str, &'a Place);
 struct Formula {
     expression: Expression,
     text: String,
-    /// If it only picks a field of the message, as most addresses do, the keys that lead there.
-    keys: Option<Vec<String>>,
 }
 
 /// The compiled expressions of one `<connect>`.
@@ -90,11 +91,7 @@ impl TranslationCode {
         let is_free = |name: &str| reads(name) && !scope.visible.iter().any(|visible| visible == name);
         let [message, sender] = [MESSAGE, SENDER].map(|name| is_free(name).then(|| builder.variable(name)));
         let [when, value, address] = written.map(|written| {
-            written.map(|(text, place)| Formula {
-                expression: builder.expression(text, place),
-                text: text.to_owned(),
-                keys: Tree::parse(text, place).ok().filter(|_| message.is_some()).and_then(keys_in_message),
-            })
+            written.map(|(text, place)| Formula { expression: builder.expression(text, place), text: text.to_owned() })
         });
         let (program, counters, place) = (builder.build(), loop_variables, place.clone());
         Some(TranslationCode { program, when, value, address, message, sender, parameters, counters, place })
@@ -113,7 +110,7 @@ impl TranslationCode {
         let mut translation = Translation::new(move || {
             let mut machine = Machine::new(&code.program);
             values.iter().for_each(|(variable, value)| machine.set(*variable, value.clone()));
-            Evaluator { code: Arc::clone(&code), machine }
+            Evaluator::new(&code, machine)
         });
         [translation.when, translation.value, translation.address] =
             [&self.when, &self.value, &self.address].map(|formula| formula.as_ref().map(|it| it.text.clone()));
@@ -128,85 +125,79 @@ impl TranslationCode {
     }
 }
 
-fn keys_in_message(mut tree: Tree) -> Option<Vec<String>> {
-    let mut keys = Vec::new();
-    while let Tree::Member(object, key) = tree {
-        keys.insert(0, key);
-        tree = *object;
-    }
-    matches!(tree, Tree::Name(name) if name == MESSAGE).then_some(keys)
-}
+/// The numbers that the routine stops with.
+const BLOCK: u32 = 0;
+const PASS: u32 = 1;
+/// Those of its chores.
+const ADDRESS: u32 = 0;
+const VALUE: u32 = 1;
 
 struct Evaluator {
     code: Arc<TranslationCode>,
     machine: Machine,
+    routine: Routine,
+    start: Label,
 }
 
-/// The evaluation of the formulas for one message.
-struct Turn<'a, 'c> {
-    code: &'a TranslationCode,
-    machine: &'a mut Machine,
-    passage: &'a Passage<'a>,
-    host: Host<'a, 'c>,
-    is_bound: bool,
-}
-
-impl Turn<'_, '_> {
-    /// Sets the variables, when the first formula needs them.
-    fn bind(&mut self) {
-        if std::mem::replace(&mut self.is_bound, true) {
-            return;
-        }
-        if let Some(message) = self.code.message {
-            self.machine.set(message, self.passage.message.clone());
-        }
-        if let Some(sender) = self.code.sender {
-            self.machine.set(sender, self.passage.sender.map_or(Value::Null, Value::from));
-        }
-        for (counter, value) in self.code.counters.iter().zip(self.passage.constants) {
-            self.machine.set(counter.2, value.clone());
-        }
-    }
-
-    #[inline]
-    fn value(&mut self, formula: &Formula) -> Result<Value, ScriptError> {
-        let field = |keys: &Vec<String>| keys.iter().try_fold(&*self.passage.message, |value, key| value.get(key));
-        if let Some(field) = formula.keys.as_ref().and_then(field) {
-            return Ok(field.clone());
-        }
-        self.bind();
-        self.machine.value(formula.expression, &mut self.host)
-    }
-
-    /// The verdict, and what arrives if that is not the message.
-    #[inline]
-    fn take(&mut self) -> Result<(Verdict, Option<Value>), ScriptError> {
-        let TranslationCode { when, value, address, .. } = self.code;
-        if let Some(when) = when {
-            self.bind();
-            if !self.machine.truth(when.expression, &mut self.host)? {
-                return Ok((Verdict::Block, None));
+impl Evaluator {
+    fn new(code: &Arc<TranslationCode>, machine: Machine) -> Evaluator {
+        let mut routine = Routine::new(&code.program);
+        let [start, blocked] = [(); 2].map(|()| routine.label());
+        routine.place(start);
+        code.when.iter().for_each(|when| routine.ask(when.expression, blocked));
+        for (chore, formula) in [(ADDRESS, &code.address), (VALUE, &code.value)] {
+            if let Some(formula) = formula {
+                routine.evaluate(Some(formula.expression));
+                routine.chore_with(chore, false);
             }
         }
-        let address = address.as_ref().map(|address| self.value(address)).transpose()?;
-        let value = value.as_ref().map(|value| self.value(value)).transpose()?;
-        Ok((address.map_or(Verdict::Pass, Verdict::PassTo), value))
+        routine.stop(PASS);
+        routine.place(blocked);
+        routine.stop(BLOCK);
+        Evaluator { code: Arc::clone(code), machine, routine, start }
+    }
+}
+
+/// The address and the value, as far as the routine has given them.
+#[derive(Default)]
+struct Answers([Option<Value>; 2]);
+
+impl World for Answers {
+    fn messages(&self) -> &[Message] {
+        &[]
+    }
+
+    fn chore_with(&mut self, number: u32, _: Time, data: Data) {
+        self.0[number as usize] = Some(data.into_value());
     }
 }
 
 impl Translator for Evaluator {
     fn translate(&mut self, passage: Passage, context: &mut Context) -> Result<Verdict> {
-        let (code, machine, host) = (&*self.code, &mut self.machine, Host::new(context));
-        let (verdict, value) =
-            Turn { code, machine, passage: &passage, host, is_bound: false }.take().map_err(|error| {
-                let error = Diagnostic::from(error);
-                let message =
-                    format!("{}, when a coupling looked at the message {}", error.message(), passage.message.brief());
-                error.with_message(message)
-            })?;
-        if let Some(value) = value {
-            *passage.message = value;
+        let (code, machine, mut answers) = (&*self.code, &mut self.machine, Answers::default());
+        if let Some(message) = code.message {
+            machine.set(message, passage.message.clone());
         }
-        Ok(verdict)
+        if let Some(sender) = code.sender {
+            machine.set(sender, passage.sender.map_or(Value::Null, Value::from));
+        }
+        for (counter, value) in code.counters.iter().zip(passage.constants) {
+            machine.set(counter.2, value.clone());
+        }
+        match machine.follow(&self.routine, self.start, &mut answers, &mut Progress::default(), context) {
+            Ok(BLOCK) => Ok(Verdict::Block),
+            Ok(_) => {
+                let Answers([address, value]) = answers;
+                value.into_iter().for_each(|value| *passage.message = value);
+                Ok(address.map_or(Verdict::Pass, Verdict::PassTo))
+            }
+            Err(Failure(error, _)) => Err(about(passage.message, error.into())),
+        }
     }
+}
+
+#[cold]
+fn about(message: &Value, error: Diagnostic) -> Diagnostic {
+    let text = format!("{}, when a coupling looked at the message {}", error.message(), message.brief());
+    error.with_message(text)
 }

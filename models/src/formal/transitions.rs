@@ -20,8 +20,8 @@ fn cause(document: &FormalAtomic, exit: Exit) -> &Place {
 
 impl State {
     #[inline(always)]
-    fn follow(&mut self, code: &Code, start: Label, bag: &[Message], context: &mut Context) -> Result<Exit> {
-        match self.machine.follow(&code.routine, start, bag, &mut Progress::default(), context) {
+    fn follow(&mut self, code: &Code, start: Label, mut bag: &[Message], context: &mut Context) -> Result<Exit> {
+        match self.machine.follow(&code.routine, start, &mut bag, &mut Progress::default(), context) {
             Ok(exit) => match code.exits[exit as usize] {
                 Exit::Outside(kind, case, next) => self
                     .require_type(&case_at(&code.document, kind, case).next[next])

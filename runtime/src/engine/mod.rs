@@ -5,6 +5,7 @@
 //! can differ between engines.
 
 mod flat;
+mod focus;
 mod levels;
 mod network;
 mod outcome;

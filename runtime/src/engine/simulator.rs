@@ -245,9 +245,10 @@ impl Simulator {
         if let Some(seed) = workspace.settings.shuffle {
             self.shuffle(bag, seed, workspace.moment);
         }
-        let inputs = workspace.settings.recording.transitions.then(|| bag.to_vec());
+        let shows_inputs = workspace.settings.recording.transitions && workspace.focus.is_none();
+        let inputs = if shows_inputs { bag.to_vec() } else { Vec::new() };
         let kind = self.take_mail(bag, workspace)?;
-        if let Some(inputs) = inputs {
+        if self.is_recorded(workspace) {
             self.write_record(kind, inputs, workspace);
         }
         Ok(())
@@ -291,8 +292,14 @@ impl Simulator {
     }
 
     #[inline(always)]
+    fn is_recorded(&self, workspace: &mut Workspace) -> bool {
+        workspace.settings.recording.transitions
+            && workspace.focus.as_mut().is_none_or(|focus| focus.wants(self.path.id() as Id, &*self.atomic))
+    }
+
+    #[inline(always)]
     fn record(&self, kind: TransitionKind, workspace: &mut Workspace) {
-        if workspace.settings.recording.transitions {
+        if self.is_recorded(workspace) {
             self.write_record(kind, Vec::new(), workspace);
         }
     }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::Resumption;
+use super::focus::Focus;
 use super::outcome::{Outcome, Position};
 use crate::exploration::Course;
 use crate::hash::fold;
@@ -34,6 +35,7 @@ pub(crate) struct Workspace {
     /// What has been sent in this cycle. An atomic that expires adds to it.
     pub(crate) outputs: Outputs,
     pub(crate) outcome: Outcome,
+    pub(crate) focus: Option<Box<Focus>>,
     translators: Option<Box<Translators>>,
     /// What simulators start from, while a saved run is being restored.
     pub(crate) resumption: Option<Arc<Resumption>>,
@@ -44,7 +46,7 @@ pub(crate) struct Workspace {
 impl Workspace {
     pub(crate) fn new(settings: Settings) -> Workspace {
         let (moment, outputs, outcome, translators, resumption, course) = Default::default();
-        Workspace { settings, moment, outputs, outcome, translators, resumption, course }
+        Workspace { settings, focus: None, moment, outputs, outcome, translators, resumption, course }
     }
 
     /// The instant `delay` seconds from now. One past the clock's range is never, if the run ends before it anyway.

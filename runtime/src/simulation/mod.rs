@@ -1,5 +1,6 @@
 //! A run that a program can step, feed and query.
 
+mod focus;
 mod inputs;
 mod queries;
 mod routes;

@@ -18,7 +18,8 @@ use crate::{ProgramBuilder, ScriptError};
 pub struct Label(pub(super) u32);
 
 impl Label {
-    pub(super) const START: Label = Label(0);
+    /// The first of every function.
+    pub const START: Label = Label(0);
 }
 
 /// Where a value comes from or, for a register or a slot, where it goes.

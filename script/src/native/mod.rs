@@ -20,7 +20,7 @@ pub use ir::Label;
 pub(crate) use ir::Program;
 pub use jit::Compilation;
 pub(crate) use lower::lower;
-pub use routine::{Failure, Posted, Progress, Routine};
+pub use routine::{Failure, Progress, Routine};
 pub use saved::Leftovers;
 use state::State;
 pub(crate) use state::{Instance, Pinned};

@@ -6,7 +6,7 @@ use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use evtick_runtime::Value;
+use evtick_runtime::{Text, Value};
 
 use super::Val;
 use super::heap::{Shape, Shapes};
@@ -49,7 +49,11 @@ pub(super) struct Body {
 
 /// An inline cache: where a site found its property.
 pub(super) struct Cache {
+    /// The address of its name, which all programs that write that name share.
+    pub(super) name: usize,
     pub(super) own: Cell<(Shape, u32)>,
+    /// A shape that lacks it, and the one that adding it leads to.
+    pub(super) added: Cell<(Shape, Shape)>,
     /// A shape that lacks it.
     pub(super) absent: Cell<Shape>,
     /// A standard object, and its method of that name.
@@ -61,7 +65,12 @@ pub(crate) struct Realm {
     pub(super) stack: Rc<Stack>,
     bodies: Box<[OnceCell<Box<Body>>]>,
     pub(super) shapes: RefCell<Shapes>,
-    layouts: Box<[OnceCell<Option<Shape>>]>,
+    /// The shape of each layout, if it has one, and how many keys.
+    layouts: Box<[OnceCell<Option<(Shape, usize)>>]>,
+    /// Literals that have come in messages, by the addresses of their texts.
+    arrived: [Cell<(usize, Val)>; 32],
+    /// The slot of `_event.data`.
+    pub(super) event_data: Option<u32>,
     pub(super) caches: Box<[Cache]>,
     /// Whether its thread explores, so that code may meet unknowns.
     pub(super) is_exploring: bool,
@@ -127,7 +136,9 @@ impl Realm {
 
     fn new(program: &Arc<Program>) -> Realm {
         let code = &program.native;
-        let cache = |_| Cache {
+        let cache = |site: &ir::Site| Cache {
+            name: site.key.name().as_ptr().addr(),
+            added: Cell::new((Shape::NONE, Shape::NONE)),
             own: Cell::new((Shape::NONE, 0)),
             absent: Cell::new(Shape::NONE),
             standard: Cell::new((Val::UNSET, Val::UNSET)),
@@ -138,6 +149,8 @@ impl Realm {
             bodies: code.functions.iter().map(|_| OnceCell::new()).collect(),
             shapes: RefCell::default(),
             layouts: code.layouts.iter().map(|_| OnceCell::new()).collect(),
+            arrived: Default::default(),
+            event_data: code.system.event_data,
             caches: code.sites.iter().map(cache).collect(),
             is_exploring: evtick_runtime::exploration::is_exploring(),
         }
@@ -154,9 +167,37 @@ impl Realm {
         self.bodies[function as usize].get_or_init(new)
     }
 
-    #[inline]
     pub(super) fn shape_of_layout(&self, layout: usize) -> Option<Shape> {
-        *self.layouts[layout].get_or_init(|| self.shapes.borrow_mut().of(&self.code().layouts[layout]))
+        let keys = &self.code().layouts[layout];
+        self.layouts[layout].get_or_init(|| Some((self.shapes.borrow_mut().of(keys)?, keys.len()))).map(|it| it.0)
+    }
+
+    #[inline(always)]
+    pub(super) fn known_layout(&self, layout: usize) -> Option<(Shape, usize)> {
+        *self.layouts.get(layout)?.get()?
+    }
+
+    #[inline(always)]
+    fn arrival(&self, text: &Text) -> &Cell<(usize, Val)> {
+        &self.arrived[(text.as_ptr().addr().wrapping_mul(0x9E37_79B9) >> 20) % self.arrived.len()]
+    }
+
+    /// The literal that a text is, if that very text has come lately.
+    #[inline(always)]
+    pub(super) fn recent_literal(&self, text: &Text) -> Option<Val> {
+        Some(self.arrival(text).get()).filter(|known| known.0 == text.as_ptr().addr()).map(|known| known.1)
+    }
+
+    /// The literal that the text of a message is, if the program has one.
+    #[inline]
+    pub(super) fn literal_of(&self, text: &Text) -> Option<Val> {
+        self.recent_literal(text).or_else(|| {
+            let literal = self.literal(text)?;
+            // The literal's own text is never freed, so no other can get its address.
+            let own = &self.code().literals[literal.payload()];
+            self.arrival(own).set((own.as_ptr().addr(), literal));
+            Some(literal)
+        })
     }
 
     /// The literal with this text, if the program has one.
@@ -173,7 +214,7 @@ impl Realm {
             Value::Number(number) => Some((*number).into()),
             Value::Bool(truth) => Some((*truth).into()),
             Value::Null => Some(Val::NULL),
-            Value::Text(text) => self.literal(text),
+            Value::Text(text) => self.literal_of(text),
             _ => None,
         }
     }

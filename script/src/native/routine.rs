@@ -1,10 +1,9 @@
 //! A notation's own steps, in the same form as its code, so that a whole reaction is compiled at once.
 
-use std::cell::RefCell;
-use std::collections::VecDeque;
+use std::cell::Cell;
 use std::sync::Arc;
 
-use evtick_runtime::{Name, Time, ValueType};
+use evtick_runtime::{Keys, Name, Time, ValueType};
 
 use super::Val;
 use super::ir::{Function, Label, Op, Operand};
@@ -14,10 +13,13 @@ use super::vm::primitives::*;
 use super::vm::{Primitive, Vm};
 use crate::{Data, Expression, Foreach, Program, Script, ScriptError, Variable};
 
+/// A delay of 0.
+const AT_ONCE: Operand = Operand::Constant(Val(0));
+
 /// Instructions with any number of ways in, to which more can be added between runs. One thread has it.
 ///
 /// [`evaluate`](Routine::evaluate) gives *the value*, which the next few instructions can use. What only the notation
-/// can do is either posted, to be done when the routine stops, or done between a stop and the next start.
+/// can do is a *chore*, which its [`World`](crate::World) does at once, or is done between a stop and the next start.
 pub struct Routine {
     program: Arc<Program>,
     pub(super) body: Body,
@@ -29,15 +31,8 @@ pub struct Routine {
     pub(super) names: Vec<Name>,
     pub(super) types: Vec<(ValueType, bool)>,
     pub(super) requests: Vec<Request>,
-    pub(super) posted: RefCell<VecDeque<Posted>>,
-}
-
-/// A task that a routine has left to its notation.
-pub struct Posted {
-    /// The notation's number for it.
-    pub task: u32,
-    /// The value that goes with it.
-    pub data: Data,
+    pub(super) records: Vec<Keys>,
+    pub(super) handed: Cell<Data>,
 }
 
 /// What a run of a routine takes over from its notation and hands back.
@@ -81,7 +76,8 @@ impl Routine {
             names: Vec::new(),
             types: Vec::new(),
             requests: Vec::new(),
-            posted: RefCell::default(),
+            records: Vec::new(),
+            handed: Cell::default(),
         }
     }
 
@@ -90,16 +86,10 @@ impl Routine {
         self.blames.len()
     }
 
-    /// Whether a run has posted a task that is yet to be taken.
+    /// Takes the value that a run has [handed over](Routine::hand_over).
     #[inline]
-    pub fn has_posted(&self) -> bool {
-        !self.posted.borrow().is_empty()
-    }
-
-    /// Takes the oldest task that runs have posted.
-    #[inline]
-    pub fn next_posted(&self) -> Option<Posted> {
-        self.posted.borrow_mut().pop_front()
+    pub fn take_handed(&self) -> Data {
+        self.handed.take()
     }
 
     /// A label that is still to be placed.
@@ -163,8 +153,35 @@ impl Routine {
     /// Evaluates an expression for [`store`](Routine::store), so that several can read the old state.
     pub fn hold(&mut self, expression: Expression) {
         self.piece(expression.0, Some(self.value()), Request::Hold);
-        self.held += 1;
-        self.body.function.registers = self.body.function.registers.max(self.held + 1);
+        self.keep();
+    }
+
+    /// Holds a copy of the value, as a field for [`record`](Routine::record).
+    pub fn hold_field(&mut self) {
+        self.emit(Op::primitive(&DETACH, Some(self.value()), &[self.value()]));
+        self.keep();
+    }
+
+    /// Makes the value an object of the latest fields that are held.
+    pub fn record(&mut self, keys: &Keys) {
+        self.held -= keys.len() as u32;
+        self.records.push(keys.clone());
+        let operands = [Operand::immediate(self.records.len() - 1), Operand::Address(self.held)];
+        self.emit(Op::primitive(&RECORD, Some(self.value()), &operands));
+    }
+
+    /// Makes the value a number.
+    pub fn number(&mut self, number: f64) {
+        self.emit(Op::Move { to: self.value(), from: Operand::Constant(number.into()) });
+    }
+
+    /// Lets go of `_event.data`, as [`Machine::clear_event`](crate::Machine::clear_event) does.
+    pub fn clear_event(&mut self) {
+        let system = &self.program.native.system;
+        let slots = [(system.event_data, Val::UNSET), (system.event, Val::UNDEFINED)];
+        for (slot, value) in slots.into_iter().filter_map(|(slot, value)| Some((slot?, value))) {
+            self.emit(Op::Move { to: Operand::Slot(slot), from: Operand::Constant(value) });
+        }
     }
 
     /// Sets a variable to the latest value that is held.
@@ -249,19 +266,44 @@ impl Routine {
         self.use_value(if is_level { &LEVEL } else { &OBSERVE }, self.names.len() - 1, Some(otherwise));
     }
 
-    /// Posts a task with the value.
-    pub fn post(&mut self, task: u32) {
-        self.use_value(&POST, task as usize, None);
+    /// Leaves the value for the notation to take when the routine stops.
+    pub fn hand_over(&mut self) {
+        self.use_value(&HAND_OVER, 0, None);
     }
 
-    /// The same, but goes to `otherwise` unless the value is a plain delay.
-    pub fn post_delay(&mut self, task: u32, otherwise: Label) {
-        self.use_value(&POST_DELAY, task as usize, Some(otherwise));
+    /// Has a chore done for the present instant.
+    pub fn chore(&mut self, number: u32) {
+        self.emit(Op::primitive(&CHORE, None, &[AT_ONCE, Operand::immediate(number as usize)]));
+    }
+
+    /// The same for that many seconds from now. Goes to `otherwise` unless the value is a plain delay.
+    pub fn chore_after(&mut self, number: u32, otherwise: Label) {
+        self.use_value(&CHORE, number as usize, Some(otherwise));
+    }
+
+    /// Holds the value as the delay of a chore. Goes to `otherwise` unless it is a plain delay.
+    pub fn hold_delay(&mut self, otherwise: Label) {
+        self.use_value(&REQUIRE_DELAY, 0, Some(otherwise));
+        self.keep();
+    }
+
+    /// Has a chore done with the value, for the present instant or, if it `is_late`, after the delay that is held.
+    pub fn chore_with(&mut self, number: u32, is_late: bool) {
+        let value = self.value();
+        self.held -= u32::from(is_late);
+        let delay = if is_late { self.value() } else { AT_ONCE };
+        self.emit(Op::primitive(&CHORE_WITH, None, &[delay, Operand::immediate(number as usize), value]));
     }
 
     /// Notes for coverage that the transition or case of this number was taken.
     pub fn fired(&mut self, number: u32) {
         self.emit(Op::primitive(&FIRED, None, &[Operand::immediate(number as usize)]));
+    }
+
+    /// Notes for coverage that a state was entered.
+    pub fn entered(&mut self, state: Name) {
+        self.names.push(state);
+        self.emit(Op::primitive(&ENTERED, None, &[Operand::immediate(self.names.len() - 1)]));
     }
 
     /// Counts a microstep. Goes to `otherwise`, without counting, if that would reach the limit.
@@ -290,6 +332,11 @@ impl Routine {
 
     fn value(&self) -> Operand {
         Operand::Register(self.held)
+    }
+
+    fn keep(&mut self) {
+        self.held += 1;
+        self.body.function.registers = self.body.function.registers.max(self.held + 1);
     }
 
     fn emit(&mut self, op: Op) {

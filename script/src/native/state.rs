@@ -16,7 +16,7 @@ use super::value::Tag;
 use super::view::{Refusal, View};
 use super::vm::{Flow, Vm};
 use crate::error::Outcome;
-use crate::{Data, Event, Failure, Host, Program, Progress, Routine, ScriptError, quickjs};
+use crate::{Data, Event, Failure, Host, Program, Progress, Routine, ScriptError, World, quickjs};
 
 /// All that an instance's code can change: a word for each variable, and cells that name each other by number.
 pub(super) struct State {
@@ -70,7 +70,7 @@ impl State {
         &mut self,
         realm: &Realm,
         context: &mut Context,
-        world: &mut dyn crate::host::World,
+        world: &mut dyn World,
         work: impl FnOnce(&mut quickjs::Instance, &mut quickjs::Loan) -> R,
     ) -> R {
         let marks = |state| realm.code().marks.get(&state).map(|&slot| self.slots[slot as usize].get() == Val::TRUE);
@@ -132,12 +132,12 @@ impl Instance {
         &mut self,
         routine: &Routine,
         start: Label,
-        mut bag: &[Message],
+        world: &mut dyn World,
         progress: &mut Progress,
         context: &mut Context,
     ) -> Result<u32, Failure> {
         // Nothing is left pending, and looking for it would be a call.
-        let vm = &mut *ManuallyDrop::new(Vm::new(&mut self.state, &self.realm, context, &mut bag));
+        let vm = &mut *ManuallyDrop::new(Vm::new(&mut self.state, &self.realm, context, world));
         (vm.routine, vm.progress) = (Some(routine), *progress);
         let result = match routine.body.entry(start).run(vm, vm.top) {
             Some(exit) if exit != Val::STOPPED && !vm.state.heap.is_due() => Ok(exit.payload() as u32),
@@ -214,19 +214,19 @@ impl Instance {
 
     #[inline(always)]
     pub(crate) fn set(&mut self, slot: usize, data: Data) {
-        match data {
-            Data::Value(Value::Number(number)) => self.state.slots[slot].set(number.into()),
-            Data::Value(whole @ (Value::List(_) | Value::Object(_))) => self.set_message(slot, whole),
-            other => self.set_other(slot, other),
-        }
+        let value = match data {
+            Data::Value(Value::Number(number)) => number.into(),
+            Data::Value(Value::Null) => Val::NULL,
+            Data::Undefined => Val::UNDEFINED,
+            Data::Value(object @ Value::Object(_)) if self.state.heap.room >= 0 => {
+                self.state.heap.import_message(object)
+            }
+            other => return self.set_other(slot, other),
+        };
+        self.state.slots[slot].set(value);
     }
 
-    #[inline]
-    fn set_message(&mut self, slot: usize, whole: Value) {
-        self.state.slots[slot].set(self.state.heap.import_message(whole));
-        self.tidy();
-    }
-
+    #[inline(never)]
     fn set_other(&mut self, slot: usize, data: Data) {
         self.state.slots[slot].set(self.state.heap.import_data(data, &self.realm));
         self.tidy();
@@ -328,11 +328,24 @@ impl Instance {
         self.tidy();
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn set_event_data(&mut self, data: Data) {
-        if let Some(slot) = self.realm.code().system.event_data {
+        if let Some(slot) = self.realm.event_data {
             self.set(slot as usize, data);
         }
+    }
+
+    /// The same with a message's value, in whose place it may leave null.
+    #[inline(always)]
+    pub(crate) fn take_event_data(&mut self, data: &mut Value) {
+        let Some(slot) = self.realm.event_data else { return };
+        let value = match data {
+            Value::Object(_) if self.state.heap.room >= 0 => self.state.heap.import_message(std::mem::take(data)),
+            Value::Number(number) => (*number).into(),
+            Value::Null => Val::NULL,
+            _ => return self.set_other(slot as usize, std::mem::take(data).into()),
+        };
+        self.state.slots[slot as usize].set(value);
     }
 
     /// Only the data is let go. The other fields are mostly the same next time.

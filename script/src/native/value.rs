@@ -60,6 +60,12 @@ impl Val {
         self.0 as u32 as usize
     }
 
+    /// The cell of an object. For any other value it is past the end of every heap.
+    #[inline(always)]
+    pub(super) fn object_number(self) -> usize {
+        usize::try_from(self.0 ^ Val::tagged(Tag::Object, 0).0).unwrap_or(usize::MAX)
+    }
+
     #[inline]
     pub(super) fn is(self, tag: Tag) -> bool {
         (self.0 >> 32) as u32 == tag as u32
@@ -75,7 +81,9 @@ impl Val {
     pub(super) fn as_index(self) -> Option<u32> {
         // All that is no number is a NaN here, and equals nothing.
         let number = f64::from_bits(self.0);
-        Some(number as u32).filter(|&index| f64::from(index) == number && index != u32::MAX)
+        // Adding 2^52 leaves a whole number in the lowest bits, which is quicker than a cast that saturates.
+        let index = (number + (1u64 << 52) as f64).to_bits() as u32;
+        (f64::from(index) == number && index != u32::MAX).then_some(index)
     }
 
     #[inline]

@@ -4,7 +4,7 @@ use evtick_runtime::{Keys, Object as Record, TypeKind, Value, ValueType};
 
 use super::Val;
 use super::builtins::{self, standard};
-use super::heap::{Cell, Fields, Heap, Key, Message, Object};
+use super::heap::{Cell, Fields, Heap, Key, Message, Object, members};
 use super::realm::Realm;
 use super::value::{Kind, Tag};
 use crate::ScriptError;
@@ -54,7 +54,7 @@ impl<'a> View<'a> {
     pub(super) fn is_same(self, left: Val, right: Val) -> bool {
         match (left.as_number(), right.as_number()) {
             (Some(left), Some(right)) => left == right,
-            _ if left.is(Tag::Text) || right.is(Tag::Text) => self.text(left) == self.text(right),
+            _ if left != right && (left.is(Tag::Text) || right.is(Tag::Text)) => self.text(left) == self.text(right),
             _ => left == right,
         }
     }
@@ -106,7 +106,7 @@ impl<'a> View<'a> {
     }
 
     /// A value as a part of a message, inside `depth` lists and objects.
-    #[inline]
+    #[inline(always)]
     fn export_within(self, value: Val, depth: usize, allowance: &mut Allowance) -> Exported {
         Ok(match value.kind() {
             Kind::Number(number) => Value::Number(number),
@@ -159,6 +159,7 @@ impl<'a> View<'a> {
         Ok(Value::List(items.collect::<Result<Vec<_>, _>>()?.into()))
     }
 
+    #[inline]
     fn export_object(self, object: &Object, depth: usize, allowance: &mut Allowance) -> Exported {
         let ancestors =
             || std::iter::successors(Some(object.prototype), |&it| it.is(Tag::Object).then(|| self.prototype(it)));
@@ -184,20 +185,15 @@ impl<'a> View<'a> {
     #[inline]
     fn export_record(self, keys: Keys, values: &[Val], depth: usize, allowance: &mut Allowance) -> Exported {
         allowance.container(depth, values.len())?;
-        let mut failure = None;
-        let field = |&value| self.export_within(value, depth + 1, allowance).map_err(|it| failure = Some(it)).ok();
-        let record = Record::new(keys, values.iter().map_while(field).fuse());
-        failure.map_or(Ok(Value::Object(record)), Err)
+        let field = |position: usize| self.export_within(values[position], depth + 1, allowance);
+        Record::try_new(keys, field).map(Value::Object)
     }
 
     fn export_message(self, message: &Message, depth: usize, allowance: &mut Allowance) -> Exported {
         if self.is_untouched(message) {
             return Ok(check(&message.value, depth, allowance).map(|()| message.value.clone())?);
         }
-        let (keys, members) = match &message.value {
-            Value::Object(object) => (Some(object.keys().clone()), object.values()),
-            other => (None, other.as_list().unwrap_or_default()),
-        };
+        let (keys, members) = (message.value.as_object().map(|object| object.keys().clone()), members(&message.value));
         allowance.container(depth, members.len())?;
         let member = |(member, position): (&Value, u32)| match message.opened.iter().find(|it| it.0 == position) {
             Some(opened) => self.export_within(opened.1, depth + 1, allowance),
@@ -240,8 +236,7 @@ impl<'a> View<'a> {
 fn check(value: &Value, depth: usize, allowance: &mut Allowance) -> Outcome<()> {
     let members = match value {
         Value::Text(text) => return allowance.text(text),
-        Value::List(items) => items,
-        Value::Object(object) => object.values(),
+        Value::List(_) | Value::Object(_) => members(value),
         _ => return Ok(()),
     };
     allowance.container(depth, members.len())?;

@@ -1,16 +1,18 @@
 //! Operations and executable content, as code.
 //!
-//! Scripts, choices, loops, output, the sleep and statistics are instructions. The rest are tasks for a turn, which
-//! wait until the routine stops unless their outcome or their order matters to what follows.
+//! Scripts, choices, loops, output, the sleep and statistics are instructions. Timers and most events are chores. For
+//! the rest the routine stops, and a turn does the task. So it does for every chore of a run that is watched.
 
+use std::rc::Rc;
 use std::sync::Arc;
 
-use evtick_script::{Expression, Label, Routine};
+use evtick_runtime::{Name, Text};
+use evtick_script::{Expression, Label};
 
 use super::code::Code;
-use super::{Task, Then};
+use super::{Chore, Dispatch, Task, Then};
 use crate::algorithm::Operation;
-use crate::{Action, ActionKind, Attribute, Branch, Delay, SendAction};
+use crate::{Action, ActionKind, Attribute, Branch, Delay, Payload, SendAction};
 
 fn expression(code: Option<&crate::Code>) -> Option<Expression> {
     code.map(|code| code.handle.expression)
@@ -35,14 +37,13 @@ impl Code {
         match *operation {
             Operation::Mark(state, is_active) => self.routine.mark(state, is_active),
             Operation::StartTimer(transition) if let Some(delay) = &chart.transitions[transition].after => {
-                self.wait(delay, task, delay.text.trim() == "-1");
+                let chore = if chart.has_lone_timer { Chore::Sleep } else { Chore::StartTimer(transition) };
+                self.wait(delay, chore, task, delay.text.trim() == "-1");
             }
             Operation::StopTimer(_) if self.has_own_sleep() => self.routine.sleep_for_ever(),
-            Operation::Done(_, Some(last)) if !chart.states[last].done_data.is_empty() => self.perform(task, None),
-            Operation::BindData(_) | Operation::ResumeTimer(_) | Operation::CancelInvokes(_) => {
-                self.perform(task, None)
-            }
-            _ => self.post(task, None),
+            Operation::StopTimer(transition) if !chart.has_lone_timer => self.order(Chore::StopTimer(transition), task),
+            Operation::ReviewDeferred => self.order(Chore::ReviewDeferred, task),
+            _ => self.perform(task, None),
         }
     }
 
@@ -66,10 +67,11 @@ impl Code {
                 self.routine.jump(again);
                 self.routine.place(done);
             }
-            ActionKind::Sleep { duration } => self.wait(duration, finish, true),
+            ActionKind::Sleep { duration } => self.wait(duration, Chore::Sleep, finish, true),
             ActionKind::Emit { port, value } => {
                 self.on_error(Then::Fail);
-                self.send_out(*port, expression(value.as_ref()), finish);
+                self.routine.evaluate(expression(value.as_ref()));
+                self.send_out(*port, finish);
             }
             ActionKind::Observe { name, value } | ActionKind::Level { name, value } => {
                 let is_level = matches!(action.kind, ActionKind::Level { .. });
@@ -92,9 +94,15 @@ impl Code {
                 self.on_error(Then::Raise(None, end));
                 self.routine.evaluate(Some(id.handle.expression));
                 self.routine.stringify();
-                self.post_value(finish);
+                match self.role.is_watched {
+                    true => self.perform_with_value(finish, None),
+                    false => self.order_with_value(Chore::Cancel(None), false),
+                }
             }
-            ActionKind::Raise { .. } | ActionKind::Cancel { .. } | ActionKind::Reset { .. } => self.post(whole, None),
+            ActionKind::Cancel { id: Attribute::Literal(id) } => {
+                self.order(Chore::Cancel(Some(Text::lasting(id))), whole)
+            }
+            ActionKind::Raise { event } => self.order(Chore::Raise(*event), whole),
             _ => self.perform(whole, Some(end)),
         }
     }
@@ -119,57 +127,88 @@ impl Code {
     }
 
     /// Starts the sleep or a timer. A delay of -1, which means never, deserves a warning unless it `is_meant`.
-    fn wait(&mut self, delay: &crate::Code, task: Task, is_meant: bool) {
-        let task = self.task(task);
+    fn wait(&mut self, delay: &crate::Code, chore: Chore, task: Task, is_meant: bool) {
         self.on_error(Then::Fail);
         self.routine.evaluate(Some(delay.handle.expression));
-        let start = |code: &mut Code, unusual| match code.has_own_sleep() {
-            true => code.routine.sleep(is_meant, unusual),
-            false => code.post_delay(task, unusual),
+        let start = |code: &mut Code, unusual| match code.chore(chore) {
+            _ if code.role.is_watched => code.routine.jump(unusual),
+            _ if code.sleeps_alone => code.routine.sleep(is_meant, unusual),
+            chore => code.routine.chore_after(chore, unusual),
         };
         self.unless(start, |code| {
             code.routine.require_number();
-            code.routine.post(task);
-            code.pause(None);
+            code.perform_with_value(task, None);
         });
     }
 
-    fn send_out(&mut self, port: evtick_runtime::Name, value: Option<Expression>, task: Task) {
-        self.routine.evaluate(value);
-        if self.role.is_watched { self.post_value(task) } else { self.routine.send(port) }
+    fn send_out(&mut self, port: Name, task: Task) {
+        if self.role.is_watched { self.perform_with_value(task, None) } else { self.routine.send(port) }
     }
 
-    /// Whether a `<send>` has at most one expression, and nothing else that can fail or is for the host.
+    /// Whether nothing can fail in a `<send>` but its expressions, and it leads to the chart itself or, at once, out.
     fn is_plain(&self, send: &SendAction) -> bool {
         let is_near = match send.target.as_ref().map(Attribute::literal) {
             None | Some(Some("#_internal")) => true,
-            Some(_) => send.is_to_parent() && !self.role.is_invoked,
+            Some(_) => send.is_to_parent() && !self.role.is_invoked && send.delay.is_none(),
         };
-        let has_one = send.payload.content.is_none() || !matches!(send.delay, Some(Delay::Computed(_)));
-        let is_usual = send.processor.is_none() && send.id_location.is_none() && send.payload.fields.is_empty();
-        let is_known = |name: evtick_runtime::Name| !name.is_empty() && !self.chart.adaptation().is_output(&name);
-        let is_timely = !matches!(send.delay, Some(Delay::Fixed(seconds)) if !(0.0..1e6).contains(&seconds));
-        is_near && has_one && is_usual && is_timely && send.name.is_some_and(is_known)
+        let is_named = match send.name {
+            Some(name) => !name.is_empty() && !self.chart.adaptation().is_output(&name),
+            // Only its name is then worked out.
+            None => is_internal(send) && send.delay.is_none() && send.payload.is_empty() && send.id.is_none(),
+        };
+        let has_keys = send.payload.fields.is_empty() || send.payload.keys.is_some();
+        is_near
+            && is_named
+            && has_keys
+            && send.processor.is_none()
+            && send.id_location.is_none()
+            && !self.role.is_watched
     }
 
     fn send(&mut self, action: &Arc<Action>, send: &SendAction, end: Label) {
-        let (content, task) = (expression(send.payload.content.as_ref()), Task::Finish(Arc::clone(action)));
         self.on_error(Then::Raise(Some(Arc::clone(action)), end));
-        match (&send.delay, send.name) {
-            (Some(Delay::Computed(delay)), _) => {
-                let task = self.task(task);
-                self.routine.evaluate(Some(delay.handle.expression));
-                self.unless(
-                    |code, unusual| code.post_delay(task, unusual),
-                    |code| {
-                        code.routine.post(task);
-                        code.pause(Some(end));
-                    },
-                );
+        let name = match (send.name, &send.event) {
+            (Some(name), _) => name,
+            (None, Attribute::Computed(event)) => {
+                self.routine.evaluate(Some(event.handle.expression));
+                self.routine.stringify();
+                return self.order_with_value(Chore::RaiseNamed, false);
             }
-            (None, Some(port)) if send.is_to_parent() => self.send_out(port, content, task),
-            _ => self.post(task, content),
+            (None, Attribute::Literal(event)) => Name::new(event),
+        };
+        let (id, is_late) = (send.id.as_deref().map(Text::lasting), send.delay.is_some());
+        let chore = Chore::Send(Dispatch { name, id, is_internal: is_internal(send), is_late });
+        match &send.delay {
+            Some(Delay::Computed(delay)) => self.routine.evaluate(Some(delay.handle.expression)),
+            Some(Delay::Fixed(seconds)) => self.routine.number(*seconds),
+            None => {
+                self.payload(&send.payload);
+                return if send.is_to_parent() { self.routine.send(name) } else { self.order_with_value(chore, false) };
+            }
         }
+        self.unless(
+            |code, unusual| {
+                code.routine.hold_delay(unusual);
+                code.payload(&send.payload);
+                code.order_with_value(chore, true);
+            },
+            |code| match send.delay {
+                Some(Delay::Computed(_)) => code.perform_with_value(Task::Finish(Arc::clone(action)), Some(end)),
+                _ => code.perform(Task::Operation(Operation::Act(Arc::clone(action), 0)), Some(end)),
+            },
+        );
+    }
+
+    /// Makes the value the data of a `<send>`.
+    fn payload(&mut self, payload: &Payload) {
+        let Some(keys) = payload.keys.as_ref().filter(|_| payload.content.is_none()) else {
+            return self.routine.evaluate(expression(payload.content.as_ref()));
+        };
+        for (_, field) in &payload.fields {
+            self.routine.evaluate(Some(field.handle.expression));
+            self.routine.hold_field();
+        }
+        self.routine.record(keys);
     }
 
     /// Writes what `attempt` does, and what `otherwise` does where that goes to the label that it is given.
@@ -182,45 +221,32 @@ impl Code {
         self.routine.place(done);
     }
 
-    /// Stops for the tasks so far to be done. If the last raises an error, the code goes on at `aborted`.
-    fn pause(&mut self, aborted: Option<Label>) {
+    /// Stops for a task. If that raises an error, the code goes on at `aborted`.
+    pub(super) fn perform(&mut self, task: Task, aborted: Option<Label>) {
         let next = self.routine.label();
-        self.stop(Then::Resume(next, aborted.unwrap_or(next)));
+        self.stop(Then::Perform(Rc::new(task), next, aborted.unwrap_or(next)));
         self.routine.place(next);
     }
 
-    /// Has a task done before anything else happens.
-    fn perform(&mut self, task: Task, aborted: Option<Label>) {
-        self.routine.evaluate(None);
-        self.perform_with_value(task, aborted);
-    }
-
     fn perform_with_value(&mut self, task: Task, aborted: Option<Label>) {
-        let task = self.task(task);
-        self.routine.post(task);
-        self.pause(aborted);
+        self.routine.hand_over();
+        self.perform(task, aborted);
     }
 
-    /// Posts a task with the value of an expression, if any.
-    pub(super) fn post(&mut self, task: Task, value: Option<Expression>) {
-        self.routine.evaluate(value);
-        self.post_value(task);
-    }
-
-    fn post_value(&mut self, task: Task) {
-        let task = self.task(task);
-        self.post_by(|routine| routine.post(task));
-    }
-
-    fn post_delay(&mut self, task: u32, unusual: Label) {
-        self.post_by(|routine| routine.post_delay(task, unusual));
-    }
-
-    /// Records come in the order of what they record, so in a run that is watched no task waits.
-    fn post_by(&mut self, post: impl FnOnce(&mut Routine)) {
-        post(&mut self.routine);
-        if self.role.is_watched {
-            self.pause(None);
+    /// Has a chore done or, in a run that is watched, the task that also records it.
+    fn order(&mut self, chore: Chore, task: Task) {
+        match self.chore(chore) {
+            _ if self.role.is_watched => self.perform(task, None),
+            chore => self.routine.chore(chore),
         }
     }
+
+    fn order_with_value(&mut self, chore: Chore, is_late: bool) {
+        let chore = self.chore(chore);
+        self.routine.chore_with(chore, is_late);
+    }
+}
+
+fn is_internal(send: &SendAction) -> bool {
+    send.target.as_ref().and_then(Attribute::literal) == Some("#_internal")
 }

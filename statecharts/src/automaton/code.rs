@@ -1,8 +1,9 @@
-//! A chart's routine, and what the numbers mean that it posts and stops with.
+//! A chart's routine, and what the numbers of its chores and stops mean.
 
 use std::rc::Rc;
 use std::sync::Arc;
 
+use evtick_runtime::{Name, Text};
 use evtick_script::{Label, Routine};
 use rustc_hash::FxHashMap;
 
@@ -20,12 +21,35 @@ const MOST_WORDS: usize = 1 << 23;
 /// States or transitions, in document order.
 type Numbers = Rc<[usize]>;
 
-/// What a routine leaves to a turn.
+/// What is done for a routine while it runs. It runs no code, cannot fail, and makes no record.
+pub(crate) enum Chore {
+    Sleep,
+    /// The timer of this `ev:after` transition.
+    StartTimer(usize),
+    StopTimer(usize),
+    ReviewDeferred,
+    Raise(Name),
+    /// Raises the event that the value names.
+    RaiseNamed,
+    /// Sends an event to the chart itself.
+    Send(Dispatch),
+    /// Cancels the sends with this id, or else with the one that the value gives.
+    Cancel(Option<Text>),
+}
+
+pub(crate) struct Dispatch {
+    pub(crate) name: Name,
+    pub(crate) id: Option<Text>,
+    pub(crate) is_internal: bool,
+    pub(crate) is_late: bool,
+}
+
+/// What a routine stops for, and leaves to a turn.
 pub(crate) enum Task {
     Operation(Operation),
     /// An action whose one expression the routine has evaluated.
     Finish(Arc<Action>),
-    /// Note a step for coverage and microsteps.
+    /// Note a step in the record of its microstep.
     Note(Rc<Step>),
     /// Change the configuration, where the code serves several.
     Move(Rc<Step>),
@@ -37,6 +61,8 @@ pub(crate) struct Exit {
     /// The configuration by then, if the code is for just one.
     pub(crate) configuration: Option<Rc<Configuration>>,
     pub(crate) then: Then,
+    /// The same configuration, if no more is to be done in it for a message or a timer.
+    pub(crate) rest: Option<Rc<Configuration>>,
 }
 
 #[derive(Clone)]
@@ -51,8 +77,8 @@ pub(crate) enum Then {
     Explore(Class, usize),
     /// These transitions go through a history, so their step has to be planned each time.
     Plan(Rc<[usize]>, Class),
-    /// Go on at the first label or, if the latest task has raised an error, at the second.
-    Resume(Label, Label),
+    /// Do the task, and go on at the first label or, if it has raised an error, at the second.
+    Perform(Rc<Task>, Label, Label),
     /// The limit on microsteps is reached.
     Endless,
     /// What is thrown here stops the run.
@@ -71,7 +97,7 @@ pub(crate) struct Code {
     pub(super) scopes: Option<Scopes>,
     pub(crate) routine: Routine,
     pub(crate) exits: Vec<Exit>,
-    pub(crate) tasks: Vec<Rc<Task>>,
+    pub(crate) chores: Vec<Chore>,
     /// The configuration at the instruction being written, if the code is for just one.
     pub(super) present: Option<Rc<Configuration>>,
     pub(super) nodes: Vec<Node>,
@@ -95,7 +121,7 @@ impl Code {
             scopes: Scopes::of(chart),
             routine: Routine::new(&chart.program),
             exits: Vec::new(),
-            tasks: Vec::new(),
+            chores: Vec::new(),
             present: None,
             nodes: Vec::new(),
             trees: FxHashMap::default(),
@@ -107,25 +133,34 @@ impl Code {
         }
     }
 
-    fn exit(&mut self, then: Then) -> u32 {
-        self.exits.push(Exit { configuration: self.present.clone(), then });
+    fn exit(&mut self, then: Then, rest: Option<Rc<Configuration>>) -> u32 {
+        self.exits.push(Exit { configuration: self.present.clone(), then, rest });
         self.exits.len() as u32 - 1
     }
 
     pub(super) fn stop(&mut self, then: Then) {
-        let exit = self.exit(then);
+        let rests = |present: &Rc<Configuration>| match then {
+            _ if self.needs_events => false,
+            Then::Stay => !present.has_eventless,
+            _ => matches!(then, Then::Rest),
+        };
+        let rest = self.present.clone().filter(rests);
+        if rest.is_some() {
+            self.routine.clear_event();
+        }
+        let exit = self.exit(then, rest);
         self.routine.stop(exit);
     }
 
     /// Says what follows if the next instructions throw.
     pub(super) fn on_error(&mut self, then: Then) {
-        let exit = self.exit(then);
+        let exit = self.exit(then, None);
         self.routine.blame(exit);
     }
 
-    pub(super) fn task(&mut self, task: Task) -> u32 {
-        self.tasks.push(Rc::new(task));
-        self.tasks.len() as u32 - 1
+    pub(super) fn chore(&mut self, chore: Chore) -> u32 {
+        self.chores.push(chore);
+        self.chores.len() as u32 - 1
     }
 
     pub(super) fn intern(&mut self, active: Rc<[usize]>) -> Rc<Configuration> {

@@ -12,7 +12,7 @@ use crate::{Chart, StateKind};
 
 pub(crate) struct Configuration {
     /// Recent reactions, each at the place that its class gives.
-    reactions: [Cell<Option<Reaction>>; 8],
+    reactions: [Cell<Reaction>; 8],
     /// The class of the event that ends the sleep.
     pub(crate) waking: Class,
     pub(crate) has_eventless: bool,
@@ -27,14 +27,26 @@ pub(crate) struct Configuration {
 
 /// What events of one class do in a configuration.
 #[derive(Clone, Copy)]
+#[repr(align(16))]
 pub(crate) struct Reaction {
-    pub(super) class: Class,
+    pub(crate) class: Class,
     /// Where its code starts.
     pub(crate) start: Label,
     pub(crate) handling: Handling,
     /// Whether any transition waits for the class, and whether a state defers it.
     pub(crate) is_awaited: bool,
     pub(crate) is_deferred: bool,
+}
+
+impl Reaction {
+    /// That of no class.
+    const UNKNOWN: Reaction = Reaction {
+        class: Class(u32::MAX),
+        start: Label::START,
+        handling: Handling::Ignore,
+        is_awaited: false,
+        is_deferred: false,
+    };
 }
 
 /// What a message or the end of the sleep needs, beside running the reaction's code.
@@ -45,6 +57,8 @@ pub(crate) enum Handling {
     Nothing,
     /// Its value, as `_event.data`.
     Data,
+    /// Only to be deferred, without the code.
+    Defer,
     /// To be made an event, which can be deferred, forwarded, explained or read whole.
     Event,
 }
@@ -55,7 +69,7 @@ impl Configuration {
             active.iter().filter(|_| chart.has_lone_timer).flat_map(|&state| &chart.states[state].transitions);
         let timed = transitions.copied().find(|&number| chart.transitions[number].after.is_some());
         Rc::new(Configuration {
-            reactions: Default::default(),
+            reactions: [const { Cell::new(Reaction::UNKNOWN) }; 8],
             waking: timed.map_or(Class::TICK, |number| chart.transitions[number].triggers[0]),
             has_eventless: chart.awaits(Class::NONE) && candidates(chart, &active, Class::NONE).next().is_some(),
             end: active.get(1).copied().filter(|&top| chart.states[top].kind == StateKind::Final),
@@ -96,14 +110,14 @@ impl Configuration {
 
     #[inline(always)]
     pub(super) fn known_reaction(&self, class: Class) -> Option<Reaction> {
-        self.reactions[class.0 as usize % 8].get().filter(|reaction| reaction.class == class)
+        Some(self.reactions[class.0 as usize % 8].get()).filter(|reaction| reaction.class == class)
     }
 
     pub(super) fn remember(&self, reaction: Reaction) {
-        self.reactions[reaction.class.0 as usize % 8].set(Some(reaction));
+        self.reactions[reaction.class.0 as usize % 8].set(reaction);
     }
 
     pub(super) fn forget(&self) {
-        self.reactions.iter().for_each(|reaction| reaction.set(None));
+        self.reactions.iter().for_each(|reaction| reaction.set(Reaction::UNKNOWN));
     }
 }

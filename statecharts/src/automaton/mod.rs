@@ -9,7 +9,7 @@ mod configuration;
 mod scopes;
 mod trees;
 
-pub(crate) use code::{Exit, Task, Then};
+pub(crate) use code::{Chore, Dispatch, Exit, Task, Then};
 pub(crate) use configuration::{Configuration, Handling, Reaction};
 
 use std::cell::{Ref, RefCell, RefMut};
@@ -24,16 +24,23 @@ use crate::{Assumption, Chart};
 use code::Code;
 
 /// What the code of a chart depends on, beside the chart.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Role {
     pub(crate) is_invoked: bool,
-    /// Whether coverage, explanations or microsteps are recorded, which then have instructions of their own.
+    /// Whether coverage is recorded, which then has instructions of its own.
+    pub(crate) is_covered: bool,
+    /// The same for explanations or microsteps.
     pub(crate) is_watched: bool,
 }
 
 impl Role {
+    /// That of the outermost chart in a run that makes these records.
     pub(crate) fn of_root(recording: &Recording) -> Role {
-        Role { is_invoked: false, is_watched: recording.coverage || recording.explanations || recording.steps }
+        Role {
+            is_invoked: false,
+            is_covered: recording.coverage,
+            is_watched: recording.explanations || recording.steps,
+        }
     }
 }
 

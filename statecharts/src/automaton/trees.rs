@@ -73,6 +73,7 @@ impl Code {
         let is_idle = !(reaction.is_awaited || configuration.has_eventless || self.needs_events);
         reaction.handling = match reaction.handling {
             _ if configuration.end.is_some() => Handling::Ignore,
+            _ if reaction.is_deferred && is_idle => Handling::Defer,
             _ if reaction.is_deferred => Handling::Event,
             _ if is_idle => Handling::Ignore,
             handling => handling,
@@ -209,10 +210,14 @@ impl Code {
         self.routine.place(start);
         self.on_error(Then::Fail);
         if self.scopes.is_some() && !(step.exited.is_empty() && step.entered.is_empty()) {
-            self.post(Task::Move(Rc::clone(&step)), None);
+            self.perform(Task::Move(Rc::clone(&step)), None);
+        }
+        if self.role.is_covered && !self.role.is_invoked {
+            step.transitions.iter().for_each(|&transition| self.routine.fired(transition as u32));
+            step.entered.iter().for_each(|&state| self.routine.entered(self.chart.states[state].id));
         }
         if self.role.is_watched {
-            self.post(Task::Note(step), None);
+            self.perform(Task::Note(step), None);
         }
         self.operations(&operations);
         if class == Class::NONE {

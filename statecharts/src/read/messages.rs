@@ -160,7 +160,7 @@ impl Reader<'_> {
         }
         let distinct: rustc_hash::FxHashSet<&Text> = payload.fields.iter().map(|field| &field.0).collect();
         let are_distinct = !distinct.is_empty() && distinct.len() == payload.fields.len();
-        payload.keys = are_distinct.then(|| Keys::new(payload.fields.iter().map(|field| field.0.clone())));
+        payload.keys = are_distinct.then(|| Keys::new(payload.fields.iter().map(|field| Text::lasting(&field.0))));
         payload
     }
 

@@ -15,14 +15,14 @@ use crate::{Action, ActionKind, Code, Join};
 type GoesOn = Result<bool>;
 
 impl Turn<'_, '_, '_> {
-    /// `data` is the value that was posted with it.
+    /// `data` is the value that was handed over with it.
     #[inline]
     pub(super) fn operate(&mut self, operation: &Operation, data: Data) -> GoesOn {
         match *operation {
             Operation::Act(ref action, _) => return self.act(action, None),
             Operation::StartTimer(transition) => self.start_timer(transition, Some(data))?,
             Operation::StopTimer(transition) => self.stop_timer(transition),
-            Operation::ReviewDeferred => self.review_deferred(),
+            Operation::ReviewDeferred => self.session.extras.iter_mut().for_each(|extras| _ = extras.deferred.review()),
             _ => self.operate_otherwise(operation)?,
         }
         Ok(true)

@@ -23,15 +23,6 @@ pub(super) struct Deferred {
 }
 
 impl Deferred {
-    #[inline]
-    pub(super) fn keep(&mut self, class: Class, event: Event) {
-        let Deferred { queues, kept_so_far, .. } = self;
-        let number = queues.iter().position(|queue| queue.0 == class).unwrap_or(queues.len());
-        queues.extend((number == queues.len()).then(|| (class, VecDeque::new())));
-        queues[number].1.push_back((*kept_so_far, event));
-        *kept_so_far += 1;
-    }
-
     /// The oldest first.
     pub(super) fn by_age(&self) -> Vec<&Event> {
         let mut all: Vec<_> = self.queues.iter().flat_map(|queue| &queue.1).collect();
@@ -40,14 +31,36 @@ impl Deferred {
     }
 
     /// The queue and the position of the oldest event that is yet to be offered, and whose class is wanted.
-    #[inline]
+    #[inline(always)]
     fn oldest(&self, is_wanted: impl Fn(Class) -> bool) -> Option<(usize, usize)> {
-        let from = self.next_to_offer?;
-        let oldest_of = |(number, (class, queue)): (usize, &(Class, Queue))| {
-            let position = if queue.front()?.0 >= from { 0 } else { queue.partition_point(|kept| kept.0 < from) };
-            Some((queue.get(position)?.0, number, position)).filter(|_| is_wanted(*class))
-        };
-        self.queues.iter().enumerate().filter_map(oldest_of).min().map(|(_, number, position)| (number, position))
+        let (from, mut oldest) = (self.next_to_offer?, (u64::MAX, None));
+        for (number, (class, queue)) in self.queues.iter().enumerate() {
+            if queue.is_empty() || !is_wanted(*class) {
+                continue;
+            }
+            let position = if queue[0].0 >= from { 0 } else { queue.partition_point(|kept| kept.0 < from) };
+            if let Some(&(age, _)) = queue.get(position).filter(|kept| kept.0 < oldest.0) {
+                oldest = (age, Some((number, position)));
+            }
+        }
+        oldest.1
+    }
+
+    #[inline(always)]
+    pub(super) fn keep(&mut self, class: Class, event: Event) {
+        let age = self.kept_so_far;
+        self.kept_so_far += 1;
+        match self.queues.iter_mut().find(|queue| queue.0 == class) {
+            Some((_, queue)) => queue.push_back((age, event)),
+            None => self.queues.push((class, [(age, event)].into())),
+        }
+    }
+
+    /// Has every event offered again, and says whether there is any.
+    #[inline]
+    pub(super) fn review(&mut self) -> bool {
+        self.next_to_offer = self.queues.iter().any(|queue| !queue.1.is_empty()).then_some(0);
+        self.next_to_offer.is_some()
     }
 }
 
@@ -66,12 +79,8 @@ impl Turn<'_, '_, '_> {
         self.session.extras().deferred.keep(class, event);
     }
 
-    pub(super) fn review_deferred(&mut self) {
-        self.session.extras.iter_mut().for_each(|extras| extras.deferred.next_to_offer = Some(0));
-    }
-
     /// Offers the oldest event that is no longer deferred, or that a transition may now take, if there is one.
-    #[inline]
+    #[inline(always)]
     pub(super) fn offer_deferred(&mut self) -> Result<Option<Outcome>> {
         let (configuration, Some(extras)) = (&self.session.configuration, &mut self.session.extras) else {
             return Ok(None);
@@ -81,12 +90,14 @@ impl Turn<'_, '_, '_> {
             reaction.is_awaited || !reaction.is_deferred
         };
         let deferred = &mut extras.deferred;
-        let oldest = deferred.oldest(is_wanted).and_then(|(number, position)| {
-            let (class, queue) = &mut deferred.queues[number];
-            Some((number, position, *class, if position == 0 { queue.pop_front()? } else { queue.remove(position)? }))
-        });
-        deferred.next_to_offer = oldest.as_ref().map(|(.., (age, _))| age + 1);
-        let Some((number, position, class, (age, event))) = oldest else { return Ok(None) };
+        let Some((number, position)) = deferred.oldest(is_wanted) else {
+            deferred.next_to_offer = None;
+            return Ok(None);
+        };
+        let (class, queue) = (deferred.queues[number].0, &mut deferred.queues[number].1);
+        let (age, event) =
+            if position == 0 { queue.pop_front() } else { queue.remove(position) }.expect("it was found");
+        deferred.next_to_offer = Some(age + 1);
         self.bind(&event);
         self.open_step_for(&event);
         let outcome = self.react(class)?;

@@ -42,6 +42,7 @@ pub(super) struct Event {
 }
 
 impl Event {
+    #[inline]
     pub(super) fn new(name: EventName, kind: Kind, data: Data) -> Event {
         Event {
             name,
@@ -82,7 +83,7 @@ impl Event {
         )
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn class_in(&self, chart: &Chart) -> Class {
         match &self.name {
             EventName::Fixed(name) => chart.classes.of_name(*name),

@@ -1,20 +1,20 @@
 //! The DEVS side of a chart: bags become events, timers become the time advance, and output waits for an expiry.
 
-use std::rc::Rc;
 use std::sync::Arc;
 
 use evtick_runtime::{
     Advance, Atomic, Bag, Context, Expiry, Message, Model, Name, Result, StateReader, StateWriter, States, Time, Value,
     Variables, name,
 };
-use evtick_script::{Data, Progress};
+use evtick_script::{Data, Label, Progress};
 
+use super::chores::Clerk;
 use super::event::Event;
 use super::react::Stop;
 use super::session::{Session, SessionId, Shared};
 use super::timers::{Tag, Timer};
 use super::turn::{Occasion, Turn};
-use crate::automaton::{Automaton, Exit, Handling, Role, Then};
+use crate::automaton::{Automaton, Handling, Reaction, Role};
 use crate::events::Class;
 use crate::{Assumption, Chart, Confluence, Delivery};
 
@@ -33,7 +33,7 @@ type Input<'b> = Option<(&'b mut Bag, usize)>;
 
 impl Instance {
     pub(crate) fn new(chart: &Arc<Chart>, arguments: &Arguments) -> Instance {
-        let root = Session::new(Automaton::of(chart, Role { is_invoked: false, is_watched: false }));
+        let root = Session::new(Automaton::of(chart, Role::default()));
         Instance { root, shared: Shared { sleep: Time::NEVER, extras: None }, arguments: Some(Arc::clone(arguments)) }
     }
 
@@ -42,33 +42,54 @@ impl Instance {
         &self.root.automaton.chart
     }
 
-    /// Handles an input of `class`. Most need only their code, and no turn.
     #[inline(always)]
-    fn receive(&mut self, class: Class, mut input: Input, context: &mut Context) -> Result<()> {
-        let (automaton, state) = (&*self.root.automaton, &mut self.root.state);
-        let reaction = automaton.reaction(&state.configuration, class);
-        match (reaction.handling, &mut input) {
-            (Handling::Nothing, _) => {}
-            (Handling::Ignore, _) => return Ok(()),
-            (Handling::Data, Some((bag, position))) => state.machine.set_event_data(bag.take_value(*position).into()),
-            (Handling::Data, None) if state.configuration.timed.is_some() => {
-                state.machine.set_event_data(Data::Undefined)
-            }
-            (Handling::Data | Handling::Event, _) => return self.receive_event(input, context),
+    fn reaction(&self, class: Class) -> Reaction {
+        self.root.automaton.reaction(&self.root.state.configuration, class)
+    }
+
+    /// Handles a message of `class`. Most need only their code, and no turn.
+    #[inline(always)]
+    fn receive(&mut self, class: Class, bag: &mut Bag, position: usize, context: &mut Context) -> Result<()> {
+        let reaction = self.reaction(class);
+        if reaction.handling == Handling::Data {
+            self.root.state.machine.take_event_data(bag.value_mut(position));
+        } else if reaction.handling != Handling::Nothing {
+            return self.receive_otherwise(reaction, bag, position, context);
         }
-        let (code, mut progress) = (automaton.code(), Progress { deadline: self.shared.sleep, ..Progress::default() });
-        let bag = input.as_ref().map_or(&[][..], |(bag, _)| bag);
-        let stop = state.machine.follow(&code.routine, reaction.start, bag, &mut progress, context);
+        self.react(reaction.start, Some(bag), context)
+    }
+
+    #[inline(always)]
+    fn receive_otherwise(&mut self, reaction: Reaction, bag: &mut Bag, at: usize, context: &mut Context) -> Result<()> {
+        match reaction.handling {
+            Handling::Ignore => {}
+            Handling::Defer if !self.chart().looks_at_bag => self.defer(reaction.class, bag, at),
+            _ => return self.receive_event(Some((bag, at)), context),
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn defer(&mut self, class: Class, bag: &mut Bag, position: usize) {
+        self.root.state.extras().deferred.keep(class, Event::external(bag[position].port, bag.take_value(position)));
+    }
+
+    /// Runs the code for a message or, without a bag, for a timer.
+    #[inline(always)]
+    fn react(&mut self, start: Label, bag: Option<&mut Bag>, context: &mut Context) -> Result<()> {
+        let (code, state) = (self.root.automaton.code(), &mut self.root.state);
+        let mut progress = Progress { deadline: self.shared.sleep, ..Progress::default() };
+        let (messages, extras, shared) = (bag.as_ref().map_or(&[][..], |bag| bag), &mut state.extras, &mut self.shared);
+        let mut clerk = Clerk { chores: &code.chores, bag: messages, extras, shared, has_left_events: false };
+        let stop = state.machine.follow(&code.routine, start, &mut clerk, &mut progress, context);
+        let has_left_events = clerk.has_left_events;
         self.shared.sleep = progress.deadline;
         let stop = match stop {
             Ok(exit)
-                if let Exit { configuration: Some(next), then: Then::Rest } = &code.exits[exit as usize]
-                    && !code.routine.has_posted() =>
+                if let Some(rest) = &code.exits[exit as usize].rest
+                    && !has_left_events =>
             {
-                state.configuration = Rc::clone(next);
-                if reaction.handling == Handling::Data {
-                    state.machine.clear_event();
-                }
+                state.move_to(rest);
                 return Ok(());
             }
             // Taken apart, it needs no call to drop it above.
@@ -76,13 +97,19 @@ impl Instance {
             Err(failure) => Err(failure),
         };
         drop(code);
-        self.finish_in_turn(stop, progress, input, context)
+        self.finish_in_turn(stop, progress, bag, context)
     }
 
     #[inline(never)]
-    fn finish_in_turn(&mut self, stop: Stop, progress: Progress, input: Input, context: &mut Context) -> Result<()> {
-        let is_expiry = input.is_none();
-        let occasion = &mut Occasion::new(context, input.map(|(bag, _)| bag), is_expiry);
+    fn finish_in_turn(
+        &mut self,
+        stop: Stop,
+        progress: Progress,
+        bag: Option<&mut Bag>,
+        context: &mut Context,
+    ) -> Result<()> {
+        let is_expiry = bag.is_none();
+        let occasion = &mut Occasion::new(context, bag, is_expiry);
         occasion.progress = progress;
         let turn = &mut Turn::new(&mut self.root, &mut self.shared, occasion);
         turn.go_on(stop).and_then(|outcome| turn.finish_event(outcome))
@@ -115,13 +142,13 @@ impl Instance {
         let mut position = 0;
         while let Some(port) = bag.get(position).map(|message| message.port) {
             let class = self.chart().classes.of_name(port);
-            if self.root.automaton.reaction(&self.root.state.configuration, class).handling == Handling::Ignore {
+            if self.reaction(class).handling == Handling::Ignore {
                 // A large bag is mostly one port's messages.
                 let is_run = |run: &&[Message; 4]| run.iter().all(|message| message.port == port);
                 position += (4 * bag[position..].as_chunks().0.iter().take_while(is_run).count()).max(1);
                 position += bag[position..].iter().take_while(|message| message.port == port).count();
             } else {
-                self.receive(class, Some((bag, position)), context)?;
+                self.receive(class, bag, position, context)?;
                 position += 1;
             }
         }
@@ -170,48 +197,86 @@ impl Instance {
         }
     }
 
+    /// The end of the sleep, where that is the only timer.
     #[inline(always)]
     fn wake(&mut self, context: &mut Context) -> Result<()> {
-        self.receive(self.root.state.configuration.waking, None, context)?;
-        self.settle(None, true, context)
+        self.shared.sleep = Time::NEVER;
+        let reaction = self.reaction(self.root.state.configuration.waking);
+        match reaction.handling {
+            Handling::Nothing => {}
+            Handling::Data if self.root.state.configuration.timed.is_some() => {
+                self.root.state.machine.set_event_data(Data::Undefined)
+            }
+            Handling::Ignore => return Ok(()),
+            Handling::Data | Handling::Defer | Handling::Event => return self.receive_event(None, context),
+        }
+        self.react(reaction.start, None, context)
     }
 
     /// An expiry that may be for held output, or for one of several timers.
     #[inline(never)]
     fn expire_among_extras(&mut self, context: &mut Context) -> Result<Expiry> {
         let (now, confluence) = (context.time(), self.chart().confluence);
-        let held = &mut self.shared.extras().held;
+        let (held, sent) = (&mut self.shared.extras().held, context.outputs().messages());
         let mut has_acted = !held.is_empty();
-        context.outputs().messages().append(held);
-        if has_acted && (confluence == Confluence::ExternalDrain || self.earliest_timer() > now) {
-            return self.settle(None, true, context).map(|()| Expiry::Transitioned);
+        if has_acted {
+            // Mostly it is one message, which is quicker to move than a stretch of them.
+            if held.len() == 1 {
+                sent.extend(held.pop())
+            } else {
+                sent.append(held)
+            }
+            if confluence == Confluence::ExternalDrain || self.earliest_timer() > now {
+                return self.settle(None, true, context).map(|()| Expiry::Transitioned);
+            }
         }
         if self.root.automaton.sleeps_alone {
-            self.shared.sleep = Time::NEVER;
-            return self.wake(context).map(|()| Expiry::Transitioned);
+            return self.wake(context).and_then(|()| self.settle(None, true, context)).map(|()| Expiry::Transitioned);
         }
         let bound = self.shared.timers().bound(now, confluence == Confluence::ExternalFirst);
         while let Some(timer) = self.shared.timers().take_before(bound) {
             has_acted = true;
             self.fire(timer, context)?;
+            self.settle(None, true, context)?;
         }
         self.settle(None, true, context)?;
         Ok(if has_acted { Expiry::Transitioned } else { Expiry::Waits })
     }
 
-    #[inline]
-    fn fire(&mut self, timer: Timer, context: &mut Context) -> Result<()> {
+    /// Most timers bring the outermost chart an event that needs only its code, as most messages do.
+    #[inline(always)]
+    fn fire(&mut self, mut timer: Timer, context: &mut Context) -> Result<()> {
+        let class = match (&timer.letter, &timer.tag) {
+            _ if timer.session != 0 => None,
+            (Some(letter), _) if letter.is_for_root() => Some(letter.event.class_in(self.chart())),
+            (None, Some(Tag::After(transition))) => Some(self.chart().transitions[*transition].triggers[0]),
+            _ => None,
+        };
+        let reaction = match class.map(|class| self.reaction(class)) {
+            Some(reaction) if reaction.handling == Handling::Nothing => reaction,
+            Some(reaction) if reaction.handling == Handling::Data => {
+                let data = timer.letter.as_mut().map(|letter| std::mem::take(&mut letter.event.data));
+                self.root.state.machine.set_event_data(data.unwrap_or_default());
+                reaction
+            }
+            _ => return self.fire_in_turn(timer, context),
+        };
+        drop(timer);
+        self.react(reaction.start, None, context)
+    }
+
+    #[inline(never)]
+    fn fire_in_turn(&mut self, timer: Timer, context: &mut Context) -> Result<()> {
         self.with_session(timer.session, &mut Occasion::new(context, None, true), |turn| {
             match (timer.letter, timer.tag) {
                 (Some(letter), _) => turn.dispatch_late(*letter),
                 (None, Some(Tag::After(transition))) => turn.receive(Event::after(transition)),
                 (None, _) => turn.receive(Event::waking(turn.session.configuration.timed, turn.occasion.context)),
             }
-        })?;
-        self.settle(None, true, context)
+        })
     }
 
-    #[inline]
+    #[inline(always)]
     fn earliest_timer(&self) -> Time {
         self.shared.sleep.min(self.shared.extras.as_ref().map_or(Time::NEVER, |extras| extras.timers.earliest()))
     }
@@ -220,7 +285,7 @@ impl Instance {
 impl Atomic for Instance {
     fn start(&mut self, context: &mut Context) -> Result<()> {
         let (arguments, role) = (self.arguments.take().unwrap_or_default(), Role::of_root(context.recording()));
-        if role.is_watched {
+        if role != self.root.automaton.role {
             self.root.automaton = Automaton::of(&self.root.automaton.chart, role);
         }
         Turn::new(&mut self.root, &mut self.shared, &mut Occasion::new(context, None, false)).start(&arguments)?;
@@ -242,15 +307,15 @@ impl Atomic for Instance {
         if self.shared.extras.is_some() {
             return self.expire_among_extras(context);
         }
-        self.shared.sleep = Time::NEVER;
-        self.wake(context).map(|()| Expiry::Transitioned)
+        self.wake(context)?;
+        self.settle(None, true, context).map(|()| Expiry::Transitioned)
     }
 
     #[inline(always)]
     fn external(&mut self, bag: &mut Bag, context: &mut Context) -> Result<()> {
         match (&bag[..], self.chart()) {
             ([message], chart) if chart.delivery == Delivery::Each => {
-                self.receive(chart.classes.of_name(message.port), Some((bag, 0)), context)?;
+                self.receive(chart.classes.of_name(message.port), bag, 0, context)?;
             }
             _ => self.receive_several(bag, context)?,
         }

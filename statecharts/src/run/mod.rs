@@ -4,6 +4,7 @@
 //! timers. A [`Turn`](turn::Turn) is one session at work during one DEVS transition.
 
 mod actions;
+mod chores;
 mod defer;
 mod event;
 mod explain;

@@ -3,10 +3,11 @@
 use std::rc::Rc;
 
 use evtick_runtime::Result;
-use evtick_script::{Failure, Label, Posted, Progress};
+use evtick_script::{Failure, Label};
 
+use super::chores::Clerk;
 use super::turn::Turn;
-use crate::algorithm::{Step, select_transitions};
+use crate::algorithm::select_transitions;
 use crate::automaton::{Exit, Task, Then};
 use crate::events::Class;
 use crate::{ActionKind, Block};
@@ -27,7 +28,7 @@ pub(super) enum Outcome {
 
 impl Turn<'_, '_, '_> {
     /// Takes the transitions that an event of `class` enables, and perhaps the eventless ones that follow.
-    #[inline]
+    #[inline(always)]
     pub(super) fn react(&mut self, class: Class) -> Result<Outcome> {
         self.forget_failed_guards(class);
         let reaction = self.automaton.reaction(&self.session.configuration, class);
@@ -42,66 +43,64 @@ impl Turn<'_, '_, '_> {
         self.follow(start).map(drop)
     }
 
+    #[inline(always)]
     pub(super) fn follow(&mut self, start: Label) -> Result<Outcome> {
         let stop = self.run(start);
         self.go_on(stop)
     }
 
-    #[inline]
+    #[inline(never)]
     fn run(&mut self, start: Label) -> Stop {
-        let (occasion, code) = (&mut *self.occasion, self.automaton.code());
-        let mut progress = Progress { deadline: self.shared.sleep, ..occasion.progress };
-        let bag = occasion.bag.as_ref().map_or(&[][..], |bag| bag);
-        let stop = self.session.machine.follow(&code.routine, start, bag, &mut progress, occasion.context);
-        (self.shared.sleep, occasion.progress) = (progress.deadline, progress);
+        let (occasion, code, session) = (&mut *self.occasion, self.automaton.code(), &mut *self.session);
+        let (bag, extras) = (occasion.bag.as_ref().map_or(&[][..], |bag| bag), &mut session.extras);
+        occasion.progress.deadline = self.shared.sleep;
+        let clerk = &mut Clerk { chores: &code.chores, bag, extras, shared: self.shared, has_left_events: false };
+        let stop = session.machine.follow(&code.routine, start, clerk, &mut occasion.progress, occasion.context);
+        self.shared.sleep = occasion.progress.deadline;
         stop
     }
 
     /// Goes on from where the code has stopped, until it has nothing more to do.
+    #[inline(always)]
     pub(super) fn go_on(&mut self, stop: Stop) -> Result<Outcome> {
-        // A step that stops the run is the one that a reader most wants to see.
-        self.go_on_from(stop).inspect_err(|_| self.close_step())
-    }
-
-    #[inline]
-    fn go_on_from(&mut self, mut stop: Stop) -> Result<Outcome> {
-        loop {
-            let (Ok(number) | Err(Failure(_, number))) = stop;
-            let code = self.automaton.code();
-            let Exit { configuration, then } = &code.exits[number as usize];
-            configuration.iter().for_each(|configuration| self.session.configuration.clone_from(configuration));
-            let outcome = match then {
-                Then::Rest => Some(Outcome::Rested),
-                Then::Done => Some(Outcome::Moved),
-                Then::Stay => Some(Outcome::Untaken),
-                _ => None,
-            };
-            if let (Some(outcome), Ok(_)) = (outcome, &stop) {
-                let has_tasks = code.routine.has_posted();
-                drop(code);
-                return if has_tasks { self.do_tasks().map(|_| outcome) } else { Ok(outcome) };
-            }
-            let then = then.clone();
-            drop(code);
-            let goes_on = self.do_tasks()?;
-            let next = match (then, stop) {
-                (Then::Resume(next, aborted), Ok(_)) => {
-                    if goes_on {
-                        next
-                    } else {
-                        aborted
-                    }
-                }
-                (then, stop) => self.take_turning(then, stop)?,
-            };
-            stop = self.run(next);
+        match self.arrive(&stop) {
+            Some(outcome) => Ok(outcome),
+            // A step that stops the run is the one that a reader most wants to see.
+            None => self.go_on_from(stop).inspect_err(|_| self.close_step()),
         }
     }
 
-    /// Where to go on after an error, or where the code does not know the way.
+    /// Takes the configuration that the code has stopped in, and gives the outcome if the code is through.
+    #[inline(always)]
+    fn arrive(&mut self, stop: &Stop) -> Option<Outcome> {
+        let (Ok(number) | Err(Failure(_, number))) = stop;
+        let Exit { configuration, then, .. } = &self.automaton.code().exits[*number as usize];
+        configuration.iter().for_each(|configuration| self.session.move_to(configuration));
+        match (then, stop) {
+            (Then::Rest, Ok(_)) => Some(Outcome::Rested),
+            (Then::Done, Ok(_)) => Some(Outcome::Moved),
+            (Then::Stay, Ok(_)) => Some(Outcome::Untaken),
+            _ => None,
+        }
+    }
+
     #[inline(never)]
+    fn go_on_from(&mut self, mut stop: Stop) -> Result<Outcome> {
+        loop {
+            let (Ok(number) | Err(Failure(_, number))) = stop;
+            let then = self.automaton.code().exits[number as usize].then.clone();
+            let next = self.take_turning(then, stop)?;
+            stop = self.run(next);
+            if let Some(outcome) = self.arrive(&stop) {
+                return Ok(outcome);
+            }
+        }
+    }
+
+    /// Where to go on after a task or an error, or where the code does not know the way.
     fn take_turning(&mut self, then: Then, stop: Stop) -> Result<Label> {
         match (then, stop) {
+            (Then::Perform(task, next, aborted), Ok(_)) => Ok(if self.perform(&task)? { next } else { aborted }),
             (Then::Explore(class, node), Ok(_)) => self.explore(class, node),
             (Then::Plan(transitions, class), Ok(_)) => Ok(self.plan(class, &transitions)),
             (Then::GuardThrew(guard, class, next), Err(Failure(error, _))) => {
@@ -118,35 +117,16 @@ impl Turn<'_, '_, '_> {
         }
     }
 
-    /// Does the tasks that are posted, and says whether the last lets its block go on.
-    #[inline(never)]
-    fn do_tasks(&mut self) -> Result<bool> {
-        let mut goes_on = true;
-        loop {
-            let code = self.automaton.code();
-            let Some(Posted { task, data }) = code.routine.next_posted() else { return Ok(goes_on) };
-            let task = Rc::clone(&code.tasks[task as usize]);
-            drop(code);
-            let done = match &*task {
-                Task::Operation(operation) => self.operate(operation, data),
-                Task::Finish(action) => self.act(action, Some(data)),
-                Task::Note(step) => Ok((self.note_taken(step), true).1),
-                Task::Move(step) => {
-                    Ok((self.session.configuration = self.session.configuration.after(step, self.chart), true).1)
-                }
-            };
-            // Other instances share the routine, and so must find nothing posted.
-            goes_on = done.inspect_err(|_| while self.automaton.code().routine.next_posted().is_some() {})?;
+    /// Does a task, and says whether its block goes on.
+    fn perform(&mut self, task: &Task) -> Result<bool> {
+        let data = self.automaton.code().routine.take_handed();
+        match task {
+            Task::Operation(operation) => return self.operate(operation, data),
+            Task::Finish(action) => return self.act(action, Some(data)),
+            Task::Note(step) => self.note_step(step),
+            Task::Move(step) => self.session.configuration = self.session.configuration.after(step, self.chart),
         }
-    }
-
-    #[inline(never)]
-    fn note_taken(&mut self, step: &Step) {
-        if self.session.id() == 0 {
-            step.transitions.iter().for_each(|&transition| self.occasion.context.fired(transition as u32));
-            step.entered.iter().for_each(|&state| self.occasion.context.entered(self.chart.states[state].id));
-        }
-        self.note_step(step);
+        Ok(true)
     }
 
     /// Runs the algorithm for a node that has not been reached before. The guards above it are not evaluated again.

@@ -5,26 +5,10 @@ use evtick_script::{Data, Location, ScriptError};
 
 use super::event::{Event, EventName, Kind};
 use super::session::SessionId;
-use super::timers::{Tag, Timer};
+use super::timers::{Destination, Letter, Tag, Timer};
 use super::turn::Turn;
 use crate::read::{nameless_send, parse_delay, refuse_processor};
 use crate::{Attribute, Code, Delay, Payload, SendAction};
-
-#[derive(Clone, Copy)]
-pub(super) enum Destination {
-    Internal,
-    Session(SessionId),
-    /// The port that is named after the event.
-    Output,
-}
-
-/// A send that waits for its delay.
-pub(super) struct Letter {
-    pub(super) destination: Destination,
-    pub(super) event: Event,
-    /// Of the `<send>`, if its receiver may end meanwhile.
-    pub(super) place: Option<Place>,
-}
 
 /// Why a `<send>` or `<invoke>` was not carried out.
 pub(super) enum Fault {
@@ -176,12 +160,6 @@ impl Turn<'_, '_, '_> {
     pub(super) fn dispatch_late(&mut self, Letter { destination, event, place }: Letter) -> Result<()> {
         match destination {
             Destination::Internal => self.receive(event),
-            // It would be the next to leave the queue.
-            Destination::Session(0)
-                if self.session.id() == 0 && !event.is_output && self.shared.extras().external_queue.is_empty() =>
-            {
-                self.receive(event)
-            }
             Destination::Session(session) if !self.is_running(session) => {
                 let failure = Diagnostic::error(format!("the session that `{}` was sent to has ended", event.name()));
                 let error = Event::error(name!("error.communication"), failure.at(place.as_ref()));

@@ -74,6 +74,14 @@ impl Session {
 }
 
 impl SessionState {
+    #[inline(always)]
+    pub(super) fn move_to(&mut self, configuration: &Rc<Configuration>) {
+        if !Rc::ptr_eq(&self.configuration, configuration) {
+            self.configuration = Rc::clone(configuration);
+        }
+    }
+
+    #[inline(always)]
     pub(super) fn extras(&mut self) -> &mut SessionExtras {
         self.extras.get_or_insert_default()
     }
@@ -112,12 +120,12 @@ pub(super) struct SharedExtras {
 }
 
 impl Shared {
-    #[inline]
+    #[inline(always)]
     pub(super) fn timers(&mut self) -> &mut Timers {
         &mut self.extras().timers
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn extras(&mut self) -> &mut SharedExtras {
         self.extras.get_or_insert_default()
     }

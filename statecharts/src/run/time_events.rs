@@ -30,9 +30,7 @@ impl Turn<'_, '_, '_> {
             self.shared.sleep = at;
             return;
         }
-        let (session, timers) = (self.session.id(), self.shared.timers());
-        timers.cancel(session, &Tag::Sleep);
-        timers.set(at, Timer { session, tag: Some(Tag::Sleep), letter: None });
+        self.shared.timers().set_sleep(self.session.id(), at);
     }
 
     pub(super) fn start_timer(&mut self, transition: usize, known: Option<Data>) -> Result<()> {
@@ -81,8 +79,7 @@ impl Turn<'_, '_, '_> {
         if self.chart.has_lone_timer {
             return self.sleep_until(at);
         }
-        let timer = Timer { session: self.session.id(), tag: Some(Tag::After(transition)), letter: None };
-        self.shared.timers().set(at, timer);
+        self.shared.timers().set(at, Timer::after(self.session.id(), transition));
     }
 
     /// A deadline that is missed by exactly one second looks just like DEVS's way of writing "never".

@@ -2,13 +2,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use evtick_runtime::{Text, Time};
+use evtick_runtime::{Place, Text, Time};
 
-use super::send::Letter;
+use super::event::Event;
 use super::session::SessionId;
 
 /// Up to this many timers are searched one by one.
-const FEW: usize = 48;
+const FEW: usize = 128;
 
 /// What a session can cancel or replace a timer by.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -24,6 +24,37 @@ pub(super) struct Timer {
     pub(super) tag: Option<Tag>,
     /// For a delayed send.
     pub(super) letter: Option<Box<Letter>>,
+}
+
+/// A send that waits for its delay.
+pub(super) struct Letter {
+    pub(super) destination: Destination,
+    pub(super) event: Event,
+    /// Of the `<send>`, if its receiver may end meanwhile.
+    pub(super) place: Option<Place>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Destination {
+    Internal,
+    Session(SessionId),
+    /// The port that is named after the event.
+    Output,
+}
+
+impl Letter {
+    /// Whether it is for the outermost chart, and for no one else.
+    #[inline]
+    pub(super) fn is_for_root(&self) -> bool {
+        matches!(self.destination, Destination::Internal | Destination::Session(0)) && !self.event.is_output
+    }
+}
+
+impl Timer {
+    #[inline]
+    pub(super) fn after(session: SessionId, transition: usize) -> Timer {
+        Timer { session, tag: Some(Tag::After(transition)), letter: None }
+    }
 }
 
 /// When a timer is due, and its number in the order that they were set.
@@ -74,30 +105,53 @@ impl Many {
 }
 
 impl Timers {
-    #[inline]
+    #[inline(always)]
     pub(super) fn set(&mut self, at: Time, timer: Timer) {
         if at == Time::NEVER {
             return;
         }
         let slot = (at, self.set_so_far);
         self.set_so_far += 1;
-        if self.few.len() == FEW {
+        if self.few.len() == self.few.capacity() && !self.make_room() {
             return self.many.get_or_insert_default().set(slot, timer);
         }
+        // It was set last, so of those that are due together it comes first in the list.
+        match self.few.last() {
+            Some((next, _)) if next.0 <= at => {
+                self.few.insert(self.few.partition_point(|it| it.0.0 > at), (slot, timer))
+            }
+            _ => self.few.push((slot, timer)),
+        }
+    }
+
+    #[cold]
+    fn make_room(&mut self) -> bool {
         // Many instances have a timer or two.
-        self.few.reserve_exact(usize::from(self.few.len() < 4));
-        self.few.insert(self.few.partition_point(|other| other.0 > slot), (slot, timer));
+        let more = if self.few.len() < 4 { 1 } else { self.few.len().min(FEW.saturating_sub(self.few.len())) };
+        self.few.reserve_exact(more);
+        more > 0
+    }
+
+    pub(super) fn set_sleep(&mut self, session: SessionId, at: Time) {
+        self.cancel(session, &Tag::Sleep);
+        self.set(at, Timer { session, tag: Some(Tag::Sleep), letter: None });
     }
 
     /// Gives the time at which the last of those timers was due, if there were any.
-    #[inline]
+    #[inline(always)]
     pub(super) fn cancel(&mut self, session: SessionId, tag: &Tag) -> Option<Time> {
+        let is_it = |(_, timer): &(Slot, Timer)| timer.tag.as_ref() == Some(tag) && timer.session == session;
+        (self.many.is_some() || self.few.iter().any(is_it)).then(|| self.remove(session, tag))?
+    }
+
+    #[inline(never)]
+    fn remove(&mut self, session: SessionId, tag: &Tag) -> Option<Time> {
         let mut due = self.many.as_mut().and_then(|many| many.cancel(session, tag));
-        while let Some(found) =
-            self.few.iter().position(|(_, it)| it.tag.as_ref() == Some(tag) && it.session == session)
-        {
-            due = due.max(Some(self.few.remove(found).0.0));
-        }
+        self.few.retain(|(slot, timer)| {
+            let is_it = timer.tag.as_ref() == Some(tag) && timer.session == session;
+            due = due.max(is_it.then_some(slot.0));
+            !is_it
+        });
         due
     }
 
@@ -109,7 +163,7 @@ impl Timers {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn earliest(&self) -> Time {
         let first = self.few.last().map_or(Time::NEVER, |(slot, _)| slot.0);
         self.many.as_ref().and_then(|many| many.first()).map_or(first, |slot| slot.0.min(first))
@@ -121,11 +175,15 @@ impl Timers {
         if must_wait_a_cycle { std::mem::replace(&mut self.waited, present) } else { present }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn take_before(&mut self, bound: Slot) -> Option<Timer> {
         let first = self.few.last().map_or(bound, |(slot, _)| bound.min(*slot));
         match &mut self.many {
-            Some(many) if many.first().is_some_and(|slot| slot < first) => many.take_first(),
+            Some(many) if many.first().is_some_and(|slot| slot < first) => {
+                let timer = many.take_first();
+                self.many.take_if(|many| many.pending.is_empty());
+                timer
+            }
             _ => self.few.pop_if(|_| first < bound).map(|(_, timer)| timer),
         }
     }

@@ -103,7 +103,7 @@ impl<'t, 'a, 'c> Turn<'t, 'a, 'c> {
     }
 
     /// Offers the event that is bound to the transitions.
-    #[inline]
+    #[inline(always)]
     fn offer(&mut self, class: Class, event: Event) -> Result<Outcome> {
         let outcome = self.react(class)?;
         match outcome {
@@ -144,6 +144,7 @@ impl<'t, 'a, 'c> Turn<'t, 'a, 'c> {
         self.exit_interpreter()
     }
 
+    #[inline(always)]
     fn take_eventless(&mut self, follows_unhandled_error: bool) -> Result<Outcome> {
         self.open_step(Trigger::Eventless);
         let outcome =
@@ -188,7 +189,7 @@ impl<'t, 'a, 'c> Turn<'t, 'a, 'c> {
     }
 
     /// Makes an event `_event`, as far as code reads that.
-    #[inline]
+    #[inline(always)]
     pub(super) fn bind(&mut self, event: &Event) {
         let reads = self.chart.program.reads();
         if reads.event_fields {
@@ -198,6 +199,7 @@ impl<'t, 'a, 'c> Turn<'t, 'a, 'c> {
         }
     }
 
+    #[inline(never)]
     fn bind_whole(&mut self, event: &Event) {
         let kind = match event.kind {
             Kind::External => "external",

@@ -46,8 +46,8 @@ pub(super) fn add(library: &mut Library) {
 
 /// The commonest methods, for arrays that are ready for them. They decline all else.
 impl Vm<'_, '_> {
-    #[inline]
-    fn plain_items(&mut self, array: Val) -> Option<&mut VecDeque<Val>> {
+    #[inline(always)]
+    pub(in crate::native) fn plain_items(&mut self, array: Val) -> Option<&mut VecDeque<Val>> {
         match self.state.heap.object_mut(array)? {
             Cell::Array { is_frozen: false, items, named: Val::UNDEFINED, .. } => Some(items),
             _ => None,
@@ -73,6 +73,23 @@ impl Vm<'_, '_> {
     #[inline]
     pub(in crate::native) fn pop(&mut self, array: Val) -> Option<Val> {
         Some(self.plain_items(array)?.pop_back().unwrap_or_default().filled())
+    }
+
+    pub(in crate::native) fn includes(&mut self, array: Val, item: Val) -> Flow<Option<Val>> {
+        // Unlike `indexOf`, it finds NaN, and takes a hole for `undefined`.
+        let is_plain = item != Val::UNDEFINED && !item.as_number().is_some_and(f64::is_nan);
+        if is_plain { Ok(self.index_of(array, item)?.map(|at| (at != found_at(None)).into())) } else { Ok(None) }
+    }
+
+    #[inline]
+    pub(in crate::native) fn index_of(&mut self, array: Val, item: Val) -> Flow<Option<Val>> {
+        // In a search an item may be an unknown, which only the method itself looks out for.
+        let cell = self.state.heap.object(array).filter(|_| !self.realm.is_exploring);
+        let Some(Cell::Array { items, named: Val::UNDEFINED, .. }) = cell else {
+            return Ok(None);
+        };
+        let position = items.iter().position(|&other| self.view().is_same(other, item));
+        self.scan(position.unwrap_or(items.len()) * VALUE_BYTES).map(|()| Some(found_at(position)))
     }
 }
 

@@ -43,14 +43,12 @@ impl Vm<'_, '_> {
     }
 
     /// A key as it is stored, its hash, and its position if it is there.
-    #[inline]
+    #[inline(always)]
     fn locate(&self, collection: Val, key: Val) -> Option<(Val, u64, Option<usize>)> {
-        let (Cell::Collection(collection), view) = (self.state.heap.object(collection)?, self.view()) else {
-            return None;
-        };
-        if let Some(text) = view.text(key) {
-            let hash = FxBuildHasher.hash_one(text);
-            return Some((key, hash, collection.find(hash, |other| other == key || view.text(other) == Some(text))));
+        let Cell::Collection(collection) = self.state.heap.object(collection)? else { return None };
+        if key.is_text() {
+            let (hash, position) = self.locate_text(collection, key);
+            return Some((key, hash, position));
         }
         let key = key.as_number().map_or(key, |number| (number + 0.0).into());
         // Whole numbers differ in their upper bits alone.
@@ -58,28 +56,40 @@ impl Vm<'_, '_> {
         Some((key, hash, collection.find(hash, |other| other == key)))
     }
 
+    #[inline(never)]
+    fn locate_text(&self, collection: &Collection, key: Val) -> (u64, Option<usize>) {
+        let (view, text) = (self.view(), self.view().text(key));
+        let hash = FxBuildHasher.hash_one(text.unwrap_or_default());
+        (hash, collection.find(hash, |other| other == key || view.text(other) == text))
+    }
+
+    #[inline]
     pub(in crate::native) fn size(&mut self, collection: Val) -> Option<Val> {
         Some(self.collection(collection)?.len().into())
     }
 
+    #[inline]
     pub(in crate::native) fn has_entry(&mut self, collection: Val, key: Val) -> Option<Val> {
         Some(self.locate(collection, key)?.2.is_some().into())
     }
 
+    #[inline]
     pub(in crate::native) fn get_entry(&mut self, map: Val, key: Val) -> Option<Val> {
         let (position, map) = (self.locate(map, key)?.2, self.collection(map).filter(|it| it.is_map)?);
         Some(position.map_or(Val::UNDEFINED, |position| *map.value_mut(position)))
     }
 
+    #[inline]
     pub(in crate::native) fn set_entry(&mut self, map: Val, key: Val, value: Val) -> Option<Val> {
         self.insert(map, key, Some(value))
     }
 
+    #[inline]
     pub(in crate::native) fn add_entry(&mut self, set: Val, key: Val) -> Option<Val> {
         self.insert(set, key, None)
     }
 
-    #[inline]
+    #[inline(always)]
     fn insert(&mut self, this: Val, key: Val, value: Option<Val>) -> Option<Val> {
         let (key, hash, position) = self.locate(this, key)?;
         let collection = self.collection(this).filter(|collection| collection.is_map == value.is_some())?;
@@ -93,6 +103,7 @@ impl Vm<'_, '_> {
         Some(this)
     }
 
+    #[inline]
     pub(in crate::native) fn delete_entry(&mut self, collection: Val, key: Val) -> Option<Val> {
         let (position, collection) = (self.locate(collection, key)?.2, self.collection(collection)?);
         Some(position.map(|position| collection.remove(position)).is_some().into())

@@ -1,9 +1,11 @@
 //! Freeing what cannot be reached, and measuring the rest.
 
+use std::mem::ManuallyDrop;
+
 use evtick_runtime::Value;
 use smallvec::SmallVec;
 
-use super::{CELL_BYTES, Cell, Heap, LEAST_ROOM, NO_CELL, VALUE_BYTES, Val};
+use super::{CELL_BYTES, Cell, Fields, Heap, LEAST_ROOM, Message, NO_CELL, Object, VALUE_BYTES, Val, members};
 
 /// After this many collections an instance gets twice the room, and after as many again four times.
 const BUSY: u32 = 64;
@@ -64,6 +66,16 @@ impl Heap {
             let next = std::mem::replace(&mut self.free, number as u32);
             match cell {
                 Cell::Free(link) => *link = next,
+                // Most garbage is of these two kinds, and dropping just any cell is a call.
+                Cell::Message(Message { value: Value::Object(_), opened, .. }) if !opened.spilled() => {
+                    let mut old = ManuallyDrop::new(std::mem::replace(cell, Cell::Free(next)));
+                    if let Cell::Message(Message { value: record @ Value::Object(_), .. }) = &mut *old {
+                        drop(std::mem::take(record));
+                    }
+                }
+                Cell::Object(Object { fields: Fields::Shaped(_, values), .. }) if !values.spilled() => {
+                    std::mem::forget(std::mem::replace(cell, Cell::Free(next)));
+                }
                 _ => *cell = Cell::Free(next),
             }
         }
@@ -111,12 +123,10 @@ impl Cell {
 /// The bytes of a message, judged by its first few members down to `depth`, since many instances may share it.
 #[inline]
 pub(in crate::native) fn estimate(value: &Value, depth: u32) -> usize {
-    let members = match value {
-        Value::Text(text) => return text.len(),
-        Value::List(items) => items,
-        Value::Object(object) => object.values(),
-        _ => return 0,
-    };
+    if let Value::Text(text) = value {
+        return text.len();
+    }
+    let members = members(value);
     let sample = &members[..members.len().min(if depth == 0 { 0 } else { 6 })];
     let is_plain = |member: &&Value| matches!(member, Value::Null | Value::Bool(_) | Value::Number(_));
     let inside: usize = sample.iter().filter(|it| !is_plain(it)).map(|member| estimate(member, depth - 1)).sum();

@@ -9,7 +9,7 @@ mod shapes;
 
 pub(super) use collect::estimate;
 pub(super) use collection::{Collection, Entry};
-pub(super) use object::{Fields, Key, Object, PRIVATE};
+pub(super) use object::{FEW_FIELDS, Fields, Key, Object, PRIVATE};
 pub(super) use shapes::{Shape, Shapes};
 
 use std::collections::VecDeque;
@@ -79,7 +79,13 @@ pub(super) struct Message {
     /// That of an object, once a field has been read.
     pub(super) shape: Shape,
     /// The lists and objects in it that have been read, by position. Each has a cell, to have an identity.
-    pub(super) opened: Vec<(u32, Val)>,
+    pub(super) opened: SmallVec<[(u32, Val); 1]>,
+}
+
+/// The items of a list, or the values of an object.
+#[inline]
+pub(super) fn members(value: &Value) -> &[Value] {
+    value.as_list().or_else(|| Some(value.as_object()?.values())).unwrap_or_default()
 }
 
 /// What an iterator gives for each member.
@@ -111,16 +117,28 @@ impl Heap {
     #[inline(always)]
     pub(super) fn add(&mut self, tag: Tag, cell: Cell) -> Val {
         self.room = self.room.saturating_sub(CELL_BYTES as i32);
-        let number = self.free;
-        match self.cells.get_mut(number as usize) {
-            Some(place) if let Cell::Free(next) = *place => {
-                self.free = next;
-                // A free cell owns nothing, and dropping it would be a call.
-                std::mem::forget(std::mem::replace(place, cell));
-                Val::tagged(tag, number)
-            }
-            _ => self.grow(tag, cell),
+        match self.vacancy(tag) {
+            Some((value, place)) => (fill(place, cell), value).1,
+            None => self.grow(tag, cell),
         }
+    }
+
+    /// Adds a cell that owns this many bytes, which are few, if there is room and a free one.
+    #[inline(always)]
+    pub(super) fn reuse(&mut self, tag: Tag, bytes: usize, cell: impl FnOnce() -> Cell) -> Option<Val> {
+        let room = Some(self.room).filter(|&room| room >= 0)?;
+        let (value, place) = self.vacancy(tag)?;
+        fill(place, cell());
+        self.room = room - (CELL_BYTES + bytes) as i32;
+        Some(value)
+    }
+
+    /// Takes the first of the free cells.
+    #[inline(always)]
+    fn vacancy(&mut self, tag: Tag) -> Option<(Val, &mut Cell)> {
+        let place = self.cells.get_mut(self.free as usize)?;
+        let Cell::Free(next) = *place else { return None };
+        Some((Val::tagged(tag, std::mem::replace(&mut self.free, next)), place))
     }
 
     #[inline(never)]
@@ -152,12 +170,12 @@ impl Heap {
     /// The cell of a value that is an object.
     #[inline]
     pub(super) fn object(&self, value: Val) -> Option<&Cell> {
-        self.cells.get(value.payload()).filter(|_| value.is(Tag::Object))
+        self.cells.get(value.object_number())
     }
 
     #[inline]
     pub(super) fn object_mut(&mut self, value: Val) -> Option<&mut Cell> {
-        self.cells.get_mut(value.payload()).filter(|_| value.is(Tag::Object))
+        self.cells.get_mut(value.object_number())
     }
 
     pub(super) fn new_array(&mut self, items: impl Into<VecDeque<Val>>) -> Val {
@@ -176,6 +194,12 @@ impl Heap {
             _ => "",
         }
     }
+}
+
+/// A free cell owns nothing, and dropping it would be a call.
+#[inline(always)]
+fn fill(free: &mut Cell, cell: Cell) {
+    std::mem::forget(std::mem::replace(free, cell));
 }
 
 impl std::ops::Index<Val> for Heap {

@@ -8,6 +8,9 @@ use smallvec::SmallVec;
 
 use super::{Shape, Shapes, VALUE_BYTES, Val};
 
+/// Up to this many fields lie in the object's cell.
+pub(in crate::native) const FEW_FIELDS: usize = 4;
+
 /// What the key of a private field starts with. Such a key is never listed.
 pub(in crate::native) const PRIVATE: &str = "\0#";
 
@@ -65,7 +68,7 @@ pub(in crate::native) struct Object {
 
 #[derive(Clone)]
 pub(in crate::native) enum Fields {
-    Shaped(Shape, SmallVec<[Val; 4]>),
+    Shaped(Shape, SmallVec<[Val; FEW_FIELDS]>),
     Table(Box<Table>),
 }
 

@@ -13,10 +13,12 @@ use crate::native::vm::Primitive;
 use crate::native::vm::primitives::*;
 
 /// The methods that are tried as those of a standard collection first, with their numbers of arguments.
-static METHODS: [(&str, usize, &Primitive); 8] = [
+static METHODS: [(&str, usize, &Primitive); 10] = [
     ("push", 1, &PUSH),
     ("shift", 0, &SHIFT),
     ("pop", 0, &POP),
+    ("includes", 1, &INCLUDES),
+    ("indexOf", 1, &INDEX_OF),
     ("has", 1, &HAS_ENTRY),
     ("get", 1, &GET_ENTRY),
     ("set", 2, &SET_ENTRY),

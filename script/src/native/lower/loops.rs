@@ -3,12 +3,13 @@
 use oxc_ast::ast::{self, Expression, ForStatementInit, ForStatementLeft, Statement};
 
 use super::Lowering;
+use super::patterns::Pattern;
 use super::statements::Enclosure;
 use crate::ScriptError;
 use crate::native::Val;
 use crate::native::ir::{Label, Op, Operand};
 use crate::native::vm::Primitive;
-use crate::native::vm::primitives::{ENUMERATE, ITERATE, NEW_BOX, NEXT, NEXT_KEY, UNBOX};
+use crate::native::vm::primitives::{ENUMERATE, ITERATE, NEW_BOX, NEXT, NEXT_KEY, NEXT_PAIR, UNBOX};
 
 /// The labels of a loop: its step, what follows its body, and what follows it.
 #[derive(Clone, Copy)]
@@ -94,15 +95,28 @@ impl<'s> Lowering<'s> {
         let source = self.push(right);
         let iterator = self.compute(start, &[source], self.mark(), None);
         self.step(labels);
-        let item: Operand = self.compute(next, &[iterator, source], self.mark(), None);
-        self.jump_if_same(item, Val::UNSET, true, labels.end);
-        match left {
-            ForStatementLeft::VariableDeclaration(declaration) => {
-                self.declare_lexical(declaration);
-                self.refuse_clashing_vars(declaration);
-                declaration.declarations.iter().for_each(|declarator| self.destructure(&(&declarator.id).into(), item));
+        let pattern: Option<Pattern> = match left {
+            ForStatementLeft::VariableDeclaration(it) => it.declarations.first().map(|first| (&first.id).into()),
+            other => Some(other.to_assignment_target().into()),
+        };
+        let (item, parts) = match &pattern {
+            Some(Pattern::Array(parts, None)) if parts.len() == 2 && std::ptr::eq(next, &NEXT) => {
+                let (address, second) = (Operand::Address(self.mark().0), self.saved(Operand::UNDEFINED));
+                let first = self.compute(&NEXT_PAIR, &[iterator, address], self.mark(), None);
+                (first, vec![(&parts[0], first), (&parts[1], second)])
             }
-            other => self.destructure(&other.to_assignment_target().into(), item),
+            whole => {
+                let item = self.compute(next, &[iterator, source], self.mark(), None);
+                (item, vec![(whole, item)])
+            }
+        };
+        self.jump_if_same(item, Val::UNSET, true, labels.end);
+        if let ForStatementLeft::VariableDeclaration(declaration) = left {
+            self.declare_lexical(declaration);
+            self.refuse_clashing_vars(declaration);
+        }
+        for (pattern, value) in parts {
+            pattern.iter().for_each(|pattern| self.destructure(pattern, value));
         }
         body(self);
     }

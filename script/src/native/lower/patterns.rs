@@ -85,10 +85,19 @@ impl<'s> Lowering<'s> {
                 self.default_to(value, default);
                 self.destructure(inner, value);
             }
-            Pattern::Array(items, rest) => {
+            Pattern::Array(items, None) => {
+                let array = self.compute(&TAKE, &[value, Operand::immediate(items.len())], mark, None);
+                for (index, pattern) in items.iter().enumerate().filter_map(|(index, it)| Some((index, it.as_ref()?))) {
+                    let (mark, index) = (self.mark(), Operand::Constant(index.into()));
+                    let item = self.compute(&GET_INDEX, &[array, index], mark, None);
+                    self.destructure(pattern, item);
+                    self.release(mark);
+                }
+            }
+            Pattern::Array(items, Some(rest)) => {
                 let iterator = self.compute(&ITERATE, &[value], mark, None);
                 let parts = items.iter().map(|item| (&NEXT_OR_UNDEFINED, item.as_ref()));
-                for (primitive, pattern) in parts.chain(rest.as_deref().map(|rest| (&REST, Some(rest)))) {
+                for (primitive, pattern) in parts.chain([(&REST, Some(&**rest))]) {
                     let (mark, item) = (self.mark(), self.compute(primitive, &[iterator], self.mark(), None));
                     pattern.into_iter().for_each(|pattern| self.destructure(pattern, item));
                     self.release(mark);

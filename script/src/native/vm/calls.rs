@@ -11,6 +11,16 @@ use crate::native::ir::Label;
 use crate::native::realm::{Body, Stack};
 use crate::native::value::Kind;
 
+/// Does `work` with enough of the machine's stack. Calls that start at a low register cannot have used much.
+#[inline(always)]
+fn with_stack<R>(base: usize, work: impl FnOnce() -> R) -> R {
+    #[inline(never)]
+    fn deep<R>(work: impl FnOnce() -> R) -> R {
+        stacker::maybe_grow(256 << 10, 4 << 20, work)
+    }
+    if base < 32 { work() } else { deep(work) }
+}
+
 impl<'a> Vm<'a, '_> {
     /// The number of the function that a closure runs.
     #[inline]
@@ -23,7 +33,7 @@ impl<'a> Vm<'a, '_> {
     }
 
     /// Evaluates a piece of code with a budget of its own.
-    #[inline]
+    #[inline(always)]
     pub(in crate::native) fn evaluate(&mut self, code: u32, base: usize) -> Flow<Val> {
         let body = self.realm.body(code);
         self.fuel = self.budget;
@@ -32,7 +42,7 @@ impl<'a> Vm<'a, '_> {
     }
 
     /// Takes the registers of a frame, whose first `filled` ones have their values.
-    #[inline]
+    #[inline(always)]
     fn open_frame(&mut self, body: &Body, base: usize, filled: usize) -> Flow<()> {
         let top = base + body.function.registers as usize;
         self.require_stack(top)?;
@@ -55,7 +65,8 @@ impl<'a> Vm<'a, '_> {
         let result = match self.function_of(callee) {
             Some(function) => self.enter(self.realm.body(function), base, count, None),
             None => {
-                let arguments: SmallVec<[Val; 4]> = self.registers(base + 2, count).collect();
+                let mut arguments = SmallVec::<[Val; 4]>::new();
+                self.registers(base + 2, count).for_each(|argument| arguments.push(argument));
                 self.call_other(Call { callee, this: self.register(base + 1).get(), arguments: &arguments })
             }
         };
@@ -64,6 +75,7 @@ impl<'a> Vm<'a, '_> {
     }
 
     /// Runs a function that has `count` arguments in its frame. If there are more, `all` has them.
+    #[inline(always)]
     fn enter(&mut self, body: &Body, base: usize, count: usize, all: Option<&[Val]>) -> Flow<Val> {
         let (function, arguments) = (&body.function, base + 2);
         let parameters = function.parameters as usize;
@@ -80,7 +92,7 @@ impl<'a> Vm<'a, '_> {
         self.open_frame(body, base, function.given() as usize)?;
         self.step()?;
         // Only the registers limit how deep calls nest, so that machine code and the interpreter stop at the same.
-        stacker::maybe_grow(256 << 10, 4 << 20, || self.run(body, Label::START, base))
+        with_stack(base, || self.run(body, Label::START, base))
     }
 
     fn call_other(&mut self, call: Call) -> Flow<Val> {
@@ -116,7 +128,7 @@ impl<'a> Vm<'a, '_> {
                 // The two registers bound a recursion that goes through built-in functions alone.
                 self.top += 2;
                 let call = |vm: &mut Self| vm.step().and_then(|()| vm.call_other(Call { callee, this, arguments }));
-                stacker::maybe_grow(256 << 10, 4 << 20, || self.locked(call))
+                with_stack(base, || self.locked(call))
             }
         };
         self.top = base;

@@ -9,7 +9,8 @@ use crate::native::value::Tag;
 
 impl Vm<'_, '_> {
     pub(super) fn new_closure(&mut self, function: Val, address: Val, count: Val) -> Val {
-        let captures = self.registers(address.payload(), count.payload()).collect();
+        let mut captures = smallvec::SmallVec::new();
+        self.registers(address.payload(), count.payload()).for_each(|capture| captures.push(capture));
         let closure = Cell::Closure { function: function.payload() as u32, captures, named: Val::UNDEFINED };
         self.heap().add(Tag::Object, closure)
     }

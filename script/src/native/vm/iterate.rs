@@ -7,6 +7,7 @@ use crate::native::heap::{Cell, VALUE_BYTES, Yields};
 use crate::native::value::Tag;
 
 impl Vm<'_, '_> {
+    #[inline]
     pub(in crate::native) fn new_iterator(&mut self, source: Val, yields: Yields) -> Val {
         self.heap().add(Tag::Object, Cell::Iterator { yields, source, position: 0 })
     }
@@ -20,6 +21,7 @@ impl Vm<'_, '_> {
     pub(in crate::native) fn iterate(&mut self, value: Val) -> Flow<Val> {
         match self.state.heap.object(value) {
             Some(Cell::Iterator { .. }) => Ok(value),
+            Some(Cell::Array { .. }) => Ok(self.new_iterator(value, Yields::Values)),
             Some(Cell::Collection(collection)) if collection.is_map => Ok(self.new_iterator(value, Yields::Entries)),
             _ if value.is_text() => {
                 let text = self.text(value)?;
@@ -33,8 +35,9 @@ impl Vm<'_, '_> {
         }
     }
 
-    /// What an iterator gives next. At its end, that is unset.
-    pub(in crate::native) fn next(&mut self, iterator: Val) -> Flow<Val> {
+    /// Moves an iterator on, and gives what it yields of the key and the value that it has come to.
+    #[inline(always)]
+    fn advance(&mut self, iterator: Val) -> Flow<Option<(Yields, Val, Val)>> {
         let Some(&Cell::Iterator { yields, source, position }) = self.state.heap.object(iterator) else {
             return Err(type_error("not an iterator"));
         };
@@ -55,15 +58,44 @@ impl Vm<'_, '_> {
                 None => *source = Val::UNDEFINED,
             }
         }
-        match (found, yields) {
-            (None, _) => Ok(Val::UNSET),
-            (Some((_, key, _)), Yields::Keys) => Ok(key),
-            (Some((.., value)), Yields::Values) => Ok(value),
-            (Some((_, key, value)), Yields::Entries) => self.new_array(vec![key, value]),
+        Ok(found.map(|(_, key, value)| (yields, key, value)))
+    }
+
+    /// What an iterator gives next. At its end, that is unset.
+    pub(in crate::native) fn next(&mut self, iterator: Val) -> Flow<Val> {
+        match self.advance(iterator)? {
+            None => Ok(Val::UNSET),
+            Some((Yields::Keys, key, _)) => Ok(key),
+            Some((Yields::Values, _, value)) => Ok(value),
+            Some((Yields::Entries, key, value)) => self.new_array(vec![key, value]),
         }
     }
 
-    /// The same for a pattern, which gets `undefined` from the end on.
+    /// The first item of what it gives next. The second goes to the register at `address`, so no pair is made.
+    pub(super) fn next_pair(&mut self, iterator: Val, address: Val) -> Flow<Val> {
+        let (first, second) = match self.advance(iterator)? {
+            None => return Ok(Val::UNSET),
+            Some((Yields::Entries, key, value)) => (key, value),
+            Some((yields, key, value)) => {
+                let pair = self.take(if yields == Yields::Keys { key } else { value }, Val::immediate(2))?;
+                (self.item(pair, 0)?.unwrap_or_default(), self.item(pair, 1)?.unwrap_or_default())
+            }
+        };
+        self.register(address.payload()).set(second);
+        Ok(first)
+    }
+
+    /// An array that starts with the first `count` items of an iterable.
+    pub(super) fn take(&mut self, iterable: Val, count: Val) -> Flow<Val> {
+        if self.view().array_length(iterable).is_some() {
+            return Ok(iterable);
+        }
+        let iterator = self.iterate(iterable)?;
+        let items = (0..count.payload()).map(|_| self.next_or_undefined(iterator)).collect::<Flow<_>>()?;
+        self.new_array(items)
+    }
+
+    /// The next for a pattern, which gets `undefined` from the end on.
     pub(super) fn next_or_undefined(&mut self, iterator: Val) -> Flow<Val> {
         self.next(iterator).map(Val::filled)
     }

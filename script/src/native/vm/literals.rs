@@ -1,10 +1,12 @@
 //! Building the arrays and objects that are written in code.
 
+use smallvec::SmallVec;
+
 use super::{Flow, Vm};
 use crate::builder::Role;
 use crate::native::Val;
 use crate::native::builtins::standard;
-use crate::native::heap::{Cell, Fields, Key, Object, VALUE_BYTES};
+use crate::native::heap::{Cell, FEW_FIELDS, Fields, Key, Object, Shape, VALUE_BYTES};
 use crate::native::value::Tag;
 
 impl Vm<'_, '_> {
@@ -51,7 +53,6 @@ impl Vm<'_, '_> {
     }
 
     /// An object with the keys of a layout.
-    #[inline]
     pub(super) fn object_of(&mut self, layout: Val, address: Val) -> Flow<Val> {
         let keys = &self.realm.code().layouts[layout.payload()];
         let values = self.registers(address.payload(), keys.len());
@@ -70,7 +71,18 @@ impl Vm<'_, '_> {
     }
 
     pub(super) fn define_field(&mut self, object: Val, site: Val, value: Val) -> Flow<Val> {
-        self.define(object, &self.realm.code().sites[site.payload()].key, value, true).map(|()| value)
+        let (cache, key) = (&self.realm.caches[site.payload()], &self.realm.code().sites[site.payload()].key);
+        let ((shorter, longer), before) = (cache.added.get(), self.shape(object));
+        if before == Some(shorter)
+            && let Cell::Object(Object { fields: Fields::Shaped(shape, values), .. }) = &mut self.state.heap[object]
+        {
+            *shape = longer;
+            values.push(value);
+            return self.allocate(4 * VALUE_BYTES + key.name().len()).map(|()| value);
+        }
+        self.define(object, key, value, true)?;
+        before.zip(self.shape(object)).filter(|shapes| shapes.0 != shapes.1).inspect(|&shapes| cache.added.set(shapes));
+        Ok(value)
     }
 
     pub(super) fn define_computed(&mut self, object: Val, key: Val, value: Val) -> Flow<Val> {
@@ -95,6 +107,9 @@ impl Vm<'_, '_> {
 
     /// `{...source}`, without the keys in the list `omitted`, if there is one.
     pub(super) fn spread(&mut self, object: Val, source: Val, omitted: Val) -> Flow<Val> {
+        if !omitted.is_object() && self.copy_fields(object, source)? {
+            return Ok(object);
+        }
         let omitted = if omitted.is_object() { self.items_of(omitted)? } else { Vec::new() };
         let omitted = omitted.into_iter().map(|key| self.key(key)).collect::<Flow<Vec<_>>>()?;
         for key in self.keys(source)?.iter().filter(|key| !omitted.contains(key)) {
@@ -102,5 +117,29 @@ impl Vm<'_, '_> {
             self.define(object, key, value, true)?;
         }
         Ok(object)
+    }
+
+    /// Gives an empty object the fields of another all at once, unless some need to be looked at.
+    fn copy_fields(&mut self, object: Val, source: Val) -> Flow<bool> {
+        let Some(shape) = self.shape(source).filter(|_| self.shape(object) == Some(Shape::EMPTY)) else {
+            return Ok(false);
+        };
+        let (count, has_private) = {
+            let shapes = self.realm.shapes.borrow();
+            (shapes.keys(shape).len(), shapes.has_private(shape))
+        };
+        let values: SmallVec<[Val; FEW_FIELDS]> = match &self.state.heap[source] {
+            _ if has_private => return Ok(false),
+            Cell::Object(Object { fields: Fields::Shaped(_, values), hidden: 0, .. }) => SmallVec::from_slice(values),
+            Cell::Message(_) => (0..count).map(|position| self.member(source, position)).collect::<Flow<_>>()?,
+            _ => return Ok(false),
+        };
+        if values.iter().any(|value| value.is(Tag::Accessor)) {
+            return Ok(false);
+        }
+        if let Cell::Object(object) = &mut self.state.heap[object] {
+            object.fields = Fields::Shaped(shape, values);
+        }
+        self.allocate(4 * VALUE_BYTES * count).map(|()| true)
     }
 }

@@ -5,27 +5,16 @@ use super::{Flow, Vm};
 use crate::native::Val;
 use crate::native::builtins;
 use crate::native::heap::{Cell, Fields, Key, Object, Shape};
-use crate::native::value::{Tag, text_length};
+use crate::native::value::text_length;
 
 impl Vm<'_, '_> {
-    #[inline]
     pub(super) fn get_field(&mut self, object: Val, site: Val) -> Flow<Val> {
-        let (known, position) = self.realm.caches[site.payload()].own.get();
-        let found = match self.state.heap.object(object) {
-            Some(Cell::Object(Object { fields: Fields::Shaped(shape, values), .. })) if *shape == known => {
-                values.get(position as usize).copied().filter(|value| !value.is(Tag::Accessor))
-            }
-            Some(Cell::Message(message)) if message.shape == known => {
-                let value = message.value.as_object().and_then(|object| object.values().get(position as usize));
-                value.and_then(|value| self.realm.plain(value))
-            }
-            _ => None,
-        };
-        found.map_or_else(|| self.find_field(object, site.payload()), Ok)
-    }
-
-    #[inline(never)]
-    fn find_field(&mut self, object: Val, site: usize) -> Flow<Val> {
+        let site = site.payload();
+        if let Some(Cell::Object(holder)) = self.state.heap.object(object)
+            && let Some(property) = self.cached_property(holder, &self.realm.caches[site])
+        {
+            return self.resolve(property, object);
+        }
         let (key, cache) = (&self.realm.code().sites[site].key, &self.realm.caches[site]);
         let mut holder = object;
         // Along the prototypes, as long as nothing but a shape has to be looked at.
@@ -86,22 +75,8 @@ impl Vm<'_, '_> {
         }
     }
 
-    #[inline]
     pub(super) fn set_field(&mut self, object: Val, site: Val, value: Val) -> Flow<Val> {
-        let (known, position) = self.realm.caches[site.payload()].own.get();
-        if let Some(Cell::Object(object)) = self.state.heap.object_mut(object)
-            && let Object { fields: Fields::Shaped(shape, values), is_frozen: false, .. } = object
-            && *shape == known
-            && let Some(old) = values.get_mut(position as usize).filter(|old| !old.is(Tag::Accessor))
-        {
-            *old = value;
-            return Ok(value);
-        }
-        self.find_and_set_field(object, site.payload(), value)
-    }
-
-    #[inline(never)]
-    fn find_and_set_field(&mut self, object: Val, number: usize, value: Val) -> Flow<Val> {
+        let number = site.payload();
         let site = &self.realm.code().sites[number];
         self.put_as(object, &site.key, value, site.is_strict, true)?;
         if let Some(shape) = self.shape(object)
@@ -120,16 +95,7 @@ impl Vm<'_, '_> {
         }
     }
 
-    #[inline]
     pub(super) fn get_length(&mut self, object: Val, site: Val) -> Flow<Val> {
-        match self.state.heap.object(object) {
-            Some(Cell::Array { items, .. }) => Ok(items.len().into()),
-            _ => self.find_length(object, site),
-        }
-    }
-
-    #[inline(never)]
-    fn find_length(&mut self, object: Val, site: Val) -> Flow<Val> {
         match (self.view().text(object), self.view().array_length(object)) {
             (Some(text), _) => {
                 let length = text_length(text);
@@ -140,28 +106,16 @@ impl Vm<'_, '_> {
         }
     }
 
-    #[inline]
     pub(super) fn get_index(&mut self, object: Val, key: Val) -> Flow<Val> {
-        if let (Some(Cell::Array { items, .. }), Some(index)) = (self.state.heap.object(object), key.as_index()) {
-            return Ok(items.get(index as usize).map_or(Val::UNDEFINED, |item| item.filled()));
+        if let Some((length, index)) = self.view().array_length(object).zip(key.as_index()) {
+            return if (index as usize) < length { self.item(object, index as usize) } else { Ok(None) }
+                .map(Option::unwrap_or_default);
         }
-        self.get_computed(object, key)
-    }
-
-    #[inline(never)]
-    fn get_computed(&mut self, object: Val, key: Val) -> Flow<Val> {
         let key = self.key(key)?;
         self.get(object, &key)
     }
 
-    #[inline]
     pub(super) fn set_index(&mut self, object: Val, key: Val, value: Val) -> Flow<Val> {
-        if let Some(Cell::Array { items, is_frozen: false, .. }) = self.state.heap.object_mut(object)
-            && let Some(old) = key.as_index().and_then(|index| items.get_mut(index as usize))
-        {
-            *old = value;
-            return Ok(value);
-        }
         self.set_computed(object, key, value, false)
     }
 

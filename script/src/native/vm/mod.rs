@@ -15,6 +15,7 @@ mod routines;
 mod texts;
 mod transfer;
 pub(super) mod unknowns;
+mod usual;
 
 pub(super) use budget::BYTES_PER_STEP;
 pub(super) use errors::{Abrupt, Flow, range_error, type_error, unsupported};
@@ -27,8 +28,7 @@ use super::heap::Heap;
 use super::realm::Realm;
 use super::view::View;
 use super::{State, Val};
-use crate::host::World;
-use crate::{Progress, Routine};
+use crate::{Progress, Routine, World};
 
 /// One entry into an instance's code. Machine code finds some of the fields by their offsets.
 pub(crate) struct Vm<'a, 'c> {

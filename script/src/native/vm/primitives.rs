@@ -1,6 +1,7 @@
 //! The table of primitives: methods of the [`Vm`], each behind a function that machine code can call.
 //!
 //! A primitive gives [`Val::STOPPED`] if it has thrown, which it leaves pending, or if it declines its operands.
+//! One that is followed by `first` tries that method of [`usual`](super::usual) before its own.
 
 use std::fmt;
 
@@ -85,15 +86,27 @@ const fn is_total<A: Answer>(_: fn(&mut Vm) -> A) -> bool {
 }
 
 macro_rules! primitives {
-    ($($name:ident = $method:ident($($operand:ident),*);)*) => {$(
+    ($($name:ident = $method:ident $operands:tt $(first $usual:ident)?;)*) => {
+        $(primitives!(@one $name $method $operands $($usual)?);)*
+    };
+    (@one $name:ident $method:ident ($($operand:ident),*) $($usual:ident)?) => {
         pub(in crate::native) static $name: Primitive = {
-            extern "C" fn code(vm: &mut Vm $(, $operand: Val)*) -> Val {
+            #[inline(never)]
+            extern "C" fn whole(vm: &mut Vm $(, $operand: Val)*) -> Val {
                 vm.$method($($operand),*).into_word(vm)
             }
+            let code = primitives!(@first ($($operand),*) whole $($usual)?);
             let is_total = is_total(|vm| vm.$method($(primitives!(@any $operand)),*));
             Primitive { name: stringify!($method), code: primitives!(@code $($operand)*)(code), is_total }
         };
-    )*};
+    };
+    (@first $operands:tt $whole:ident) => { $whole };
+    (@first ($($operand:ident),*) $whole:ident $usual:ident) => {{
+        extern "C" fn first(vm: &mut Vm $(, $operand: Val)*) -> Val {
+            vm.$usual($($operand),*).unwrap_or_else(|| $whole(vm $(, $operand)*))
+        }
+        first
+    }};
     (@any $operand:ident) => { Val::UNDEFINED };
     (@code) => { Code::Of0 };
     (@code $a:ident) => { Code::Of1 };
@@ -103,13 +116,13 @@ macro_rules! primitives {
 
 primitives! {
     // Properties.
-    GET_FIELD = get_field(object, site);
-    GET_LENGTH = get_length(object, site);
-    GET_INDEX = get_index(object, key);
+    GET_FIELD = get_field(object, site) first usual_field;
+    GET_LENGTH = get_length(object, site) first usual_length;
+    GET_INDEX = get_index(object, key) first usual_item;
     GET_INHERITED = get_inherited(prototype, key, this);
-    SET_FIELD = set_field(object, site, value);
-    SET_INDEX = set_index(object, key, value);
-    SET_INDEX_STRICTLY = set_index_strictly(object, key, value);
+    SET_FIELD = set_field(object, site, value) first set_usual_field;
+    SET_INDEX = set_index(object, key, value) first set_usual_item;
+    SET_INDEX_STRICTLY = set_index_strictly(object, key, value) first set_usual_item;
     REQUIRE_OBJECT = require_object(object, site);
     DELETE = delete(object, key, is_strict);
     HAS = has(key, object);
@@ -129,7 +142,7 @@ primitives! {
     CLAIM = claim(array);
     REUSE = reuse(array);
     DROP_FIRST = drop_first(array, count);
-    OBJECT_OF = object_of(layout, address);
+    OBJECT_OF = object_of(layout, address) first usual_object;
     DEFINE_FIELD = define_field(object, site, value);
     DEFINE_COMPUTED = define_computed(object, key, value);
     DEFINE_GETTER = define_getter(object, key, getter);
@@ -142,7 +155,7 @@ primitives! {
     NEW_CLOSURE = new_closure(function, address, count);
     CAPTURED = captured(closure, position);
     NEW_BOX = new_box(value);
-    UNBOX = unbox(shared, error);
+    UNBOX = unbox(shared, error) first usual_unbox;
     SET_BOX = set_box(shared, value);
     APPLY = apply(callee, this, arguments);
     NEW_CLASS = new_class(class, parent);
@@ -152,7 +165,9 @@ primitives! {
 
     // Iteration.
     ITERATE = iterate(value);
-    NEXT = next(iterator);
+    NEXT = next(iterator) first usual_next;
+    NEXT_PAIR = next_pair(iterator, address);
+    TAKE = take(iterable, count);
     NEXT_OR_UNDEFINED = next_or_undefined(iterator);
     REST = rest(iterator);
     ENUMERATE = enumerate(value);
@@ -165,9 +180,11 @@ primitives! {
     BLAME = blame(code);
 
     // Standard functions, without the cost of a call.
-    PUSH = push(array, item);
+    PUSH = push(array, item) first usual_push;
     SHIFT = shift(array);
     POP = pop(array);
+    INCLUDES = includes(array, item);
+    INDEX_OF = index_of(array, item);
     SIZE = size(collection);
     HAS_ENTRY = has_entry(collection, key);
     GET_ENTRY = get_entry(map, key);
@@ -179,16 +196,21 @@ primitives! {
     IS_IN = is_in(state);
     RANDOM = random();
     SAMPLE = sample(first, second, sampler);
-    EXPONENTIAL = exponential(mean);
+    EXPONENTIAL = exponential(mean) first usual_exponential;
 
     // Routines.
-    SEND = send(value, port);
-    SLEEP = sleep(delay, is_meant);
+    SEND = send(value, port) first usual_send;
+    SLEEP = sleep(delay, is_meant) first usual_sleep;
     OBSERVE = observe(value, name);
     LEVEL = level(value, name);
-    POST = post(value, task);
-    POST_DELAY = post_delay(delay, task);
+    HAND_OVER = hand_over(value);
+    REQUIRE_DELAY = require_delay(delay);
+    CHORE = chore(delay, number);
+    CHORE_WITH = chore_with(delay, number, value);
+    DETACH = detach(value);
+    RECORD = record(position, address);
     FIRED = fired(number);
+    ENTERED = entered(state);
     COUNT_MICROSTEP = count_microstep();
     REQUIRE_NUMBER = require_number(value);
     REQUIRE_AMOUNT = require_amount(value);

@@ -130,6 +130,9 @@ impl Vm<'_, '_> {
     pub(in crate::native) fn item(&mut self, array: Val, index: usize) -> Flow<Option<Val>> {
         match self.state.heap.object(array) {
             Some(Cell::Array { items, .. }) => Ok(items.get(index).and_then(|item| item.present())),
+            Some(Cell::Message(message)) if message.value.as_list().is_some_and(|items| index < items.len()) => {
+                self.member(array, index).map(Some)
+            }
             _ => self.own(array, &Key::Index(index as u32)),
         }
     }

@@ -1,6 +1,6 @@
 //! The primitives that only routines use.
 
-use evtick_runtime::{Time, TypeKind, Value};
+use evtick_runtime::{Object as Record, Time, TypeKind, Value};
 
 use super::{Flow, Vm};
 use crate::error::Outcome;
@@ -9,9 +9,9 @@ use crate::native::heap::{Cell, Yields};
 use crate::native::routine::Request;
 use crate::native::state::Extras;
 use crate::native::value::{Kind, Tag};
-use crate::{Data, Posted, Routine, ScriptError, quickjs};
+use crate::{Data, Routine, ScriptError, quickjs};
 
-const DONE: Val = Val::UNDEFINED;
+pub(super) const DONE: Val = Val::UNDEFINED;
 
 fn quantity(value: Val) -> Option<f64> {
     match value.kind() {
@@ -35,7 +35,7 @@ impl<'a> Vm<'a, '_> {
     }
 
     /// The end of a delay about which there is nothing to say. One of -1 may deserve a warning.
-    #[inline]
+    #[inline(always)]
     fn deadline(&self, delay: Val) -> Option<Time> {
         // Negative numbers and all else have higher bits.
         (delay.0 <= f64::INFINITY.to_bits()).then(|| self.context.deadline(f64::from_bits(delay.0)).ok())?
@@ -60,17 +60,35 @@ impl<'a> Vm<'a, '_> {
         Some(DONE)
     }
 
+    pub(super) fn hand_over(&mut self, value: Val) -> Flow<Val> {
+        self.export_data(value).map(|data| self.routine().handed.set(data)).map(|()| DONE)
+    }
+
+    pub(super) fn require_delay(&mut self, delay: Val) -> Option<Val> {
+        self.deadline(delay).map(|_| DONE)
+    }
+
     #[inline]
-    pub(super) fn post(&mut self, value: Val, task: Val) -> Flow<Val> {
-        let data = self.export_data(value)?;
-        self.routine().posted.borrow_mut().push_back(Posted { task: task.payload() as u32, data });
+    pub(super) fn chore(&mut self, delay: Val, number: Val) -> Option<Val> {
+        self.deadline(delay).map(|at| self.world.chore(number.payload() as u32, at)).map(|()| DONE)
+    }
+
+    #[inline]
+    pub(super) fn chore_with(&mut self, delay: Val, number: Val, value: Val) -> Flow<Val> {
+        let (at, data) = (self.deadline(delay).expect("the delay has been checked"), self.export_data(value)?);
+        self.world.chore_with(number.payload() as u32, at, data);
         Ok(DONE)
     }
 
-    pub(super) fn post_delay(&mut self, delay: Val, task: Val) -> Option<Val> {
-        let data = self.deadline(delay).map(|_| Data::Value(Value::Number(f64::from_bits(delay.0))))?;
-        self.routine().posted.borrow_mut().push_back(Posted { task: task.payload() as u32, data });
-        Some(DONE)
+    /// The value as it would arrive in a message, which later changes do not reach.
+    pub(super) fn detach(&mut self, value: Val) -> Flow<Val> {
+        if value.is_object() { self.export(value).map(|message| self.import(message)) } else { Ok(value) }
+    }
+
+    pub(super) fn record(&mut self, position: Val, address: Val) -> Flow<Val> {
+        let keys = self.routine().records[position.payload()].clone();
+        let record = Record::try_new(keys, |field| self.export(self.register(address.payload() + field).get()))?;
+        Ok(self.heap().import_message(Value::Object(record)))
     }
 
     pub(super) fn fired(&mut self, number: Val) -> Val {
@@ -78,6 +96,12 @@ impl<'a> Vm<'a, '_> {
         DONE
     }
 
+    pub(super) fn entered(&mut self, state: Val) -> Val {
+        self.context.entered(self.routine().names[state.payload()]);
+        DONE
+    }
+
+    #[inline]
     pub(super) fn count_microstep(&mut self) -> Option<Val> {
         let counted = Some(self.progress.microsteps + 1).filter(|&count| count < self.context.limits().microsteps)?;
         self.progress.microsteps = counted;

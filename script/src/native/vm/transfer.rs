@@ -1,13 +1,14 @@
 //! Between the values of native code and those of messages.
 
 use evtick_runtime::{Text, Value};
+use smallvec::SmallVec;
 
 use super::{Flow, Vm};
 use crate::Data;
 use crate::error::Allowance;
 use crate::native::Val;
 use crate::native::builtins::standard;
-use crate::native::heap::{Cell, Fields, Heap, Key, Message, Object, Shape, VALUE_BYTES};
+use crate::native::heap::{Cell, Fields, Heap, Key, Message, Object, Shape, VALUE_BYTES, members};
 use crate::native::realm::Realm;
 use crate::native::value::Tag;
 use crate::native::view::Refusal;
@@ -29,12 +30,13 @@ impl Heap {
     /// `value` is a list or an object.
     #[inline(always)]
     pub(in crate::native) fn import_message(&mut self, value: Value) -> Val {
-        self.spend(size_of_val(members(&value)));
-        self.add(Tag::Object, Cell::Message(Message { value, shape: Shape::UNKNOWN, opened: Vec::new() }))
+        // It is only shared so far. A collection counts it in full.
+        self.spend(value.as_list().map_or(4 * VALUE_BYTES, size_of_val));
+        self.add(Tag::Object, Cell::Message(Message { value, shape: Shape::UNKNOWN, opened: SmallVec::new() }))
     }
 
     pub(in crate::native) fn import_text(&mut self, text: &Text, realm: &Realm) -> Val {
-        realm.literal(text).unwrap_or_else(|| {
+        realm.literal_of(text).unwrap_or_else(|| {
             self.spend(text.len());
             self.add(Tag::Text, Cell::Text(text.clone()))
         })
@@ -47,11 +49,6 @@ impl Heap {
             other => self.import(other.into_value(), realm),
         }
     }
-}
-
-#[inline]
-fn members(value: &Value) -> &[Value] {
-    value.as_list().or_else(|| Some(value.as_object()?.values())).unwrap_or_default()
 }
 
 impl Vm<'_, '_> {

@@ -24,7 +24,7 @@ thread_local! {
 }
 
 /// The primitives that only pass on one of their operands, with its position. The routines' check it by the probe.
-static CARRIERS: [(&Primitive, usize); 18] = [
+static CARRIERS: [(&Primitive, usize); 22] = [
     (&SET_FIELD, 2),
     (&SET_INDEX, 2),
     (&SET_INDEX_STRICTLY, 2),
@@ -37,11 +37,15 @@ static CARRIERS: [(&Primitive, usize); 18] = [
     (&SET_ENTRY, 2),
     (&APPLY, 1),
     (&SEND, 0),
-    (&POST, 0),
+    (&HAND_OVER, 0),
+    (&DETACH, 0),
     (&OBSERVE, 0),
     (&LEVEL, 0),
     (&SLEEP, 0),
-    (&POST_DELAY, 0),
+    (&REQUIRE_DELAY, 0),
+    (&CHORE, 0),
+    (&CHORE_WITH, 0),
+    (&CHORE_WITH, 2),
     (&REQUIRE_TYPE, 0),
 ];
 

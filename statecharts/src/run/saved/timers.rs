@@ -6,8 +6,8 @@ use super::events::{self, read_place, write_place};
 use super::sessions::invoked;
 use super::states::{read_timed, write_timed};
 use crate::Chart;
-use crate::run::send::{Destination, Letter};
 use crate::run::session::{Session, SessionId, Shared};
+use crate::run::timers::{Destination, Letter};
 use crate::run::timers::{Tag, Timer};
 
 // What a timer is for. Files hold these numbers.
