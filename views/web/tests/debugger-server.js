@@ -1,17 +1,9 @@
 // Starts the debugger, for tests and for the README's screenshot.
 
-import { spawn } from "node:child_process";
-import { createInterface } from "node:readline";
-import { evtick } from "./support.js";
+import { startServer } from "./support.js";
 
 /** Runs `evtick serve` in `folder`. The caller stops it. */
-export async function serve(folder, ...args) {
-  const server = spawn(evtick, ["serve", ...args], { cwd: folder });
-  let errors = "";
-  server.stderr.on("data", (text) => (errors += text));
-  for await (const address of createInterface(server.stdout)) return { address, stop: () => server.kill() };
-  throw new Error(`the debugger did not start: ${errors}`);
-}
+export const serve = (folder, ...args) => startServer(folder, "serve", ...args);
 
 /** Goes to a time, as a user does. */
 export async function seek(page, time) {

@@ -1,8 +1,10 @@
 // What the browser tests share. $EVTICK names the binary and $CHROMIUM the browser, if they are not in the usual places.
 
+import { spawn } from "node:child_process";
 import { existsSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
+import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
 import { chromium } from "playwright-core";
 
@@ -11,6 +13,17 @@ export const root = fileURLToPath(new URL("../../..", import.meta.url));
 
 /** The binary under test. */
 export const evtick = path.resolve(process.env.EVTICK ?? path.join(root, "target/debug/evtick"));
+
+/** Runs a command of evtick that prints an address and serves it. The caller stops it. */
+export async function startServer(folder, ...args) {
+  const server = spawn(evtick, args, { cwd: folder });
+  let errors = "";
+  server.stderr.on("data", (text) => (errors += text));
+  const closed = new Promise((resolve) => server.on("close", resolve));
+  for await (const address of createInterface(server.stdout)) return { address, server, stop: () => server.kill() };
+  await closed;
+  throw new Error(`evtick did not start: ${errors}`);
+}
 
 /** Starts a headless Chromium, which the caller closes. */
 export function launch() {
