@@ -43,6 +43,13 @@ pub(crate) fn harmless_lines(text: &str) -> String {
     text.split('\n').map(harmless).collect::<Vec<_>>().join("\n")
 }
 
+/// JSON lets some control characters stand, and a terminal obeys them.
+pub(crate) fn harmless_json(json: &serde_json::Value) -> String {
+    let escaped = |c: char| if c.is_control() { format!("\\u{:04x}", u32::from(c)) } else { c.to_string() };
+    let json = json.to_string();
+    if json.contains(char::is_control) { json.chars().map(escaped).collect() } else { json }
+}
+
 /// A diagnostic as miette wants it.
 #[derive(Debug)]
 struct Report<'a> {

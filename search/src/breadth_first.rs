@@ -16,7 +16,6 @@ use crate::{Move, Phase, System};
 const BATCH: u32 = 2048;
 /// The nodes that a thread takes at a time.
 const SHARE: u32 = 16;
-const STACK_BYTES: usize = 64 << 20;
 
 /// A search, as far as it has got.
 #[derive(Default)]
@@ -99,6 +98,8 @@ impl Shared<'_> {
 impl Search {
     /// The search stops itself if the steps from a few nodes reach more than this.
     pub const MOST_BYTES_AT_ONCE: usize = 256 << 20;
+    /// The stack of each thread that it starts.
+    pub const STACK_BYTES: usize = 64 << 20;
     const MOST_NODES: usize = 1 << 31;
 
     /// Searches with `system` on this thread, and with one from `make` on each of `threads - 1` others.
@@ -125,7 +126,7 @@ impl Search {
                         let _ = from_helper.send(shared.work(end, system.get_or_insert_with(make), &mut stepper));
                     }
                 };
-                let spawned = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, help);
+                let spawned = std::thread::Builder::new().stack_size(Search::STACK_BYTES).spawn_scoped(scope, help);
                 spawned.ok().map(|_| (to_helper, results))
             };
             let helpers: Vec<_> = (1..threads).map_while(start).collect();

@@ -119,10 +119,7 @@ pub(crate) fn execute(args: Args, is_verbose: bool) -> Outcome {
 
     let mut lines = Vec::new();
     if args.format == Format::Json {
-        let json = json!({"errors": errors, "warnings": warnings, "diagnostics": found}).to_string();
-        // JSON lets these control characters stand, and a terminal obeys them.
-        let escaped = |c: char| if c.is_control() { format!("\\u{:04x}", u32::from(c)) } else { c.to_string() };
-        lines.push(if json.contains(char::is_control) { json.chars().map(escaped).collect() } else { json });
+        lines.push(diagnostics::harmless_json(&json!({"errors": errors, "warnings": warnings, "diagnostics": found})));
     } else {
         diagnostics::print(&found);
         for (name, place, backend) in backends.iter().filter(|_| is_verbose) {

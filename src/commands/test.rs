@@ -1,7 +1,7 @@
 //! `evtick test`.
 
-mod cases;
-mod junit;
+pub(super) mod cases;
+pub(super) mod junit;
 mod text;
 
 use std::path::{Path, PathBuf};

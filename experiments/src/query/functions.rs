@@ -114,7 +114,7 @@ impl<'a> View<'a> {
     fn is_in(&mut self, text: &str, state: &str) -> Result<bool> {
         let (path, model) = self.find(text)?;
         self.observer.note_read(&path);
-        let Some(leaves) = self.simulation.states(&path) else {
+        let Some(leaves) = self.present.states(&path) else {
             let error = Diagnostic::error(format!("{} is a coupled model, and only atomics have states", owner(text)));
             return Err(error.with_help("give the path of an atomic first, as in In('cpu[0]', 'busy')"));
         };
@@ -163,7 +163,7 @@ impl<'a> View<'a> {
         let pool = Pool::new(path);
         let atomics = || self.simulation.models().filter(|part| part.1.as_coupled().is_none() && pool.contains(part.0));
         let is_in = |(path, model): &(&Path, &Model)| {
-            let leaves = self.simulation.states(path).unwrap_or_default();
+            let leaves = self.present.states(path).unwrap_or_default();
             leaves.iter().flat_map(|&leaf| model.interface().enclosing_states(leaf)).any(|active| active == state)
         };
         let count = atomics().filter(is_in).count();
@@ -174,15 +174,16 @@ impl<'a> View<'a> {
         Ok(count)
     }
 
-    fn messages(&self, text: &str, direction: Direction, port: &str) -> Result<usize> {
+    fn messages(&self, text: &str, direction: Direction, port: &str) -> Result<f64> {
         let ((path, model), port) = (self.find(text)?, Name::new(port));
-        if !path.is_root() && self.simulation.states(&path).is_none() {
+        if !path.is_root() && model.as_coupled().is_some() {
             let error = Diagnostic::error(format!("`{text}` is a coupled model"));
             return Err(error.with_help("messages are counted at atomics and at the root"));
         }
         model.interface().require_port(direction, port)?;
         let messages = self.observer.messages.iter().filter(|&&message| message == (path.id(), direction, port));
-        Ok(if self.observer.instant == self.now { messages.count() } else { 0 })
+        let observed = || if self.observer.instant == self.now { messages.count() as f64 } else { 0.0 };
+        Ok(self.present.messages(&path, direction, port).unwrap_or_else(observed))
     }
 }
 

@@ -3,6 +3,7 @@
 mod functions;
 mod names;
 mod observer;
+mod present;
 mod twin;
 mod watch;
 
@@ -14,6 +15,7 @@ use evtick_script::{
 use functions::{FUNCTIONS, Function, MOMENTS, PERCENTILES};
 use names::{Need, View};
 pub use observer::Observer;
+pub(crate) use present::Present;
 pub(crate) use watch::Watch;
 
 use crate::Formula;
@@ -157,6 +159,15 @@ impl Query {
         self.reads_measures() || self.calls(&[Function::Share])
     }
 
+    /// Where it first reads something that no state of the model tells, such as a statistic or a total.
+    pub(crate) fn place_of_history(&self) -> Option<&Place> {
+        let is_history = |used: &&Reference| match function_of(used) {
+            Some(function) => matches!(function, Function::Stat | Function::Percentile | Function::Share),
+            None => used.name == "sim" && used.members.first().is_none_or(|member| member.as_str() != Some("now")),
+        };
+        self.references.iter().find(is_history).map(|used| &used.place)
+    }
+
     pub(crate) fn needs_percentiles(&self) -> bool {
         let mut stats = self.references.iter().filter(|reference| function_of(reference) == Some(Function::Stat));
         self.calls(&[Function::Percentile])
@@ -165,12 +176,23 @@ impl Query {
 
     /// The value at `now`: the simulation's time, or a later one before its next step, such as [`end_of`](crate::end_of).
     pub fn value(&mut self, simulation: &Simulation, observer: &mut Observer, now: Time) -> Result<Value> {
-        self.evaluate(simulation, observer, now, Machine::value)
+        self.evaluate(simulation, simulation, observer, now, Machine::value)
     }
 
     /// As [`value`](Query::value), for a condition.
     pub fn holds(&mut self, simulation: &Simulation, observer: &mut Observer, now: Time) -> Result<bool> {
-        self.evaluate(simulation, observer, now, Machine::truth)
+        self.holds_in(simulation, simulation, observer, now)
+    }
+
+    /// As [`holds`](Query::holds), where `simulation` only lends its structure to the atomics that are `present`.
+    pub(crate) fn holds_in(
+        &mut self,
+        present: &dyn Present,
+        simulation: &Simulation,
+        observer: &mut Observer,
+        now: Time,
+    ) -> Result<bool> {
+        self.evaluate(present, simulation, observer, now, Machine::truth)
     }
 
     /// As [`value`](Query::value), for a measure. True and false are 1 and 0.
@@ -211,13 +233,14 @@ impl Query {
 
     fn evaluate<T>(
         &mut self,
+        present: &dyn Present,
         simulation: &Simulation,
         observer: &mut Observer,
         now: Time,
         run: impl FnOnce(&mut Machine, Expression, &mut Host) -> Result<T, ScriptError>,
     ) -> Result<T> {
         observer.with_directory(simulation, |observer, directory| {
-            let mut view = View { simulation, directory, observer, now, place: &self.place, absent: None };
+            let mut view = View { present, simulation, directory, observer, now, place: &self.place, absent: None };
             for (variable, need) in &self.names {
                 self.machine.set(*variable, view.value_of(need)?.map_or(Data::Undefined, Data::Value));
             }

@@ -4,6 +4,7 @@ use evtick_runtime::{Coupled, Diagnostic, Model, Name, Path, Place, Result, Simu
 use evtick_script::Reference;
 
 use super::observer::{Directory, Group, Observer};
+use super::present::Present;
 
 /// A value that is reached by its members may lie this deep.
 const MOST_MEMBERS: usize = 40;
@@ -44,6 +45,7 @@ impl Need {
 
 /// A run, as one evaluation sees it.
 pub(super) struct View<'a> {
+    pub(super) present: &'a dyn Present,
     pub(super) simulation: &'a Simulation,
     pub(super) directory: &'a Directory,
     pub(super) observer: &'a mut Observer,
@@ -94,7 +96,7 @@ impl<'a> View<'a> {
                 .map(Some);
         }
         self.observer.note_read(path);
-        let variable = self.simulation.variable(path, need.key).inspect(|_| self.observer.involve(path));
+        let variable = self.present.variable(path, need.key).inspect(|_| self.observer.involve(path));
         let argument = || self.arguments(path).iter().find(|argument| argument.0 == need.key);
         Ok(variable.or_else(|| argument().map(|argument| argument.1.clone())))
     }
@@ -103,7 +105,7 @@ impl<'a> View<'a> {
         if need.is_only_probed {
             return Ok(None);
         }
-        let variables = self.simulation.snapshot(path).map(|snapshot| snapshot.variables);
+        let variables = self.present.variables(path);
         let kind = if variables.is_some() { "variable" } else { "part or parameter" };
         let owner = super::owner(&path.to_string());
         let values = variables.iter().flatten().chain(self.arguments(path)).map(|entry| entry.0);
@@ -145,7 +147,7 @@ impl<'a> View<'a> {
                     self.absent.get_or_insert(error.at(&member.place).with_help(help));
                 }
                 Err(_) if member.key == "length" => fields.push((member.key, group.length().into())),
-                Err(_) if self.simulation.variable(&group.members[0], member.key).is_some() => {
+                Err(_) if self.present.variable(&group.members[0], member.key).is_some() => {
                     let error = Diagnostic::error(format!("`{}` is an array of parts", group.name)).at(&member.place);
                     return Err(error.with_help(format!("pick one, as in `{}[0].{}`", group.name, member.key)));
                 }
@@ -161,10 +163,10 @@ impl<'a> View<'a> {
 
     /// An atomic's variables, or a coupled model's parameters and parts.
     pub(super) fn whole_model(&mut self, path: &Path, depth: usize) -> Result<Value> {
-        if let Some(snapshot) = self.simulation.snapshot(path) {
+        if let Some(variables) = self.present.variables(path) {
             self.observer.involve(path);
             self.observer.note_read(path);
-            return Ok(Value::object(snapshot.variables));
+            return Ok(Value::object(variables));
         }
         if depth == MOST_MEMBERS {
             return Err(Diagnostic::error(format!("this part holds more than {MOST_MEMBERS} levels of parts"))

@@ -1,6 +1,7 @@
 //! Scenarios: a model with its settings, inputs, sweep, measures and expectations.
 
 mod design;
+mod environment;
 mod expectation;
 mod goal;
 mod inputs;
@@ -13,6 +14,7 @@ mod table;
 use evtick_runtime::{Diagnostic, Name, Result, Settings, Value};
 use evtick_xml::Files;
 
+pub use environment::Environment;
 pub use expectation::{Check, Expectation, ExpectedOutput, When};
 pub use goal::{Constraint, Goal};
 pub use series::Series;
@@ -61,6 +63,8 @@ pub struct Scenario {
     pub precision: Option<Precision>,
     /// What a test checks.
     pub expectations: Vec<Expectation>,
+    /// What may come from outside, beside the inputs. Only verification sends it.
+    pub environment: Vec<Environment>,
     /// What is doubtful in the file.
     pub warnings: Vec<Diagnostic>,
     origins: Origins,

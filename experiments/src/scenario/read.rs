@@ -7,7 +7,7 @@ use evtick_xml::Files;
 use toml::de::DeTable;
 
 use super::table::{Item, Reader, Table};
-use super::{Expectation, Scenario, design};
+use super::{Environment, Expectation, Scenario, design};
 use crate::setup::Origins;
 
 pub(super) const KEYS: &[&str] = &[
@@ -32,6 +32,7 @@ pub(super) const KEYS: &[&str] = &[
     "host",
     "assume",
     "expect",
+    "environment",
 ];
 
 pub(super) fn read(files: &Files, name: &str) -> Result<Scenario, Vec<Diagnostic>> {
@@ -103,6 +104,7 @@ fn scenario(files: &Files, top: Table) -> Scenario {
         precision: None,
         goal: None,
         expectations: tables(top, "expect", |item| Expectation::read(item, until)),
+        environment: tables(top, "environment", Environment::read),
         warnings,
         snapshot: None,
         origins: Origins {

@@ -13,6 +13,7 @@ use crate::query::Involved;
 use crate::workers::{Starter, share_out};
 use crate::{Coverage, Run, Scenario};
 use monitor::Breach;
+pub(crate) use sequence::{NEVER_CAME, is_alike};
 use trial::{Tester, Trial};
 
 /// A scenario whose model and expectations have been found valid, ready to be tested.

@@ -4,6 +4,9 @@ use evtick_runtime::{Diagnostic, Direction, Event, Message, Name, Path, Record, 
 
 use crate::ExpectedOutput;
 
+/// How the error about a missing output ends.
+pub(crate) const NEVER_CAME: &str = "never came";
+
 pub(super) struct Sequence<'a> {
     pub(super) from: &'a str,
     port: Option<Name>,
@@ -14,7 +17,7 @@ pub(super) struct Sequence<'a> {
 }
 
 /// Equality in which the order of an object's keys does not count, and numbers may differ by the fraction `slack`.
-pub(super) fn is_alike(a: &Value, b: &Value, slack: f64) -> bool {
+pub(crate) fn is_alike(a: &Value, b: &Value, slack: f64) -> bool {
     match (a, b) {
         (Value::Number(a), Value::Number(b)) => {
             a == b || (a.is_nan() && b.is_nan()) || (a - b).abs() <= slack * a.abs().min(b.abs()).min(f64::MAX)
@@ -82,6 +85,6 @@ impl<'a> Sequence<'a> {
         }
         let Some(next) = self.expected.get(self.matched) else { return Ok(()) };
         let expected = describe(next.port, next.value.as_ref(), next.at);
-        Err(Diagnostic::error(format!("output {}, {expected}, never came", self.matched + 1)).at(&next.place))
+        Err(Diagnostic::error(format!("output {}, {expected}, {NEVER_CAME}", self.matched + 1)).at(&next.place))
     }
 }

@@ -5,7 +5,7 @@ use std::cell::{Cell, RefCell};
 use super::clock::Clock;
 use super::solve::Derivation;
 use super::{Draw, Origin, Unknown};
-use crate::{Place, Value};
+use crate::{Diagnostic, Place, Value};
 
 /// The upper half of the doubles that stand for unknowns, which are near 1.2e308. The lower half is a position.
 const MARK: u64 = 0x7FE5_A3C9;
@@ -178,14 +178,44 @@ impl Probe {
         self.doubt = self.doubt.take().or_else(|| Some(self.doubt_about(deed, number)));
     }
 
+    /// Notes that the run cannot be followed, for a reason that has to do with no unknown.
+    pub fn refuse(&mut self, deed: &'static str) {
+        HAS_UNKNOWNS.set(true);
+        self.doubt.get_or_insert(Doubt { origin: None, deed, place: None });
+    }
+
+    /// Gives up unless a statistic's `number` is sure to be finite, since any other stops a run.
+    pub fn require_finite(&mut self, number: f64) {
+        if self.may_be_anything(number) {
+            self.give_up("gives a statistic what may be no finite number, made of", number);
+        }
+    }
+
+    /// Whether the run has asked so much that there may be no end to its ways.
+    pub fn is_exhausted(&self) -> bool {
+        self.questions.len() >= MOST_QUESTIONS
+    }
+
+    /// Ends a run. Writing an unknown as text was a way to look at it, unless that was only for a message.
+    pub fn conclude(&mut self, error: Option<&Diagnostic>, is_shown_in_warning: bool) {
+        // An error that names a forgotten number may be due to that.
+        let matters = |origin: &Origin| if error.is_some() { *origin < Origin::Clock } else { !is_shown_in_warning };
+        if let (None, origin @ Some(_)) = (&self.doubt, self.shown.filter(matters)) {
+            self.doubt = Some(Doubt { origin, deed: "looks at", place: self.place.clone() });
+        }
+        if let Some(doubt) = &mut self.doubt {
+            doubt.place = doubt.place.take().or_else(|| error?.place().cloned());
+        }
+    }
+
     fn doubt_about(&self, deed: &'static str, number: f64) -> Doubt {
         Doubt { origin: self.get(number).map(|unknown| unknown.origin), deed, place: self.place.clone() }
     }
 
     /// One of `count` things that can all happen.
     pub(super) fn choose(&mut self, count: usize) -> usize {
-        if self.questions.len() == MOST_QUESTIONS {
-            self.give_up("may draw again and again, without end, in one transition", 0.0);
+        if self.is_exhausted() {
+            self.refuse("may draw again and again, without end, in one transition");
         }
         self.ask(count, None)
     }

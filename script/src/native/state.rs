@@ -75,7 +75,12 @@ impl State {
     ) -> R {
         let marks = |state| realm.code().marks.get(&state).map(|&slot| self.slots[slot as usize].get() == Val::TRUE);
         let instance = self.extras.as_mut().and_then(|extras| extras.quickjs.as_mut());
-        work(instance.expect("the program runs on QuickJS"), &mut quickjs::Loan { context, world, marks: &marks })
+        let loan = &mut quickjs::Loan { context, world, marks: &marks };
+        let result = work(instance.expect("the program runs on QuickJS"), loan);
+        if realm.is_exploring {
+            super::vm::unknowns::distrust_quickjs();
+        }
+        result
     }
 }
 

@@ -7,7 +7,7 @@ use crate::commands::experiment::common::{Overrides, describe_run};
 use crate::trace::{harmless, message};
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Status {
+pub(crate) enum Status {
     Passed,
     Failed,
     /// Not checked.
@@ -17,18 +17,18 @@ pub(super) enum Status {
 }
 
 /// One thing that was checked.
-pub(super) struct Case {
-    pub(super) title: String,
-    pub(super) status: Status,
+pub(crate) struct Case {
+    pub(crate) title: String,
+    pub(crate) status: Status,
     /// The first line says why; the others say more.
-    pub(super) details: Vec<String>,
+    pub(crate) details: Vec<String>,
 }
 
 /// The cases of one scenario.
-pub(super) struct Suite {
-    pub(super) name: String,
-    pub(super) runs: usize,
-    pub(super) cases: Vec<Case>,
+pub(crate) struct Suite {
+    pub(crate) name: String,
+    pub(crate) runs: usize,
+    pub(crate) cases: Vec<Case>,
 }
 
 pub(super) fn number_of(suites: &[Suite], status: Status) -> usize {

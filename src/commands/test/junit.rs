@@ -12,7 +12,7 @@ fn totals(suites: &[Suite]) -> String {
     format!(r#"tests="{tests}" failures="{failures}" errors="{errors}""#)
 }
 
-pub(super) fn write(out: &mut dyn Write, suites: &[Suite]) -> io::Result<()> {
+pub(crate) fn write(out: &mut dyn Write, suites: &[Suite]) -> io::Result<()> {
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
     writeln!(out, r#"<testsuites name="evtick" {}>"#, totals(suites))?;
     for suite in suites {

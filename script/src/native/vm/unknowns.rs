@@ -24,7 +24,7 @@ thread_local! {
 }
 
 /// The primitives that only pass on one of their operands, with its position. The routines' check it by the probe.
-static CARRIERS: [(&Primitive, usize); 22] = [
+static CARRIERS: &[(&Primitive, usize)] = &[
     (&SET_FIELD, 2),
     (&SET_INDEX, 2),
     (&SET_INDEX_STRICTLY, 2),
@@ -47,6 +47,7 @@ static CARRIERS: [(&Primitive, usize); 22] = [
     (&CHORE_WITH, 0),
     (&CHORE_WITH, 2),
     (&REQUIRE_TYPE, 0),
+    (&FULFIL, 1),
 ];
 
 /// Those that do the same with every finite number as their first operand.
@@ -64,6 +65,14 @@ impl Val {
 pub(in crate::native) fn give_up(unknown: f64) -> Abrupt {
     Probe::with(|probe| probe.give_up("looks at", unknown));
     halt()
+}
+
+/// Nothing watches what code on QuickJS does with an unknown.
+#[cold]
+pub(in crate::native) fn distrust_quickjs() {
+    if has_unknowns() {
+        Probe::with(|probe| probe.give_up("runs code on QuickJS, which may look at", probe.latest().unwrap_or(0.0)));
+    }
 }
 
 fn halt() -> Abrupt {
@@ -204,7 +213,14 @@ impl Vm<'_, '_> {
     /// The result of a primitive, or `None` if it can run as it is.
     fn primitive_with_unknowns(&mut self, primitive: &Primitive, operands: [Val; 3]) -> Flow<Option<f64>> {
         let is = |other: &Primitive| std::ptr::eq(primitive, other);
-        if operands.iter().all(|operand| operand.as_unknown().is_none()) {
+        // The others may be registers that hold anything.
+        let taken = &operands[..match primitive.code {
+            Code::Of0(_) => 0,
+            Code::Of1(_) => 1,
+            Code::Of2(_) => 2,
+            Code::Of3(_) => 3,
+        }];
+        if taken.iter().all(|operand| operand.as_unknown().is_none()) {
             return Ok(None);
         }
         let [first, second, _] = operands;
@@ -216,7 +232,7 @@ impl Vm<'_, '_> {
             CARRIERS.iter().any(|carrier| is(carrier.0) && carrier.1 == position && !may_set_length)
                 || (position == 0 && INDIFFERENT.into_iter().any(is) && !Probe::with(|it| it.may_be_anything(unknown)))
         };
-        let mut unknowns = operands.into_iter().enumerate().filter_map(|(at, it)| Some((at, it.as_unknown()?)));
+        let mut unknowns = taken.iter().enumerate().filter_map(|(at, it)| Some((at, it.as_unknown()?)));
         let Some((_, unknown)) = unknowns.find(|&(position, unknown)| !is_harmless(position, unknown)) else {
             return Ok(None);
         };
