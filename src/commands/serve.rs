@@ -36,7 +36,7 @@ pub(crate) fn execute(Args { options, host, port }: Args) -> Outcome {
         debugger = debugger.reloading(files, move || {
             options.setup().map_err(|failure| match failure {
                 Failure::Run(errors) | Failure::Invalid(errors) => errors,
-                Failure::ClosedPipe => Vec::new(),
+                _ => Vec::new(),
             })
         });
     }
