@@ -25,7 +25,7 @@
 //! ```
 //!
 //! The default features build the `evtick` command. With `default-features = false` the library needs neither the
-//! command line, nor the debugger's server, nor the layout engine. Diagrams and reports are in `evtick-views`.
+//! command line nor the debugger's server. Diagrams and reports are in `evtick-views`.
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]

@@ -142,8 +142,7 @@ impl Draft {
         let document = self.document();
         let element = document.get(element)?;
         let Some((_, namespace)) = PREFIXES.into_iter().find(|it| it.0 == usual) else { return Ok(usual.to_owned()) };
-        let mut declared = element.and_ancestors().flat_map(Element::declarations).map(|it| it.0);
-        if let Some(prefix) = declared.find(|it| !it.is_empty() && element.namespace_of(it) == Some(namespace)) {
+        if let Some(prefix) = element.prefix_of(namespace) {
             return Ok(prefix.to_owned());
         }
         let is_free = |prefix: &str| !document.text().contains(&format!("xmlns:{prefix}="));

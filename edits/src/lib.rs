@@ -22,6 +22,7 @@ mod change;
 mod choices;
 mod document;
 mod draft;
+mod language;
 mod names;
 mod outline;
 mod palette;
@@ -36,6 +37,7 @@ pub use actions::{Action, Edit, FileEdit, Placement};
 pub use change::Change;
 pub use choices::Choice;
 pub use evtick_xml::Encoded;
+pub use language::{Completion, Completions, Fix, Heading};
 pub use outline::{End, Interface, Item, Layout, Outline, Parameter};
 pub use project::Project;
 #[doc(hidden)]

@@ -106,6 +106,8 @@ pub struct End {
 #[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
 pub struct Interface {
+    /// The name that it gives itself.
+    pub name: Option<String>,
     /// The file that it is in, unless it is written inside the part.
     pub file: Option<String>,
     /// Its element, if it is written inside the part.
@@ -198,6 +200,7 @@ impl Project {
             Some(Parameter { name: it.name()?.to_owned(), default: structure::default_of(it).map(str::to_owned) })
         };
         Interface {
+            name: model.name().map(str::to_owned),
             model: file.is_none().then_some(model.id),
             file,
             inputs: ports(Sort::Input).collect(),
@@ -213,6 +216,13 @@ impl Project {
             let ports = model.iter().flat_map(|model| model.interface().ports(direction));
             ports.map(|port| port.name.to_string()).collect()
         };
-        Interface { inputs: ports(Direction::Input), outputs: ports(Direction::Output), file, ..Interface::default() }
+        let name = model.as_ref().map(|model| model.interface().name().to_string());
+        Interface {
+            name,
+            inputs: ports(Direction::Input),
+            outputs: ports(Direction::Output),
+            file,
+            ..Interface::default()
+        }
     }
 }

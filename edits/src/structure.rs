@@ -158,7 +158,12 @@ pub(crate) fn is_standard_event(name: &str) -> bool {
 /// The elements that declare a model's parameters.
 pub(crate) fn parameters(model: Element<'_>) -> impl Iterator<Item = Element<'_>> {
     let data = model.children().filter(|child| child.is("chart.datamodel")).flat_map(Element::children);
-    model.children().chain(data).filter(|child| child.is("declaration.param") || child.is("chart.data"))
+    // In the library, a blank line sets the parameters off from the working variables.
+    let (text, is_built_in) = (model.document.text(), model.document.name().starts_with("lib:"));
+    let start = model.child("chart.datamodel").filter(|_| is_built_in).map(|it| it.bytes.start);
+    let end = start.and_then(|start| Some(start + text[start..].find("\n\n")?)).unwrap_or(text.len());
+    let is_parameter = move |it: &Element| it.is("declaration.param") || (it.is("chart.data") && it.bytes.start < end);
+    model.children().chain(data).filter(is_parameter)
 }
 
 /// The default of a parameter, as it is written.

@@ -3,10 +3,12 @@
 mod check;
 mod completions;
 mod draw;
+mod edit;
 mod experiment;
 mod export;
 mod import;
 mod licences;
+mod lsp;
 mod man;
 mod new;
 mod replay;
@@ -31,12 +33,16 @@ pub(crate) enum Command {
     Replay(replay::Args),
     /// Write a starter project
     New(new::Args),
+    /// Edit a model in the browser, or start a new one
+    Edit(edit::Args),
     /// Draw a model as SVG
     Draw(draw::Args),
     /// Write a run or an experiment as one HTML file
     Report(report::Args),
     /// Debug a model in the browser
     Serve(serve::Args),
+    /// Serve a text editor by the Language Server Protocol, on standard input and output
+    Lsp(lsp::Args),
     /// Translate XMI, PlantUML or Mermaid into evtick documents
     Import(import::Args),
     /// Write a model or a run in another tool's format
@@ -59,9 +65,11 @@ impl Command {
             Command::Experiment(args) => experiment::execute(args),
             Command::Replay(args) => replay::execute(args),
             Command::New(args) => new::execute(args),
+            Command::Edit(args) => edit::execute(args),
             Command::Draw(args) => draw::execute(args),
             Command::Report(args) => report::execute(args),
             Command::Serve(args) => serve::execute(args),
+            Command::Lsp(args) => lsp::execute(args),
             Command::Import(args) => import::execute(args),
             Command::Export(args) => export::execute(args),
             Command::Completions(args) => completions::execute(args),

@@ -13,7 +13,7 @@ use crate::document::{Document, Element, Id};
 use crate::draft::{Draft, PREFIXES, Spot};
 use crate::names::{Finder, Form, Symbol};
 use crate::session::Session;
-use crate::structure::{Directory, declared_by, holds_steps, scope_of};
+use crate::structure::{Directory, declarations, declared_by, holds_steps, scope_of};
 use crate::style::{self, numbered};
 use crate::vocabulary::{Role, Sort};
 use crate::{Project, palette};
@@ -88,6 +88,15 @@ pub(super) fn paste(session: &mut Session, spot: Spot, xml: &str, offset: Option
         pasted.push(new);
     }
     make_names_fresh(session, &pasted, &before)?;
+    // There is one token, so a node that was there before has no room for another flow.
+    let document = session.draft.document();
+    let directory = Directory::of(&document);
+    let leaves = |flow: Element| {
+        ["from", "to"].iter().any(|end| directory.end(flow, end).element.is_none_or(|it| !pasted.contains(&it.id)))
+    };
+    let strays =
+        pasted.iter().copied().filter(|&id| document.find(id).is_some_and(|it| it.is("function.flow") && leaves(it)));
+    session.draft.remove(&strays.collect::<Vec<_>>());
     offset.map_or(Ok(()), |by| values::shift(&mut session.draft, &pasted, by))?;
     Ok(pasted)
 }
@@ -96,6 +105,12 @@ pub(super) fn paste(session: &mut Session, spot: Spot, xml: &str, offset: Option
 pub(super) fn require_conforming(element: Element) -> Result<()> {
     let functions = palette::functions_of(element);
     for node in element.own_elements().filter(|_| element.family() == "function") {
+        let called =
+            node.value("activity").filter(|name| declarations(node.model(), Sort::Activity).any(|it| it.0 == *name));
+        if let Some(name) = called.filter(|name| palette::callable(node).iter().all(|it| it.0 != *name)) {
+            return Err(Diagnostic::error(format!("`{name}` cannot be called here"))
+                .with_help("it would call itself, or do what this function may not"));
+        }
         if let Some(function) = functions.iter().find(|it| node.kind.is_some_and(|kind| !palette::conforms(kind, **it)))
         {
             return Err(Diagnostic::error(format!("<{}> cannot be in <{}>", node.tag, function.tag)));

@@ -242,6 +242,12 @@ impl<'a> Element<'a> {
         declarations.find(|declared| declared.0 == prefix).map(|declared| &*declared.1.value)
     }
 
+    /// A prefix that stands for `namespace` here.
+    pub(crate) fn prefix_of(self, namespace: &str) -> Option<&'a str> {
+        let mut declared = self.and_ancestors().flat_map(Element::declarations).map(|declared| declared.0);
+        declared.find(|prefix| !prefix.is_empty() && self.namespace_of(prefix) == Some(namespace))
+    }
+
     /// The prefix of its name as it is written, which may be empty.
     pub(crate) fn prefix(self) -> &'a str {
         self.document.text()[self.start_tag.name.clone()].split_once(':').map_or("", |(prefix, _)| prefix)

@@ -159,6 +159,12 @@ impl<'a> Finder<'a> {
         if element.is_in_chart() || element.model().family() == "atomic" {
             texts.extend(code::compared_with(code, "port").map(|bytes| (Sort::Input, bytes)));
         }
+        if element.model().family() == "atomic" && code.contains(['\'', '"']) {
+            let held = ports_held(element, code).into_iter();
+            texts.extend(
+                held.filter(|it| is_declared(element, Sort::Input, &code[it.clone()])).map(|it| (Sort::Input, it)),
+            );
+        }
         for (sort, bytes) in texts {
             match sort {
                 Sort::Input => self.event(element, value, &code[bytes]),
@@ -166,6 +172,21 @@ impl<'a> Finder<'a> {
             }
         }
     }
+}
+
+/// The texts in `code` that meet a variable in which an `<atomic>` keeps the name of a port.
+fn ports_held(user: Element, code: &str) -> Vec<Range<usize>> {
+    let keepers =
+        user.model().own_elements().filter(|it| it.value("value") == Some("port")).filter_map(|it| it.value("var"));
+    let keepers: std::collections::BTreeSet<&str> = keepers.collect();
+    let is_kept = |name: Option<&str>| name.is_some_and(|name| keepers.contains(name));
+    let has_this_type = |it: Element| is_kept(it.name()) && it.value("type") == user.name();
+    let is_their_set = user.is("declaration.type") && user.model().children().any(has_this_type);
+    let is_assigned = is_kept(user.value("var")) || (user.is("atomic.var") && is_kept(user.name()));
+    if is_their_set || (is_assigned && code::quoted(code).is_some_and(|(_, rest)| rest.trim().is_empty())) {
+        return code.split(['\'', '"']).skip(1).step_by(2).map(|text| within(code, text)).collect();
+    }
+    keepers.iter().flat_map(|keeper| code::compared_with(code, keeper)).collect()
 }
 
 fn is_declared(user: Element, sort: Sort, name: &str) -> bool {

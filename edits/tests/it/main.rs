@@ -2,6 +2,7 @@
 
 mod charts;
 mod files;
+mod language;
 mod networks;
 mod random;
 mod renames;

@@ -82,6 +82,14 @@ fn a_port() {
 }
 
 #[test]
+fn a_port_whose_name_is_kept_in_a_variable() {
+    let content = r#"<in name="OLD"/><type name="P" values="['OLD', 'x']"/><type name="Q" values="['old']"/>
+        <var name="last" type="P" value="'OLD'"/><var name="phase" value="'old'"/>
+        <external><case when="last == 'OLD' || phase == 'old'"><next var="last" value="port"/></case></external>"#;
+    assert_follows(&[("a.xml", own("atomic", content))]);
+}
+
+#[test]
 fn ports_that_are_wired_by_name_stay_alike() {
     assert_follows(&[
         (
