@@ -27,6 +27,10 @@ pub(crate) fn decode_with_encoding(
     let at_start = |error: Diagnostic| error.at(&Source::new(name, "").place(0..0));
     let unsupported = |what: &str| at_start(Diagnostic::error(what).with_help("save it as UTF-8"));
     let evident = match (Encoding::for_bom(bytes), bytes) {
+        (_, [0x89, b'E', b'V', b'S', b'N', b'A', b'P', ..]) => {
+            let help = "`evtick run` goes on from it, and a scenario can have it as its `model`";
+            return Err(at_start(Diagnostic::error("this is a snapshot of a run, not a text").with_help(help)));
+        }
         (_, [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] | [b'<', 0, 0, 0, ..] | [0, 0, 0, b'<', ..]) => {
             return Err(unsupported("this file is in UTF-32"));
         }
