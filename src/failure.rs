@@ -13,6 +13,8 @@ pub(crate) enum Failure {
     Run(Vec<Diagnostic>),
     /// Wrong usage, or a file that cannot be read or written or is invalid.
     Invalid(Vec<Diagnostic>),
+    /// A verification has found no failure, but cannot say that there is none. It has said why.
+    Undecided,
     /// Whoever was reading the output has stopped, as `head` does. That is no error.
     ClosedPipe,
 }
@@ -27,6 +29,7 @@ impl Failure {
         let (status, errors) = match self {
             Failure::Run(errors) => (1, errors),
             Failure::Invalid(errors) => (2, errors),
+            Failure::Undecided => (3, Vec::new()),
             Failure::ClosedPipe => (0, Vec::new()),
         };
         diagnostics::print(&errors);

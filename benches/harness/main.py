@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from . import figures, install, ordinary, publish, races, results, steps
+from . import figures, install, ordinary, publish, races, results, steps, verification
 from .measure import Failure
 from .results import Figure, Race, Results
 
@@ -19,6 +19,7 @@ IN_ORDER: list[Group] = [
     races.devstone,
     races.ring,
     races.toggle,
+    verification.verification,
     figures.notations,
     figures.compiler,
     steps.steps,
