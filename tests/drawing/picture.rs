@@ -63,6 +63,14 @@ impl Edge {
         self.points.windows(2).map(|pair| Rectangle::spanning(pair[0], pair[1]))
     }
 
+    pub(crate) fn runs_along(&self, other: &Edge) -> bool {
+        let share = |a: &Rectangle, b: &Rectangle, axis: usize| {
+            let is_level = [a.far, b.near, b.far].iter().all(|point| point[1 - axis] == a.near[1 - axis]);
+            is_level && a.near[axis].max(b.near[axis]) < a.far[axis].min(b.far[axis])
+        };
+        self.segments().any(|a| other.segments().any(|b| share(&a, &b, 0) || share(&a, &b, 1)))
+    }
+
     pub(crate) fn ends(&self) -> [Point; 2] {
         [self.points[0], self.points[self.points.len() - 1]]
     }

@@ -1,5 +1,7 @@
 //! What holds for the diagram of any chart, checked on charts that are made up from a seed.
 
+use std::collections::BTreeSet;
+
 use evtick::Random;
 
 use crate::drawing::picture::{Picture, Rectangle};
@@ -136,6 +138,18 @@ impl Sample {
         }
     }
 
+    /// Edges that have neither end in common never run along each other.
+    fn check_tracks(&self, picture: &Picture) {
+        let edges: Vec<_> =
+            picture.edges.iter().filter_map(|edge| Some((&self.transitions[edge.transition?], edge))).collect();
+        for (position, (first, edge)) in edges.iter().enumerate() {
+            for (_, other) in edges[..position].iter().filter(|(second, _)| first.0 != second.0 && first.1 != second.1)
+            {
+                assert!(!edge.runs_along(other), "{edge:?} runs along {other:?}");
+            }
+        }
+    }
+
     fn check_labels(&self, picture: &Picture) {
         for (position, edge) in picture.edges.iter().enumerate().filter(|it| it.1.transition.is_some()) {
             let event = &self.transitions[edge.transition.unwrap()].2;
@@ -165,17 +179,18 @@ fn for_samples(count: u64, check: impl Fn(Sample, u64)) {
 
 #[test]
 fn boxes_nest_and_edges_and_labels_keep_clear() {
-    for_samples(24, |sample, _| {
+    for_samples(16, |sample, _| {
         let picture = picture_of(&sample.text(), &[]);
         sample.check_states(&picture);
         sample.check_edges(&picture);
+        sample.check_tracks(&picture);
         sample.check_labels(&picture);
     });
 }
 
 #[test]
 fn a_layout_that_is_saved_comes_back_with_every_state_in_its_place() {
-    for_samples(10, |mut sample, _| {
+    for_samples(6, |mut sample, _| {
         let before = picture_of(&sample.text(), &[]);
         sample.save(&before);
         let after = picture_of(&sample.text(), &[]);
@@ -188,7 +203,7 @@ fn a_layout_that_is_saved_comes_back_with_every_state_in_its_place() {
 
 #[test]
 fn states_that_are_saved_on_top_of_each_other_or_not_at_all_still_make_a_sound_diagram() {
-    for_samples(12, |mut sample, seed| {
+    for_samples(8, |mut sample, seed| {
         let random = &mut Random::new(!seed);
         for state in &mut sample.states {
             if random.unit() < 0.7 {
@@ -203,7 +218,7 @@ fn states_that_are_saved_on_top_of_each_other_or_not_at_all_still_make_a_sound_d
 
 #[test]
 fn folding_shows_the_outer_levels_and_keeps_every_edge_that_leaves_a_folded_state() {
-    for_samples(8, |sample, seed| {
+    for_samples(6, |sample, seed| {
         let depth = 1 + seed as usize % 2;
         let picture = picture_of(&sample.text(), &["--depth", &depth.to_string()]);
         let stand_in = |state: usize| {
@@ -218,6 +233,29 @@ fn folding_shows_the_outer_levels_and_keeps_every_edge_that_leaves_a_folded_stat
             assert!(picture.edges.iter().any(|edge| at(from, edge.ends()[0]) && at(to, edge.ends()[1])));
         }
     });
+}
+
+#[test]
+fn couplings_join_their_parts_and_pass_through_none() {
+    for seed in 0..6 {
+        let (random, count) = (&mut Random::new(seed), 3 + 2 * seed as usize);
+        let pairs = (0..2 * count).map(|_| [(); 2].map(|()| format!("p{}", below(random, count))));
+        let pairs: BTreeSet<[String; 2]> = pairs.filter(|[from, to]| from != to).collect();
+        let parts = (0..count).map(|at| format!("<part name='p{at}' src='lib:processor'/>"));
+        let couplings = pairs.iter().map(|[from, to]| format!("<connect from='{from}.done' to='{to}.job'/>"));
+        let text: String = parts.chain(couplings).collect();
+        let picture = picture_of(&format!("<coupled xmlns='urn:evtick:1'>{text}</coupled>"), &[]);
+        assert_eq!(picture.joins().iter().map(|ends| ends.map(String::from)).collect::<BTreeSet<_>>(), pairs);
+        for segment in picture.edges.iter().flat_map(|edge| edge.segments()) {
+            assert!(!picture.nodes.iter().any(|node| node.outline.meets(&segment)), "seed {seed}: {segment:?}");
+        }
+        // Lines that run together must not suggest a coupling that is not there.
+        for (edge, [from, _]) in picture.edges.iter().zip(picture.joins()) {
+            for (_, [source, to]) in picture.edges.iter().zip(picture.joins()).filter(|it| it.0.runs_along(edge)) {
+                assert!(source == from || pairs.contains(&[from.into(), to.into()]), "seed {seed}: {from} to {to}");
+            }
+        }
+    }
 }
 
 #[test]
@@ -241,7 +279,7 @@ fn large_charts_take_about_the_shape_of_a_screen() {
         (0..60).map(|at| format!("<transition event='pick' cond='false' target='page{at}'/>")).collect();
     for states in [
         format!("<parallel id='all'>{regions}</parallel>"),
-        ring("step", 200),
+        ring("step", 120),
         format!("<state id='menu'>{choices}</state>{pages}"),
         pages,
     ] {

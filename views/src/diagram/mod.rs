@@ -94,7 +94,11 @@ impl Diagram {
     pub fn of_state(&self, id: &str) -> Result<Diagram> {
         let states = || self.0.nodes.iter().map(|node| node.tag("state"));
         let found = states().position(|state| state == Some(id)).ok_or_else(|| {
-            Diagnostic::error(format!("`{}` has no state `{id}`", self.0.title)).suggest(id, states().flatten())
+            let error = Diagnostic::error(format!("`{}` has no state `{id}`", self.0.title));
+            match self.0.notation {
+                Notation::States => error.suggest(id, states().flatten()),
+                _ => error.with_help("only charts have states, so choose one of its parts first"),
+            }
         });
         found.map(|state| Diagram(self.0.only(state)))
     }

@@ -7,6 +7,7 @@ import { statesIn } from "../diagram/explorer.js";
 
 /** What is kept on either side of a line. */
 const MARGIN = 10;
+const BUTTON_ROOM = 20;
 
 /** @param {Element} shape @returns {Box} */
 function boxOf(shape) {
@@ -43,34 +44,58 @@ function leaving(points, box) {
   return [[x, y], ...points.slice(outside)];
 }
 
-/** Ends an edge at the outlines of the folded states that hide its ends. @param {Element} edge @param {Box[]} boxes */
+/**
+ * Ends an edge at the outlines of the folded states that hide its ends, and returns what is left of its line.
+ * @param {Element} edge @param {Box[]} boxes
+ */
 function cutShort(edge, boxes) {
-  const [line, head] = edge.querySelectorAll("path");
-  let points = pointsOf(line);
-  const [oldX, oldY] = points[points.length - 1];
+  let points = pointsOf(edge.querySelector(".line") ?? edge);
   for (const box of boxes) points = leaving(leaving(points, box).reverse(), box).reverse();
+  for (const text of edge.querySelectorAll("text")) {
+    if (boxes.some((box) => holds(box, between(...boxOf(text))))) text.remove();
+  }
+  return points;
+}
+
+/** @param {Element} edge @param {Point[]} points */
+function redraw(edge, points) {
   if (points.length < 2) return edge.remove();
-  trace(line, points);
+  const [line, head] = edge.querySelectorAll("path");
   const [[fromX, fromY], [x, y]] = points.slice(-2);
   const [right, down] = [Math.sign(x - fromX), Math.sign(y - fromY)];
   /** @param {number} side @returns {Point} */
   const barb = (side) => [x - 8 * right + side * down, y - 8 * down - side * right];
-  if (x !== oldX || y !== oldY) trace(head, [[x, y], barb(4), barb(-4)], "Z");
-  for (const text of edge.querySelectorAll("text")) {
-    if (boxes.some((box) => holds(box, between(...boxOf(text))))) text.remove();
-  }
+  trace(line, points);
+  trace(head, [[x, y], barb(4), barb(-4)], "Z");
+}
+
+/**
+ * Draws in a folded state's right and bottom sides as far as its text and edges allow, and the `ends` on them too.
+ * @param {Element} state @param {Box} box @param {Point[]} ends
+ */
+function shrink(state, [near, far], ends) {
+  const own = ends.filter((end) => holds([near, far], end, 0));
+  const texts = [...state.querySelectorAll("text")].map((text) => boxOf(text)[1]);
+  const corner = far.map((side, axis) => {
+    const staying = own.map((end) => end[axis]).filter((at) => at < side);
+    const reach = [...staying, ...texts.map((text) => text[axis] + (axis ? 0 : BUTTON_ROOM))];
+    const moved = Math.min(side, Math.ceil(Math.max(...reach)) + MARGIN);
+    for (const end of own) if (end[axis] === side) end[axis] = moved;
+    return moved;
+  });
+  const [outline, button] = state.querySelectorAll("rect");
+  ["width", "height"].forEach((side, axis) => outline.setAttribute(side, String(corner[axis] - near[axis])));
+  button.setAttribute("x", String(boxOf(button)[0][0] + corner[0] - far[0]));
+  const [x, y] = between(...boxOf(button));
+  state.querySelector(".fold path")?.setAttribute("d", `M${x - 4} ${y}L${x + 4} ${y}M${x} ${y - 4}L${x} ${y + 4}`);
 }
 
 /** Makes a state look folded, and returns its box. @param {Element} state */
 function shut(state) {
-  const [outline, sign] = [state.querySelector("rect"), state.querySelector(".fold path")];
+  const outline = state.querySelector("rect");
   state.classList.add("folded");
   state.querySelectorAll(":scope > path").forEach((rule) => rule.remove());
   outline?.setAttribute("class", "body");
-  if (sign) {
-    const [x, y] = between(...boxOf(sign));
-    sign.setAttribute("d", `${sign.getAttribute("d")}M${x} ${y - 4}L${x} ${y + 4}`);
-  }
   return boxOf(outline ?? state);
 }
 
@@ -127,15 +152,20 @@ function squeeze(diagram) {
 export function fold(diagram, ids) {
   const nodes = [...diagram.querySelectorAll(".node")];
   const middles = nodes.map((node) => between(...boxOf(node)));
-  const boxes = [];
+  /** @type {Map<Element, Box>} */
+  const shutStates = new Map();
   for (const state of statesIn(diagram).filter((state) => ids.has(state.dataset.state ?? ""))) {
     if (!state.isConnected) continue;
     const [box, position] = [shut(state), nodes.indexOf(state)];
     // The states around it come before it.
     nodes.forEach((node, at) => at > position && holds(box, middles[at]) && node.remove());
-    boxes.push(box);
+    shutStates.set(state, box);
   }
-  if (boxes.length === 0) return;
-  for (const edge of diagram.querySelectorAll(".edge")) cutShort(edge, boxes);
+  if (shutStates.size === 0) return;
+  const edges = [...diagram.querySelectorAll(".edge")];
+  const lines = edges.map((edge) => cutShort(edge, [...shutStates.values()]));
+  const ends = lines.filter((line) => line.length > 1).flatMap((line) => [line[0], line[line.length - 1]]);
+  shutStates.forEach((box, state) => shrink(state, box, ends));
+  edges.forEach((edge, at) => redraw(edge, lines[at]));
   squeeze(diagram);
 }

@@ -12,13 +12,15 @@ const ASPECT: f64 = 1.6;
 pub(super) struct Item<'a> {
     pub(super) shape: Shape,
     pub(super) size: Point,
+    pub(super) holds_others: bool,
     pub(super) saved: Option<Saved>,
     pub(super) trimmings: Option<&'a Trimmings>,
 }
 
 impl Item<'_> {
     /// Stands for the parent's own border, at one end of a link.
-    pub(super) const BORDER: Item<'static> = Item { shape: Shape::Diamond, size: (0, 0), saved: None, trimmings: None };
+    pub(super) const BORDER: Item<'static> =
+        Item { shape: Shape::Diamond, size: (0, 0), holds_others: false, saved: None, trimmings: None };
 
     pub(super) fn is_border(&self) -> bool {
         self.trimmings.is_none()

@@ -166,7 +166,13 @@ impl<'a> Placer<'a> {
         let item = |&child: &usize| {
             let node = &self.graph.nodes[child];
             let trimmings = Some(&self.trimmings[child]);
-            Item { shape: node.shape, size: self.frames[child].size(), saved: self.saved[child], trimmings }
+            Item {
+                shape: node.shape,
+                size: self.frames[child].size(),
+                holds_others: !node.children.is_empty(),
+                saved: self.saved[child],
+                trimmings,
+            }
         };
         let mut items: Vec<Item> = children.iter().map(item).collect();
         let mut links = Vec::new();
@@ -185,7 +191,9 @@ impl<'a> Placer<'a> {
         }
         let has_regions = parent.is_some_and(|parent| self.graph.nodes[parent].shape == Shape::Orthogonal);
         let outer = parent.and_then(|parent| self.graph.nodes[parent].parent).map(|outer| &self.graph.nodes[outer]);
-        let is_one_of_many = outer.is_some_and(|outer| outer.shape == Shape::Orthogonal && outer.children.len() > 3);
+        let is_open = |region: &&usize| !self.graph.nodes[**region].children.is_empty();
+        let is_one_of_many = outer
+            .is_some_and(|it| it.shape == Shape::Orthogonal && it.children.iter().filter(is_open).nth(3).is_some());
         Level { items, links, has_regions, is_chart: self.graph.notation == Notation::States, is_one_of_many }
     }
 

@@ -16,8 +16,7 @@ pub(super) fn arrange(level: &Level) -> Arrangement {
     let cells = pack(level, &sizes, if level.is_tiled() { 2 * GRID } else { 3 * GRID });
     let mut whole = Arrangement::default();
     for ((mut part, members), cell) in parts.into_iter().zip(&groups).zip(cells) {
-        let is_region = matches!(level.items[members[0]].shape, Shape::Rounded | Shape::Orthogonal);
-        if level.is_tiled() && is_region && part.items[0].1.size() == part.size {
+        if level.is_tiled() && level.items[members[0]].holds_others && part.items[0].1.size() == part.size {
             (part.items[0].1, part.size) = (Frame::new((0, 0), cell.size()), cell.size());
         }
         whole.include(part, members, cell.corner());

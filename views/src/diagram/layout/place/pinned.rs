@@ -133,7 +133,7 @@ impl Pinned<'_> {
             let grows = self.room.is_some_and(|room| extent.right() > room.right() || extent.bottom() > room.bottom());
             let linked = self.neighbours[item].iter().filter_map(|it| self.frames[it.0]);
             let facing = linked.filter(|other| side_facing(frame, *other) == *side).count();
-            100 * usize::from(is_cut) + 20 * hits + 2 * facing.min(5) + usize::from(grows)
+            100 * usize::from(is_cut) + 20 * hits + 2 * facing.min(5) + 12 * usize::from(grows)
         };
         let sides = if self.level.is_chart { [Side::Right, Side::Top] } else { [Side::Top, Side::Right] };
         sides.into_iter().chain([Side::Bottom, Side::Left]).min_by_key(trouble).unwrap_or(Side::Right)

@@ -93,7 +93,15 @@ impl Router<'_> {
             Some(spot) => vec![spot.run],
             None => via.into_iter().map(|point| [point; 2]).collect(),
         };
-        let found = self.way(edge, &stops, self.routes[edge].label, u32::MAX);
+        let found = self.way(edge, &stops, self.routes[edge].label, u32::MAX).or_else(|| {
+            // Boxes that were placed close to their parent's outline can bar every way inside it.
+            let around = self.graph.ancestors(self.placement.holders[edge]?).map(|outer| outer + 1);
+            let around: Vec<usize> = around.chain([0]).collect();
+            around.iter().for_each(|&owner| self.search.is_open[owner] = true);
+            let found = self.way(edge, &stops, self.routes[edge].label, u32::MAX);
+            around.iter().for_each(|&owner| self.search.is_open[owner] = false);
+            found
+        });
         (self.is_routed[edge], self.routes[edge].points) = (found.is_some(), found.unwrap_or_default());
     }
 
