@@ -123,10 +123,7 @@ impl Draft {
                 }
                 (Some(old), None) => Some(Change::new(style::with_space_before(document.text(), &old.pair), "")),
                 (None, Some(new)) => {
-                    // The layout comes last, where it is least in a reader's way.
-                    let is_before = |other: &str| name.starts_with("layout:") || !other.contains("layout");
-                    let last = element.attributes.iter().rfind(|other| is_before(&other.name));
-                    let at = last.map_or(element.start_tag.name.end, |last| last.pair.end);
+                    let at = place_for(element, name);
                     let name = self.spell_attribute(*id, name)?;
                     Some(Change::insert(at, self.style.attribute(&name, new)?))
                 }
@@ -229,6 +226,17 @@ impl Spot {
     pub(crate) fn inside(parent: Id) -> Spot {
         Spot { parent, before: None }
     }
+}
+
+/// Where a new attribute goes: in the vocabulary's order, with the layout last, where it is least in a reader's way.
+fn place_for(element: Element, name: &str) -> usize {
+    let rank = |name: &str| match name.contains("layout") {
+        true => Some(usize::MAX),
+        false => element.kind?.fields.iter().position(|field| field.name == name),
+    };
+    let is_earlier = |other: &str| rank(other).zip(rank(name)).is_none_or(|(other, own)| other <= own);
+    let last = element.attributes.iter().take_while(|other| is_earlier(&other.name)).last();
+    last.map_or(element.start_tag.name.end, |last| last.pair.end)
 }
 
 fn usual_predecessor<'a>(parent: Element<'a>, kind: Option<&Kind>) -> Option<Element<'a>> {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use evtick_runtime::{Direction, Result};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
 use crate::document::Element;
@@ -145,12 +145,20 @@ impl Project {
         let directory = Directory::of(&document);
         let parents = document.elements().filter(|element| element.is("chart.scxml") || element.is("chart.state"));
         let initial: FxHashSet<usize> = parents.flat_map(|it| directory.initial_states(it)).map(|it| it.id).collect();
-        let item = |element: Element| self.item(element, &directory, initial.contains(&element.id));
+        let mut interfaces = FxHashMap::default();
+        let item = |element: Element| {
+            let interface = element.is("coupled.part").then(|| {
+                let model = element.attribute("src").map(|src| src.value.clone()).ok_or(element.id);
+                let key = (model, element.value("outputs").map(str::to_owned));
+                interfaces.entry(key).or_insert_with(|| self.interface(element)).clone()
+            });
+            Item { interface, is_initial: initial.contains(&element.id), ..Project::item(element, &directory) }
+        };
         let problem = self.malformation(document.name(), document.text()).map(|problem| problem.message().to_owned());
         Ok(Outline { problem, elements: document.elements().map(item).collect() })
     }
 
-    fn item(&self, element: Element, directory: &Directory, is_initial: bool) -> Item {
+    fn item(element: Element, directory: &Directory) -> Item {
         let spell = |kinds: Vec<&Kind>| kinds.iter().map(|kind| kind.spelled(element.is_in_chart())).collect();
         let end = |end: Terminal| End {
             element: end.element.map(|it| it.id),
@@ -182,10 +190,10 @@ impl Project {
             end: element.bytes.end,
             accepts: spell(palette::accepted(element)),
             becomes: spell(palette::alternatives(element)),
-            is_initial,
+            is_initial: false,
             from: from.map(end),
             to: to.map(|ends| ends.into_iter().map(end).collect()),
-            interface: element.is("coupled.part").then(|| self.interface(element)),
+            interface: None,
         }
     }
 

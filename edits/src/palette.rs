@@ -50,7 +50,7 @@ fn has_room(parent: Element, present: &FxHashSet<&str>, kind: &Kind) -> bool {
         "chart.param" if !parent.is("chart.invoke") => !present.contains("chart.content"),
         "chart.content" if parent.is("chart.invoke") => !present.contains(kind.id) && parent.value("src").is_none(),
         "chart.content" => parent.children().next().is_none() && parent.value("namelist").is_none(),
-        "chart.ev:reset" => parent.model().own_elements().any(is_pausing),
+        "chart.ev:reset" => parent.model().pausing_timer().is_some(),
         "declaration.field" => ["values", "of", "list-of"].iter().all(|name| parent.value(name).is_none()),
         // A model takes the place of one that is still empty.
         _ if kind.role == Role::Model => {
@@ -66,10 +66,6 @@ fn has_room(parent: Element, present: &FxHashSet<&str>, kind: &Kind) -> bool {
         }
         _ => true,
     }
-}
-
-pub(crate) fn is_pausing(transition: Element) -> bool {
-    transition.value("ev:pause") == Some("true")
 }
 
 /// Whether a node may be in an activity that this function of an `<atomic>` comes to.

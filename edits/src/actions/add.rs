@@ -146,7 +146,7 @@ fn default(
         }
         ("declaration.field" | "chart.param", "name", _) => numbered(initially, |name| !is_used(name)),
         ("chart.ev:reset", ..) => {
-            let state = model.own_elements().find(|it| palette::is_pausing(*it)).and_then(Element::parent);
+            let state = model.pausing_timer().and_then(Element::parent);
             name_of(&mut session.draft, state.unwrap_or(parent).id)?
         }
         (_, "var" | "location", _) => {

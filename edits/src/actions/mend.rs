@@ -6,7 +6,6 @@ use rustc_hash::FxHashSet;
 use super::add::{kind, name_of};
 use crate::document::{Document, Element, Id};
 use crate::draft::{Draft, Spot};
-use crate::palette::is_pausing;
 use crate::structure::{Directory, can_start, declares_ports, holds_steps, is_final_node, is_state, parameters};
 use crate::vocabulary::{BUILT_IN_TYPES, Meaning, Role, Sort};
 use crate::written::split_index;
@@ -98,7 +97,7 @@ fn of_states(directory: &Directory, element: Element) -> Option<(&'static str, R
         }
         "chart.ev:reset" => {
             let state = directory.find(element, Sort::State, element.value("state")?);
-            (!state.is_some_and(|state| state.own_elements().any(is_pausing))).then_some(("state", Remedy::Delete))
+            state.and_then(Element::pausing_timer).is_none().then_some(("state", Remedy::Delete))
         }
         _ => None,
     }

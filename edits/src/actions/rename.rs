@@ -94,6 +94,10 @@ pub(super) fn replacement(project: &Project, file: &str, mention: &Mention, new:
                 .at(&source.place(bytes))
                 .with_help(format!("write <param name=\"{old}\" expr=\"{old}\"/> instead")));
         }
+        Form::Unreadable => {
+            let error = Diagnostic::error(format!("`{old}` stands in code that is not valid ECMAScript"));
+            return Err(error.at(&source.place(bytes)).with_help("mend that code first, or change the name as text"));
+        }
         Form::Head if !is_identifier => Change::new(bytes.clone(), format!("part({0}{new}{0})", quote())),
         Form::Member if !is_identifier => Change::new(
             bytes.start - usize::from(!before.ends_with("?."))..bytes.end,

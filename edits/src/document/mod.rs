@@ -21,6 +21,8 @@ pub(crate) struct Document {
     /// In the order written.
     nodes: Vec<Node>,
     positions: FxHashMap<Id, usize>,
+    /// The positions of the transitions whose timers pause.
+    pausing: Vec<usize>,
 }
 
 #[derive(Debug)]
@@ -51,7 +53,9 @@ pub(crate) struct Attribute {
 impl Document {
     pub(crate) fn read(source: Arc<Source>) -> Document {
         let nodes = read::nodes(source.text());
-        Document { positions: (0..nodes.len()).map(|position| (position, position)).collect(), source, nodes }
+        let pauses = |node: &&Node| node.attributes.iter().any(|it| it.name == "ev:pause" && it.value == "true");
+        let pausing = nodes.iter().filter(pauses).map(|node| node.id).collect();
+        Document { positions: nodes.iter().map(|node| (node.id, node.id)).collect(), pausing, source, nodes }
     }
 
     /// Gives each element the id that `id_of` says, from the byte at which it starts.
@@ -181,6 +185,13 @@ impl<'a> Element<'a> {
     /// It and what is inside it, without other models that are written there.
     pub(crate) fn own_elements(self) -> impl Iterator<Item = Element<'a>> + Clone {
         self.and_descendants().filter(move |element| element.model == self.model)
+    }
+
+    /// The first transition in it whose timer pauses.
+    pub(crate) fn pausing_timer(self) -> Option<Element<'a>> {
+        let all = &self.document.pausing;
+        let inside = all[all.partition_point(|&it| it < self.position)..].iter().take_while(|&&it| it < self.end);
+        inside.map(|&position| self.at(position)).find(|transition| transition.model == self.model)
     }
 
     pub(crate) fn is_in_chart(self) -> bool {

@@ -74,11 +74,12 @@ fn respellings(document: &Document, bytes: &Range<usize>, message: &str, help: &
     let wrong: Vec<&str> = wrong.filter(|word| occurrences(written, word).next().is_some()).collect();
     let respell = |right: &str| {
         let word = closest(right, &wrong).or(wrong.last())?;
-        // In `cpu.cpu`, a port comes after its part.
-        let found = if message.contains("port") {
-            occurrences(written, word).last()
-        } else {
-            occurrences(written, word).next()
+        // The place of a port that a part lacks is the whole coupling, whose ends may have the same words.
+        let end = if message.contains("no output port") { "from" } else { "to" };
+        let end = document.around(bytes.start).filter(|it| it.bytes.start == bytes.start).and_then(|it| it.attribute(end));
+        let found = match end.filter(|_| message.contains("put port")) {
+            Some(end) => occurrences(written, word).filter(|it| end.pair.value.contains(&(bytes.start + it.start))).last(),
+            None => occurrences(written, word).next(),
         }?;
         let found = bytes.start + found.start..bytes.start + found.end;
         let tagged = document.around(found.start).filter(|element| element.start_tag.name.end == found.end);

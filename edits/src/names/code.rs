@@ -30,7 +30,9 @@ pub(crate) fn occurrences(code: &str, word: &str) -> impl Iterator<Item = Range<
 
 /// Where code declares and uses the model's variables, or the one called `wanted`.
 pub(super) fn variables(code: &str, is_script: bool, wanted: Option<&str>) -> Vec<(Range<usize>, Form)> {
-    let Some(analysis) = analyse(code, is_script) else { return Vec::new() };
+    let Some(analysis) = analyse(code, is_script) else {
+        return wanted.into_iter().flat_map(|name| occurrences(code, name)).map(|it| (it, Form::Unreadable)).collect();
+    };
     let is_wanted = |name: &str| wanted.is_none_or(|wanted| wanted == name);
     // The analysis tells no places of declarations, and no uses of a top-level `let`. So each declaration is found by
     // trying another name in its place, and with all of those replaced the uses are free.
@@ -84,11 +86,12 @@ pub(super) fn quoted(code: &str) -> Option<(&str, &str)> {
     code[1..].split_once(quote)
 }
 
-/// The places of the texts that are the first argument of `function`.
-pub(super) fn first_arguments(code: &str, function: &str) -> impl Iterator<Item = Range<usize>> {
-    occurrences(code, function).filter_map(|call| {
-        let (argument, _) = quoted(code[call.end..].trim_start().strip_prefix('(')?)?;
-        Some(within(code, argument))
+/// The places of the states that `In` asks about, each with whether it is in quotes.
+pub(super) fn states_asked(code: &str) -> impl Iterator<Item = (Range<usize>, bool)> {
+    occurrences(code, "In").filter_map(|call| {
+        let arguments = code[call.end..].trim_start().strip_prefix('(')?;
+        let bare = || Some((within(code, arguments.split_once(')')?.0.trim()), false));
+        quoted(arguments).map(|(state, _)| (within(code, state), true)).or_else(bare)
     })
 }
 

@@ -44,6 +44,8 @@ pub(crate) enum Form {
     Shorthand,
     /// In a `namelist`, which also names a field and has no longer form.
     Listed,
+    /// In code that does not parse, so it may mean anything.
+    Unreadable,
     /// The first part of a path in a scenario's code.
     Head,
     /// A later part of such a path, after a dot.

@@ -33,6 +33,7 @@ pub(super) fn declarations() -> Vec<Kind> {
     ];
     vec![
         kind("declaration.param", Detail, "A parameter", &param),
+        kind("atomic.param", Detail, "A parameter", &param[..3]),
         kind("declaration.type", Detail, "A named set of values", &set).holding(&["declaration.field"]),
         kind("declaration.field", Detail, "A field of a record", &[text("name", "Its name").required("field"), TYPE]),
         kind("declaration.in", Port, "An input", &[name(Sort::Input, "in"), TYPE]),

@@ -31,7 +31,7 @@ pub(super) fn functions() -> Vec<Kind> {
     vec![
         kind("atomic.atomic", Model, "An atomic model: the DEVS tuple", &[text("name", "The model's name")]).holding(
             &[
-                "declaration.param",
+                "atomic.param",
                 "declaration.type",
                 "declaration.in",
                 "declaration.out",

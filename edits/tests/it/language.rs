@@ -51,6 +51,7 @@ fn the_keys_that_are_offered_are_those_of_scenarios() {
 
 #[test]
 fn the_first_fix_of_a_finding_gives_what_was_meant() {
+    let delays = "\n<part name='a' src='lib:delay'/><part name='b' src='lib:delay'/>";
     let state = |inside: &str| format!("\n<state id='a'>{inside}</state>");
     let cases = [
         ("scxml", state("<onentri><log/></onentri>"), state("<onentry><log/></onentry>")),
@@ -67,6 +68,7 @@ fn the_first_fix_of_a_finding_gives_what_was_meant() {
             state("<transition event='e' target='elsewhere'/>"),
             state("<transition event='e' target='elsewhere'/>") + "\n<state id=\"elsewhere\"/>",
         ),
+        ("coupled", format!("{delays}<connect from='a.in' to='b.in'/>"), format!("{delays}<connect from='a.out' to='b.in'/>")),
         ("atomic", "\n<var name='v' value='busy'/>".into(), "\n<var name='v' value='\"busy\"'/>".into()),
         ("coupled", "\n<part name='p' src='lib:procesor'/>".into(), "\n<part name='p' src='lib:processor'/>".into()),
         (

@@ -30,7 +30,7 @@ fn own(root: &str, content: &str) -> String {
 #[test]
 fn a_state() {
     let states = r#"<parallel id="p"><state id="OLD"/><state id="older" initial="a"><final id="a"/></state></parallel>
-        <state id="b"><transition event="old done.state.OLD" cond="1 &lt; 2 &amp;&amp; In(&quot;OLD&quot;) || x == 'old'" target="older OLD">
+        <state id="b"><transition event="old done.state.OLD" cond="1 &lt; 2 &amp;&amp; In(&quot;OLD&quot;) || In(OLD) || x == 'old'" target="older OLD">
         <ev:reset state="OLD"/></transition><invoke><content><scxml><state id="old"/></scxml></content></invoke></state><!-- old -->"#;
     let scenario = r#"model = "top.xml"
         expect = [{ that = "In('c[0]', 'OLD') && count('', \"OLD\") > 0 && In('other', 'old')" }]"#;
@@ -132,7 +132,7 @@ fn a_loops_variable_only_in_its_loop() {
 
 #[test]
 fn a_rename_that_would_change_the_meaning_is_refused() {
-    let content = "<script src='more.js'/><datamodel><data id='a'/><data id='b' expr='[1].map(x => x + a)'/><data id='c'/><data id='d'/></datamodel><state><onentry><send namelist='d'/></onentry></state>";
+    let content = "<script src='more.js'/><datamodel><data id='a'/><data id='b' expr='[1].map(x => x + a)'/><data id='c'/><data id='d'/><data id='f' expr='f +'/></datamodel><state><onentry><send namelist='d'/></onentry></state>";
     let mut desk = Desk::of(&[("c.scxml", &chart(content)), ("more.js", "c += 1")]);
     let reasons = [
         ("a", "b", "called `b` already"),
@@ -141,6 +141,7 @@ fn a_rename_that_would_change_the_meaning_is_refused() {
         ("a", "two words", "cannot be a name"),
         ("c", "e", "also stands in `more.js`"),
         ("d", "e", "namelist"),
+        ("f", "e", "not valid ECMAScript"),
     ];
     for (old, new, reason) in reasons {
         let refusal = desk.refusal(json!({"do": "rename", "element": desk.id(old), "name": new}));

@@ -12,7 +12,8 @@ use super::workspace::Workspace;
 
 /// How long typing must pause before a check starts.
 const PAUSE: Duration = Duration::from_millis(100);
-const MAX_FINDINGS_IN_A_FILE: usize = 500;
+/// For each open file.
+const MAX_FINDINGS: usize = 500;
 /// As much as a main thread has.
 const STACK_BYTES: usize = 8 << 20;
 
@@ -75,12 +76,12 @@ fn findings(workspace: &Workspace) -> BTreeMap<String, Vec<Value>> {
             continue;
         }
         found.entry(open.uri.clone()).or_default();
-        for finding in project.check(name) {
+        for finding in project.check(name).into_iter().take(MAX_FINDINGS) {
             let start = || json!({"uri": open.uri, "range": Lines::of("").range(0..0)});
             let location = finding.place().and_then(|place| workspace.location(place)).unwrap_or_else(start);
             let list = found.entry(location["uri"].as_str().unwrap_or_default().to_owned()).or_default();
             let diagnostic = diagnostic(workspace, &finding, &location["range"]);
-            if list.len() < MAX_FINDINGS_IN_A_FILE && !list.contains(&diagnostic) {
+            if !list.contains(&diagnostic) {
                 list.push(diagnostic);
             }
         }

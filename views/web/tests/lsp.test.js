@@ -56,8 +56,12 @@ async function start(t) {
   mkdirSync(folder);
   for (const [name, text] of Object.entries(files)) writeFileSync(path.join(folder, name), text);
   const server = spawn(evtick, ["lsp", "--stdio"], { stdio: ["pipe", "pipe", "inherit"] });
-  t.after(() => server.kill());
   const connection = lsp.createProtocolConnection(server.stdout, server.stdin);
+  let lastChange;
+  t.after(async () => {
+    await lastChange;
+    server.kill();
+  });
   const [texts, versions, published] = [{ ...files }, {}, new EventTarget()];
   connection.onNotification(lsp.PublishDiagnosticsNotification.type, (detail) => {
     published.dispatchEvent(new CustomEvent(`${nameOf(detail.uri)} ${detail.version}`, { detail }));
@@ -86,7 +90,7 @@ async function start(t) {
     if (!versions[name]) return;
     const textDocument = { uri: uri(name), version: ++versions[name] };
     const contentChanges = [{ range, text }];
-    connection.sendNotification(lsp.DidChangeTextDocumentNotification.type, { textDocument, contentChanges });
+    lastChange = connection.sendNotification(lsp.DidChangeTextDocumentNotification.type, { textDocument, contentChanges });
   };
   return {
     connection,
@@ -157,7 +161,8 @@ test("an unsaved change to a part shows in the files that use it", patience, asy
   for (const name of ["lamp.scxml", "night.toml"]) await editor.open(name);
   editor.type("lamp.scxml", '<ev:in name="press"/>', '<ev:in name="push"/>');
   const [finding] = await editor.findings("hall.xml");
-  assert.equal(editor.show({ uri: editor.uri("hall.xml"), range: finding.range }), "hall.xml:4 lamp.press");
+  assert.equal(finding.range.start.line, 3);
+  assert.match(finding.message, /has no input port `press`/);
   editor.type("lamp.scxml", "push", "press");
   assert.deepEqual(await editor.findings("hall.xml"), []);
 });
