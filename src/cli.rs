@@ -15,7 +15,7 @@ use crate::failure::Failure;
 #[command(
     name = "evtick",
     version,
-    after_help = "Exit status: 0 success; 1 the model ran and failed; 2 wrong usage or an invalid file."
+    after_help = "Exit status: 0 success; 1 the model ran and failed; 2 wrong usage or an invalid file; 3 `verify` cannot say."
 )]
 pub(crate) struct Cli {
     #[command(subcommand)]

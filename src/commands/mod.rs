@@ -16,6 +16,7 @@ mod report;
 mod run;
 mod serve;
 mod test;
+mod verify;
 
 use crate::failure::Outcome;
 
@@ -27,6 +28,8 @@ pub(crate) enum Command {
     Check(check::Args),
     /// Check the expectations of scenarios
     Test(test::Args),
+    /// Check a scenario's expectations on every behaviour of its model
+    Verify(verify::Args),
     /// Run a scenario's sweeps and replications
     Experiment(experiment::Args),
     /// Run a log again, and check that the same things happen
@@ -62,6 +65,7 @@ impl Command {
             Command::Run(args) => run::execute(args),
             Command::Check(args) => check::execute(args, is_verbose),
             Command::Test(args) => test::execute(args),
+            Command::Verify(args) => verify::execute(args),
             Command::Experiment(args) => experiment::execute(args),
             Command::Replay(args) => replay::execute(args),
             Command::New(args) => new::execute(args),
