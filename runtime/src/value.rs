@@ -65,21 +65,25 @@ impl Value {
     }
 
     /// The boolean, if it is one.
+    #[inline]
     pub fn as_bool(&self) -> Option<bool> {
         if let Value::Bool(truth) = self { Some(*truth) } else { None }
     }
 
     /// The text, if it is one.
+    #[inline]
     pub fn as_str(&self) -> Option<&str> {
         if let Value::Text(text) = self { Some(text) } else { None }
     }
 
     /// The items, if it is a list.
+    #[inline]
     pub fn as_list(&self) -> Option<&[Value]> {
         if let Value::List(items) = self { Some(items) } else { None }
     }
 
     /// The fields, if it is an object.
+    #[inline]
     pub fn as_object(&self) -> Option<&Object> {
         if let Value::Object(object) = self { Some(object) } else { None }
     }
@@ -185,6 +189,13 @@ impl Text {
             texts.insert(text.clone());
             text
         })
+    }
+
+    /// Whether it is kept until the process ends.
+    #[doc(hidden)]
+    #[inline]
+    pub fn is_lasting(&self) -> bool {
+        ArcStr::is_static(&self.0)
     }
 }
 

@@ -15,6 +15,9 @@ use super::jit::{Entry, Executables};
 use super::value::Tag;
 use crate::{PerThread, Program};
 
+/// A longer text is not worth looking up among the literals.
+const LONGEST_LITERAL: usize = 32;
+
 /// The registers of all calls in progress on a thread.
 pub(super) struct Stack {
     pub(super) cells: Box<[Cell<Val>; Stack::REGISTERS]>,
@@ -67,6 +70,8 @@ pub(crate) struct Realm {
     pub(super) shapes: RefCell<Shapes>,
     /// The shape of each layout, if it has one, and how many keys.
     layouts: Box<[OnceCell<Option<(Shape, usize)>>]>,
+    /// Literals of other programs that have come in messages. They are numbered on from its own.
+    adopted: [OnceCell<Text>; 32],
     /// Literals that have come in messages, by the addresses of their texts.
     arrived: [Cell<(usize, Val)>; 32],
     /// The slot of `_event.data`.
@@ -149,6 +154,7 @@ impl Realm {
             bodies: code.functions.iter().map(|_| OnceCell::new()).collect(),
             shapes: RefCell::default(),
             layouts: code.layouts.iter().map(|_| OnceCell::new()).collect(),
+            adopted: Default::default(),
             arrived: Default::default(),
             event_data: code.system.event_data,
             caches: code.sites.iter().map(cache).collect(),
@@ -188,27 +194,41 @@ impl Realm {
         Some(self.arrival(text).get()).filter(|known| known.0 == text.as_ptr().addr()).map(|known| known.1)
     }
 
-    /// The literal that the text of a message is, if the program has one.
+    /// The literal that the text of a message is, if it can be one.
     #[inline]
     pub(super) fn literal_of(&self, text: &Text) -> Option<Val> {
-        self.recent_literal(text).or_else(|| {
-            let literal = self.literal(text)?;
-            // The literal's own text is never freed, so no other can get its address.
-            let own = &self.code().literals[literal.payload()];
-            self.arrival(own).set((own.as_ptr().addr(), literal));
-            Some(literal)
-        })
+        self.recent_literal(text).or_else(|| self.find_literal(text))
+    }
+
+    #[inline(never)]
+    fn find_literal(&self, text: &Text) -> Option<Val> {
+        if !text.is_lasting() || text.len() > LONGEST_LITERAL {
+            return self.literal(text);
+        }
+        let adopt = || self.adopted.iter().position(|place| place.get_or_init(|| text.clone()) == text);
+        let number = |position| Val::tagged(Tag::Literal, (self.code().literals.len() + position) as u32);
+        let literal = self.literal(text).or_else(|| adopt().map(number))?;
+        // It is never freed, so no other text can get its address.
+        self.arrival(text).set((text.as_ptr().addr(), literal));
+        Some(literal)
+    }
+
+    /// The text of a literal.
+    #[inline]
+    pub(super) fn text_of(&self, literal: Val) -> &Text {
+        let (own, number) = (&self.code().literals, literal.payload());
+        own.get(number).unwrap_or_else(|| self.adopted[number - own.len()].get().expect("it has been adopted"))
     }
 
     /// The literal with this text, if the program has one.
     #[inline]
     pub(super) fn literal(&self, text: &str) -> Option<Val> {
-        let number = (text.len() <= 32).then(|| self.code().literal_numbers.get(text))??;
+        let number = (text.len() <= LONGEST_LITERAL).then(|| self.code().literal_numbers.get(text))??;
         Some(Val::tagged(Tag::Literal, *number))
     }
 
     /// A value that needs no cell.
-    #[inline]
+    #[inline(always)]
     pub(super) fn plain(&self, value: &Value) -> Option<Val> {
         match value {
             Value::Number(number) => Some((*number).into()),

@@ -13,9 +13,6 @@ use super::vm::primitives::*;
 use super::vm::{Primitive, Vm};
 use crate::{Data, Expression, Foreach, Program, Script, ScriptError, Variable};
 
-/// A delay of 0.
-const AT_ONCE: Operand = Operand::Constant(Val(0));
-
 /// Instructions with any number of ways in, to which more can be added between runs. One thread has it.
 ///
 /// [`evaluate`](Routine::evaluate) gives *the value*, which the next few instructions can use. What only the notation
@@ -273,12 +270,12 @@ impl Routine {
 
     /// Has a chore done for the present instant.
     pub fn chore(&mut self, number: u32) {
-        self.emit(Op::primitive(&CHORE, None, &[AT_ONCE, Operand::immediate(number as usize)]));
+        self.emit(Op::primitive(&CHORE, None, &[Operand::immediate(number as usize)]));
     }
 
     /// The same for that many seconds from now. Goes to `otherwise` unless the value is a plain delay.
     pub fn chore_after(&mut self, number: u32, otherwise: Label) {
-        self.use_value(&CHORE, number as usize, Some(otherwise));
+        self.use_value(&CHORE_AFTER, number as usize, Some(otherwise));
     }
 
     /// Holds the value as the delay of a chore. Goes to `otherwise` unless it is a plain delay.
@@ -291,7 +288,7 @@ impl Routine {
     pub fn chore_with(&mut self, number: u32, is_late: bool) {
         let value = self.value();
         self.held -= u32::from(is_late);
-        let delay = if is_late { self.value() } else { AT_ONCE };
+        let delay = if is_late { self.value() } else { Operand::Constant(0.0.into()) };
         self.emit(Op::primitive(&CHORE_WITH, None, &[delay, Operand::immediate(number as usize), value]));
     }
 

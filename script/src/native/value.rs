@@ -15,7 +15,7 @@ pub(super) enum Tag {
     Special = 0xFFF9_0000,
     /// A standard function or object.
     Builtin,
-    /// A string that is written in the program. Equal ones have equal bits.
+    /// A string that is written in a program. Equal ones have equal bits.
     Literal,
     /// From here on, the lower half is a cell of the heap.
     Text,
@@ -143,7 +143,11 @@ impl From<f64> for Val {
     /// A NaN from outside may have the bits of a tag.
     #[inline]
     fn from(number: f64) -> Val {
-        Val(if number.is_nan() { f64::NAN } else { number }.to_bits())
+        if number.is_nan() {
+            std::hint::cold_path();
+            return Val(f64::NAN.to_bits());
+        }
+        Val(number.to_bits())
     }
 }
 

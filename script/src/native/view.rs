@@ -4,7 +4,7 @@ use evtick_runtime::{Keys, Object as Record, TypeKind, Value, ValueType};
 
 use super::Val;
 use super::builtins::{self, standard};
-use super::heap::{Cell, Fields, Heap, Key, Message, Object, members};
+use super::heap::{Cell, Fields, Heap, Key, Message, Object, Shapes, members};
 use super::realm::Realm;
 use super::value::{Kind, Tag};
 use crate::ScriptError;
@@ -35,7 +35,7 @@ impl<'a> View<'a> {
     #[inline]
     pub(super) fn text(self, value: Val) -> Option<&'a str> {
         match value {
-            _ if value.is(Tag::Literal) => Some(&self.realm.code().literals[value.payload()]),
+            _ if value.is(Tag::Literal) => Some(self.realm.text_of(value)),
             _ => value.is(Tag::Text).then(|| self.heap.text(value)),
         }
     }
@@ -100,6 +100,9 @@ impl<'a> View<'a> {
     #[inline(always)]
     pub(super) fn export_as_it_is(self, value: Val) -> Option<Value> {
         value.as_number().map(Value::Number).or_else(|| match self.heap.object(value)? {
+            Cell::Message(Message { value: Value::Object(record), opened, .. }) if opened.is_empty() => {
+                Some(Value::Object(record.clone()))
+            }
             Cell::Message(message) if message.opened.is_empty() => Some(message.value.clone()),
             _ => None,
         })
@@ -115,7 +118,7 @@ impl<'a> View<'a> {
             Kind::Undefined | Kind::Null => Value::Null,
             Kind::Text => {
                 let text = match value.is(Tag::Literal) {
-                    true => self.realm.code().literals[value.payload()].clone(),
+                    true => self.realm.text_of(value).clone(),
                     false if let Cell::Text(text) = &self.heap[value] => text.clone(),
                     false => self.heap.text(value).into(),
                 };
@@ -169,17 +172,43 @@ impl<'a> View<'a> {
             return Err(Refusal::NeedsCode);
         }
         let shapes = self.realm.shapes.borrow();
-        if let Fields::Shaped(shape, values) = &object.fields
-            && object.hidden == 0
-            && !shapes.has_private(*shape)
-            && !values.iter().any(|&value| value.is_object() && self.is_function(value))
-        {
-            return self.export_record(shapes.keys(*shape).clone(), values, depth, allowance);
+        if let Some((keys, values)) = self.as_record(object, &shapes) {
+            return self.export_record(keys.clone(), values, depth, allowance);
         }
         let fields = object.entries(&shapes).into_iter().filter(|(_, value)| !self.is_function(*value));
         let (keys, values): (Vec<_>, Vec<_>) = fields.map(|(key, value)| (key.into_text(), value)).unzip();
         keys.iter().try_for_each(|key| allowance.text(key))?;
         self.export_record(Keys::new(keys), &values, depth, allowance)
+    }
+
+    /// The keys and values of an object, unless a message leaves some of them out.
+    #[inline(always)]
+    fn as_record<'o>(self, object: &'o Object, shapes: &'o Shapes) -> Option<(&'o Keys, &'o [Val])> {
+        let Fields::Shaped(shape, values) = &object.fields else { return None };
+        for &value in values {
+            if value.is_object() && self.is_function(value) {
+                return None;
+            }
+        }
+        (object.hidden == 0 && !shapes.has_private(*shape)).then(|| (shapes.keys(*shape), &values[..]))
+    }
+
+    /// An object as most messages are: one without a class, whose fields are numbers, literals and the like.
+    #[inline(always)]
+    pub(super) fn export_flat(self, value: Val) -> Option<Record> {
+        let Cell::Object(object @ Object { prototype: standard::OBJECT_PROTOTYPE, .. }) = self.heap.object(value)?
+        else {
+            return None;
+        };
+        let shapes = self.realm.shapes.borrow();
+        let (keys, values) = self.as_record(object, &shapes)?;
+        let field = |position: usize| match values[position] {
+            value if let Some(number) = value.as_number() => Ok(Value::Number(number)),
+            value if value.is(Tag::Literal) => Ok(Value::Text(self.realm.text_of(value).clone())),
+            value @ (Val::TRUE | Val::FALSE) => Ok(Value::Bool(value == Val::TRUE)),
+            value => value.is_nullish().then_some(Value::Null).ok_or(()),
+        };
+        Record::try_new(keys.clone(), field).ok()
     }
 
     #[inline]

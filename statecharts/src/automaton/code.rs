@@ -18,6 +18,9 @@ use crate::{Action, Chart};
 /// When the code holds about this many words it is forgotten: a chart can have more situations than fit.
 const MOST_WORDS: usize = 1 << 23;
 
+/// A chart whose regions multiply to many configurations remembers this many ways between them.
+const MOST_MOVES: usize = 1 << 14;
+
 /// States or transitions, in document order.
 type Numbers = Rc<[usize]>;
 
@@ -108,6 +111,8 @@ pub(crate) struct Code {
     pub(super) blocks: FxHashMap<*const Arc<Action>, Label>,
     pub(super) start: Option<Label>,
     pub(super) configurations: FxHashMap<Rc<[usize]>, Rc<Configuration>>,
+    /// Where a step leads from a configuration that is interned, if the code serves several.
+    moves: FxHashMap<(*const Configuration, *const Step), Rc<Configuration>>,
     pub(super) words: usize,
 }
 
@@ -129,6 +134,7 @@ impl Code {
             blocks: FxHashMap::default(),
             start: None,
             configurations: FxHashMap::default(),
+            moves: FxHashMap::default(),
             words: 0,
         }
     }
@@ -166,9 +172,25 @@ impl Code {
     pub(super) fn intern(&mut self, active: Rc<[usize]>) -> Rc<Configuration> {
         let new = |active: &Rc<[usize]>| {
             self.words += 32 + active.len();
-            Configuration::new(&self.chart, Rc::clone(active))
+            Configuration::new(&self.chart, Rc::clone(active), true)
         };
         Rc::clone(self.configurations.entry(active).or_insert_with_key(new))
+    }
+
+    /// The configuration that a step leads to, where the code serves several.
+    pub(crate) fn after(&mut self, from: &Rc<Configuration>, step: &Rc<Step>) -> Rc<Configuration> {
+        let key = (Rc::as_ptr(from), Rc::as_ptr(step));
+        if let Some(known) = from.is_interned.then(|| self.moves.get(&key)).flatten() {
+            return Rc::clone(known);
+        }
+        let active = from.active_after(step);
+        if self.moves.len() >= MOST_MOVES {
+            let known = self.configurations.get(&active).cloned();
+            return known.unwrap_or_else(|| Configuration::new(&self.chart, active, false));
+        }
+        let next = self.intern(active);
+        self.moves.extend(from.is_interned.then(|| (key, Rc::clone(&next))));
+        next
     }
 
     /// Forgets all the code if there is too much. No label may be kept across this.

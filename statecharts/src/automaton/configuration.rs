@@ -16,6 +16,8 @@ pub(crate) struct Configuration {
     /// The class of the event that ends the sleep.
     pub(crate) waking: Class,
     pub(crate) has_eventless: bool,
+    /// Whether the code holds it, and so can find it again.
+    pub(super) is_interned: bool,
     pub(crate) active: Rc<[usize]>,
     /// The top-level final state, if that is where the chart is.
     pub(crate) end: Option<usize>,
@@ -64,7 +66,7 @@ pub(crate) enum Handling {
 }
 
 impl Configuration {
-    pub(super) fn new(chart: &Chart, active: Rc<[usize]>) -> Rc<Configuration> {
+    pub(super) fn new(chart: &Chart, active: Rc<[usize]>, is_interned: bool) -> Rc<Configuration> {
         let transitions =
             active.iter().filter(|_| chart.has_lone_timer).flat_map(|&state| &chart.states[state].transitions);
         let timed = transitions.copied().find(|&number| chart.transitions[number].after.is_some());
@@ -74,6 +76,7 @@ impl Configuration {
             has_eventless: chart.awaits(Class::NONE) && candidates(chart, &active, Class::NONE).next().is_some(),
             end: active.get(1).copied().filter(|&top| chart.states[top].kind == StateKind::Final),
             timed,
+            is_interned,
             leaves: OnceCell::new(),
             active,
         })
@@ -90,11 +93,6 @@ impl Configuration {
             active.insert(active.partition_point(|state| state < entered), *entered);
         }
         active.into()
-    }
-
-    /// The one that a step leads to, made anew.
-    pub(crate) fn after(&self, step: &Step, chart: &Chart) -> Rc<Configuration> {
-        Configuration::new(chart, self.active_after(step))
     }
 
     /// The active leaf states, and their digest.

@@ -75,7 +75,7 @@ impl Automaton {
             chart: Arc::clone(chart),
             role,
             sleeps_alone,
-            unstarted: Configuration::new(chart, Rc::default()),
+            unstarted: Configuration::new(chart, Rc::default(), false),
             code,
         }
     }
@@ -92,7 +92,7 @@ impl Automaton {
     /// The configuration in which these states are active.
     pub(crate) fn configuration(&self, active: Rc<[usize]>) -> Rc<Configuration> {
         let mut code = self.code_mut();
-        if code.scopes.is_some() { Configuration::new(&self.chart, active) } else { code.intern(active) }
+        if code.scopes.is_some() { Configuration::new(&self.chart, active, false) } else { code.intern(active) }
     }
 
     /// What an event of `class` does in a configuration.

@@ -79,7 +79,7 @@ impl Code {
             handling => handling,
         };
         // Only configurations that are interned can be found again, to forget it.
-        if self.scopes.is_none() {
+        if configuration.is_interned {
             configuration.remember(reaction);
         }
         reaction

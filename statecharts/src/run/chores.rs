@@ -1,11 +1,11 @@
 //! What a routine has done while it runs: all that needs a session's timers and queues, but not its variables.
 
-use evtick_runtime::{Message, Time, Value};
+use evtick_runtime::{Message, Text, Time, Value};
 use evtick_script::{Data, World};
 
 use super::event::{Event, EventName, Kind};
 use super::session::{SessionExtras, SessionId, Shared};
-use super::timers::{Destination, Letter, Tag, Timer};
+use super::timers::{Destination, Letter, Tag, Timer, Timers};
 use crate::automaton::{Chore, Dispatch};
 
 pub(super) struct Clerk<'a> {
@@ -23,7 +23,28 @@ impl Clerk<'_> {
         self.extras.as_ref().map_or(0, |extras| extras.id)
     }
 
+    /// Each kind of chore is a function of its own, so that none pays for the frame of another.
     #[inline(never)]
+    fn with_timers(&mut self, work: impl FnOnce(&mut Timers, SessionId)) {
+        let session = self.session();
+        work(self.shared.timers(), session);
+    }
+
+    #[inline(always)]
+    fn cancel(&mut self, id: &Text) {
+        self.with_timers(move |timers, session| {
+            if timers.earliest() != Time::NEVER {
+                timers.cancel(session, &Tag::Send(id.clone()));
+            }
+        });
+    }
+
+    #[inline(never)]
+    fn raise_named(&mut self, name: EventName) {
+        self.raise(Event::new(name, Kind::Internal, Data::Undefined));
+    }
+
+    #[inline(always)]
     fn raise(&mut self, event: Event) {
         self.has_left_events = true;
         self.extras.get_or_insert_default().internal_queue.push_back(event);
@@ -54,16 +75,19 @@ impl World for Clerk<'_> {
     }
 
     fn chore(&mut self, number: u32, at: Time) {
-        let session = self.session();
         match self.chores[number as usize] {
-            Chore::Sleep => self.shared.timers().set_sleep(session, at),
-            Chore::StartTimer(transition) => self.shared.timers().set(at, Timer::after(session, transition)),
-            Chore::StopTimer(transition) => drop(self.shared.timers().cancel(session, &Tag::After(transition))),
+            Chore::Sleep => self.with_timers(move |timers, session| timers.set_sleep(session, at)),
+            Chore::StartTimer(transition) => {
+                self.with_timers(move |timers, session| timers.set(at, Timer::after(session, transition)));
+            }
+            Chore::StopTimer(transition) => {
+                self.with_timers(move |timers, session| _ = timers.cancel(session, &Tag::After(transition)));
+            }
             Chore::ReviewDeferred => {
                 self.has_left_events |= self.extras.as_mut().is_some_and(|it| it.deferred.review())
             }
-            Chore::Raise(name) => self.raise(Event::new(EventName::Fixed(name), Kind::Internal, Data::Undefined)),
-            Chore::Cancel(Some(ref id)) => drop(self.shared.timers().cancel(session, &Tag::Send(id.clone()))),
+            Chore::Raise(name) => self.raise_named(EventName::Fixed(name)),
+            Chore::Cancel(Some(ref id)) => self.cancel(id),
             Chore::Cancel(None) | Chore::RaiseNamed | Chore::Send(_) => unreachable!("these have a value"),
         }
     }
@@ -71,13 +95,8 @@ impl World for Clerk<'_> {
     fn chore_with(&mut self, number: u32, at: Time, data: Data) {
         match (&self.chores[number as usize], data) {
             (Chore::Send(dispatch), data) => self.send(dispatch, at, data),
-            (Chore::RaiseNamed, Data::Value(Value::Text(name))) => {
-                self.raise(Event::new(EventName::Computed(name), Kind::Internal, Data::Undefined));
-            }
-            (Chore::Cancel(None), Data::Value(Value::Text(id))) => {
-                let session = self.session();
-                self.shared.timers().cancel(session, &Tag::Send(id));
-            }
+            (Chore::RaiseNamed, Data::Value(Value::Text(name))) => self.raise_named(EventName::Computed(name)),
+            (Chore::Cancel(None), Data::Value(Value::Text(id))) => self.cancel(&id),
             _ => unreachable!("no other has a value"),
         }
     }

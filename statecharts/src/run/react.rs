@@ -124,7 +124,9 @@ impl Turn<'_, '_, '_> {
             Task::Operation(operation) => return self.operate(operation, data),
             Task::Finish(action) => return self.act(action, Some(data)),
             Task::Note(step) => self.note_step(step),
-            Task::Move(step) => self.session.configuration = self.session.configuration.after(step, self.chart),
+            Task::Move(step) => {
+                self.session.configuration = self.automaton.code_mut().after(&self.session.configuration, step);
+            }
         }
         Ok(true)
     }

@@ -33,7 +33,7 @@ pub(in crate::native) struct Shapes {
     layouts: Vec<Layout>,
     by_keys: FxHashMap<Box<[Text]>, Shape>,
     /// The keys of recent messages by their address, which holding them keeps from being used again.
-    recent: [Option<(Keys, Option<Shape>)>; 8],
+    recent: [Option<(Keys, Option<Shape>)>; 32],
 }
 
 impl Default for Shapes {

@@ -57,7 +57,7 @@ impl<'a> Walk<'a> {
             Val::NULL => plain(writer, &Value::Null),
             Val::FALSE | Val::TRUE => plain(writer, &Value::Bool(value == Val::TRUE)),
             _ if let Some(number) = value.as_number() => plain(writer, &Value::Number(number)),
-            _ if value.is(Tag::Literal) => plain(writer, &realm.code().literals[value.payload()].clone().into()),
+            _ if value.is(Tag::Literal) => plain(writer, &realm.text_of(value).clone().into()),
             _ if value.is(Tag::Text) => match &heap[value] {
                 Cell::Text(text) => plain(writer, &text.clone().into()),
                 _ => plain(writer, &heap.text(value).into()),

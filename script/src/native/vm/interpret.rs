@@ -143,7 +143,7 @@ impl Vm<'_, '_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn execute(&mut self, op: &Op, note: &std::cell::Cell<Seen>, frame: usize) -> Flow<Onward> {
         match *op {
             Op::Move { to, from } => self.write(to, frame, self.read(from, frame)),
@@ -172,8 +172,9 @@ impl Vm<'_, '_> {
                 }
             }
             Op::Step { head } => return self.step().map(|()| Onward::Turn(head)),
-            Op::Primitive { primitive, to, operands, declined } => {
-                let result = primitive.call(self, operands.map(|operand| self.read(operand, frame)));
+            Op::Primitive { primitive, to, operands: [first, second, third], declined } => {
+                let operands = [self.read(first, frame), self.read(second, frame), self.read(third, frame)];
+                let result = primitive.call(self, operands);
                 if result == Val::STOPPED {
                     return match declined.filter(|_| self.pending.is_none()) {
                         Some(declined) => Ok(Onward::Jump(declined)),
@@ -203,7 +204,7 @@ impl Vm<'_, '_> {
         Ok(Onward::Next)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn read(&self, operand: Operand, frame: usize) -> Val {
         match operand {
             Operand::Register(number) => self.register(frame + number as usize).get(),

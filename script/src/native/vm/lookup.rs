@@ -1,6 +1,7 @@
 //! The properties that code names, found where their site found them last time.
 
 use super::errors::nullish_error;
+use super::usual::cached_member;
 use super::{Flow, Vm};
 use crate::native::Val;
 use crate::native::builtins;
@@ -10,11 +11,20 @@ use crate::native::value::text_length;
 impl Vm<'_, '_> {
     pub(super) fn get_field(&mut self, object: Val, site: Val) -> Flow<Val> {
         let site = site.payload();
-        if let Some(Cell::Object(holder)) = self.state.heap.object(object)
-            && let Some(property) = self.cached_property(holder, &self.realm.caches[site])
-        {
-            return self.resolve(property, object);
+        let cache = &self.realm.caches[site];
+        match self.state.heap.object(object) {
+            Some(Cell::Object(holder)) if let Some(property) = self.cached_property(holder, cache) => {
+                self.resolve(property, object)
+            }
+            Some(Cell::Message(message)) if let Some((position, _)) = cached_member(message, cache) => {
+                self.member(object, position as usize)
+            }
+            _ => self.find_field(object, site),
         }
+    }
+
+    #[inline(never)]
+    fn find_field(&mut self, object: Val, site: usize) -> Flow<Val> {
         let (key, cache) = (&self.realm.code().sites[site].key, &self.realm.caches[site]);
         let mut holder = object;
         // Along the prototypes, as long as nothing but a shape has to be looked at.

@@ -205,7 +205,8 @@ primitives! {
     LEVEL = level(value, name);
     HAND_OVER = hand_over(value);
     REQUIRE_DELAY = require_delay(delay);
-    CHORE = chore(delay, number);
+    CHORE = chore(number);
+    CHORE_AFTER = chore_after(delay, number);
     CHORE_WITH = chore_with(delay, number, value);
     DETACH = detach(value);
     RECORD = record(position, address);

@@ -69,7 +69,13 @@ impl<'a> Vm<'a, '_> {
     }
 
     #[inline]
-    pub(super) fn chore(&mut self, delay: Val, number: Val) -> Option<Val> {
+    pub(super) fn chore(&mut self, number: Val) -> Val {
+        self.world.chore(number.payload() as u32, self.context.time());
+        DONE
+    }
+
+    #[inline]
+    pub(super) fn chore_after(&mut self, delay: Val, number: Val) -> Option<Val> {
         self.deadline(delay).map(|at| self.world.chore(number.payload() as u32, at)).map(|()| DONE)
     }
 

@@ -30,7 +30,7 @@ impl Vm<'_, '_> {
     /// `String(value)`.
     pub(in crate::native) fn text(&mut self, value: Val) -> Flow<Text> {
         if value.is(Tag::Literal) {
-            return Ok(self.realm.code().literals[value.payload()].clone());
+            return Ok(self.realm.text_of(value).clone());
         }
         if value.is(Tag::Text)
             && let Cell::Text(text) = &self.state.heap[value]

@@ -36,10 +36,12 @@ impl Heap {
     }
 
     pub(in crate::native) fn import_text(&mut self, text: &Text, realm: &Realm) -> Val {
-        realm.literal_of(text).unwrap_or_else(|| {
-            self.spend(text.len());
-            self.add(Tag::Text, Cell::Text(text.clone()))
-        })
+        realm.literal_of(text).unwrap_or_else(|| self.new_text(text.clone()))
+    }
+
+    fn new_text(&mut self, text: Text) -> Val {
+        self.spend(text.len());
+        self.add(Tag::Text, Cell::Text(text))
     }
 
     #[inline]
@@ -64,14 +66,16 @@ impl Vm<'_, '_> {
             _ => unreachable!("nothing else has positions"),
         };
         let member = &members(&message.value)[position];
-        let opened = || message.opened.iter().find(|opened| opened.0 as usize == position).map(|opened| opened.1);
-        if let Some(known) = self.realm.plain(member).or_else(opened) {
-            return Ok(known);
-        }
-        let value = self.import(member.clone());
-        if let Cell::Message(message) = &mut self.state.heap[holder]
-            && value.is_object()
-        {
+        let value = match member {
+            Value::Text(text) if let Some(literal) = self.realm.literal_of(text) => return Ok(literal),
+            Value::Text(text) => return Ok(self.state.heap.new_text(text.clone())),
+            Value::List(_) | Value::Object(_) => match message.opened.iter().find(|it| it.0 as usize == position) {
+                Some(opened) => return Ok(opened.1),
+                None => self.state.heap.import_message(member.clone()),
+            },
+            _ => return Ok(self.realm.plain(member).unwrap_or(Val::NULL)),
+        };
+        if let Cell::Message(message) = &mut self.state.heap[holder] {
             message.opened.push((position as u32, value));
             if message.opened.len() > MOST_OPENED {
                 self.thaw(holder)?;
@@ -115,6 +119,9 @@ impl Vm<'_, '_> {
 
     #[inline(never)]
     fn export_copy(&mut self, value: Val) -> Flow<Value> {
+        if let Some(record) = self.view().export_flat(value) {
+            return Ok(Value::Object(record));
+        }
         let exported = match self.view().export(value) {
             Err(Refusal::NeedsCode) => {
                 let plain = self.locked(|vm| vm.plain_copy(value, 0, &mut Allowance::default()))?;
@@ -128,7 +135,7 @@ impl Vm<'_, '_> {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     pub(in crate::native) fn export_data(&mut self, value: Val) -> Flow<Data> {
         match self.state.heap.object(value) {
             _ if value == Val::UNDEFINED => Ok(Data::Undefined),

@@ -43,7 +43,7 @@ static CARRIERS: &[(&Primitive, usize)] = &[
     (&LEVEL, 0),
     (&SLEEP, 0),
     (&REQUIRE_DELAY, 0),
-    (&CHORE, 0),
+    (&CHORE_AFTER, 0),
     (&CHORE_WITH, 0),
     (&CHORE_WITH, 2),
     (&REQUIRE_TYPE, 0),

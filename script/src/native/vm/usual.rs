@@ -1,6 +1,6 @@
 //! The usual cases of the commonest primitives. Each gives `None`, and changes nothing, for any other case.
 //!
-//! They call nothing, so they need no frame of their own, which would cost as much as their work.
+//! They call next to nothing, so they need no frame of their own, which would cost as much as their work.
 
 use evtick_runtime::Value;
 use smallvec::SmallVec;
@@ -13,6 +13,14 @@ use crate::native::heap::{Cell, FEW_FIELDS, Fields, Message, Object, VALUE_BYTES
 use crate::native::realm::Cache;
 use crate::native::value::Tag;
 
+/// A field of a message with its position, if that is where its site found it last time.
+#[inline(always)]
+pub(super) fn cached_member<'m>(message: &'m Message, cache: &Cache) -> Option<(u32, &'m Value)> {
+    let ((known, position), record) = (cache.own.get(), message.value.as_object()?);
+    let is_there = message.shape == known || record.keys().get(position as usize)?.as_ptr().addr() == cache.name;
+    Some((position, record.values().get(position as usize).filter(|_| is_there)?))
+}
+
 impl Vm<'_, '_> {
     /// A property that is where its site found it last time.
     #[inline(always)]
@@ -20,16 +28,13 @@ impl Vm<'_, '_> {
         let cache = self.realm.caches.get(site.payload())?;
         match self.state.heap.object(object)? {
             Cell::Object(object) => self.cached_property(object, cache).filter(|value| !value.is(Tag::Accessor)),
-            Cell::Message(Message { value: Value::Object(record), shape, opened }) => {
-                let (known, position) = cache.own.get();
-                if *shape != known && record.keys().get(position as usize)?.as_ptr().addr() != cache.name {
-                    return None;
-                }
-                match record.values().get(position as usize)? {
+            Cell::Message(message) => {
+                let (position, member) = cached_member(message, cache)?;
+                match member {
                     Value::Number(number) => Some((*number).into()),
                     Value::Text(text) => self.realm.recent_literal(text),
                     Value::Bool(truth) => Some((*truth).into()),
-                    _ => opened.iter().find(|opened| opened.0 == position).map(|opened| opened.1),
+                    _ => message.opened.iter().find(|opened| opened.0 == position).map(|opened| opened.1),
                 }
             }
             Cell::Array { named: Val::UNDEFINED, .. } => {
@@ -137,18 +142,14 @@ impl Vm<'_, '_> {
 
     #[inline(always)]
     pub(super) fn usual_send(&mut self, value: Val, port: Val) -> Option<Val> {
-        let (port, sent) = (*self.routine?.names.get(port.payload())?, self.context.outputs().messages());
-        if sent.len() == sent.capacity() {
-            return None;
-        }
-        let value = match self.state.heap.object(value) {
+        let port = *self.routine?.names.get(port.payload())?;
+        match self.state.heap.object(value) {
             Some(Cell::Message(Message { value: Value::Object(record), opened, .. })) if opened.is_empty() => {
-                Value::Object(record.clone())
+                self.context.outputs().send(port, Value::Object(record.clone()));
             }
-            _ if value.is_nullish() => Value::Null,
-            _ => Value::Number(value.as_number()?),
-        };
-        sent.push(evtick_runtime::Message { port, value });
+            _ if value.is_nullish() => self.context.outputs().send(port, Value::Null),
+            _ => self.context.outputs().send(port, value.as_number()?),
+        }
         Some(DONE)
     }
 }
