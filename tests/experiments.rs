@@ -1,6 +1,7 @@
 //! `evtick new`, `test` and `experiment`, and the tutorial.
 
 mod common;
+mod verifying;
 
 use common::Scratch;
 use serde_json::Value;

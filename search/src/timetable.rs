@@ -73,7 +73,7 @@ impl Trail {
             let most = delay.most.map(i128::from);
             match is_due_at_end {
                 true => bound(start, end, delay.least.into(), most),
-                false => bound(start, end, 0, most.map(|most| most - 1)),
+                false => bound(start, end, 0, most.map(|most| most - margin)),
             }
         }
         constraints.sort_by_key(|constraint| constraint.later);

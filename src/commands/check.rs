@@ -86,13 +86,7 @@ impl Args {
         }
         let mut scenario = Scenario::read(&files, file)?;
         arguments.iter().for_each(|(name, value)| scenario.set(*name, value.clone()));
-        let setup = scenario.setup(0, 0).map_err(|error| vec![error])?;
-        let mut findings = check(&setup.loader(), &setup.model, &setup.arguments, rules);
-        if !findings.diagnostics.iter().any(Diagnostic::is_error) {
-            findings.diagnostics.extend(setup.simulation().err().into_iter().flatten());
-        }
-        findings.diagnostics.extend(scenario.warnings);
-        Ok(findings)
+        evtick_edits::check_scenario(scenario, rules)
     }
 }
 

@@ -2,7 +2,8 @@
 //!
 //! A number that varies is forgotten at first: all its values make one state. If the model or an expectation then does
 //! anything that depends on it, the search starts again and keeps it. So what only feeds statistics stays forgotten,
-//! and a search that ends without starting again has lost nothing.
+//! and a search that ends without starting again has lost nothing. If a number that is kept then takes many values,
+//! only the large ones are forgotten, which is enough for a counter that is compared with a constant.
 
 use std::collections::BTreeSet;
 
@@ -14,6 +15,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 const MANY_VALUES: usize = 8;
 /// The values of a number are counted up to here.
 pub(super) const COUNTED_VALUES: usize = 200;
+/// A number that is kept and takes more values than this is forgotten from a floor up, which rises while that fails.
+const RESTLESS_VALUES: usize = 32;
+const HIGHEST_FLOOR: u32 = 128;
 const GREATEST_DIVISOR: u32 = 4096;
 
 /// Where numbers are kept: a family of atomics, a variable, and a hash of the innermost field.
@@ -54,19 +58,28 @@ pub(super) struct Forgotten {
     number: u32,
     pub(super) kind: Kind,
     divisor: u32,
+    /// If there is one, the numbers below it are kept.
+    floor: Option<u32>,
 }
 
 impl Forgotten {
     /// What stays of `value`. `None` if that is all of it, as with an infinity among finite numbers.
     pub(super) fn trace_of(self, value: &Unknown, is_known: bool) -> Option<Unknown> {
         let (origin, kind) = (Origin::Forgotten(self.number), self.kind);
-        if kind.may_be_anything {
-            return Some(Unknown::anything(origin));
-        }
-        let least = if kind.may_be_negative { -Unknown::FAR } else { 0.0 };
+        let least = match self.floor.map(f64::from) {
+            Some(floor) => (value.is_finite && value.least >= floor).then_some(floor)?,
+            None if kind.may_be_anything => return Some(Unknown::anything(origin)),
+            None if kind.may_be_negative => -Unknown::FAR,
+            None => 0.0,
+        };
         let residue = value.remainder(self.divisor).map_or((1, 0), |remainder| (self.divisor, remainder));
         let trace = Unknown { residue, ..Unknown::between(origin, least, Unknown::FAR).whole(!kind.may_be_broken) };
         (value.is_finite || !is_known).then_some(trace)
+    }
+
+    /// The same for a count that an activity's node keeps, of which no remainder stays.
+    pub(super) fn trace_of_tally(self, count: f64) -> Option<Unknown> {
+        self.trace_of(&Unknown::exactly(count).whole(false), true)
     }
 }
 
@@ -77,6 +90,8 @@ pub(super) enum Treatment {
     Forgotten(Forgotten),
     /// Something depends on it.
     Kept,
+    /// Something depends on its large values too.
+    KeptForGood,
 }
 
 #[derive(Clone, Default)]
@@ -119,7 +134,9 @@ impl Abstraction {
     }
 
     pub(super) fn forgotten(&self) -> impl Iterator<Item = Site> {
-        self.sites.iter().copied().filter(|&site| matches!(self.treatment(site), Treatment::Forgotten(_)))
+        self.sites.iter().copied().filter(|&site| {
+            matches!(self.treatment(site), Treatment::Forgotten(Forgotten { divisor: 1, floor: None, .. }))
+        })
     }
 
     /// Whether a search that has met `evidence` has to start again, or had better.
@@ -128,12 +145,13 @@ impl Abstraction {
         let is_outdated = |(&site, (kind, hashes)): (&Site, &(Kind, FxHashSet<u64>))| match self.treatment(site) {
             Treatment::Open => hashes.len() > most,
             Treatment::Forgotten(forgotten) => forgotten.kind.or(*kind) != forgotten.kind,
-            Treatment::Kept => false,
+            Treatment::Kept => hashes.len() > RESTLESS_VALUES,
+            Treatment::KeptForGood => false,
         };
         !evidence.needed.is_empty() || !evidence.uncounted.is_empty() || evidence.values.iter().any(is_outdated)
     }
 
-    /// Takes in the evidence. A site only ever goes from open to forgotten to kept, so this comes to an end.
+    /// Takes in the evidence. A site never goes back to a treatment that it has had, so this comes to an end.
     pub(super) fn revise(&mut self, mut evidence: Evidence) {
         evidence.uncounted.sort_by_key(|&(id, direction, port)| (id, direction == Direction::Input, port.as_str()));
         evidence.uncounted.dedup();
@@ -149,11 +167,14 @@ impl Abstraction {
         values.sort_unstable_by_key(|&(&(family, variable, field), _)| (family, variable.as_str(), field));
         let mut has_changed = false;
         for (&site, &(kind, ref hashes)) in values {
-            let forgotten = match self.treatment(site) {
-                Treatment::Open if hashes.len() > 1 => {
-                    self.sites.push(site);
-                    Forgotten { number: self.sites.len() as u32 - 1, kind, divisor: 1 }
-                }
+            let treatment = self.treatment(site);
+            let mut forget = |floor| {
+                self.sites.push(site);
+                Forgotten { number: self.sites.len() as u32 - 1, kind, divisor: 1, floor }
+            };
+            let forgotten = match treatment {
+                Treatment::Open if hashes.len() > 1 => forget(None),
+                Treatment::Kept if hashes.len() > RESTLESS_VALUES => forget(Some(2)),
                 Treatment::Forgotten(old) if old.kind.or(kind) != old.kind => {
                     Forgotten { kind: old.kind.or(kind), ..old }
                 }
@@ -176,6 +197,12 @@ impl Abstraction {
         let common =
             (old.divisor..=GREATEST_DIVISOR).step_by(old.divisor as usize).find(|it| it.is_multiple_of(wanted));
         let finer = common.filter(|&divisor| divisor != old.divisor).map(|divisor| Forgotten { divisor, ..old });
-        self.treatments.insert(site, finer.map_or(Treatment::Kept, Treatment::Forgotten));
+        let treatment = match (finer, old.floor) {
+            (Some(finer), _) => Treatment::Forgotten(finer),
+            (None, None) => Treatment::Kept,
+            (None, Some(HIGHEST_FLOOR..)) => Treatment::KeptForGood,
+            (None, Some(floor)) => Treatment::Forgotten(Forgotten { floor: Some(2 * floor), ..old }),
+        };
+        self.treatments.insert(site, treatment);
     }
 }

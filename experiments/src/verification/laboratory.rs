@@ -1,6 +1,7 @@
 //! All that one atomic can do in one situation. It is worked out once, by running the atomic's code, and remembered.
 
 use std::rc::Rc;
+use std::sync::atomic::Ordering;
 
 use evtick_runtime::exploration::{Action, Bench, Deadline, Delivery, Probe, Report};
 use evtick_runtime::{
@@ -10,6 +11,7 @@ use evtick_search::{Choices, Delay, Successor, Timer, TimerSet};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use super::orders::{LARGE_BAG, any_order, takes_one_by_one, telling_orders};
 use super::packing::{Packer, unpack};
 use super::plan::Monitor;
 use super::round::{Finding, Round, Suspect};
@@ -92,14 +94,27 @@ pub(super) struct Laboratory<'a> {
     writer: StateWriter,
     saved: SavedState,
     report: Report,
+    room: Vec<u8>,
 }
 
 impl<'a> Laboratory<'a> {
     pub(super) fn new(round: &'a Round<'a>) -> Laboratory<'a> {
-        let (remembered, outcomes_remembered, covered, writer, saved, report) = Default::default();
+        let (remembered, outcomes_remembered, covered, writer, saved, report, room) = Default::default();
         let (bench, outline) = (Bench::new(&round.plan.model, round.plan.settings), Rc::new(round.plan.outline()));
         let packer = Packer::new(round);
-        Laboratory { round, bench, outline, packer, remembered, outcomes_remembered, covered, writer, saved, report }
+        Laboratory {
+            round,
+            bench,
+            outline,
+            packer,
+            remembered,
+            outcomes_remembered,
+            covered,
+            writer,
+            saved,
+            report,
+            room,
+        }
     }
 
     /// At least one outcome, in an order that depends on nothing but the model.
@@ -110,18 +125,23 @@ impl<'a> Laboratory<'a> {
 
     #[inline(never)]
     fn work_out(&mut self, situation: &Situation) -> Rc<[Outcome]> {
-        let (round, mut ways, mut order, mut outcomes) = (self.round, Ways::new(), Choices::default(), Vec::new());
-        while !ways.is_cut_short {
-            let swaps = next_order(&situation.bag, &mut order);
+        let (round, mut ways, mut outcomes) = (self.round, Ways::new(), Vec::new());
+        let (mut telling, mut order) = (self.telling_orders(situation).map(Vec::into_iter), Some(Choices::default()));
+        let mut next_order = || match &mut telling {
+            Some(orders) => orders.next(),
+            None => {
+                let swaps = any_order(&situation.bag, order.as_mut()?);
+                order.take_if(|order| !order.advance());
+                Some(swaps)
+            }
+        };
+        while let Some(swaps) = next_order().filter(|_| !ways.is_cut_short) {
             ways.explore(situation.is_time_zero, round.stop, || self.run(situation, &swaps));
             outcomes.extend(ways.followed.drain(..).map(|way| Outcome {
                 transition: way.result,
                 is_hasty: way.is_hasty,
                 recipe: Recipe { swaps: swaps.clone(), answers: way.answers },
             }));
-            if !order.advance() {
-                break;
-            }
         }
         if outcomes.len() > 1 {
             let mut seen = FxHashSet::with_capacity_and_hasher(outcomes.len(), Default::default());
@@ -141,6 +161,26 @@ impl<'a> Laboratory<'a> {
         }
         self.remembered.insert(situation.clone(), Rc::clone(&outcomes));
         outcomes
+    }
+
+    fn telling_orders(&mut self, situation: &Situation) -> Option<Vec<Answers>> {
+        let (round, bag) = (self.round, Some(&situation.bag).filter(|bag| bag.len() >= LARGE_BAG)?);
+        self.outline
+            .model_at(&round.plan.atomics[situation.atomic as usize])
+            .filter(|model| takes_one_by_one(model))?;
+        // The next message may read what would be forgotten between transitions.
+        self.packer.forgets = false;
+        let orders = telling_orders(bag, |beginning| {
+            let (mut ways, situation) = (Ways::new(), Situation { bag: beginning.into(), ..situation.clone() });
+            if round.stop.load(Ordering::Relaxed) {
+                return Some(Vec::new());
+            }
+            ways.explore(situation.is_time_zero, round.stop, || self.run(&situation, &[]));
+            let is_whole = ways.doubts.is_empty() && !ways.is_cut_short;
+            is_whole.then(|| ways.followed.into_iter().map(|way| way.result).collect())
+        });
+        self.packer.forgets = true;
+        orders
     }
 
     /// Forgets the outcomes, of which some are incomplete once the search has been told to stop.
@@ -183,7 +223,8 @@ impl<'a> Laboratory<'a> {
             ];
             problems.into_iter().filter(|problem| problem.0).for_each(|problem| probe.refuse(problem.1));
         });
-        transition.local = self.round.locals[atomic].add(&self.packer.bytes) << 1 | u32::from(self.report.is_last);
+        transition.local =
+            self.round.locals[atomic].add(&self.packer.bytes, &mut self.room) << 1 | u32::from(self.report.is_last);
         transition.timers = self.packer.deadlines.iter().map(timer_of).collect();
 
         let (deadlines, mut outputs) =
@@ -196,22 +237,23 @@ impl<'a> Laboratory<'a> {
     /// Puts the bench's instance of an atomic in a state.
     pub(super) fn restore(&mut self, atomic: usize, local: Local, due: TimerSet) -> Result<()> {
         let (shelf, saved) = (&self.round.locals[atomic], &mut self.saved);
-        shelf.read(|shelf| Probe::with(|probe| unpack(shelf.get(local >> 1), due, probe, saved)));
+        Probe::with(|probe| unpack(shelf.get(local >> 1, &mut self.room), due, probe, saved));
         self.bench.restore(atomic, saved).inspect_err(|_| Probe::with(|probe| probe.refuse(UNSAVED)))
     }
 
     pub(super) fn message(&mut self, number: u32) -> Result<Message> {
-        self.round.messages.read(|shelf| Probe::with(|probe| unpack(shelf.get(number), 0, probe, &mut self.saved)));
+        Probe::with(|probe| unpack(self.round.messages.get(number, &mut self.room), 0, probe, &mut self.saved));
         let reader = &mut StateReader::new(&self.saved);
         Ok(Message { port: Name::new(reader.text()?), value: reader.value()? })
     }
 
-    fn number_of(&mut self, message: &Message) -> u32 {
+    fn number_of(&mut self, message: &Message, receiver: Option<usize>) -> u32 {
         self.writer.clear();
         self.writer.text(&message.port);
         self.writer.value(&message.value);
-        Probe::with(|probe| self.packer.pack(self.writer.state(), None, probe));
-        self.round.messages.add(&self.packer.bytes)
+        let family = receiver.map(|atomic| self.round.plan.families[atomic]);
+        Probe::with(|probe| self.packer.pack(self.writer.state(), family, probe));
+        self.round.messages.add(&self.packer.bytes, &mut self.room)
     }
 
     fn route(&mut self, sender: Option<usize>, message: Message, transition: &mut Transition) -> Result<()> {
@@ -228,7 +270,9 @@ impl<'a> Laboratory<'a> {
                 continue;
             };
             self.watch(plan.atomics[atomic].id(), Direction::Input, &message, transition);
-            transition.effects.push(Effect::Delivery { atomic: atomic as u32, message: self.number_of(&message) });
+            transition
+                .effects
+                .push(Effect::Delivery { atomic: atomic as u32, message: self.number_of(&message, receiver) });
         }
         Ok(())
     }
@@ -243,7 +287,7 @@ impl<'a> Laboratory<'a> {
                 && watcher == Monitor::Outputs(Some(id))
                 && port.is_none_or(|only| only == message.port)
             {
-                transition.effects.push(Effect::Output { monitor, message: self.number_of(message) });
+                transition.effects.push(Effect::Output { monitor, message: self.number_of(message, None) });
             }
         }
     }
@@ -300,19 +344,6 @@ fn timer_of(deadline: &Deadline) -> Option<Timer> {
             Some(Timer::Started(Delay::new(least.min(Delay::LONGEST), most.filter(|&most| most <= Delay::LONGEST))))
         }
     }
-}
-
-/// The swaps of Fisher and Yates for an order of `bag`. Equal messages are not told apart, and the first order is its own.
-fn next_order(bag: &[u32], choices: &mut Choices) -> Answers {
-    let (positions, mut bag) = (1..bag.len(), Answers::from_slice(bag));
-    let swap = |last: usize| {
-        let mut distinct = (0..=last).rev().filter(|&position| !bag[position + 1..=last].contains(&bag[position]));
-        let chosen = choices.pick(distinct.clone().count());
-        let other = distinct.nth(chosen).unwrap_or(last);
-        bag.swap(last, other);
-        other as u32
-    };
-    positions.rev().map(swap).collect()
 }
 
 fn without_unknowns(warning: &Diagnostic) -> Diagnostic {

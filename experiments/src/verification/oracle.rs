@@ -143,7 +143,7 @@ impl Expression {
         let (round, outline, suspect) =
             (laboratory.round, Rc::clone(&laboratory.outline), Suspect::Expectation(expectation));
         if let Some(place) = self.query.place_of_history() {
-            let deed = "reads a statistic or a total, which depends on the whole run so far";
+            let deed = "reads a statistic or a total of the whole run";
             return Err(round.doubt(suspect, Doubt { origin: None, deed, place: Some(place.clone()) }));
         }
         let mut ways = Ways::new();
@@ -178,18 +178,17 @@ impl View<'_, '_, '_> {
             restored.push(atomic);
             laboratory.restore(atomic, self.scene.locals[atomic], 0).ok()?;
         }
-        let uncover = |name, value| match round.abstraction.treatment((round.plan.families[atomic], name, TALLY)) {
-            Treatment::Forgotten(forgotten) if let Some(trace) = forgotten.trace_of(&some_count(0), false) => {
+        let uncover = |name, value: Value| match round.abstraction.treatment((round.plan.families[atomic], name, TALLY))
+        {
+            Treatment::Forgotten(forgotten)
+                if let Some(trace) = value.as_number().and_then(|count| forgotten.trace_of_tally(count)) =>
+            {
                 Probe::with(|probe| probe.add(trace)).into()
             }
             _ => value,
         };
         laboratory.bench.atomic(atomic).map(|instance| read(instance, &uncover))
     }
-}
-
-fn some_count(least: u32) -> Unknown {
-    Unknown::between(Origin::Draw, least.into(), Unknown::FAR).whole(true)
 }
 
 impl Present for View<'_, '_, '_> {
@@ -215,9 +214,9 @@ impl Present for View<'_, '_, '_> {
         };
         Some(match self.scene.counts.get(position).copied().unwrap_or(0) {
             count if count < round.abstraction.counted[position].1 => count.into(),
-            count => {
-                Probe::with(|probe| probe.add(Unknown { origin: Origin::Count(position as u32), ..some_count(count) }))
-            }
+            count => Probe::with(|probe| {
+                probe.add(Unknown::between(Origin::Count(position as u32), count.into(), Unknown::FAR).whole(true))
+            }),
         })
     }
 }

@@ -35,6 +35,8 @@ struct Watch {
 pub(super) struct Packer<'a> {
     round: &'a Round<'a>,
     watches: FxHashMap<Site, Watch>,
+    /// Whether it goes by the abstraction, or keeps every number.
+    pub(super) forgets: bool,
     pub(super) bytes: Vec<u8>,
     /// The timers of the state that was packed last.
     pub(super) deadlines: Vec<Deadline>,
@@ -42,10 +44,10 @@ pub(super) struct Packer<'a> {
 
 impl<'a> Packer<'a> {
     pub(super) fn new(round: &'a Round<'a>) -> Packer<'a> {
-        Packer { round, watches: FxHashMap::default(), bytes: Vec::new(), deadlines: Vec::new() }
+        Packer { round, watches: FxHashMap::default(), forgets: true, bytes: Vec::new(), deadlines: Vec::new() }
     }
 
-    /// Packs the state of an atomic of this `family`, or else a message.
+    /// Packs the state of an atomic of this `family`, or a message for one.
     pub(super) fn pack(&mut self, state: &SavedState, family: Option<u32>, probe: &mut Probe) {
         self.bytes.clear();
         self.deadlines.clear();
@@ -58,9 +60,11 @@ impl<'a> Packer<'a> {
         put(&mut self.bytes, lifetime.is_some());
         lifetime.into_iter().for_each(|lifetime| self.pack_as_it_is(lifetime, probe));
         for &(variable, field, number) in &state.numbers {
-            let site = family.filter(|_| variable != name!("ev:delay")).map(|family| (family, variable, field));
+            let site = family
+                .filter(|_| self.forgets && variable != name!("ev:delay"))
+                .map(|family| (family, variable, field));
             match site.and_then(|site| self.forget(site, number, probe)) {
-                Some(_) if field == TALLY => put_number(&mut self.bytes, 0.0),
+                Some(trace) if field == TALLY => put_number(&mut self.bytes, trace.least),
                 Some(trace) => put_unknown(&mut self.bytes, &trace),
                 None if exploration::is_unknown(number) && lifetime == Some(number) => put(&mut self.bytes, LIFETIME),
                 None => self.pack_as_it_is(number, probe),
@@ -108,9 +112,7 @@ impl<'a> Packer<'a> {
             }
         }
         let Treatment::Forgotten(forgotten) = watch.treatment else { return None };
-        // The remainder of a tally is lost with the rest of it.
-        let value = if site.2 == TALLY { Unknown::between(Origin::Draw, 0.0, 1.0) } else { value };
-        forgotten.trace_of(&value, unknown.is_none())
+        if site.2 == TALLY { forgotten.trace_of_tally(number) } else { forgotten.trace_of(&value, unknown.is_none()) }
     }
 }
 

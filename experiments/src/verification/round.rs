@@ -2,14 +2,14 @@
 
 use std::collections::BTreeMap;
 use std::sync::atomic::AtomicBool;
-use std::sync::{Mutex, MutexGuard, PoisonError, RwLock};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use evtick_runtime::exploration::{Doubt, Origin};
 use evtick_runtime::{Diagnostic, Place};
-use evtick_search::Interner;
 
 use super::abstraction::{Abstraction, Evidence};
 use super::plan::Plan;
+use super::shelf::Shelf;
 use crate::Coverage;
 
 /// What a step can be found to do wrong.
@@ -55,21 +55,6 @@ pub(super) enum Suspect {
     /// The atomic at this position, or else the couplings.
     Model(Option<usize>),
     Expectation(usize),
-}
-
-/// Byte strings by their numbers, for all threads.
-#[derive(Default)]
-pub(super) struct Shelf(RwLock<Interner<u8>>);
-
-impl Shelf {
-    pub(super) fn add(&self, bytes: &[u8]) -> u32 {
-        let known = self.read(|shelf| shelf.find(bytes));
-        known.unwrap_or_else(|| self.0.write().unwrap_or_else(PoisonError::into_inner).add(bytes))
-    }
-
-    pub(super) fn read<R>(&self, read: impl FnOnce(&Interner<u8>) -> R) -> R {
-        read(&self.0.read().unwrap_or_else(PoisonError::into_inner))
-    }
 }
 
 /// What the runs of the model's code have shown.
@@ -136,6 +121,6 @@ impl<'a> Round<'a> {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        self.locals.iter().chain([&self.messages]).map(|shelf| shelf.read(Interner::bytes)).sum()
+        self.locals.iter().chain([&self.messages]).map(Shelf::bytes).sum()
     }
 }

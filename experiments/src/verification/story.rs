@@ -126,10 +126,18 @@ fn awaited(model: &Model, states: &States) -> BTreeSet<String> {
     let Some(chart) = interface.document::<Chart>() else {
         return interface.ports(Direction::Input).iter().map(|port| port.name.to_string()).collect();
     };
+    // Its own timers and events come by themselves.
+    let is_input = |event: &String| {
+        let mut ports = interface.ports(Direction::Input).iter();
+        event != "evTick"
+            && (interface.is_open()
+                || event == "*"
+                || ports.any(|port| port.name.starts_with(event.trim_end_matches(".*"))))
+    };
     let active: Vec<Name> = states.iter().flat_map(|&leaf| interface.enclosing_states(leaf)).collect();
     let enabled =
         chart.transitions().iter().filter(|it| it.source == 0 || active.contains(&chart.states()[it.source].id));
-    enabled.flat_map(|transition| transition.events.iter().cloned()).filter(|event| event != "evTick").collect()
+    enabled.flat_map(|transition| transition.events.iter().cloned()).filter(is_input).collect()
 }
 
 fn describe(path: &Path, model: &Model, now: &Snapshot, senders: &Senders, plan: &Plan) -> String {

@@ -16,11 +16,12 @@ use super::witness::Witness;
 use super::world::World;
 use crate::Coverage;
 
-/// A few random walks come first, since they show at little cost most of what the abstraction has to learn.
-const WALKS: u64 = 4;
-const STEPS_OF_A_WALK: usize = 250;
+/// A random walk comes first, since it shows at little cost most of what the abstraction has to learn.
+const STEPS_OF_THE_WALK: usize = 1000;
+/// A search that has stored less is started again for any gain.
+const YOUNG: usize = 500;
 /// Once the verdict cannot be that all holds, the search goes on for this many nodes, to decide what else it can.
-const AFTERMATH: usize = 30_000;
+const AFTERMATH: u64 = 30_000;
 
 /// Why a search was not finished.
 #[derive(Clone, Copy, PartialEq)]
@@ -66,27 +67,29 @@ impl Survey {
             let round = Round::new(plan, &abstraction, &control.stop);
             let mut explorer = Explorer::new(&round);
             let is_stopped = || control.stop.load(Ordering::Relaxed);
-            for seed in 0..WALKS {
-                walk(&mut explorer, seed, STEPS_OF_A_WALK, || !is_stopped() && !round.is_outdated(true));
-            }
+            walk(&mut explorer, 0, STEPS_OF_THE_WALK, || !is_stopped() && !round.is_outdated(true));
             if is_stopped() || !round.is_outdated(false) {
-                let (mut cutoff, mut last_node) = (None, usize::MAX);
+                let (mut cutoff, mut last, mut is_outdated) = (None, None, false);
                 let goes_on = |search: &Search| {
                     let progress = Progress::of(search, &round);
                     control.progress.lock().into_iter().for_each(|mut shown| *shown = progress);
-                    if last_node == usize::MAX && is_settled(search, &round) {
-                        last_node = search.nodes() + AFTERMATH;
+                    if last.is_none() && is_settled(search, &round) {
+                        last = Some((progress.stored + AFTERMATH, progress.steps + 30 * AFTERMATH));
                     }
                     let limits = [
                         (progress.stored > bounds.states, Cutoff::States),
                         (progress.bytes > bounds.memory, Cutoff::Memory),
-                        (search.nodes() > last_node, Cutoff::Aftermath),
+                        (
+                            last.is_some_and(|last| progress.stored > last.0 || progress.steps > last.1),
+                            Cutoff::Aftermath,
+                        ),
                     ];
                     cutoff = limits.into_iter().find(|limit| limit.0).map(|limit| limit.1);
-                    cutoff.is_none() && !round.is_outdated(true)
+                    is_outdated = round.is_outdated(search.nodes() > YOUNG);
+                    cutoff.is_none() && !is_outdated
                 };
                 let search = Search::run(&mut explorer, || Explorer::new(&round), threads, &control.stop, goes_on);
-                if is_stopped() || !round.is_outdated(true) {
+                if is_stopped() || !is_outdated {
                     return Survey::conclude(&search, cutoff, &mut explorer);
                 }
             }
@@ -116,7 +119,7 @@ impl Survey {
             }
         }
         let notes = round.notes();
-        let sizes = round.locals.iter().map(|shelf| shelf.read(Interner::count)).enumerate();
+        let sizes = round.locals.iter().map(|shelf| shelf.count()).enumerate();
         Survey {
             progress,
             states: count_states(search, plan),

@@ -68,7 +68,7 @@ impl<T: Eq + Hash> Ways<T> {
             if self.runs == MOST_RUNS {
                 self.add_doubt(Doubt { origin: None, deed: "has a transition that can go too many ways", place: None });
             }
-            self.is_cut_short |= self.runs == MOST_RUNS || (next.is_some() && stop.load(Ordering::Relaxed));
+            self.is_cut_short |= self.runs == MOST_RUNS || stop.load(Ordering::Relaxed);
         }
         if !guesses.is_empty() {
             self.weigh(guesses);

@@ -3,6 +3,7 @@
 //! A function that is not listed here gives up on the run if it is handed an unknown, however deep in its arguments.
 
 use evtick_runtime::exploration::{self, Operator, Probe, has_unknowns, is_unknown};
+use rustc_hash::FxHashSet;
 
 use super::numbers::unary_functions;
 use super::{Call, call_plainly};
@@ -116,15 +117,25 @@ fn call_with_unknowns(vm: &mut Vm, call: Call) -> Flow<Val> {
     }))
 }
 
-/// An unknown that `value` is, holds, or may hold.
-fn unknown_in(vm: &Vm, mut value: Val) -> Option<f64> {
-    while let Some(&Cell::Iterator { source, .. }) = vm.state.heap.object(value) {
-        value = source;
+/// An unknown that `value` is or holds. What a getter or a method gives is checked when it returns.
+fn unknown_in(vm: &Vm, value: Val) -> Option<f64> {
+    let (mut waiting, mut seen) = (vec![value], FxHashSet::default());
+    while let Some(value) = waiting.pop() {
+        match vm.state.heap.object(value).filter(|_| seen.insert(value)) {
+            None if let Some(unknown) = value.as_unknown() => return Some(unknown),
+            Some(Cell::Message(message)) if let Some(unknown) = exploration::unknown_in(&message.value) => {
+                return Some(unknown);
+            }
+            Some(Cell::Message(message)) => waiting.extend(message.opened.iter().map(|opened| opened.1)),
+            Some(Cell::Array { items, named, .. }) => waiting.extend(items.iter().chain([named])),
+            Some(Cell::Object(object)) => {
+                let fields = object.fields.entries(&vm.realm.shapes.borrow());
+                waiting.extend(fields.into_iter().map(|field| field.1).chain([object.prototype]));
+            }
+            Some(Cell::Collection(entries)) => waiting.extend(entries.entries().flat_map(|it| [it.key, it.value])),
+            Some(&Cell::Iterator { source, .. }) => waiting.push(source),
+            _ => {}
+        }
     }
-    if vm.state.heap.object(value).is_none() {
-        return value.as_unknown();
-    }
-    vm.view()
-        .export(value)
-        .map_or_else(|_| Probe::with(|probe| probe.latest()), |whole| exploration::unknown_in(&whole))
+    None
 }
