@@ -162,7 +162,9 @@ pub(crate) fn parameters(model: Element<'_>) -> impl Iterator<Item = Element<'_>
     let (text, is_built_in) = (model.document.text(), model.document.name().starts_with("lib:"));
     let start = model.child("chart.datamodel").filter(|_| is_built_in).map(|it| it.bytes.start);
     let end = start.and_then(|start| Some(start + text[start..].find("\n\n")?)).unwrap_or(text.len());
-    let is_parameter = move |it: &Element| it.is("declaration.param") || it.is("atomic.param") || (it.is("chart.data") && it.bytes.start < end);
+    let is_parameter = move |it: &Element| {
+        it.is("declaration.param") || it.is("atomic.param") || (it.is("chart.data") && it.bytes.start < end)
+    };
     model.children().chain(data).filter(is_parameter)
 }
 

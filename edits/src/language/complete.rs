@@ -67,7 +67,7 @@ impl Project {
         if Scenario::is_named(name) {
             return self.complete_scenario(&document.source, offset);
         }
-        if typed.rfind("<!--").is_some_and(|start| !typed[start..].contains("-->")) {
+        if !self.is_ours(name) || typed.rfind("<!--").is_some_and(|start| !typed[start..].contains("-->")) {
             return None;
         }
         let element = document.last_from(offset.checked_sub(1)?)?;

@@ -27,6 +27,11 @@ pub(super) const KEYS: &[(&str, &str, &str)] = &[
     ("input", "at", "When the message comes"),
     ("input", "port", "The input that it comes to"),
     ("input", "value", "Its value"),
+    ("environment", "port", "The input on which `verify` tries messages"),
+    ("environment", "values", "The values that they may have"),
+    ("environment", "count", "How many may come"),
+    ("environment", "gap", "The time between them"),
+    ("environment", "burst", "How many may come at once"),
     ("expect", "name", "What to call it in the results"),
     ("expect", "that", "An expression that must be true"),
     ("expect", "at", "The time at which it must be true; by default the end"),
@@ -38,7 +43,8 @@ pub(super) const KEYS: &[(&str, &str, &str)] = &[
     ("expect", "port", "The only output that counts"),
 ];
 
-const TABLES: [&str; 9] = ["set", "sweep", "measures", "baseline", "precision", "goal", "limits", "input", "expect"];
+const TABLES: [&str; 10] =
+    ["set", "sweep", "measures", "baseline", "precision", "goal", "limits", "input", "environment", "expect"];
 const FUNCTIONS: [&str; 9] = ["In", "count", "share", "stat", "percentile", "sent", "received", "part", "sim"];
 
 impl Project {
@@ -50,6 +56,9 @@ impl Project {
         let header = section.find(|line| line.starts_with('[') && !line.contains(['=', ',']));
         let table =
             header.map_or("", |header| header.trim_start_matches('[').split(']').next().unwrap_or_default().trim());
+        if !self.is_ours(source.name()) && !line.trim_start().starts_with("model") {
+            return None;
+        }
         let root = self.model_of_scenario(source.name(), &scenarios::entries(above));
         let keys = |choices| Some(of_word(typed, offset, is_in_name, Completion::Key, choices));
         let Some((key, value)) = line.split_once('=').filter(|_| !line.trim_start().starts_with('#')) else {
@@ -70,7 +79,7 @@ impl Project {
         let choices = match (table, key.trim()) {
             ("", "model") => self.parts(source.name()),
             ("", "engine") => vec![choice("flat", ""), choice("protocol", "")],
-            ("input", "port") => choices::ports(root?.element(), Sort::Input),
+            ("input" | "environment", "port") => choices::ports(root?.element(), Sort::Input),
             ("expect", "port" | "outputs") => {
                 choices::ports(self.model_at(&root?, from.map_or("", |from| &from.text))?.element(), Sort::Output)
             }

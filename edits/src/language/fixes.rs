@@ -76,9 +76,12 @@ fn respellings(document: &Document, bytes: &Range<usize>, message: &str, help: &
         let word = closest(right, &wrong).or(wrong.last())?;
         // The place of a port that a part lacks is the whole coupling, whose ends may have the same words.
         let end = if message.contains("no output port") { "from" } else { "to" };
-        let end = document.around(bytes.start).filter(|it| it.bytes.start == bytes.start).and_then(|it| it.attribute(end));
+        let end =
+            document.around(bytes.start).filter(|it| it.bytes.start == bytes.start).and_then(|it| it.attribute(end));
         let found = match end.filter(|_| message.contains("put port")) {
-            Some(end) => occurrences(written, word).filter(|it| end.pair.value.contains(&(bytes.start + it.start))).last(),
+            Some(end) => {
+                occurrences(written, word).filter(|it| end.pair.value.contains(&(bytes.start + it.start))).last()
+            }
             None => occurrences(written, word).next(),
         }?;
         let found = bytes.start + found.start..bytes.start + found.end;

@@ -36,11 +36,11 @@ impl Project {
     pub fn is_ours(&self, name: &str) -> bool {
         let Ok(document) = self.document(name) else { return false };
         if Scenario::is_named(name) {
-            let entries = scenarios::entries(document.text());
-            let model = entries.iter().find(|entry| entry.keys == ["model"]).and_then(|entry| entry.text.as_ref());
-            let endings = ["xml", ".uml", ".xmi", ".puml", ".mmd"];
-            return model
-                .is_some_and(|it| it.text.starts_with("lib:") || endings.iter().any(|end| it.text.contains(end)));
+            // One that is no TOML yet needs its findings most.
+            const SIGNS: [&str; 9] =
+                ["xml", ".uml", ".xmi", ".puml", ".mmd", "lib:", "[[expect]]", "[measures]", "until"];
+            let mut lines = document.text().split(['\n', '\r']).map(|line| line.trim_start().trim_start_matches('"'));
+            return lines.any(|line| line.starts_with("model")) && SIGNS.iter().any(|it| document.text().contains(it));
         }
         let is_model = |root: Element| root.role() == Role::Model || matches!(&*root.tag, "Atomic" | "Coupled");
         name.ends_with(".scxml") || document.root().is_some_and(is_model)

@@ -153,8 +153,10 @@ impl<'a> Finder<'a> {
         }
         let mut texts: Vec<(Sort, Range<usize>)> = Vec::new();
         if element.is_in_chart() {
-            let is_state = |name| is_declared(element, Sort::State, name) && !is_declared(element, Sort::Variable, name);
-            let states = code::states_asked(code).filter(|(bytes, is_quoted)| *is_quoted || is_state(&code[bytes.clone()]));
+            let is_state =
+                |name| is_declared(element, Sort::State, name) && !is_declared(element, Sort::Variable, name);
+            let states =
+                code::states_asked(code).filter(|(bytes, is_quoted)| *is_quoted || is_state(&code[bytes.clone()]));
             texts.extend(states.map(|(bytes, _)| (Sort::State, bytes)));
             texts.extend(code::compared_with(code, "_event.name").map(|bytes| (Sort::Input, bytes)));
         }

@@ -130,7 +130,7 @@ pub(super) fn mentions(project: &Project, source: &Source) -> Vec<Mention> {
                     reader.found.push(Mention { symbol, bytes: entry.key.clone(), form: Form::Key });
                 }
             }
-            (["input" | "inputs", "port"], Some(port)) => {
+            (["input" | "inputs" | "environment", "port"], Some(port)) => {
                 reader.note(&root, Sort::Input, port, &port.text, Form::Plain)
             }
             (["expect", "from"], Some(path)) => drop(reader.path(path, &path.text)),

@@ -92,3 +92,18 @@ fn deep_nesting_needs_no_stack() {
     desk.act(json!({"do": "delete", "elements": [3]}));
     assert_eq!(desk.outline().elements.len(), 3);
 }
+
+#[test]
+fn an_experiment_is_the_same_after_a_drag_and_another_after_an_edit() {
+    let mut desk = Desk::model("activity", "\n  <initial name=\"start\" time=\"1\"/>");
+    desk.texts.insert("s.toml".into(), "model = 'model.xml'\nmeasures.end = 'sim.last'".into());
+    let fingerprint = |desk: &Desk| {
+        let scenario = evtick_experiments::Scenario::read(&desk.project().files(), "s.toml").unwrap();
+        evtick_experiments::Experiment::new(scenario).unwrap().fingerprint()
+    };
+    let first = fingerprint(&desk);
+    desk.act(json!({"do": "place", "places": [{"element": 1, "at": [10, 20]}]}));
+    assert_eq!(fingerprint(&desk), first);
+    desk.act(json!({"do": "set", "element": 1, "name": "time", "value": "2"}));
+    assert_ne!(fingerprint(&desk), first);
+}

@@ -40,8 +40,8 @@ fn what_is_being_typed_is_completed() {
 
 #[test]
 fn the_keys_that_are_offered_are_those_of_scenarios() {
-    for table in ["", "[[input]]\n", "[[expect]]\n"] {
-        for key in &completions(Desk::of(&[("s.toml", &format!("{table}|"))]))[1..] {
+    for table in ["", "[[input]]\n", "[[environment]]\n", "[[expect]]\n"] {
+        for key in &completions(Desk::of(&[("s.toml", &format!("model = 'part.xml'\n{table}|"))]))[1..] {
             let findings = Desk::of(&[("s.toml", &format!("{table}{key} = 1\n{key}x = 1"))]).project().check("s.toml");
             let unknown = |key: &str| findings.iter().any(|it| it.message().contains(&format!("`{key}` is not a key")));
             assert!(unknown(&format!("{key}x")) && !unknown(key), "{key}: {findings:?}");
@@ -68,7 +68,11 @@ fn the_first_fix_of_a_finding_gives_what_was_meant() {
             state("<transition event='e' target='elsewhere'/>"),
             state("<transition event='e' target='elsewhere'/>") + "\n<state id=\"elsewhere\"/>",
         ),
-        ("coupled", format!("{delays}<connect from='a.in' to='b.in'/>"), format!("{delays}<connect from='a.out' to='b.in'/>")),
+        (
+            "coupled",
+            format!("{delays}<connect from='a.oot' to='b.oot'/>"),
+            format!("{delays}<connect from='a.out' to='b.oot'/>"),
+        ),
         ("atomic", "\n<var name='v' value='busy'/>".into(), "\n<var name='v' value='\"busy\"'/>".into()),
         ("coupled", "\n<part name='p' src='lib:procesor'/>".into(), "\n<part name='p' src='lib:processor'/>".into()),
         (

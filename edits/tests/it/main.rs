@@ -3,6 +3,7 @@
 mod charts;
 mod files;
 mod language;
+mod misuse;
 mod networks;
 mod random;
 mod renames;

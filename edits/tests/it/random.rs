@@ -169,6 +169,8 @@ fn edit_all_under(folder: &Path) -> Vec<String> {
             beside.map(|(name, path)| (name, std::fs::read(path).unwrap())).collect();
         let outline = Project::new(Files::in_memory(files.clone())).outline(name).unwrap();
         if outline.elements[0].role == Role::Model && errors(&files, name).is_empty() {
+            let unknown = outline.elements.iter().find(|item| item.kind.is_none() && item.tag.starts_with("ev:"));
+            assert!(unknown.is_none(), "the vocabulary lacks {unknown:?}");
             done.extend(edit_and_undo(&files, name, seed, &mut faults));
         }
     }

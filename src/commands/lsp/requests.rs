@@ -69,11 +69,7 @@ impl Asked<'_> {
 }
 
 fn completion(asked: &Asked) -> Answer {
-    let offset = asked.offset()?;
-    let Some(found) = asked.project.is_ours(asked.name).then(|| asked.project.complete(asked.name, offset)).flatten()
-    else {
-        return Ok(Value::Null);
-    };
+    let Some(found) = asked.project.complete(asked.name, asked.offset()?) else { return Ok(Value::Null) };
     let has_snippets = asked.workspace.abilities["completion"]["completionItem"]["snippetSupport"] == true;
     let (is_snippet, range) = (has_snippets && found.what == Completion::Attribute, asked.lines.range(found.bytes));
     // The protocol's numbers for a class, a property and a value.

@@ -90,7 +90,10 @@ async function start(t) {
     if (!versions[name]) return;
     const textDocument = { uri: uri(name), version: ++versions[name] };
     const contentChanges = [{ range, text }];
-    lastChange = connection.sendNotification(lsp.DidChangeTextDocumentNotification.type, { textDocument, contentChanges });
+    lastChange = connection.sendNotification(lsp.DidChangeTextDocumentNotification.type, {
+      textDocument,
+      contentChanges,
+    });
   };
   return {
     connection,
