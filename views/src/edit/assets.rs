@@ -18,6 +18,7 @@ const FILES: &[(&str, &str)] = &files![
     "editor/building.js",
     "editor/canvas.css",
     "editor/canvas.js",
+    "editor/clipboard.js",
     "editor/commands.js",
     "editor/drags.js",
     "editor/editor.css",

@@ -1,11 +1,10 @@
 // Edits that add, join, group and remove what is on the diagram.
 
-import { around, corners } from "./geometry.js";
 import { editLabel } from "./labels.js";
 import { byId, notify } from "./notices.js";
 import { outermost } from "./outline.js";
 import { freeRoom, isPlacedByHand, placing, selectedBoxes, written } from "./placing.js";
-import { askNow, attempt, edit, notation, select, session } from "./session.js";
+import { edit, notation, select, session } from "./session.js";
 import { acceptedTag } from "./tools.js";
 import { reveal } from "./viewport.js";
 
@@ -147,67 +146,4 @@ export function removeSelection() {
   const elements = outermost(session.selection);
   select(first?.parent?.item ? [first.parent.item] : []);
   return edit({ do: "delete", elements });
-}
-
-/** What was copied last, for where the browser keeps the system's clipboard from the page. */
-const clipboard = { xml: "", isShared: true, pastes: 0 };
-
-async function selectionAsXml() {
-  const elements = outermost(session.selection).map((item) => item.id);
-  return /** @type {string} */ ((await askNow("copy", { elements: elements.join(" ") })).xml);
-}
-
-export function copy() {
-  clipboard.isShared = false;
-  return attempt(async () => {
-    Object.assign(clipboard, { xml: await selectionAsXml(), pastes: 0 });
-    navigator.clipboard?.writeText(clipboard.xml).then(
-      () => (clipboard.isShared = true),
-      () => notify("Copied, for this page only."),
-    );
-    return true;
-  });
-}
-
-export async function cut() {
-  if (!(await copy())) return;
-  clipboard.pastes = -1;
-  await removeSelection();
-}
-
-/**
- * @param {string} xml
- * @param {Item | null | undefined} parent
- * @param {number} times How many steps down it goes from where it was.
- */
-async function insert(xml, parent, times) {
-  const boxes = selectedBoxes();
-  const height = boxes.length > 0 ? around(boxes.flatMap((box) => corners(box.frame))).height : 40;
-  await edit(
-    { do: "paste", parent: parent ?? session.scope, xml, offset: [0, times * (height + 30)] },
-    { selects: true },
-  );
-  revealSelection();
-}
-
-/** Whether the system's clipboard has what was copied last. */
-export const isClipboardShared = () => clipboard.isShared;
-
-/**
- * Pastes beside the selection, or in it.
- * @param {string} [text] What the system's clipboard holds.
- * @param {boolean} [isInside]
- */
-export function paste(text = clipboard.xml, isInside = false) {
-  if (!text.trim().startsWith("<")) return notify("The clipboard holds no elements.");
-  if (text !== clipboard.xml) Object.assign(clipboard, { xml: text, pastes: 0 });
-  const [box] = selectedBoxes();
-  const isEdgeAlone = /^\s*<(\w+:)?transition\b/.test(text);
-  return insert(text, isInside || isEdgeAlone ? box?.item : box?.parent?.item, isInside ? 0 : ++clipboard.pastes);
-}
-
-export async function duplicate() {
-  const [{ parent }] = outermost(session.selection);
-  const xml = await attempt(selectionAsXml);
-  if (xml) await insert(xml, parent, 1);
 }

@@ -124,12 +124,13 @@ function showFindings() {
     scene.boxes.find(({ item }) => file && item?.written.interface?.file === file);
   const found = findings.filter(({ item, severity }) => !item?.isGone && severity !== "note");
   const byItem = Map.groupBy(found, ({ item, file }) => (item ? scene.shownFor(item) : partIn(file)?.item));
+  const size = Math.max(1, 0.9 / viewport.zoom);
   const badges = [...byItem].flatMap(([item, findings]) => {
     if (!item) return [];
     const tone = findings.some(({ severity }) => severity === "error") ? "error" : "warning";
     return svg(
       "g",
-      { class: `badge ${tone}`, transform: `translate(${badgePlace(item)})`, "data-about": item.id },
+      { class: `badge ${tone}`, transform: `translate(${badgePlace(item)}) scale(${size})`, "data-about": item.id },
       svg("title", {}, findings.map(({ message }) => message).join("\n")),
       svg("circle", { r: 7 }),
       svg("path", { d: "M0 -3.5V0.5M0 3.4V3.5" }),
@@ -152,8 +153,10 @@ export function startCanvas() {
   on(["findings"], showFindings);
   let zoom = viewport.zoom;
   onMove(() => {
-    if (zoom !== viewport.zoom) showHandles();
+    if (zoom === viewport.zoom) return;
     zoom = viewport.zoom;
+    showHandles();
+    showFindings();
   });
   new ResizeObserver(() => viewport.isFitted && fitAll()).observe(byId("canvas"));
 }

@@ -1,17 +1,8 @@
 // All that the user can ask for by name. The keys, the menus, the toolbar and the help come from this one table.
 
-import {
-  addNearSelection,
-  connect,
-  copy,
-  cut,
-  duplicate,
-  paste,
-  removeSelection,
-  revealSelection,
-  wrap,
-} from "./building.js";
+import { addNearSelection, connect, removeSelection, revealSelection, wrap } from "./building.js";
 import { fitAll } from "./canvas.js";
+import { copy, cut, duplicate, paste } from "./clipboard.js";
 import { pickEnd, socketsOf } from "./ends.js";
 import { newPart, openFile, otherPart, run, save, settle } from "./files.js";
 import { nextFinding } from "./findings.js";
@@ -35,7 +26,7 @@ import { pick } from "./picker.js";
 import { align, arrange, fold, freeRoom, moveBoxes, placeWire, resizeBox, selectedBoxes } from "./placing.js";
 import { isWithin } from "./scene.js";
 import { command, edit, notation, select, session } from "./session.js";
-import { focusSource, toggleSource } from "./source.js";
+import { focusSource, hasUnsentText, toggleSource } from "./source.js";
 import { acceptedTag, tools } from "./tools.js";
 import { pan, viewport, zoomBy } from "./viewport.js";
 
@@ -164,7 +155,7 @@ const FIXED = [
       run: () => placeWire(onlyWire(), "label", []),
     },
     {
-      name: "Add a transition that stays in the state",
+      name: "Add an internal transition",
       keys: ["Shift+C"],
       when: () => canDraw() && onlyBox() && only()?.accepts("transition"),
       run: () => connect({ element: session.selection[0] }),
@@ -301,7 +292,7 @@ const FIXED = [
       id: "undo",
       keys: ["Ctrl+Z"],
       isGlobal: true,
-      when: () => session.status.canUndo,
+      when: () => session.status.canUndo || hasUnsentText(),
       run: () => travel("undo"),
     },
     {

@@ -6,7 +6,7 @@ import { groupOf, outline, preview } from "./canvas.js";
 import { endOf, socketAt } from "./ends.js";
 import { around, centre, corners, encloses, grown, nearestOn, pathThrough, shifted, snap } from "./geometry.js";
 import { bendsOf } from "./handles.js";
-import { byId } from "./notices.js";
+import { byId, notify } from "./notices.js";
 import { outermost } from "./outline.js";
 import { moveBoxes, placeWire, resizeBox } from "./placing.js";
 import { isInRoomOf, isWithin } from "./scene.js";
@@ -174,7 +174,8 @@ export function linking(socket, anchor) {
   const drop = (found, point) => {
     if (found) return connect(endOf(socket), endOf(found));
     const under = session.scene.boxAt(point);
-    return (!under || isInRoomOf(under, point)) && connectToNew(endOf(socket), point);
+    if (!under || isInRoomOf(under, point)) return connectToNew(endOf(socket), point);
+    return under.item && notify(`Nothing can lead to \`${under.item.title}\`: it has no input.`);
   };
   return reaching(anchor, find, drop, plainTool() !== undefined);
 }
@@ -200,7 +201,7 @@ export function bending(wire, start, bend) {
   const through = (/** @type {Point} */ [x, y]) => bends.toSpliced(at, bend === undefined ? 0 : 1, [snap(x), snap(y)]);
   return {
     move: (point) => preview(band([points[0], ...through(point), points[points.length - 1]])),
-    drop: (point) => placeWire(wire, "via", through(point)),
+    drop: (point) => placeWire(wire, "via", through(point)) ?? preview(),
   };
 }
 
@@ -209,6 +210,6 @@ export function movingLabel(wire, start) {
   const frameAt = (/** @type {Point} */ point) => shifted(wire.label, [point[0] - start[0], point[1] - start[1]]);
   return {
     move: (point) => preview(outline(frameAt(point), "target")),
-    drop: (point) => placeWire(wire, "label", [centre(frameAt(point))]),
+    drop: (point) => placeWire(wire, "label", [centre(frameAt(point))]) ?? preview(),
   };
 }

@@ -33,10 +33,8 @@ export function nextFinding() {
 }
 
 function list() {
-  const { findings, scene, scope, problem, status } = session;
-  // A model that has only been started has nothing wrong with it but that.
-  const isBlank = !problem && (!scope || (scope.children.length === 0 && !scope.parent && scene.boxes.length === 0));
-  const rows = findings.slice(0, isBlank ? 0 : MOST_SHOWN).map((finding, index) => {
+  const { findings, status } = session;
+  const rows = findings.slice(0, MOST_SHOWN).map((finding, index) => {
     const place = finding.line && `${finding.file === status.file ? "line " : `${finding.file}:`}${finding.line}`;
     const about = { class: `finding ${finding.severity}`, "data-id": index, onclick: () => visit(index) };
     return html("button", about, html("span", {}, findingText(finding)), html("span", { class: "faint" }, place));

@@ -58,7 +58,10 @@ function linkHandles(box) {
 /** @type {(box: Box) => Handle[]} */
 function resizeHandles(box) {
   const isSizable = box.isBox && box.item?.role !== "port" && !box.item?.written.folded;
-  return isSizable ? corners(grown(box.frame, 3)).map((at, corner) => ({ kind: "resize", at, box, corner })) : [];
+  // On a box that is shown small, they would leave nothing to move it by.
+  return isSizable && box.frame.height * viewport.zoom >= 3 * HANDLE_REACH
+    ? corners(grown(box.frame, 3)).map((at, corner) => ({ kind: "resize", at, box, corner }))
+    : [];
 }
 
 /** @type {(wire: Wire) => Handle[]} */

@@ -102,7 +102,7 @@ function handler(state, tag, title) {
 /** @param {Item} state */
 function transitions(state) {
   const items = state.childrenNamed("transition");
-  const add = iconButton("plus", "Add a transition that stays in the state", state, () => connect({ element: state }));
+  const add = iconButton("plus", "Add an internal transition", state, () => connect({ element: state }));
   const rows = items.map((item) => linkRow(item, items.length > 1));
   const canAdd = state.role === "node" && state.accepts("transition");
   return (canAdd || rows.length > 0) && section("Transitions", canAdd && add, rows);

@@ -1,6 +1,6 @@
 // Keys. Those typed while the server works are kept, and go where they would have gone had it been quicker.
 
-import { isClipboardShared, paste } from "./building.js";
+import { isClipboardShared, paste } from "./clipboard.js";
 import { commands, isAvailable } from "./commands.js";
 import { canEdit } from "./handles.js";
 import { byId } from "./notices.js";

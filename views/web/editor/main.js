@@ -28,7 +28,7 @@ function followAddress() {
     if (!fileInAddress()) history.replaceState(trail, "", address);
     else if (fileInAddress() !== status.file) history.pushState(trail, "", address);
   });
-  addEventListener("popstate", ({ state }) => open(fileInAddress(), state ?? []));
+  addEventListener("popstate", ({ state }) => settle().then(() => open(fileInAddress(), state ?? [])));
 }
 
 function watchFile() {
@@ -43,7 +43,8 @@ function guardClosing() {
   addEventListener("beforeunload", (event) => {
     const isLong = hasUnsentText() && session.text.length > MOST_BYTES_AFTER_CLOSING / 4;
     const isWaiting = unfinished() > 1 || (unfinished() > 0 && hasUnsentText());
-    if (isLong || isWaiting || (!session.isConnected && session.status.unsaved.length > 0)) event.preventDefault();
+    const isStranded = !session.isConnected && (hasUnsentText() || session.status.unsaved.length > 0);
+    if (isLong || isWaiting || isStranded) event.preventDefault();
     void settle();
   });
   addEventListener("pagehide", settle);

@@ -1,6 +1,7 @@
 // Edits of where things are.
 
 import { GRID, around, corners, grown, overlaps, pairs, shifted, snap } from "./geometry.js";
+import { notify } from "./notices.js";
 import { outermost } from "./outline.js";
 import { Scene, isWithin, originOf } from "./scene.js";
 import { askNow, attempt, edit, session } from "./session.js";
@@ -111,6 +112,10 @@ export function resizeBox(box, frame) {
  * @param {Point[]} points
  */
 export function placeWire({ item, from }, what, points) {
+  if (item?.word === "transition" && item.parent?.role === "node" && item.parent !== from.item) {
+    notify("Unfold the state that this transition leaves, to place it.");
+    return;
+  }
   const [left, top] = originOf(from.parent);
   const numbers = points.flatMap(([x, y]) => [Math.round(x - left), Math.round(y - top)]);
   return item && edit(placing([{ element: item, [what]: numbers }]));

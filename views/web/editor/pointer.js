@@ -194,6 +194,7 @@ export function startPointer(showMenu) {
   canvas.addEventListener("contextmenu", (event) => {
     event.preventDefault();
     inTurn(() => {
+      cancelDrag();
       const { item } = hitAt(event);
       if (event.button === 2 && !(item && session.selection.includes(item))) select(item ? [item] : []);
       showMenu(event);

@@ -88,14 +88,18 @@ async function check() {
   if (file !== session.status.file || version !== session.status.version) return check();
   if (answer?.version !== version) return;
   const itemOf = (/** @type {Finding} */ { element }) => (element === null || session.problem ? null : items[element]);
-  session.findings = answer.findings.map((finding) => ({ ...finding, item: itemOf(finding) }));
+  // A model that has only been started has nothing wrong with it but that.
+  const findings = session.problem || items.length > 1 ? answer.findings : [];
+  session.findings = findings.map((finding) => ({ ...finding, item: itemOf(finding) }));
   announce("findings");
 }
 
 /** @param {Answer} answer */
 async function take({ status, content, selected, note }) {
   const [isAnotherFile, scope] = [status.file !== session.status.file, session.scope];
-  Object.assign(session, { status, isConnected: true }, isAnotherFile && { items: [], scope: null, findings: [] });
+  Object.assign(session, { status, isConnected: true });
+  // Following them into nothing marks the old file's items as gone, so that no late edit names one.
+  if (isAnotherFile) Object.assign(session, { items: follow(session.items, []), scope: null, findings: [] });
   if (note) notify(note);
   if (!content) return announce("status");
   const around = session.scope?.lineage() ?? [];
@@ -121,7 +125,8 @@ export function command(command, selects = false) {
     /** @type {Answer} */
     const answer = await askNow("command", { version: session.status.version }, command).catch(async (error) => {
       // Takes back whatever the page showed in advance.
-      await askNow("document").then(take, () => announce("document", "selection"));
+      session.isConnected = !(error instanceof Unreachable);
+      await askNow("document").then(take, () => announce("status", "document", "selection"));
       throw error;
     });
     await take(selects ? answer : { ...answer, selected: [] });

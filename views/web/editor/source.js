@@ -14,12 +14,12 @@ const [PAUSE_MS, LONG_PAUSE_MS] = [300, 2000];
 
 const area = /** @type {HTMLTextAreaElement} */ (byId("xml"));
 let lines = highlight("");
-/** @type {number | undefined} Set while there is typing that has not been sent. */
-let timer;
+let timer = 0;
+let isUnsent = false;
 let sending = 0;
 let latest = { time: 0, version: -1 };
 
-export const hasUnsentText = () => timer !== undefined;
+export const hasUnsentText = () => isUnsent;
 
 function paint() {
   const first = Math.floor(area.scrollTop / LINE_HEIGHT);
@@ -50,13 +50,15 @@ function paint() {
 
 /** Sends what has been typed. */
 export async function sendText() {
-  if (timer === undefined) return;
+  if (!isUnsent) return;
   clearTimeout(timer);
-  timer = undefined;
+  isUnsent = false;
   const joins = Date.now() - latest.time < LONG_PAUSE_MS && latest.version === session.status.version;
   sending++;
   await edit({ do: "text", text: area.value }, { joins });
   sending--;
+  // What the server never got stays here, to be sent with the next key or to be downloaded.
+  isUnsent ||= !session.isConnected;
   latest = { time: Date.now(), version: session.status.version };
   showText();
 }
@@ -132,6 +134,7 @@ export function startSource() {
   area.addEventListener("input", () => {
     clearTimeout(timer);
     timer = setTimeout(sendText, PAUSE_MS);
+    isUnsent = true;
     lines = highlight(area.value);
     paint();
   });

@@ -44,7 +44,7 @@ function showStatus() {
       : others > 0
         ? `${count} unsaved ${count > 1 ? "files" : "file"}`
         : "Unsaved";
-  fill(byId("saved"), words).setAttribute("title", status.unsaved.join("\n"));
+  fill(byId("saved"), (count > 0 || session.text !== "") && words).setAttribute("title", status.unsaved.join("\n"));
   byId("saved").classList.toggle("warning", count > 0);
   for (const each of buttons) {
     const found = commandOf(each);

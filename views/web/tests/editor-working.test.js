@@ -1,6 +1,7 @@
 // Changing a chart that is there already.
 
 import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
 import { after, test } from "node:test";
 import { readLabel } from "../editor/shorthand.js";
 import { edit } from "./editor-user.js";
@@ -86,6 +87,15 @@ test("a transition is reconnected by its end, and a state gets regions and a his
   assert.deepEqual(user.problems, []);
 });
 
+test("what is cut goes back where it was, or into the state that is selected", async (context) => {
+  const user = await door(context);
+  await user.type("/locked{Enter}{Control+x}{Control+v}");
+  assert.equal(await parentOf(user, "locked"), "shut");
+  await user.type("{Control+x}/open{Enter}{Shift+V}");
+  assert.equal(await parentOf(user, "locked"), "open");
+  assert.deepEqual(user.problems, []);
+});
+
 test("search unfolds what hides a state", async (context) => {
   const user = await door(context);
   await user.page.mouse.click(...(await user.middleOf('[data-state="shut"] .fold')));
@@ -124,6 +134,16 @@ test("a closed tab loses nothing, not even what was half typed", async (context)
   context.after(() => page.close());
   await page.locator("#coloured", { hasText: /id="ajar" ev:defer="slam"/ }).waitFor();
   assert.equal(user.read(), DOOR);
+});
+
+test("if the editor is killed, the page keeps the text and what is typed after", async (context) => {
+  const user = await door(context);
+  user.stop();
+  await user.sees("#banner", "has stopped");
+  await user.page.fill("#xml", `${DOOR}<!-- more -->`);
+  const [download] = await Promise.all([user.page.waitForEvent("download"), user.press("Download the XML")]);
+  assert.equal(readFileSync(await download.path(), "utf8"), `${DOOR}<!-- more -->`);
+  assert.equal(await user.xml(), `${DOOR}<!-- more -->`);
 });
 
 test("a change on disk is taken up, and never overwritten", async (context) => {

@@ -48,9 +48,12 @@ export async function open(browser, address, options = {}) {
   return { page, problems };
 }
 
+const folders = [];
+process.on("exit", () => folders.forEach((folder) => rmSync(folder, { recursive: true, force: true })));
+
 /** A new folder, which is removed when the tests end. */
 export function scratch() {
   const folder = mkdtempSync(path.join(tmpdir(), "evtick-"));
-  process.on("exit", () => rmSync(folder, { recursive: true, force: true }));
+  folders.push(folder);
   return folder;
 }

@@ -44,28 +44,30 @@ pub(super) fn draw(sketch: &mut Sketch, root: usize) {
             }
         }
     }
+    let sources = states.iter().filter(|&&state| sketch.word(state) != "history");
+    let of_state = |&state: &usize| sketch.children_named(state, "transition").into_iter().map(move |it| (it, state));
+    let mut transitions: Vec<(usize, usize)> = sources.flat_map(of_state).collect();
+    transitions.sort_unstable();
     let mut any_state = None;
-    for &state in states.iter().filter(|&&state| sketch.word(state) != "history").collect::<Vec<_>>() {
-        for transition in sketch.children_named(state, "transition") {
-            let (ids, text) = (sketch.value(transition, "target"), label_of(sketch, transition));
-            if state == root && ids.is_none() {
-                continue;
-            }
-            let source = sketch.nodes.get(&state).copied().unwrap_or_else(|| {
-                *any_state.get_or_insert_with(|| sketch.graph.add(None, Node::new(Shape::Rounded, "any state")))
-            });
-            let targets = named(ids.unwrap_or_default());
-            let note = match ids {
-                _ if !targets.is_empty() => {
-                    lead(sketch, source, &targets, text, Some(transition));
-                    continue;
-                }
-                Some(missing) => format!("{text} → {missing}?"),
-                None if effects(sketch, [transition]).is_empty() => text + " /",
-                None => text,
-            };
-            sketch.graph.nodes[source].notes.push((note, tags_of(transition)));
+    for (transition, state) in transitions {
+        let (ids, text) = (sketch.value(transition, "target"), label_of(sketch, transition));
+        if state == root && ids.is_none() {
+            continue;
         }
+        let source = sketch.nodes.get(&state).copied().unwrap_or_else(|| {
+            *any_state.get_or_insert_with(|| sketch.graph.add(None, Node::new(Shape::Rounded, "any state")))
+        });
+        let targets = named(ids.unwrap_or_default());
+        if !targets.is_empty() {
+            lead(sketch, source, &targets, text, Some(transition));
+            continue;
+        }
+        let note = match ids {
+            Some(missing) => format!("{text} → {missing}?"),
+            None if effects(sketch, [transition]).is_empty() => text + " /",
+            None => text,
+        };
+        sketch.graph.nodes[source].notes.push((note, tags_of(transition)));
     }
 }
 

@@ -31,17 +31,19 @@ pub(super) fn draw(sketch: &mut Sketch, activity: usize) {
 fn node_of(sketch: &Sketch, element: usize) -> Option<Node> {
     let (name, word) = (sketch.value(element, "name"), sketch.word(element));
     let value = |name| sketch.value(element, name).unwrap_or("…");
-    let port = sketch.value(element, "port").unwrap_or("any port");
+    let on_port = sketch.value(element, "port").map(|port| format!(" on {port}")).unwrap_or_default();
     let deed = match word {
         "set-state" => format!("{} = {}", value("var"), value("value")),
         "set-sigma" => format!("σ = {}", value("value")),
         "make-content" => format!("emit {}({})", value("port"), sketch.value(element, "value").unwrap_or_default()),
         "read-state" => format!("{} ← {}", value("as"), value("var")),
-        "read-value-on-port" => format!("{} ← value on {port}", value("as")),
+        "read-value-on-port" => format!("{} ← value{on_port}", value("as")),
         "call" => format!("call {}", value("activity")),
-        "expansion" => format!("for each message on {port}"),
+        "expansion" => format!("for each message{on_port}"),
         _ => {
-            return Some(Node::new(control_shape(word)?, name.unwrap_or_default()).tagged("part", name.unwrap_or(word)));
+            return Some(
+                Node::new(control_shape(word)?, name.unwrap_or_default()).tagged("part", name.unwrap_or(word)),
+            );
         }
     };
     let node = match name {

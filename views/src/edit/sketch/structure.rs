@@ -66,7 +66,7 @@ fn node_of(sketch: &Sketch, element: usize) -> Option<Node> {
 fn part_node(sketch: &Sketch, part: usize, title: String) -> Node {
     let mut node = Node::new(Shape::Part, title);
     let interface = sketch.outline.elements[part].interface.as_ref();
-    let model = sketch.value(part, "src");
+    let model = interface.and_then(|interface| interface.name.as_deref()).or(sketch.value(part, "src"));
     node.notes.extend(model.map(|model| (format!(": {model}"), Tags::new())));
     for (names, is_input) in interface.into_iter().flat_map(|it| [(&it.inputs, true), (&it.outputs, false)]) {
         node.ports.extend(names.iter().map(|name| Port { name: name.clone(), is_input }));
