@@ -2,7 +2,18 @@
 
 use crate::store::Store;
 use crate::zone::{Bound, Zone};
-use crate::{Choices, Move, Phase, Successor, System, TimerSet};
+use crate::{Choices, Phase, Successor, System, Timer, TimerSet};
+
+/// One step.
+#[derive(Clone, Debug)]
+pub struct Move {
+    /// The timers that were due. If there are none, no time has passed since the step before.
+    pub due: TimerSet,
+    /// The answers with which the system takes it.
+    pub choices: Choices,
+    /// The timers after it.
+    pub timers: Vec<Timer>,
+}
 
 /// Takes steps, and holds the latest. Its room is used again.
 #[derive(Default)]

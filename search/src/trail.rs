@@ -2,18 +2,7 @@
 
 use crate::store::NO_NODE;
 use crate::successors::Stepper;
-use crate::{Choices, Phase, Search, System, Timer, TimerSet};
-
-/// One step.
-#[derive(Clone, Debug)]
-pub struct Move {
-    /// The timers that were due. If there are none, no time has passed since the step before.
-    pub due: TimerSet,
-    /// The answers with which the system takes it.
-    pub choices: Choices,
-    /// The timers after it.
-    pub timers: Vec<Timer>,
-}
+use crate::{Move, Phase, Search, System};
 
 /// Steps in order. The first is that of [`System::first`].
 #[derive(Clone, Debug)]

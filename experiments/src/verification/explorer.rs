@@ -4,9 +4,10 @@ use evtick_runtime::exploration::{Action, Doubt};
 use evtick_search::{Choices, Delay, Phase, Successor, System, Timer, TimerSet};
 use smallvec::SmallVec;
 
-use super::laboratory::{Effect, Laboratory, Recipe, Situation, TOO_MANY_TIMERS};
+use super::laboratory::{Laboratory, TOO_MANY_TIMERS};
 use super::monitors::Monitors;
 use super::round::{Round, Suspect};
+use super::transition::{Effect, Recipe, Situation};
 use super::world::{Pending, World};
 
 /// A step runs on through the cycles of an instant, since most of the states within one are not worth storing. It ends

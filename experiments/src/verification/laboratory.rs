@@ -9,78 +9,21 @@ use evtick_runtime::{
 };
 use evtick_search::{Choices, Delay, Successor, Timer, TimerSet};
 use rustc_hash::{FxHashMap, FxHashSet};
-use smallvec::SmallVec;
 
 use super::orders::{LARGE_BAG, any_order, takes_one_by_one, telling_orders};
 use super::packing::{Packer, unpack};
 use super::plan::Monitor;
 use super::round::{Finding, Round, Suspect};
+use super::transition::{Effect, Local, Outcome, Recipe, Situation, Transition};
 use super::ways::{Answers, Ways};
 use crate::Check;
 
 /// How many outcomes a thread remembers before it forgets them all.
 const MOST_REMEMBERED: usize = 100_000;
+/// A state that has doubled and grown by this many bytes more is taken to grow for ever, ever more slowly to search.
+const MOST_GROWTH: usize = 64 << 10;
 /// How an unknown ends when it is written out.
 const UNKNOWN_AS_TEXT: &str = "e+308";
-
-/// The number of an atomic's state. The lowest bit says whether it lets all else that is due go first.
-pub(super) type Local = u32;
-
-/// What is asked of the model.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Situation {
-    /// Without one, the plan's input at the position `local` comes in.
-    pub(super) action: Option<Action>,
-    pub(super) is_time_zero: bool,
-    pub(super) atomic: u32,
-    pub(super) local: Local,
-    /// Among the atomic's own timers.
-    pub(super) due: TimerSet,
-    pub(super) bag: SmallVec<[u32; 4]>,
-}
-
-/// What follows from a message.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Effect {
-    Delivery {
-        atomic: u32,
-        message: u32,
-    },
-    /// At this position among the ports that are counted.
-    Count(u32),
-    Output {
-        monitor: u32,
-        message: u32,
-    },
-}
-
-#[derive(Default, PartialEq, Eq, Hash)]
-pub(super) struct Transition {
-    pub(super) local: Local,
-    /// `None` is due now, and one that is kept has its earlier position among the atomic's own.
-    pub(super) timers: SmallVec<[Option<Timer>; 1]>,
-    pub(super) effects: SmallVec<[Effect; 1]>,
-    pub(super) owes_transition: bool,
-    pub(super) stops: bool,
-    /// Whether the run cannot go on, or the search cannot follow it.
-    pub(super) is_over: bool,
-    pub(super) finding: Option<u32>,
-}
-
-/// A transition, and one way to come by it.
-#[derive(Default)]
-pub(super) struct Outcome {
-    pub(super) transition: Transition,
-    pub(super) is_hasty: bool,
-    pub(super) recipe: Recipe,
-}
-
-#[derive(Clone, Default)]
-pub(super) struct Recipe {
-    /// From the bag's last position down to the second, the position that it is swapped with.
-    pub(super) swaps: Answers,
-    pub(super) answers: Answers,
-}
 
 pub(super) struct Laboratory<'a> {
     pub(super) round: &'a Round<'a>,
@@ -216,7 +159,12 @@ impl<'a> Laboratory<'a> {
         let is_saved = self.bench.atomic(atomic).is_some_and(|instance| instance.save(&mut self.writer));
         Probe::with(|probe| {
             self.packer.pack(self.writer.state(), Some(plan.families[atomic]), probe);
+            let (size, first_size) = (self.packer.bytes.len(), &self.round.first_sizes[atomic]);
+            if action == Action::Start {
+                first_size.fetch_max(size, Ordering::Relaxed);
+            }
             let problems = [
+                (size > 2 * first_size.load(Ordering::Relaxed) + MOST_GROWTH, GROWS),
                 (!is_saved, UNSAVED),
                 (self.report.changes_structure, "makes a part join or leave"),
                 (self.packer.deadlines.len() > Successor::MOST_TIMERS, TOO_MANY_TIMERS),
@@ -326,14 +274,9 @@ impl<'a> Laboratory<'a> {
     }
 }
 
-pub(super) const UNSAVED: &str = "does not give out its state";
+const UNSAVED: &str = "does not give out its state";
+pub(super) const GROWS: &str = "has a list or a text that keeps growing";
 pub(super) const TOO_MANY_TIMERS: &str = "has more than 64 timers pending at once";
-
-impl Transition {
-    fn over(finding: Option<Finding>) -> Transition {
-        Transition { is_over: true, finding: finding.map(u32::from), ..Transition::default() }
-    }
-}
 
 /// A delay that is too long for a zone is taken to be any such delay.
 fn timer_of(deadline: &Deadline) -> Option<Timer> {

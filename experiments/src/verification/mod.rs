@@ -42,6 +42,7 @@ mod round;
 mod shelf;
 mod story;
 mod survey;
+mod transition;
 mod varint;
 mod ways;
 mod witness;
@@ -81,7 +82,7 @@ impl Verification {
             return Err(vec![error.with_help("let `model` name the model itself")]);
         }
         let test = Test::new(scenario)?;
-        (0..test.scenario().points()).try_for_each(|point| Plan::new(test.scenario(), point).map(drop))?;
+        (0..test.scenario().points()).try_for_each(|point| Plan::new(test.scenario(), point, false).map(drop))?;
         Ok(Verification(test))
     }
 
@@ -115,8 +116,15 @@ impl Verification {
             interruption.clone()
         };
         let verify = |point| {
-            let plan = Plan::new(self.scenario(), point).map_err(|mut errors| errors.swap_remove(0))?;
-            let (survey, interruption) = survey(&plan, bounds, jobs, &mut interrupt)?;
+            let mut search = |may_be_trial| -> Result<_> {
+                let plan =
+                    Plan::new(self.scenario(), point, may_be_trial).map_err(|mut errors| errors.swap_remove(0))?;
+                survey(&plan, bounds, jobs, &mut interrupt).map(|(survey, interruption)| (plan, survey, interruption))
+            };
+            let (plan, survey, interruption) = match search(true)? {
+                (plan, survey, _) if plan.is_trial && !survey.is_clean() => search(false)?,
+                found => found,
+            };
             Ok(PointReport::new(survey, &plan, bounds, interruption))
         };
         Ok(Report { points: (0..self.scenario().points()).map(verify).collect::<Result<_>>()? })

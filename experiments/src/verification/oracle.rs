@@ -9,9 +9,10 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::abstraction::Treatment;
-use super::laboratory::{Laboratory, Local};
+use super::laboratory::Laboratory;
 use super::packing::TALLY;
 use super::round::{Finding, Suspect};
+use super::transition::Local;
 use super::ways::Ways;
 use crate::query::Present;
 use crate::testing::is_alike;

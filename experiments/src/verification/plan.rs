@@ -16,6 +16,9 @@ pub(super) struct Plan<'a> {
     pub(super) scenario: &'a Scenario,
     pub(super) point: usize,
     pub(super) model: Model,
+    /// Whether a run may end before `until` although a plain `that` looks at the end. Such a search is quicker, but
+    /// counts only if it finds nothing.
+    pub(super) is_trial: bool,
     /// Those of the bench.
     pub(super) settings: Settings,
     pub(super) atomics: Vec<Path>,
@@ -63,9 +66,10 @@ pub(super) enum Monitor {
 }
 
 impl<'a> Plan<'a> {
-    pub(super) fn new(scenario: &'a Scenario, point: usize) -> Result<Plan<'a>, Vec<Diagnostic>> {
+    pub(super) fn new(scenario: &'a Scenario, point: usize, may_be_trial: bool) -> Result<Plan<'a>, Vec<Diagnostic>> {
         let setup = scenario.setup(point, 0).map_err(|error| vec![error])?;
-        Plan::of(scenario, point, &setup, setup.load()?).map_err(|error| vec![error])
+        let mut plan = Plan::of(scenario, point, &setup, setup.load()?).map_err(|error| vec![error])?;
+        plan.make_agenda(may_be_trial).map(|()| plan).map_err(|error| vec![error])
     }
 
     fn of(scenario: &'a Scenario, point: usize, setup: &Setup, model: Model) -> Result<Plan<'a>> {
@@ -85,6 +89,7 @@ impl<'a> Plan<'a> {
             inputs: scenario.inputs.iter().map(|it| Message { port: it.port, value: it.value.clone() }).collect(),
             agenda: Vec::new(),
             past_inputs: 0,
+            is_trial: false,
             senders: Vec::new(),
             scenario,
             point,
@@ -92,7 +97,6 @@ impl<'a> Plan<'a> {
             settings,
             atomics,
         };
-        plan.make_agenda()?;
         scenario.environment.iter().try_for_each(|environment| plan.add_sender(environment))?;
         Ok(plan)
     }
@@ -102,7 +106,7 @@ impl<'a> Plan<'a> {
         Simulation::new(&self.model, self.settings).expect("the plan has made one")
     }
 
-    fn make_agenda(&mut self) -> Result<()> {
+    fn make_agenda(&mut self, may_be_trial: bool) -> Result<()> {
         let (resolution, until) = (self.settings.resolution, self.settings.until);
         let mut times: BTreeMap<Time, Vec<u32>> = BTreeMap::new();
         for (input, position) in self.scenario.inputs.iter().zip(0..) {
@@ -123,9 +127,11 @@ impl<'a> Plan<'a> {
         // so makes the zones of a later round through the same states fall within those of the first.
         let looks_at_end = self.monitors.iter().any(|monitor| match *monitor {
             Monitor::At(at) => Some(at) > until,
-            other => matches!(other, Monitor::End | Monitor::Outputs(_)),
+            Monitor::End => !may_be_trial,
+            other => matches!(other, Monitor::Outputs(_)),
         });
         let may_end_early = !looks_at_end && until.is_some_and(|until| !times.contains_key(&until));
+        self.is_trial = may_end_early && self.monitors.contains(&Monitor::End);
         until.into_iter().for_each(|until| _ = times.entry(until).or_default());
 
         let mut before = Time::ZERO;

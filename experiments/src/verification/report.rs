@@ -8,7 +8,7 @@ use evtick_statecharts::Chart;
 
 use super::bounds::{Bounds, Progress};
 use super::confirmation::Counterexample;
-use super::laboratory::UNSAVED;
+use super::laboratory::GROWS;
 use super::plan::Plan;
 use super::round::{Finding, Suspect};
 use super::survey::{Cutoff, Survey};
@@ -204,9 +204,10 @@ fn explain(suspect: Suspect, doubt: &Doubt, plan: &Plan) -> Diagnostic {
             format!("{} a continuous draw", doubt.deed),
             Some("such a draw can be a delay; choose among outcomes with rand.bernoulli, rand.integer or rand.choice"),
         ),
-        (None, _) => {
-            (doubt.deed.to_owned(), (doubt.deed == UNSAVED).then_some("an atomic in Rust needs `save` and `restore`"))
-        }
+        (None, _) => (
+            doubt.deed.to_owned(),
+            (doubt.deed == GROWS).then_some("give a queue a capacity, or the environment a `count`"),
+        ),
     };
     let reason = undecided(format!("{subject} {deed}, which cannot be followed exactly")).at(place);
     help.into_iter().fold(reason, Diagnostic::with_help)

@@ -1,7 +1,7 @@
 //! What the threads of one search have in common. It starts afresh whenever the abstraction changes.
 
 use std::collections::BTreeMap;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use evtick_runtime::exploration::{Doubt, Origin};
@@ -87,6 +87,8 @@ pub(super) struct Round<'a> {
     pub(super) stop: &'a AtomicBool,
     /// The states of each atomic.
     pub(super) locals: Vec<Shelf>,
+    /// The bytes of the largest that each starts in.
+    pub(super) first_sizes: Vec<AtomicUsize>,
     pub(super) messages: Shelf,
     notes: Mutex<Notes>,
 }
@@ -94,8 +96,9 @@ pub(super) struct Round<'a> {
 impl<'a> Round<'a> {
     pub(super) fn new(plan: &'a Plan<'a>, abstraction: &'a Abstraction, stop: &'a AtomicBool) -> Round<'a> {
         let locals = plan.atomics.iter().map(|_| Shelf::default()).collect();
+        let first_sizes = plan.atomics.iter().map(|_| AtomicUsize::new(0)).collect();
         let notes = Mutex::new(Notes { coverage: Coverage::new(&plan.outline()), ..Notes::default() });
-        Round { plan, abstraction, stop, locals, messages: Shelf::default(), notes }
+        Round { plan, abstraction, stop, locals, first_sizes, messages: Shelf::default(), notes }
     }
 
     pub(super) fn notes(&self) -> MutexGuard<'_, Notes> {

@@ -12,6 +12,7 @@ use rustc_hash::FxHashMap;
 use super::plan::Plan;
 use super::witness::Witness;
 use crate::Setup;
+use crate::testing::is_alike;
 
 /// How many senders of one message are named.
 const MOST_SENDERS: usize = 4;
@@ -68,8 +69,12 @@ impl Teller {
                 (step.kind, step.inputs) = (Some(transition.kind), transition.inputs);
                 let is_new = |state: &&Name| before.as_ref().is_none_or(|before| !before.0.contains(state));
                 step.entered = now.0.iter().filter(is_new).copied().collect();
-                step.changed =
-                    now.1.into_iter().filter(|it| before.as_ref().is_some_and(|old| !old.1.contains(it))).collect();
+                let is_old = |(name, value): &(Name, Value)| {
+                    before
+                        .as_ref()
+                        .is_none_or(|before| before.1.iter().any(|old| old.0 == *name && is_alike(&old.1, value, 0.0)))
+                };
+                step.changed = now.1.into_iter().filter(|variable| !is_old(variable)).collect();
             }
             _ => {}
         }

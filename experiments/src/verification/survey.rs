@@ -66,37 +66,18 @@ impl Survey {
         loop {
             let round = Round::new(plan, &abstraction, &control.stop);
             let mut explorer = Explorer::new(&round);
-            let is_stopped = || control.stop.load(Ordering::Relaxed);
-            walk(&mut explorer, 0, STEPS_OF_THE_WALK, || !is_stopped() && !round.is_outdated(true));
-            if is_stopped() || !round.is_outdated(false) {
-                let (mut cutoff, mut last, mut is_outdated) = (None, None, false);
-                let goes_on = |search: &Search| {
-                    let progress = Progress::of(search, &round);
-                    control.progress.lock().into_iter().for_each(|mut shown| *shown = progress);
-                    if last.is_none() && is_settled(search, &round) {
-                        last = Some((progress.stored + AFTERMATH, progress.steps + 30 * AFTERMATH));
-                    }
-                    let limits = [
-                        (progress.stored > bounds.states, Cutoff::States),
-                        (progress.bytes > bounds.memory, Cutoff::Memory),
-                        (
-                            last.is_some_and(|last| progress.stored > last.0 || progress.steps > last.1),
-                            Cutoff::Aftermath,
-                        ),
-                    ];
-                    cutoff = limits.into_iter().find(|limit| limit.0).map(|limit| limit.1);
-                    is_outdated = round.is_outdated(search.nodes() > YOUNG);
-                    cutoff.is_none() && !is_outdated
-                };
-                let search = Search::run(&mut explorer, || Explorer::new(&round), threads, &control.stop, goes_on);
-                if is_stopped() || !is_outdated {
-                    return Survey::conclude(&search, cutoff, &mut explorer);
-                }
+            if let Some((search, cutoff)) = search(&mut explorer, bounds, threads, control) {
+                return Survey::conclude(&search, cutoff, &mut explorer);
             }
             let evidence = std::mem::take(&mut round.notes().evidence);
             drop(explorer);
             abstraction.revise(evidence);
         }
+    }
+
+    /// Whether it is complete, and has found nothing.
+    pub(super) fn is_clean(&self) -> bool {
+        self.cutoff.is_none() && self.failures.is_empty() && self.doubts.is_empty()
     }
 
     fn conclude(search: &Search, cutoff: Option<Cutoff>, explorer: &mut Explorer) -> Survey {
@@ -133,6 +114,39 @@ impl Survey {
             largest: sizes.rev().max_by_key(|size| size.1),
         }
     }
+}
+
+/// One round. `None` if its abstraction has to be revised.
+fn search(
+    explorer: &mut Explorer,
+    bounds: &Bounds,
+    threads: usize,
+    control: &Control,
+) -> Option<(Search, Option<Cutoff>)> {
+    let (round, is_stopped) = (explorer.laboratory.round, || control.stop.load(Ordering::Relaxed));
+    walk(explorer, 0, STEPS_OF_THE_WALK, || !is_stopped() && !round.is_outdated(true));
+    if round.is_outdated(false) && !is_stopped() {
+        return None;
+    }
+    let (mut cutoff, mut last, mut is_outdated) = (None, None, false);
+    let goes_on = |search: &Search| {
+        let progress = Progress::of(search, round);
+        control.progress.lock().into_iter().for_each(|mut shown| *shown = progress);
+        if last.is_none() && is_settled(search, round) {
+            last = Some((progress.stored + AFTERMATH, progress.steps + 30 * AFTERMATH));
+        }
+        let limits = [
+            (progress.stored > bounds.states, Cutoff::States),
+            (progress.bytes > bounds.memory, Cutoff::Memory),
+            (last.is_some_and(|last| progress.stored > last.0 || progress.steps > last.1), Cutoff::Aftermath),
+            (round.plan.is_trial && search.findings().next().is_some(), Cutoff::Aftermath),
+        ];
+        cutoff = limits.into_iter().find(|limit| limit.0).map(|limit| limit.1);
+        is_outdated = round.is_outdated(search.nodes() > YOUNG);
+        cutoff.is_none() && !is_outdated
+    };
+    let search = Search::run(explorer, || Explorer::new(round), threads, &control.stop, goes_on);
+    (is_stopped() || !is_outdated).then_some((search, cutoff))
 }
 
 impl Progress {

@@ -7,8 +7,9 @@ use evtick_runtime::{Resolution, Time, Value};
 use evtick_search::{Successor, System, Timer, Trail};
 
 use super::explorer::{Entry, Explorer};
-use super::laboratory::{Effect, Laboratory, Situation};
+use super::laboratory::Laboratory;
 use super::round::Round;
+use super::transition::{Effect, Situation};
 
 /// A run that should fail.
 pub(super) struct Witness {

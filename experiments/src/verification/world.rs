@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use evtick_search::{Delay, Phase, Successor, Timer, TimerSet};
 
-use super::laboratory::Local;
 use super::round::Round;
+use super::transition::Local;
 use super::varint::{put, take};
 
 #[derive(Clone, Copy)]

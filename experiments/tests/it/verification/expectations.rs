@@ -56,6 +56,7 @@ fn a_long_run_through_the_same_states_costs_no_more_than_a_short_one() {
         <state id='off'><transition ev:after='1' target='on'/></state>",
     );
     assert!(holds(&blinker, &format!("until = '48h'\n{}", always("In('on') || In('off')"))).progress.stored < 10);
+    assert!(holds(&blinker, &format!("until = '48h'\n{}", at_end("In('on') || In('off')"))).progress.stored < 10);
 }
 
 #[test]

@@ -41,6 +41,18 @@ fn an_activity_takes_every_flow_that_has_a_chance() {
 }
 
 #[test]
+fn a_join_tells_tokens_apart_by_their_keys() {
+    let activity = "<activity xmlns='urn:evtick:1' name='Pairs'><in name='left'/><in name='right'/><out name='done'/>
+        <join name='pair' key='token.id'/><flow from='left' to='pair'/><flow from='right' to='pair'/><flow from='pair' to='done'/></activity>";
+    let keys = |ids: &str| {
+        let table = |port, ids| format!("[[environment]]\nport = '{port}'\ncount = 1\nvalues = [{ids}]\n");
+        table("left", "{id = 1}, {id = 2}") + &table("right", ids) + &always("!sent('done')")
+    };
+    holds(activity, &keys("{id = 3}, {id = 4}"));
+    fails(activity, &keys("{id = 3}, {id = 2}"));
+}
+
+#[test]
 fn library_parts_run_for_ever_in_few_states() {
     let line = coupled(
         "<param name='most' value='4'/>

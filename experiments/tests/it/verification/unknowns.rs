@@ -76,6 +76,8 @@ fn no_way_of_looking_at_a_counter_goes_unnoticed() {
         let model = repeating(&format!("n++; if ({test}) bad = true"), "<if cond='bad'><ev:stop/></if>");
         fails(&model, &always("!bad"));
     }
+    let cancelling = "<send event='e' id='t12' delay='1ms'/><cancel sendidexpr=\"'t' + n\"/><send eventexpr=\"'f' + n\" target='#_internal'/>";
+    fails(&repeating("n++", cancelling), &always("n < 13"));
     fails(&repeating("stats.jobs++", "<ev:assert cond='stats.jobs - 12'/>"), "");
     fails(&repeating("n++", "<if cond='n == 12'><ev:stop/></if><ev:observe name='x' value='1 / (n - 12)'/>"), "");
     fails(
@@ -99,6 +101,7 @@ fn what_cannot_be_followed_is_named() {
         is_undecided(&repeating(script, ""), &always("!bad"), &[words, "m.xml:2"]);
     }
     is_undecided(&repeating("", "<send event='e' delayexpr='sim.now'/>"), "", &["takes a delay from", "m.xml:2"]);
+    is_undecided(&repeating("stats.list.push('x'.repeat(9000))", ""), "", &["keeps growing"]);
     is_undecided(&repeating("", ""), &always("sim.now < 1e9"), &["this expectation", "s.toml:4"]);
     is_undecided(&repeating("", ""), &always("stat('x').count == 0"), &["statistic", "s.toml:4"]);
     let pausing = "<state id='a'><transition ev:after='3' ev:pause='true' target='b'/><transition ev:after='1' target='b'/></state><state id='b'/>";

@@ -150,6 +150,12 @@ impl Vm<'_, '_> {
                 let answer = self.evaluate(code, frame + base as usize)?;
                 return jump_if(!self.is_true_or_guessed(answer), otherwise);
             }
+            // A routine makes a text only for its notation to look at.
+            Op::Primitive { primitive, operands, .. }
+                if std::ptr::eq(primitive, &STRINGIFY) && body.number.is_none() =>
+            {
+                return self.require_known(self.read(operands[0], frame)).map(|()| None);
+            }
             Op::Primitive { primitive, to, operands, .. } => {
                 match self.primitive_with_unknowns(primitive, operands.map(|operand| self.read(operand, frame)))? {
                     Some(result) => (to, result),
