@@ -221,7 +221,12 @@ impl Canvas<'_> {
 
     fn divide(&mut self, state: usize, room: Frame) {
         let regions = self.graph.nodes[state].children.iter().filter(|&&child| self.graph.nodes[child].is_box());
-        if let Some(lines) = layout::dividers(room, regions.map(|&region| self.layout.nodes[region]).collect()) {
+        let lines = layout::dividers(room, regions.map(|&region| self.layout.nodes[region]).collect());
+        let labels: Vec<Frame> =
+            self.layout.routes.iter().map(|it| it.label).filter(|it| it.is_nearer_than(0, &room)).collect();
+        let strikes_label =
+            |line: &[Point; 2]| labels.iter().any(|it| it.is_nearer_than(0, &Frame::between(line[0], line[1])));
+        if let Some(lines) = lines.filter(|lines| !lines.iter().any(strikes_label)) {
             self.is_divided[state] = true;
             lines.iter().for_each(|line| self.path(&format!("{LINE} {DASHES}"), line, ""));
         }

@@ -8,6 +8,8 @@ use crate::diagram::layout::trimmings::Side;
 
 /// The room that an edge needs to pass between two boxes.
 const LEAST_GAP: i32 = 2 * GRID;
+/// A new item minds the loops and captions of items that are this near to its neighbours.
+const NEARBY: i32 = 30 * GRID;
 /// Every pair of items is compared, so the positions of more than this are ignored.
 const MOST_ITEMS: usize = 3000;
 /// More new items than this are laid out together, below the others.
@@ -34,6 +36,8 @@ pub(super) fn arrange(level: &Level, room: Option<Frame>) -> Option<Arrangement>
     }
     let mut pinned = Pinned { level, room, frames: vec![None; level.items.len()], neighbours };
     pinned.place_saved();
+    // The parent is at least as large as its children need.
+    pinned.room = room.map(|room| pinned.placed().map(|placed| placed.1).fold(room, Frame::union));
 
     let mut new: Vec<usize> = (0..level.items.len()).filter(|&item| pinned.frames[item].is_none()).collect();
     new.retain(|&item| !level.items[item].is_border());
@@ -106,6 +110,11 @@ impl Pinned<'_> {
         let beyond = self.neighbours[item].iter().flat_map(|it| &self.neighbours[it.0]).filter(|_| is_dot);
         let shunned: Vec<Frame> = beyond.filter_map(|it| self.frames[it.0]).take(8).collect();
         let home = self.below_all();
+        let trimming = |(other, frame): (usize, Frame)| {
+            self.level.items[other].trimmings?.extent(frame, self.freest_side(other, frame))
+        };
+        let nearby = self.placed().filter(|(_, frame)| linked.iter().any(|it| it.is_nearer_than(NEARBY, frame)));
+        let trimmings: Vec<Frame> = nearby.filter_map(trimming).collect();
         let cost = |place: &Frame| {
             let apart = |other: &Frame| place.gaps(other).0.max(0) + place.gaps(other).1.max(0);
             let near = linked.iter().map(|other| (apart(other) - LEAST_GAP - GRID).abs()).sum::<i32>();
@@ -115,7 +124,8 @@ impl Pinned<'_> {
             };
             let crowding = linked.iter().map(in_the_way).sum::<usize>();
             let growth = self.room.map_or(0, |room| (place.right() - room.right()).max(place.bottom() - room.bottom()));
-            near + lone + LEAST_GAP * crowding as i32 + 2 * growth.max(0)
+            let hidden = trimmings.iter().filter(|it| it.is_nearer_than(GRID, place)).count() as i32;
+            near + lone + 4 * LEAST_GAP * hidden + LEAST_GAP * crowding as i32 + 2 * growth.max(0)
         };
         places.retain(|place| self.room.is_none_or(|room| place.x >= room.x && place.y >= room.y));
         places.sort_by_cached_key(cost);

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use crate::diagram::geometry::{Frame, GRID, Point};
 use crate::diagram::graph::Graph;
-use crate::diagram::layout::measure::{header_height, header_texts};
+use crate::diagram::layout::measure::{header_height, header_texts, port_centre};
 
 const MOST_POINTS: i64 = 3_000_000;
 
@@ -16,6 +16,8 @@ pub(super) const NEAR: u8 = 2;
 pub(super) const HEADER: u8 = 4;
 /// Under a header's text.
 pub(super) const TEXT: u8 = 8;
+/// Where the head of an arrow into a port is.
+pub(super) const ARROWHEAD: u8 = 16;
 
 /// Right, down, left and up. So a direction's axis is its lowest bit, and the other bit turns it round.
 pub(super) const STEPS: [Point; 4] = [(1, 0), (0, 1), (-1, 0), (0, -1)];
@@ -63,6 +65,10 @@ impl Grid {
             grid.paint(frame, |cell| (cell.owner, cell.marks) = (index as u32 + 1, 0));
             grid.outline(frame, |cell| cell.marks |= BORDER);
             grid.outline(frame.grown(GRID), |cell| cell.marks |= NEAR);
+            for port in (0..node.ports.len()).filter(|&port| node.ports[port].is_input) {
+                let before = (frame.x - GRID, frame.y + port_centre(node, port, frame.width).1);
+                grid.paint(Frame::new(before, (0, 0)), |cell| cell.marks |= ARROWHEAD);
+            }
             if !node.children.is_empty() {
                 grid.outline(frame.grown(-GRID), |cell| cell.marks |= NEAR);
                 grid.paint(Frame { height: header_height(node), ..frame }, |cell| cell.marks |= HEADER);

@@ -1,6 +1,6 @@
 //! The cheapest way over the grid, by A*.
 
-use super::grid::{BORDER, Cell, Grid, HEADER, NEAR, TEXT};
+use super::grid::{ARROWHEAD, BORDER, Cell, Grid, HEADER, NEAR, TEXT};
 use crate::diagram::geometry::{Frame, GRID, Point};
 
 pub(super) const STEP: u32 = 4;
@@ -8,6 +8,7 @@ const SHARED_STEP: u32 = 2;
 pub(super) const BEND: u32 = 18;
 const BESIDE_BORDER: u32 = 2;
 const BEND_BESIDE_BORDER: u32 = 13;
+const BEND_IN_ARROWHEAD: u32 = 30;
 const ALONG_HEADER: u32 = 24;
 const THROUGH_BORDER: u32 = 8;
 const CROSSING: u32 = 36;
@@ -94,7 +95,8 @@ fn step_cost(from: &Cell, to: &Cell, direction: usize) -> u32 {
 
 fn bend_cost(at: &Cell) -> u32 {
     let touching = if at.has_wire() { OVERLAP } else { 0 };
-    BEND + touching + if at.marks & NEAR != 0 { BEND_BESIDE_BORDER } else { 0 }
+    let cramping = if at.marks & ARROWHEAD != 0 { BEND_IN_ARROWHEAD } else { 0 };
+    BEND + touching + cramping + if at.marks & NEAR != 0 { BEND_BESIDE_BORDER } else { 0 }
 }
 
 /// What a way costs, among the edges that are on the grid.

@@ -112,7 +112,11 @@ impl Layers {
             if lanes > MOST_LANES || is_bundled {
                 passed = labelled..labelled + 1;
             }
-            let anchor = |end: End| (end.item, end.at.map(|at| flow.turn(at).0));
+            // Ports face along the flow, so a link that leads back passes beside its items.
+            let is_beside = course == Course::Roundabout && !level.is_chart;
+            let anchor = |end: End| {
+                (end.item, end.at.map(|at| flow.turn(if is_beside { level.items[end.item].size } else { at }).0))
+            };
             let mut above = anchor(upper);
             for layer in passed {
                 let (width, height) = flow.turn(link.label);
