@@ -1,4 +1,4 @@
-use evtick_experiments::{Observer, Query};
+use evtick_experiments::{DocumentCoverage, Observer, Query};
 use evtick_runtime::Time;
 
 use crate::common::{assert_mentions, chart, line, test};
@@ -139,5 +139,27 @@ fn a_condition_that_is_watched_first_fails_when_a_plain_evaluation_does() {
         let failure = test(&model, &keys, 0).expectations.remove(0).failure.expect(condition);
         assert!(expected.0 > 0.0 && failure.time == expected.0, "{condition}: {failure:?}, not {expected:?}");
         assert_mentions(failure.error, &[&expected.1]);
+    }
+}
+
+#[test]
+fn a_test_that_skips_instants_finds_what_one_finds_that_looks_at_each() {
+    // Reading the clock makes it look at each.
+    for (keys, outcome) in [
+        ("always = true\nthat = 'cpu[1].completed < 2{}'", "false at time 35"),
+        ("after = 'gen.sent == 3'\nthat = 'cpu[1].completed == 3{}'\nwithin = 29", "by time 44"),
+        ("after = 'gen.sent == 3'\nthat = 'cpu[1].completed == 3{}'\nwithin = 30", ""),
+    ] {
+        let [skipping, looking] = ["", " && sim.now >= 0"].map(|clock| {
+            let report = test(&line(), &format!("[[expect]]\n{}", keys.replace("{}", clock)), 0);
+            let failure = report.expectations[0].failure.as_ref().map(|failure| failure.error.message().to_owned());
+            let counts = |document: &DocumentCoverage| {
+                let states = document.states.iter().map(|state| state.count);
+                states.chain(document.transitions.iter().map(|transition| transition.count)).collect::<Vec<_>>()
+            };
+            (failure.unwrap_or_default(), report.coverage.documents().into_iter().map(counts).collect::<Vec<_>>())
+        });
+        assert!(skipping.0.ends_with(outcome) && skipping.0.is_empty() == outcome.is_empty(), "{}", skipping.0);
+        assert_eq!(skipping, looking);
     }
 }

@@ -196,3 +196,31 @@ fn values_that_json_lacks_become_the_nearest_message() {
         r#"[{"n":1},[1],[[1,2]],{"a":null}]"#,
     );
 }
+
+#[test]
+fn pairs_are_taken_apart_from_every_kind_of_iterable() {
+    let script =
+        "function pairs(all) { const seen = []; for (const [a, b = '-'] of all) seen.push(a + b); return seen }";
+    let all = "[pairs(new Map([['a', 1]])), pairs(['xyz', 'q']), pairs([new Set('uv')]), pairs(['m'].entries())]";
+    assert_native(script, all, r#"[["a1"],["xy","q-"],["uv"],["0m"]]"#);
+    assert_native("const keys = [7, 8, 9].keys(), [, second] = keys", "[second, ...keys]", "[1,2]");
+}
+
+#[test]
+fn a_place_that_has_met_one_kind_of_object_still_reads_every_other() {
+    let script = "class Box { get x() { return 'getter' } }
+        const own = Object.assign(Object.create({x: 'inherited'}), {x: 'own'});
+        const all = [{x: 1, y: 2}, {y: 3, x: 4}, new Box(), Object.create({x: 'inherited'}), own, {}, []]";
+    assert_native(
+        script,
+        "[...all, ...all].map(it => it.x).join()",
+        r#""1,4,getter,inherited,own,,,1,4,getter,inherited,own,,""#,
+    );
+    let copies = "[{a: 1}, {a: 2, z: 0}, {get a() { return 3 }}, {a: 4}].map(it => ({...it, z: 9}))";
+    assert_native("", copies, r#"[{"a":1,"z":9},{"a":2,"z":9},{"a":3,"z":9},{"a":4,"z":9}]"#);
+    assert_native(
+        "",
+        "[[NaN].includes(NaN), [NaN].indexOf(NaN), [,].includes(undefined), [0].includes(-0)]",
+        "[true,-1,true,true]",
+    );
+}

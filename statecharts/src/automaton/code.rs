@@ -171,7 +171,7 @@ impl Code {
 
     pub(super) fn intern(&mut self, active: Rc<[usize]>) -> Rc<Configuration> {
         let new = |active: &Rc<[usize]>| {
-            self.words += 32 + active.len();
+            self.words += 48 + active.len();
             Configuration::new(&self.chart, Rc::clone(active), true)
         };
         Rc::clone(self.configurations.entry(active).or_insert_with_key(new))

@@ -3,7 +3,7 @@
 use std::cell::{Cell, OnceCell};
 use std::rc::Rc;
 
-use evtick_runtime::States;
+use evtick_runtime::{Name, States};
 use evtick_script::Label;
 
 use crate::algorithm::{Step, candidates};
@@ -13,6 +13,8 @@ use crate::{Chart, StateKind};
 pub(crate) struct Configuration {
     /// Recent reactions, each at the place that its class gives.
     reactions: [Cell<Reaction>; 8],
+    /// The same for a message that comes alone, by its port.
+    by_port: [Cell<(Option<Name>, Reaction)>; 8],
     /// The class of the event that ends the sleep.
     pub(crate) waking: Class,
     pub(crate) has_eventless: bool,
@@ -29,7 +31,6 @@ pub(crate) struct Configuration {
 
 /// What events of one class do in a configuration.
 #[derive(Clone, Copy)]
-#[repr(align(16))]
 pub(crate) struct Reaction {
     pub(crate) class: Class,
     /// Where its code starts.
@@ -72,6 +73,7 @@ impl Configuration {
         let timed = transitions.copied().find(|&number| chart.transitions[number].after.is_some());
         Rc::new(Configuration {
             reactions: [const { Cell::new(Reaction::UNKNOWN) }; 8],
+            by_port: [const { Cell::new((None, Reaction::UNKNOWN)) }; 8],
             waking: timed.map_or(Class::TICK, |number| chart.transitions[number].triggers[0]),
             has_eventless: chart.awaits(Class::NONE) && candidates(chart, &active, Class::NONE).next().is_some(),
             end: active.get(1).copied().filter(|&top| chart.states[top].kind == StateKind::Final),
@@ -115,7 +117,24 @@ impl Configuration {
         self.reactions[reaction.class.0 as usize % 8].set(reaction);
     }
 
+    #[inline(always)]
+    fn place_of(&self, port: Name) -> &Cell<(Option<Name>, Reaction)> {
+        &self.by_port[(port.as_ptr().addr() as u32).wrapping_mul(0x9E37_79B9) as usize >> 29]
+    }
+
+    #[inline(always)]
+    pub(crate) fn reaction_to_port(&self, port: Name) -> Option<Reaction> {
+        Some(self.place_of(port).get()).filter(|known| known.0 == Some(port)).map(|known| known.1)
+    }
+
+    pub(crate) fn remember_port(&self, port: Name, reaction: Reaction) {
+        if self.is_interned {
+            self.place_of(port).set((Some(port), reaction));
+        }
+    }
+
     pub(super) fn forget(&self) {
+        self.by_port.iter().for_each(|known| known.set((None, Reaction::UNKNOWN)));
         self.reactions.iter().for_each(|reaction| reaction.set(Reaction::UNKNOWN));
     }
 }

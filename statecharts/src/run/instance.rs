@@ -47,10 +47,9 @@ impl Instance {
         self.root.automaton.reaction(&self.root.state.configuration, class)
     }
 
-    /// Handles a message of `class`. Most need only their code, and no turn.
+    /// Handles a message. Most need only their code, and no turn.
     #[inline(always)]
-    fn receive(&mut self, class: Class, bag: &mut Bag, position: usize, context: &mut Context) -> Result<()> {
-        let reaction = self.reaction(class);
+    fn receive(&mut self, reaction: Reaction, bag: &mut Bag, position: usize, context: &mut Context) -> Result<()> {
         if reaction.handling == Handling::Data {
             self.root.state.machine.take_event_data(bag.value_mut(position));
         } else if reaction.handling != Handling::Nothing {
@@ -132,6 +131,7 @@ impl Instance {
         Turn::new(&mut self.root, &mut self.shared, occasion).receive(event)
     }
 
+    /// Any bag. A chart that takes its bags whole looks no port up, so all of its bags come here.
     #[inline(never)]
     fn receive_several(&mut self, bag: &mut Bag, context: &mut Context) -> Result<()> {
         if self.chart().delivery == Delivery::Bag {
@@ -141,18 +141,25 @@ impl Instance {
         }
         let mut position = 0;
         while let Some(port) = bag.get(position).map(|message| message.port) {
-            let class = self.chart().classes.of_name(port);
-            if self.reaction(class).handling == Handling::Ignore {
+            let reaction = self.root.state.configuration.reaction_to_port(port).unwrap_or_else(|| self.look_up(port));
+            if reaction.handling == Handling::Ignore {
                 // A large bag is mostly one port's messages.
                 let is_run = |run: &&[Message; 4]| run.iter().all(|message| message.port == port);
                 position += (4 * bag[position..].as_chunks().0.iter().take_while(is_run).count()).max(1);
                 position += bag[position..].iter().take_while(|message| message.port == port).count();
             } else {
-                self.receive(class, bag, position, context)?;
+                self.receive(reaction, bag, position, context)?;
                 position += 1;
             }
         }
         Ok(())
+    }
+
+    #[inline(never)]
+    fn look_up(&self, port: Name) -> Reaction {
+        let reaction = self.reaction(self.chart().classes.of_name(port));
+        self.root.state.configuration.remember_port(port, reaction);
+        reaction
     }
 
     /// Gives a session a turn, unless it has ended.
@@ -313,9 +320,9 @@ impl Atomic for Instance {
 
     #[inline(always)]
     fn external(&mut self, bag: &mut Bag, context: &mut Context) -> Result<()> {
-        match (&bag[..], self.chart()) {
-            ([message], chart) if chart.delivery == Delivery::Each => {
-                self.receive(chart.classes.of_name(message.port), bag, 0, context)?;
+        match &bag[..] {
+            [message] if let Some(reaction) = self.root.state.configuration.reaction_to_port(message.port) => {
+                self.receive(reaction, bag, 0, context)?;
             }
             _ => self.receive_several(bag, context)?,
         }

@@ -2,6 +2,7 @@
 
 mod algorithm;
 mod as_atomic;
+mod chores;
 mod differential;
 mod editors;
 mod errors;

@@ -104,7 +104,11 @@ impl Flat {
                 slot.simulator.postmark(0, output, &self.mail.tray[0].value, workspace);
                 finish_without_mail(id, &mut slot.simulator, &mut self.schedule, workspace);
                 let receiving = &mut self.slots.at(receiver).simulator;
-                finish_with_mail(receiver, receiving, &mut self.mail.tray, &mut self.schedule, workspace);
+                // It is not imminent, so the schedule has its deadline, which mail often leaves as it is.
+                let before = receiving.due();
+                if take_mail(receiver, receiving, &mut self.mail.tray, workspace) && receiving.due() != before {
+                    self.schedule.set(receiver, receiving.due(), workspace.moment.now);
+                }
             }
             _ => self.finish_expiry_of(id, structure, workspace),
         }
@@ -306,7 +310,11 @@ impl Flat {
             &mut self.slots,
             #[inline(always)]
             |id, simulator, bag| match bag {
-                Some(bag) => finish_with_mail(id, simulator, bag, schedule, workspace),
+                Some(bag) => {
+                    if take_mail(id, simulator, bag, workspace) {
+                        schedule.set(id, simulator.due(), workspace.moment.now);
+                    }
+                }
                 None => finish_without_mail(id, simulator, schedule, workspace),
             },
         );
@@ -328,19 +336,14 @@ fn finish_without_mail(id: Id, simulator: &mut Simulator, schedule: &mut Schedul
     }
 }
 
+/// Says whether the atomic has made its transition. Either way the bag is emptied.
 #[inline(always)]
-fn finish_with_mail(
-    id: Id,
-    simulator: &mut Simulator,
-    bag: &mut Bag,
-    schedule: &mut Schedule,
-    workspace: &mut Workspace,
-) {
-    if !workspace.outcome.is_moot(id) && simulator.deliver(bag, workspace).is_ok() {
-        schedule.set(id, simulator.due(), workspace.moment.now);
-    } else {
+fn take_mail(id: Id, simulator: &mut Simulator, bag: &mut Bag, workspace: &mut Workspace) -> bool {
+    let is_taken = !workspace.outcome.is_moot(id) && simulator.deliver(bag, workspace).is_ok();
+    if !is_taken {
         bag.0.clear();
     }
+    is_taken
 }
 
 /// Fails the run unless `value` may cross this port of `model`.

@@ -22,7 +22,7 @@ use cranelift_module::{Module, default_libcall_names};
 use super::emitter::Emitter;
 use crate::native::Val;
 use crate::native::ir::Label;
-use crate::native::realm::{Body, Realm};
+use crate::native::realm::{Body, Realm, Stack};
 use crate::native::vm::Vm;
 
 /// It gets the first register of its frame, the first slot, and the position of that frame.
@@ -32,7 +32,8 @@ type Function = unsafe extern "C" fn(*mut Vm, *const Cell<Val>, *const Cell<Val>
 #[derive(Clone, Copy)]
 pub(super) struct Code {
     function: Function,
-    registers: u32,
+    /// The highest position at which its frame fits in the stack.
+    last_base: u32,
     slots: u32,
 }
 
@@ -57,8 +58,10 @@ impl Code {
     /// `None` if there are not enough registers left, which the interpreter then finds at the right call.
     #[inline(always)]
     pub(super) fn run(self, vm: &mut Vm, base: usize) -> Option<Val> {
-        let frame = vm.realm.stack.cells.get(base..)?.get(..self.registers as usize)?.as_ptr();
-        let slots = vm.state.slots.get(..self.slots as usize)?.as_ptr();
+        if base > self.last_base as usize || self.slots as usize > vm.state.slots.len() {
+            return None;
+        }
+        let (frame, slots) = (vm.realm.stack.cells.as_ptr().wrapping_add(base), vm.state.slots.as_ptr());
         // SAFETY: as above. The caller borrows the body that owns the code, and an instance's slots never move.
         Some(unsafe { (self.function)(vm, frame, slots, base) })
     }
@@ -91,7 +94,7 @@ fn define(module: &mut JITModule, realm: &Realm, body: &Body, label: Label, is_e
     module.finalize_definitions().ok()?;
     // SAFETY: it was compiled with this signature, in the platform's C convention.
     let function = unsafe { std::mem::transmute::<*const u8, Function>(module.get_finalized_function(id)) };
-    Some(Code { function, registers, slots })
+    Some(Code { function, last_base: (Stack::REGISTERS as u32).checked_sub(registers)?, slots })
 }
 
 impl Drop for Executables {
