@@ -2,8 +2,9 @@
 
 from ._errors import Diagnostic, EvtickError, EvtickWarning, ModelError, RunError
 from ._experiment import ExperimentResult, experiment
-from ._model import Model, Run, Simulation, load
+from ._model import Model, Run, Simulation, load, restore
 from ._native import VERSION
+from ._verification import Verification, verify
 
 __version__ = VERSION
 
@@ -17,6 +18,9 @@ __all__ = [
     "Run",
     "RunError",
     "Simulation",
+    "Verification",
     "experiment",
     "load",
+    "restore",
+    "verify",
 ]

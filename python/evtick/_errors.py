@@ -69,6 +69,6 @@ def exception_for(text: str) -> EvtickError:
     return (RunError if any(item.t is not None for item in diagnostics) else ModelError)(diagnostics)
 
 
-def warn(text: str) -> None:
+def warn(text: str, depth: int = 3) -> None:
     for diagnostic in read(text):
-        warnings.warn(str(diagnostic), EvtickWarning, stacklevel=3)
+        warnings.warn(str(diagnostic), EvtickWarning, stacklevel=depth)

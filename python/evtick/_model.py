@@ -17,6 +17,15 @@ Record = dict[str, Any]
 File = str | os.PathLike[str]
 Inputs = File | Iterable[Sequence[Any]]
 
+_DEFAULTS: dict[str, Any] = {
+    **dict.fromkeys(["until", "seed", "replication", "resolution"]),
+    **dict.fromkeys(["variables", "measures", "steps"], False),
+    "records": True,
+    "engine": "flat",
+    "threads": 1,
+    "savable": True,
+}
+
 
 @dataclass(frozen=True, repr=False)
 class Run:
@@ -41,8 +50,9 @@ class Run:
 class Simulation:
     """A run under a program's control. See `Model.simulation`."""
 
-    def __init__(self, native: _native.Simulation) -> None:
+    def __init__(self, native: _native.Simulation, options: Mapping[str, Any] = _DEFAULTS) -> None:
         self._native = native
+        self._options = options
 
     @property
     def now(self) -> float:
@@ -82,6 +92,30 @@ class Simulation:
     def summary(self) -> Record:
         """The `end` record, as it would be if the run ended now."""
         return dict(json.loads(self._native.summary()))
+
+    def fork(self, **options: Any) -> "Simulation":
+        """A copy that goes on by itself from here, and does just what this one would.
+
+        With a `seed` or a `replication` it has fresh random numbers. The other options of `Model.simulation` stay as
+        they are unless they are given; the resolution and the inputs cannot be.
+        """
+        chosen = _options_to_go_on(self._options, options)
+        return Simulation(self._native.fork(chosen), chosen)
+
+    def save(self, file: File, *, force: bool = False) -> None:
+        """Writes a snapshot, for `restore`, `evtick run` or a scenario. Only `force` replaces another kind of file."""
+        self._native.save(file, force)
+
+    def _fed(self, inputs: Inputs, input_options: Mapping[str, object] | None, depth: int) -> "Simulation":
+        """`depth` is that of the user's call, which warnings point to."""
+        if isinstance(inputs, str | os.PathLike):
+            words = {key: _word(value) for key, value in (input_options or {}).items()}
+            warn(self._native.feed_file(os.fspath(inputs), words), depth)
+        elif input_options:
+            raise ValueError("input_options are for a file of inputs")
+        else:
+            self._native.feed([_input(*row) for row in _rows(inputs)])
+        return self
 
     def _take(self) -> list[Record]:
         lines, warnings = self._native.take_output()
@@ -133,25 +167,20 @@ class Model:
         `records=False` keeps only the end; `variables` adds the variables, `measures` samples and levels, and `steps`
         the microsteps of charts.
         """
-        if engine not in ("flat", "protocol"):
-            raise ValueError(f"the engine is 'flat' or 'protocol', not {engine!r}")
         timing = {"until": until, "resolution": resolution, "seed": seed, "replication": replication}
         recording = {"records": records, "variables": variables, "measures": measures, "steps": steps}
-        machinery = {"protocol": engine == "protocol" or threads > 1, "threads": threads}
-        native = _native.Simulation(self._native, {**timing, **recording, **machinery})
-        if isinstance(inputs, str | os.PathLike):
-            words = {key: _word(value) for key, value in (input_options or {}).items()}
-            warn(native.feed_file(os.fspath(inputs), words))
-        elif input_options:
-            raise ValueError("input_options are for a file of inputs")
-        else:
-            native.feed([_input(*row) for row in _rows(inputs)])
-        return Simulation(native)
+        return self._start(inputs, input_options, **timing, **recording, engine=engine, threads=threads)
 
     def run(self, until: float | None = None, **options: Any) -> Run:
         """Runs it to the end. The options are those of `simulation`."""
-        simulation = self.simulation(until=until, **options)
+        simulation = self._start(until=until, savable=False, **options)
         return Run(simulation.advance(), simulation.summary())
+
+    def _start(
+        self, inputs: Inputs = (), input_options: Mapping[str, object] | None = None, **given: Any
+    ) -> Simulation:
+        options = _options(_DEFAULTS, given)
+        return Simulation(_native.Simulation(self._native, options), options)._fed(inputs, input_options, 5)
 
     def svg(self, part: str = "") -> str:
         """Its diagram, or that of the part at a path."""
@@ -162,6 +191,21 @@ class Model:
 
     def __repr__(self) -> str:
         return f"<evtick.Model {self.name}>"
+
+
+def _options(before: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
+    if unknown := given.keys() - before.keys():
+        raise TypeError(f"a run has no option {min(unknown)!r}")
+    options = {**before, **given}
+    if options["engine"] not in ("flat", "protocol"):
+        raise ValueError(f"the engine is 'flat' or 'protocol', not {options['engine']!r}")
+    return options
+
+
+def _options_to_go_on(before: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
+    if "resolution" in given:
+        raise TypeError("a run that goes on from another has its resolution")
+    return _options({**before, "seed": None, "replication": None, "resolution": None}, given)
 
 
 def _word(value: object) -> str:
@@ -198,3 +242,14 @@ def load(
     native = _native.Model(os.fspath(file), arguments)
     warn(native.warnings)
     return Model(native)
+
+
+def restore(
+    file: File, *, inputs: Inputs = (), input_options: Mapping[str, object] | None = None, **options: Any
+) -> Simulation:
+    """The run in a snapshot that `Simulation.save` or `evtick run --save` wrote. It has no end unless `until` is given.
+
+    The options are those of `Simulation.fork`. `inputs` come beside those that the run was still waiting for.
+    """
+    chosen = _options_to_go_on(_DEFAULTS, options)
+    return Simulation(_native.Simulation.restore(file, chosen), chosen)._fed(inputs, input_options, 4)

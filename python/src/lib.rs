@@ -3,7 +3,9 @@
 mod convert;
 mod experiment;
 mod model;
+mod options;
 mod simulation;
+mod verification;
 
 use pyo3::prelude::*;
 
@@ -17,6 +19,7 @@ fn main(py: Python<'_>, args: Vec<std::ffi::OsString>) -> u8 {
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add_function(wrap_pyfunction!(main, module)?)?;
+    module.add_function(wrap_pyfunction!(verification::verify, module)?)?;
     module.add_class::<model::Model>()?;
     module.add_class::<simulation::Simulation>()?;
     module.add_class::<experiment::Experiment>()

@@ -1,6 +1,7 @@
 //! A loaded model.
 
-use evtick::{Direction, Files, Loader, Name};
+use evtick::experiments::Setup;
+use evtick::{Direction, Files, Name};
 use evtick_views::diagram::Diagram;
 use pyo3::prelude::*;
 
@@ -9,6 +10,8 @@ use crate::convert::{self, diagnostics_json, raise, raise_all};
 #[pyclass(frozen, module = "evtick._native")]
 pub(crate) struct Model {
     pub(crate) model: evtick::Model,
+    /// Its files and arguments, for a snapshot to hold.
+    pub(crate) setup: Setup,
     #[pyo3(get)]
     warnings: String,
 }
@@ -18,9 +21,11 @@ impl Model {
     #[new]
     fn new(py: Python<'_>, file: &str, parameters: Vec<(String, Bound<'_, PyAny>)>) -> PyResult<Model> {
         let arguments = parameters.iter().map(|(name, value)| Ok((Name::new(name), convert::value(value)?)));
-        let (arguments, loader) = (arguments.collect::<PyResult<Vec<_>>>()?, Loader::new(Files::on_disk()));
-        let model = py.detach(|| loader.load(file, &arguments)).map_err(raise_all)?;
-        Ok(Model { model, warnings: diagnostics_json(&loader.warnings()) })
+        let mut setup = Setup::new(Files::on_disk(), file);
+        setup.arguments = arguments.collect::<PyResult<_>>()?;
+        let loader = setup.loader();
+        let model = py.detach(|| setup.load_with(&loader)).map_err(raise_all)?;
+        Ok(Model { model, setup, warnings: diagnostics_json(&loader.warnings()) })
     }
 
     fn name(&self) -> &'static str {

@@ -1,22 +1,25 @@
 //! A run. It cannot move between threads, so it has one of its own, and Python waits for that without the GIL.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 use std::sync::mpsc::{Sender, channel};
 use std::time::{Duration, Instant};
 
-use evtick::experiments::{InputReader, Inputs, TableOptions};
-use evtick::{Diagnostic, Engine, Event, Input, JsonLines, Record, Recording, Resolution, Settings, Time, Value};
+use evtick::experiments::{InputReader, Inputs, Setup, Snapshot, TableOptions};
+use evtick::{Diagnostic, Event, Input, JsonLines, Record, Resolution, SavedRun, Settings, Time, Value};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 
 use crate::convert::{self, diagnostics_json, raise};
 use crate::model::Model;
+use crate::options::Options;
 
 /// How long a run goes on before Python may see to its signals.
 const SLICE: Duration = Duration::from_millis(50);
 
 struct Session {
     simulation: evtick::Simulation,
+    setup: Setup,
     output: Output,
 }
 
@@ -58,37 +61,33 @@ pub(crate) struct Simulation {
     resolution: Resolution,
 }
 
-/// The options of a run, as the Python half passes them.
-#[derive(FromPyObject)]
-#[pyo3(from_item_all)]
-struct Options {
-    until: Option<f64>,
-    seed: u64,
-    replication: u64,
-    resolution: f64,
-    protocol: bool,
-    threads: usize,
-    records: bool,
-    variables: bool,
-    measures: bool,
-    steps: bool,
-}
-
-impl Options {
-    fn settings(&self) -> evtick::Result<Settings> {
-        let mut settings = Settings::default();
-        settings.resolution = Resolution::new(self.resolution)?;
-        settings.until = self.until.map(|until| settings.resolution.time(until)).transpose()?;
-        (settings.seed, settings.replication, settings.threads) = (self.seed, self.replication, self.threads);
-        settings.engine = if self.protocol { Engine::Protocol } else { Engine::Flat };
-        settings.recording = if self.records { Recording::default() } else { Recording::NOTHING };
-        (settings.recording.variables, settings.recording.measures) = (self.variables, self.measures);
-        settings.recording.steps = self.steps;
-        Ok(settings)
-    }
-}
-
 impl Simulation {
+    /// Has `make` make the run of `setup` on a new thread. If that fails, the first job is told.
+    fn spawn(
+        setup: Setup,
+        make: impl FnOnce(Settings) -> evtick::Result<evtick::Simulation> + Send + 'static,
+    ) -> PyResult<Simulation> {
+        let ((jobs, queue), resolution) = (channel::<Job>(), setup.settings.resolution);
+        std::thread::Builder::new().name("evtick run".into()).stack_size(8 << 20).spawn(move || {
+            let output = Output { lines: JsonLines::new(Vec::new()), warnings: Vec::new() };
+            let mut session = make(setup.settings).map(|simulation| Session { simulation, setup, output });
+            queue.into_iter().for_each(|job| job(&mut session));
+        })?;
+        Ok(Simulation { jobs, resolution })
+    }
+
+    fn go_on(py: Python<'_>, from: (Setup, evtick::Model, SavedRun), options: &Options) -> PyResult<Simulation> {
+        let (mut setup, model, saved) = from;
+        setup.settings = options.applied_to(setup.settings).map_err(raise)?;
+        let lot = options.fresh_lot(&setup.settings);
+        let simulation = Simulation::spawn(setup, move |settings| {
+            let mut simulation = evtick::Simulation::restore(&model, settings, &saved)?;
+            lot.into_iter().for_each(|lot| simulation.reseed(lot));
+            Ok(simulation)
+        })?;
+        simulation.ask(py, |_| Ok(())).map(|()| simulation)
+    }
+
     fn ask<R: Send + 'static>(
         &self,
         py: Python<'_>,
@@ -106,15 +105,34 @@ impl Simulation {
 impl Simulation {
     #[new]
     fn new(model: &Model, options: Options) -> PyResult<Simulation> {
-        let (settings, model) = (options.settings().map_err(raise)?, model.model.clone());
-        let (jobs, queue) = channel::<Job>();
-        std::thread::Builder::new().name("evtick run".into()).stack_size(8 << 20).spawn(move || {
-            let output = Output { lines: JsonLines::new(Vec::new()), warnings: Vec::new() };
-            let mut session =
-                evtick::Simulation::new(&model, settings).map(|simulation| Session { simulation, output });
-            queue.into_iter().for_each(|job| job(&mut session));
+        let (mut setup, model) = (model.setup.clone(), model.model.clone());
+        setup.settings = options.applied_to(setup.settings).map_err(raise)?;
+        Simulation::spawn(setup, move |settings| evtick::Simulation::new(&model, settings))
+    }
+
+    #[staticmethod]
+    fn restore(py: Python<'_>, file: PathBuf, options: Options) -> PyResult<Simulation> {
+        let snapshot = py.detach(|| Snapshot::open(file)).map_err(raise)?;
+        let setup = snapshot.setup();
+        let model = py.detach(|| setup.load()).map_err(convert::raise_all)?;
+        Simulation::go_on(py, (setup, model, snapshot.saved_run().clone()), &options)
+    }
+
+    fn fork(&self, py: Python<'_>, options: Options) -> PyResult<Simulation> {
+        let copy = self.ask(py, |Session { simulation, setup, .. }| {
+            let mut setup = setup.clone();
+            setup.settings = *simulation.settings();
+            Ok((setup, simulation.model().clone(), simulation.save()?))
         })?;
-        Ok(Simulation { jobs, resolution: settings.resolution })
+        Simulation::go_on(py, copy, &options)
+    }
+
+    fn save(&self, py: Python<'_>, file: PathBuf, force: bool) -> PyResult<()> {
+        self.ask(py, move |Session { simulation, setup, .. }| {
+            let output = evtick_xml::Output::new(file, Snapshot::KIND, force)?;
+            output.spare(setup.files.contents().keys())?;
+            Snapshot::of(setup, simulation)?.save(&output)
+        })
     }
 
     /// Each input is a time, or `None` for now, with a port and a value.
