@@ -106,10 +106,16 @@ impl Context<'_> {
         }
     }
 
+    /// Whether levels are recorded, or kept for saving the run.
+    #[inline]
+    pub fn wants_levels(&self) -> bool {
+        self.recording().measures | self.workspace.settings.savable
+    }
+
     /// Says that the time-weighted quantity `name` has this value from now on.
     #[inline]
     pub fn level(&mut self, name: impl Into<Name>, value: f64) {
-        if self.recording().measures || self.workspace.settings.savable {
+        if self.wants_levels() {
             self.set_level(name.into(), value);
         }
     }
@@ -123,7 +129,7 @@ impl Context<'_> {
 
     /// Says that the time-weighted quantity `name` has this value for `key` from now on.
     pub fn level_keyed(&mut self, name: impl Into<Name>, key: impl Into<Value>, value: f64) {
-        if self.recording().measures || self.workspace.settings.savable {
+        if self.wants_levels() {
             let (name, key) = (name.into(), key.into());
             self.keep_level(name, &key, value);
             if self.recording().measures {

@@ -53,6 +53,8 @@ pub(crate) fn execute(args: Args) -> Outcome {
 
     let tempo = args.speed.map_or(Tempo::FlatOut, |_| Tempo::Paced);
     let mut printer = Printer::new(&args.view, replay.simulation(), from, tempo);
+    // A run that went on from a snapshot does not wait for the time before that.
+    let from = from.max(replay.simulation().time());
     let mut run = Rerun { replay, edited };
     let ending = drive(&mut run, &mut printer, from, args.speed.map(|speed| Pace::new(speed, from)));
     let flushed = printer.flush();

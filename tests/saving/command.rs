@@ -53,6 +53,7 @@ fn a_snapshot_of_format_1_goes_on() {
     scratch.write("kept.evsnap", include_bytes!("format-1.evsnap"));
     let rest = scratch.run(&["kept.evsnap", "--until", "24", "--vars"]);
     assert_eq!(rest, after(unbroken(&scratch), 10.0));
+    assert_eq!(scratch.run(&["kept.evsnap", "--until", "24", "--vars", "--force-jit"]), rest);
     // The sixth job makes the sixth payment of 5, and the sixth step of 2.
     let closures = rest.iter().find(|record| record["label"] == "closures").unwrap();
     assert_eq!(closures["value"], serde_json::json!([12, 30, true, 1, 2]));

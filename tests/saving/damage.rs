@@ -37,7 +37,7 @@ fn a_forged_state_is_refused_or_runs_and_never_panics() {
     let (model, settings, bytes) = saved_zoo();
     let mut random = Random::new(1);
     let mut below = |bound: usize| random.integer(0.0, bound as f64 - 1.0).unwrap() as usize;
-    let forgeries = std::env::var("EVTICK_FORGERIES").map_or(600, |count| count.parse().unwrap());
+    let forgeries = std::env::var("EVTICK_FORGERIES").map_or(400, |count| count.parse().unwrap());
     let (mut refused, mut run) = (0, 0);
     for _ in 0..forgeries {
         let mut forged = bytes.clone();

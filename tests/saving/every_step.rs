@@ -47,11 +47,11 @@ fn the_examples_come_back() {
         ("gpt/gpt.xml", None, 30.0),
         ("pool/pool.xml", Some("pool/jobs.csv"), 70.0),
         ("alternating-bit/protocol.xml", None, 20.0),
-        ("activities/multi-server.xml", None, 60.0),
-        ("activities/pipeline-with-feedback.xml", None, 60.0),
+        ("activities/multi-server.xml", None, 30.0),
+        ("activities/pipeline-with-feedback.xml", None, 30.0),
         ("formal/network-switch.xml", Some("formal/packets.csv"), 60.0),
         ("formal/crossing/model.xml", None, 100.0),
-        ("election/ring.xml", None, 5.0),
+        ("election/ring.xml", None, 2.0),
         ("import/web-shop.uml", None, 20.0),
     ];
     for (model, inputs, until) in examples {

@@ -3,6 +3,7 @@
 mod command;
 mod damage;
 mod every_step;
+mod heaps;
 mod scenarios;
 
 use evtick::experiments::{Setup, TimedInput};

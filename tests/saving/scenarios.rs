@@ -77,3 +77,29 @@ fn a_test_starts_in_the_saved_state() {
         test(keys).exits(2).complains_of(&[complaint, "s.toml"]);
     }
 }
+
+#[test]
+fn a_chart_that_invokes_in_a_loop_comes_back_to_a_state_unless_it_can_tell() {
+    let verify = |attribute: &str| {
+        let retrying = chart(&format!(
+            r##"<datamodel><data id="id"/></datamodel>
+            <state id="asking">
+              <invoke {attribute}><content><scxml version="1.0">
+                <state id="slow"><onentry><send event="answer" target="#_parent" delay="3s"/></onentry></state>
+              </scxml></content></invoke>
+              <transition ev:after="rand.uniform(1, 2)" target="asking"/>
+              <transition event="answer" target="answered"/>
+            </state>
+            <state id="answered"/>"##
+        ));
+        let scenario = "model = 'm.scxml'\n[[expect]]\nalways = true\nthat = \"In('asking')\"";
+        Scratch::with(&[("m.scxml", &retrying), ("s.toml", scenario)]).evtick(&[
+            "verify",
+            "s.toml",
+            "--max-states",
+            "200",
+        ])
+    };
+    verify("").exits(0);
+    verify("idlocation='id'").exits(3);
+}

@@ -52,7 +52,7 @@ impl Tally {
         self.queue_area += self.waiting as u128 * u128::from(context.time().since(self.queue_changed).steps());
         self.queue_changed = context.time();
         self.longest_queue = self.longest_queue.max(waiting);
-        if waiting != self.waiting {
+        if context.wants_levels() && waiting != self.waiting {
             context.level(name!("queue"), waiting as f64);
         }
         self.waiting = waiting;

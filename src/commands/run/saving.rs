@@ -45,7 +45,7 @@ impl Saving {
         let slow = snapshot.saved_run().obstacle().map(|obstacle| {
             let message =
                 format!("{obstacle}, so going on from the snapshot means running the model again up to there");
-            note(message, "code on QuickJS does not; `evtick check` says what keeps it there")
+            note(message, "code that runs on QuickJS cannot; `evtick check -v` says what keeps a model there")
         });
         let over = simulation.is_stopped().then(|| {
             note("the model has stopped the run, so nothing follows the snapshot", "save it earlier, with --until")

@@ -12,7 +12,7 @@ mod trees;
 pub(crate) use code::{Chore, Dispatch, Exit, Task, Then};
 pub(crate) use configuration::{Configuration, Handling, Reaction};
 
-use std::cell::{Ref, RefCell, RefMut};
+use std::cell::{OnceCell, Ref, RefCell, RefMut};
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -51,6 +51,8 @@ pub(crate) struct Automaton {
     pub(crate) sleeps_alone: bool,
     /// The configuration before the start.
     pub(crate) unstarted: Rc<Configuration>,
+    /// Whether the chart cannot tell the numbers of its sessions, once saving has asked.
+    pub(crate) hides_numbers: OnceCell<bool>,
     code: RefCell<Code>,
 }
 
@@ -73,6 +75,7 @@ impl Automaton {
         let code = RefCell::new(Code::new(chart, role, sleeps_alone, needs_events));
         Automaton {
             chart: Arc::clone(chart),
+            hides_numbers: OnceCell::new(),
             role,
             sleeps_alone,
             unstarted: Configuration::new(chart, Rc::default(), false),

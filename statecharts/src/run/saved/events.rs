@@ -3,6 +3,7 @@
 use evtick_runtime::{Diagnostic, Place, Result, StateReader, StateWriter, Text};
 use evtick_script::Data;
 
+use super::numbering::Numbering;
 use super::states::{read_timed, write_timed};
 use crate::Chart;
 use crate::run::event::{Event, EventName, Kind};
@@ -10,7 +11,7 @@ use crate::run::event::{Event, EventName, Kind};
 /// Files hold their positions.
 const KINDS: [Kind; 3] = [Kind::External, Kind::Internal, Kind::Platform];
 
-pub(super) fn write(writer: &mut StateWriter, chart: &Chart, event: &Event) {
+pub(super) fn write(writer: &mut StateWriter, chart: &Chart, event: &Event, numbering: &Numbering) {
     let timed = if let EventName::After(transition) = event.name { Some(transition) } else { None };
     writer.optional(timed, |writer, transition| write_timed(writer, chart, transition));
     writer.text(event.name());
@@ -19,8 +20,9 @@ pub(super) fn write(writer: &mut StateWriter, chart: &Chart, event: &Event) {
     let data = (event.data != Data::Undefined).then(|| event.data.clone().into_value());
     writer.optional(data.as_ref(), StateWriter::value);
     writer.optional(event.send_id.as_deref(), StateWriter::text);
-    writer.optional(event.origin, |writer, session| writer.integer(session));
-    writer.optional(event.invoke_id.as_deref(), StateWriter::text);
+    writer.optional(event.origin, |writer, session| numbering.write(writer, session));
+    // If numbers are hidden, so is this id.
+    writer.optional(event.invoke_id.as_deref(), |writer, id| numbering.write_id(writer, id, true));
     writer.optional(event.failure.as_ref(), |writer, failure| {
         writer.text(failure.message());
         writer.optional(failure.help(), StateWriter::text);

@@ -5,12 +5,14 @@
 
 mod events;
 pub(super) mod joins;
+mod numbering;
 mod sessions;
 mod states;
 mod timers;
 
 use evtick_runtime::{Context, Message, Name, Result, StateReader, StateWriter, Time};
 
+use self::numbering::Numbering;
 use super::instance::Instance;
 use super::session::{Session, Shared};
 use crate::automaton::{Automaton, Role};
@@ -18,11 +20,12 @@ use crate::automaton::{Automaton, Role};
 impl Instance {
     pub(super) fn write_state(&self, writer: &mut StateWriter) -> bool {
         let extras = self.shared.extras.as_deref();
-        writer.integer(extras.map_or(0, |extras| extras.last_number));
-        if !sessions::write(writer, &self.root, &self.shared) {
+        let numbering = &Numbering::of(&self.root, &self.shared, writer);
+        writer.integer(numbering.last);
+        if !sessions::write(writer, &self.root, &self.shared, numbering) {
             return false;
         }
-        timers::write(writer, &self.root, &self.shared);
+        timers::write(writer, &self.root, &self.shared, numbering);
         writer.optional(extras.filter(|extras| !extras.held.is_empty()), |writer, extras| {
             writer.deadline(extras.held_at);
             writer.list(extras.held.iter(), |writer, message| {

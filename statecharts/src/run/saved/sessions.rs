@@ -7,6 +7,7 @@ use evtick_runtime::{Context, Result, StateReader, StateWriter, TimeKind};
 use evtick_script::Leftovers;
 
 use super::events::{self, read_text};
+use super::numbering::Numbering;
 use super::states::{can_remember, is_configuration, read_state, read_states, read_timed};
 use super::states::{write_state, write_states, write_timed};
 use crate::automaton::{Automaton, Role};
@@ -20,7 +21,7 @@ pub(super) fn invoked(shared: &Shared, id: SessionId) -> Option<&Session> {
 }
 
 /// False if the code of a session runs on QuickJS.
-pub(super) fn write(writer: &mut StateWriter, session: &Session, shared: &Shared) -> bool {
+pub(super) fn write(writer: &mut StateWriter, session: &Session, shared: &Shared, numbering: &Numbering) -> bool {
     let (chart, state, none) = (&*session.automaton.chart, &session.state, SessionExtras::default());
     let extras = state.extras.as_deref().unwrap_or(&none);
     write_states(writer, chart, &state.configuration.active);
@@ -36,15 +37,16 @@ pub(super) fn write(writer: &mut StateWriter, session: &Session, shared: &Shared
         write_timed(writer, chart, transition);
         writer.time(TimeKind::Left, left);
     });
-    writer.list(extras.deferred.by_age().into_iter(), |writer, event| events::write(writer, chart, event));
+    writer.list(extras.deferred.by_age().into_iter(), |writer, event| events::write(writer, chart, event, numbering));
     writer.list(extras.invocations.iter(), |writer, invocation| {
         write_state(writer, chart, invocation.state);
         writer.count(invocation.position);
-        writer.text(&invocation.id);
-        writer.integer(invocation.session);
+        let invoke = &chart.states[invocation.state].invokes[invocation.position];
+        numbering.write_id(writer, &invocation.id, invoke.id.is_none());
+        numbering.write(writer, invocation.session);
         writer.optional(invoked(shared, invocation.session), |writer, child| {
-            write_chart(writer, &chart.states[invocation.state].invokes[invocation.position], &child.automaton.chart);
-            is_whole &= write(writer, child, shared);
+            write_chart(writer, invoke, &child.automaton.chart);
+            is_whole &= write(writer, child, shared, numbering);
         });
     });
     is_whole

@@ -3,12 +3,13 @@
 use evtick_runtime::{Diagnostic, Result, StateReader, StateWriter, Time};
 
 use super::events::{self, read_place, write_place};
+use super::numbering::Numbering;
 use super::sessions::invoked;
 use super::states::{read_timed, write_timed};
 use crate::Chart;
+use crate::run::event::EventName;
 use crate::run::session::{Session, SessionId, Shared};
-use crate::run::timers::{Destination, Letter};
-use crate::run::timers::{Tag, Timer};
+use crate::run::timers::{Destination, Letter, Tag, Timer};
 
 // What a timer is for. Files hold these numbers.
 const SLEEP: u8 = 0;
@@ -21,19 +22,19 @@ fn session_of<'a>(id: SessionId, root: &'a Session, shared: &'a Shared) -> Optio
     if id == 0 { Some(root) } else { invoked(shared, id) }
 }
 
-pub(super) fn write(writer: &mut StateWriter, root: &Session, shared: &Shared) {
+pub(super) fn write(writer: &mut StateWriter, root: &Session, shared: &Shared, numbering: &Numbering) {
     let sleep = Timer { session: 0, tag: Some(Tag::Sleep), letter: None };
     let mut timers = shared.extras.as_ref().map(|extras| extras.timers.in_order_set()).unwrap_or_default();
     timers.extend((shared.sleep != Time::NEVER).then_some((shared.sleep, false, &sleep)));
     writer.list(timers.into_iter(), |writer, (at, has_waited, timer)| {
         let session = session_of(timer.session, root, shared).unwrap_or(root);
         let chart = &*session.automaton.chart;
-        writer.integer(timer.session);
+        numbering.write(writer, timer.session);
         writer.deadline(at);
         writer.flag(has_waited);
         // A chart whose time events never overlap lets its sleep stand for them.
         match (&timer.letter, &timer.tag, session.state.configuration.timed) {
-            (Some(letter), ..) => write_letter(writer, chart, letter),
+            (Some(letter), ..) => write_letter(writer, chart, letter, numbering),
             (_, &Some(Tag::After(transition)), _) | (.., Some(transition)) => {
                 writer.integer(AFTER);
                 write_timed(writer, chart, transition);
@@ -43,17 +44,17 @@ pub(super) fn write(writer: &mut StateWriter, root: &Session, shared: &Shared) {
     });
 }
 
-fn write_letter(writer: &mut StateWriter, chart: &Chart, letter: &Letter) {
+fn write_letter(writer: &mut StateWriter, chart: &Chart, letter: &Letter, numbering: &Numbering) {
     match letter.destination {
         Destination::Internal => writer.integer(INTERNAL_SEND),
         Destination::Output => writer.integer(OUTPUT_SEND),
         Destination::Session(receiver) => {
             writer.integer(SESSION_SEND);
-            writer.integer(receiver);
+            numbering.write(writer, receiver);
         }
     }
     writer.optional(letter.place.as_ref(), write_place);
-    events::write(writer, chart, &letter.event);
+    events::write(writer, chart, &letter.event, numbering);
 }
 
 pub(super) fn read(reader: &mut StateReader, root: &Session, shared: &mut Shared) -> Result<()> {
@@ -90,6 +91,6 @@ fn read_letter(reader: &mut StateReader, chart: &Chart, purpose: u8) -> Result<L
         _ => return Err(Diagnostic::error("a timer is of no known kind")),
     };
     let (place, event) = (reader.optional(|reader| read_place(reader, chart))?, events::read(reader, chart)?);
-    reader.require(!matches!(event.name, crate::run::event::EventName::After(_)), "a time event is being sent")?;
+    reader.require(!matches!(event.name, EventName::After(_)), "a time event is being sent")?;
     Ok(Letter { destination, event, place })
 }
