@@ -17,6 +17,10 @@ use crate::diagram::Diagram;
 
 /// The longest that the run goes on without a look at the page's requests.
 const SLICE: Duration = Duration::from_millis(20);
+/// A checkpoint is due after this much work, and so lies at most a slice more behind.
+const CHECKPOINT_INTERVAL: Duration = Duration::from_millis(10);
+/// For a large model it is due after this many times as long as the one before took.
+const WORK_FOR_A_CHECKPOINT: u32 = 4;
 const POLL_INTERVAL: Duration = Duration::from_millis(150);
 /// That of a main thread, which is what the limits on a model's depth assume.
 const STACK_BYTES: usize = 8 << 20;
@@ -68,6 +72,8 @@ pub(super) struct Driver {
     pub(super) session: Session,
     speed: Option<f64>,
     playing: Option<Anchor>,
+    /// How much more work may be done before the next checkpoint.
+    until_checkpoint: Duration,
     reload: Option<Reload>,
     watch: Watch,
     /// How often the model has been reloaded.
@@ -83,8 +89,18 @@ pub(super) fn spawn(setup: Setup, reload: Option<Reload>, files: Vec<PathBuf>) -
     let ((jobs, inbox), (report, outcome)) = (mpsc::channel(), mpsc::channel());
     let drive = move || match Session::new(setup) {
         Ok(session) => {
-            let (playing, watch, version, refusal, folders) = Default::default();
-            let mut driver = Driver { session, speed: Some(1.0), playing, reload, watch, version, refusal, folders };
+            let (playing, until_checkpoint, watch, version, refusal, folders) = Default::default();
+            let mut driver = Driver {
+                session,
+                speed: Some(1.0),
+                playing,
+                until_checkpoint,
+                reload,
+                watch,
+                version,
+                refusal,
+                folders,
+            };
             driver.watch.add(files);
             driver.watch.add(driver.session.setup.files.contents().into_keys());
             let _ = report.send(Ok(()));
@@ -193,11 +209,21 @@ impl Driver {
             self.session.head_for(Goal::time(due).or_breakpoint());
         }
         self.session.work(|| began.elapsed() < SLICE);
+        self.count_work(began.elapsed());
         if was_seeking && !self.session.is_seeking() {
             self.keep_playing();
         }
         if self.session.hit.is_some() || self.has_played_out() {
             self.playing = None;
+        }
+    }
+
+    fn count_work(&mut self, work: Duration) {
+        self.until_checkpoint = self.until_checkpoint.saturating_sub(work);
+        if self.until_checkpoint.is_zero() {
+            let began = Instant::now();
+            self.session.add_checkpoint();
+            self.until_checkpoint = CHECKPOINT_INTERVAL.max(WORK_FOR_A_CHECKPOINT * began.elapsed());
         }
     }
 

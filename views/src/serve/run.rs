@@ -32,8 +32,6 @@ pub(super) struct Memory {
     pub(super) steps: u64,
     /// The steps taken before the current instant.
     pub(super) steps_before_instant: u64,
-    /// The steps and the records so far, which say how long it takes to get here.
-    pub(super) work: u64,
     /// All the records of the latest step.
     pub(super) records: Vec<Record>,
     pub(super) trace: VecDeque<Entry>,
@@ -58,8 +56,8 @@ impl Run {
         (setup.settings.recording, setup.settings.savable) = (recording, true);
         let simulation = setup.simulation_of(model)?;
         let observer = Observer::new(&simulation, simulation.time());
-        let (steps, steps_before_instant, work, records, trace, latest, warnings) = Default::default();
-        let memory = Memory { observer, steps, steps_before_instant, work, records, trace, latest, warnings };
+        let (steps, steps_before_instant, records, trace, latest, warnings) = Default::default();
+        let memory = Memory { observer, steps, steps_before_instant, records, trace, latest, warnings };
         let mut run = Run::fed(simulation, memory, sent).map_err(|error| vec![error])?;
         // The records that tell how a saved run stands take the place of its start-up.
         if run.simulation.is_started() {
@@ -91,12 +89,11 @@ impl Run {
     }
 
     fn take_records(&mut self) {
-        let (memory, mut records) = (&mut self.memory, Vec::new());
-        std::mem::swap(&mut memory.records, &mut records);
+        let memory = &mut self.memory;
+        let mut records = std::mem::take(&mut memory.records);
         records.clear();
         records.extend(self.simulation.records());
         memory.steps += 1;
-        memory.work += 1 + records.len() as u64;
         records.iter().for_each(|record| memory.remember(record, &self.simulation));
         memory.records = records;
     }

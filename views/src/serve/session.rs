@@ -175,7 +175,6 @@ impl Session {
                 return self.arrive(goal);
             }
             self.run.step();
-            self.checkpoints.offer(&self.run, self.sent.len());
             self.show(self.run.simulation.time());
             if goal.heeds_breakpoints
                 && let Some(hit) = self.hit_breakpoint()
@@ -187,6 +186,11 @@ impl Session {
                 return;
             }
         }
+    }
+
+    /// Keeps a copy of the run as it is, to go back to.
+    pub(super) fn add_checkpoint(&mut self) {
+        self.checkpoints.add(&self.run, self.sent.len());
     }
 
     /// Sends the value of the expression `code` to an input of the root, at the time shown.
@@ -251,7 +255,6 @@ impl Session {
     fn restart_before(&mut self, goal: Goal) {
         let checkpoint = self.checkpoints.before(goal.steps, goal.time);
         let restored = checkpoint.and_then(|it| self.run.back_at(&it.saved, &it.memory, &self.sent[it.sent..]).ok());
-        self.checkpoints.look_again();
         match restored.map_or_else(|| Run::start(&self.setup, &self.model, &self.sent), Ok) {
             Ok(run) => (self.clock, self.run) = (run.simulation.time(), run),
             Err(errors) => self.warnings.extend(errors),

@@ -5,7 +5,7 @@ use evtick_xml::Files;
 use serde_json::{Value as Json, json};
 
 use super::breakpoints::Trigger;
-use super::checkpoints::Checkpoints;
+use super::checkpoints::MOST_CHECKPOINTS;
 use super::session::{Goal, Session, Stride};
 
 /// Counts every 2 seconds, and takes a second cycle to do so. `add` is heard only below 100, and `spin` never ends.
@@ -42,6 +42,9 @@ impl Session {
         act(self);
         while self.is_moving() {
             self.work(|| false);
+            if self.run.memory.steps.is_multiple_of(5) {
+                self.add_checkpoint();
+            }
         }
         self.view("")
     }
@@ -62,26 +65,31 @@ fn gist(view: &Json) -> (f64, &str, &str) {
     (view["time"].as_f64().unwrap(), state.as_str().unwrap(), count.as_str().unwrap())
 }
 
+fn going_only_forward(step: u64) -> Json {
+    let mut session = counter();
+    session.head_for(Goal::step(step));
+    session.work(|| true);
+    session.view("")
+}
+
 #[test]
 fn going_back_starts_from_a_checkpoint_near_by_and_shows_the_same() {
     let mut session = counter();
-    session.checkpoints = Checkpoints::within(50, 12);
     session.go(Goal::step(3001));
-    assert_eq!(session.checkpoints.len(), 12);
+    assert_eq!(session.checkpoints.len(), MOST_CHECKPOINTS);
     let without_reach = |mut view: Json| view.as_object_mut().and_then(|view| view.remove("reach")).map(|_| view);
-    for step in [3000, 2999, 700, 699, 2500] {
+    for step in [3000, 2999, 700, 699, 2503] {
         let is_a_step_back = session.run.memory.steps == step + 1;
         session.head_for(Goal::step(step));
-        assert!(!is_a_step_back || step - session.run.memory.steps < 20, "{}", session.run.memory.steps);
-        assert_eq!(without_reach(session.after(|_| {})), without_reach(counter().go(Goal::step(step))));
+        assert!(!is_a_step_back || step - session.run.memory.steps <= 5, "{}", session.run.memory.steps);
+        assert_eq!(without_reach(session.after(|_| {})), without_reach(going_only_forward(step)));
     }
-    assert!(session.checkpoints.len() <= 12 && session.replayed().is_ok());
+    assert!(session.checkpoints.len() <= MOST_CHECKPOINTS && session.replayed().is_ok());
 }
 
 #[test]
 fn checkpoints_follow_the_inputs_that_are_sent_and_taken_back() {
     let mut session = counter();
-    session.checkpoints = Checkpoints::within(50, 100);
     session.go(at(400));
     session.go(at(101));
     session.send("add", "1000").unwrap();
