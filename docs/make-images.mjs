@@ -13,7 +13,7 @@ execFileSync(evtick, ["draw", "examples/gpt/processor.scxml", "-o", path.join(im
 
 const browser = await launch();
 const debugging = await serve(root, "examples/alternating-bit/protocol.xml", "--until", "20");
-const editing = await startServer(path.join(root, "examples/crossing"), "edit", "light.scxml");
+const editing = await startServer(path.join(root, "examples/alternating-bit"), "edit", "sender.scxml");
 try {
   const { page } = await open(browser, `${debugging.address}#sender`, { viewport: { width: 1200, height: 760 } });
   await page.click('.chip:text-is("frame")');
@@ -23,10 +23,10 @@ try {
   await page.mouse.move(0, 0);
   await page.screenshot({ path: path.join(images, "debugger.png") });
 
-  const editor = await open(browser, editing.address, { viewport: { width: 1360, height: 760 } });
+  const editor = await open(browser, editing.address, { viewport: { width: 1400, height: 780 } });
   const user = userOf(editor.page);
   await user.sees("#drawing .node");
-  await user.type("/evTick red{Enter}");
+  await user.type("/ack sending{Enter}");
   await editor.page.screenshot({ path: path.join(images, "editor.png") });
 } finally {
   debugging.stop();

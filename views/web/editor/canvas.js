@@ -43,7 +43,10 @@ export const preview = (...shapes) => void fill(byId("preview"), shapes);
 function showDiagram() {
   const { scene, scope } = session;
   const source = scene.svg && notation() !== "atomic" ? picture(scene.svg) : svg("svg");
-  for (const name of ["font-family", "font-size"]) drawing.setAttribute(name, source.getAttribute(name) ?? "");
+  for (const layer of [drawing, byId("carried")]) {
+    for (const name of ["font-family", "font-size"]) layer.setAttribute(name, source.getAttribute(name) ?? "");
+  }
+  fill(byId("carried"));
   fill(drawing, [...source.children]);
   groups = new Map();
   for (const group of drawing.querySelectorAll("[data-node], [data-edge]")) {

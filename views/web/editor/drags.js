@@ -50,7 +50,7 @@ export function moving(boxes, grabbed, start) {
   );
   const left = [...groups, ...stretched.flatMap((wire) => groupOf(wire) ?? [])];
   for (const group of left) group.classList.add("left-behind");
-  byId("drawing").append(lifted);
+  byId("carried").append(lifted);
   const words = [...new Set(boxes.map((box) => box.item?.word ?? ""))];
   const whole = around(boxes.flatMap((box) => corners(box.frame)));
   const neighbours = scene.boxes.filter((box) => box.item && !carried.has(box) && box.parent === grabbed.parent);

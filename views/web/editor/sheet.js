@@ -61,7 +61,7 @@ function show() {
   const { scope, scene } = session;
   byId("sheet").hidden = notation() !== "atomic";
   if (!scope || notation() !== "atomic") return morph(byId("sheet"));
-  const phases = scene.svg && section("Phases", undefined, html("div", { class: "picture" }, picture(scene.svg)));
+  const diagram = scene.svg && section("Diagram", undefined, html("div", { class: "picture" }, picture(scene.svg)));
   morph(
     byId("sheet"),
     html(
@@ -74,7 +74,7 @@ function show() {
         FUNCTIONS.map((about) => functionCard(scope, about)),
       ),
     ),
-    phases,
+    diagram,
   );
 }
 

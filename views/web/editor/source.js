@@ -81,7 +81,7 @@ function showText() {
 function scrollTo(line) {
   const top = (line - 1) * LINE_HEIGHT;
   const isSeen = top >= area.scrollTop && top + 3 * LINE_HEIGHT <= area.scrollTop + area.clientHeight;
-  if (!isSeen) area.scrollTop = top - area.clientHeight / 3;
+  if (!isSeen) area.scrollTop = top - LINE_HEIGHT * Math.floor(area.clientHeight / LINE_HEIGHT / 3);
 }
 
 /** @param {boolean} [isShown] */

@@ -21,7 +21,8 @@ export const onMove = (listener) => void listeners.push(listener);
 /** @param {Partial<typeof viewport>} change */
 export function setViewport(change) {
   Object.assign(viewport, { isFitted: false }, change);
-  byId("world").setAttribute("transform", `translate(${viewport.x} ${viewport.y}) scale(${viewport.zoom})`);
+  const transform = `translate(${viewport.x} ${viewport.y}) scale(${viewport.zoom})`;
+  for (const layer of ["world", "above"]) byId(layer).setAttribute("transform", transform);
   stage.style.backgroundPosition = `${viewport.x}px ${viewport.y}px`;
   stage.style.backgroundSize = `${20 * viewport.zoom * (viewport.zoom < 0.5 ? 5 : 1)}px `.repeat(2);
   for (const listener of listeners) listener();
