@@ -32,7 +32,7 @@ def race(scenario: str, managers: int, rounds: int) -> dict[str, Sample]:
 def verification(rounds: int) -> Iterator[Race | Figure]:
     for style, scenario, managers, target in (
         ("parts", "commit.toml", 8, 0.5),
-        ("one chart", "commit-in-one.toml", 7, None),
+        ("one chart", "commit-in-one.toml", 6, None),
     ):
         spin, ours, alone = race(scenario, managers, rounds).values()
         what, states = f"Verifying two-phase commit as {style}", states_of(managers)

@@ -36,9 +36,16 @@ impl Choices {
         self.pick(2) == 1
     }
 
-    /// The answers that this run has had so far, for choices among more than one.
-    pub fn given(&self) -> impl ExactSizeIterator<Item = u32> {
-        self.answers[..self.asked].iter().map(|answer| answer.0)
+    /// The answers that this run has had so far, each with how many there were, if that is more than one.
+    #[inline]
+    pub fn given(&self) -> impl ExactSizeIterator<Item = (u32, u32)> {
+        self.answers[..self.asked].iter().copied()
+    }
+
+    /// Whether the run that is about to begin is the first.
+    #[inline]
+    pub fn is_first(&self) -> bool {
+        self.answers.is_empty()
     }
 
     /// Makes ready for the next way to choose. After the last it gives false, and is ready for the first.
@@ -55,6 +62,7 @@ impl Choices {
     }
 
     /// Makes ready for a run with the same answers.
+    #[inline]
     pub fn rewind(&mut self) {
         self.asked = 0;
     }

@@ -23,7 +23,7 @@ pub(crate) struct Stepper {
     zone: Zone,
     due: TimerSet,
     pub(crate) to: Successor,
-    /// The zone of `to`.
+    /// The zone of `to`, unless that is over.
     pub(crate) entries: Vec<Bound>,
 }
 
@@ -60,7 +60,9 @@ impl Stepper {
                     None => system.first(&mut self.choices, &mut self.to),
                     Some((state, ..)) => system.next(state, self.due, &mut self.choices, &mut self.to),
                 }
-                self.zone.project(&self.to.timers, &mut self.entries);
+                if self.to.phase != Phase::Over {
+                    self.zone.project(&self.to.timers, &mut self.entries);
+                }
                 if !goes_on(self) {
                     return;
                 }

@@ -7,7 +7,8 @@ pub type TimerSet = u64;
 
 /// A transition system whose states are bytes. Each thread has one of its own, and all must answer alike.
 ///
-/// A method is called once for each way to answer its [`Choices`], and fills an empty [`Successor`] each time.
+/// A method is called once for each way to answer its [`Choices`], and fills an empty [`Successor`] each time. The
+/// calls for one state and one set of timers follow each other, so a step may be [`Phase::Over`] if it repeats another.
 pub trait System {
     /// A first state, at time 0.
     fn first(&mut self, choices: &mut Choices, to: &mut Successor);
@@ -33,6 +34,7 @@ impl Successor {
     /// The most timers that a state may have.
     pub const MOST_TIMERS: usize = TimerSet::BITS as usize;
 
+    #[inline]
     pub(crate) fn clear(&mut self) {
         self.state.clear();
         self.timers.clear();

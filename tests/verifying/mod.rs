@@ -15,8 +15,8 @@ fn report(args: &[&str], status: i32) -> Value {
 #[test]
 fn two_phase_commit_has_the_states_of_its_closed_form() {
     // Each manager is in one of 4 cases while votes are collected, of 6 after an abort, and of 2 after a commit.
-    for managers in [3, 5] {
-        let report = report(&[COMMIT, "--set", &format!("managers={managers}")], 0);
+    for (scenario, managers) in [(COMMIT, 3), ("benches/models/commit.toml", 5)] {
+        let report = report(&[scenario, "--set", &format!("managers={managers}")], 0);
         assert_eq!(report["states"], [4u64, 6, 2].iter().map(|cases| cases.pow(managers)).sum::<u64>());
         assert_eq!(report["verdict"], "holds");
     }

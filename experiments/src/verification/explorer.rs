@@ -4,6 +4,7 @@ use evtick_runtime::exploration::{Action, Doubt};
 use evtick_search::{Choices, Delay, Phase, Successor, System, Timer, TimerSet};
 use smallvec::SmallVec;
 
+use super::idling::Idling;
 use super::laboratory::{Laboratory, TOO_MANY_TIMERS};
 use super::monitors::Monitors;
 use super::round::{Round, Suspect};
@@ -39,6 +40,9 @@ pub(super) struct Explorer<'a> {
     cycle: Option<u32>,
     has_branched: bool,
     is_hasty: bool,
+    idling: Idling,
+    /// Whether the step began an instant after time 0, in a search.
+    may_idle: bool,
     /// What the model does, while a trail is being followed.
     pub(super) journal: Option<Vec<Entry>>,
 }
@@ -46,13 +50,23 @@ pub(super) struct Explorer<'a> {
 impl System for Explorer<'_> {
     fn first(&mut self, choices: &mut Choices, to: &mut Successor) {
         (self.world, self.cycle, self.is_hasty) = (World::new(self.round), None, false);
+        self.may_idle = false;
         let phase = self.start(choices).and_then(|()| self.run(true, choices));
         self.finish(phase, to);
     }
 
     fn next(&mut self, state: &[u8], due: TimerSet, choices: &mut Choices, to: &mut Successor) {
+        (self.is_hasty, self.may_idle) = (false, due != 0 && self.journal.is_none());
+        if self.may_idle && !choices.is_first() && self.idling.is_repeated(choices) {
+            return to.phase = Phase::Over;
+        }
         self.world.load(state, due);
-        self.is_hasty = false;
+        if self.may_idle {
+            if choices.is_first() {
+                self.idling.begin(state, due, &self.world);
+            }
+            self.idling.take(&self.world);
+        }
         let is_under_way = self.world.is_under_way;
         if !is_under_way {
             self.take_inputs(choices);
@@ -71,8 +85,22 @@ impl<'a> Explorer<'a> {
             ranks
         });
         let (monitors, world) = (Monitors::new(&laboratory), World::new(round));
-        let (mail, findings, cycle, has_branched, is_hasty, journal) = Default::default();
-        Explorer { round, laboratory, monitors, world, ranks, mail, findings, cycle, has_branched, is_hasty, journal }
+        let (mail, findings, cycle, has_branched, is_hasty, idling, may_idle, journal) = Default::default();
+        Explorer {
+            round,
+            laboratory,
+            monitors,
+            world,
+            ranks,
+            mail,
+            findings,
+            cycle,
+            has_branched,
+            is_hasty,
+            idling,
+            may_idle,
+            journal,
+        }
     }
 
     fn finish(&mut self, phase: Result<Phase, Over>, to: &mut Successor) {
@@ -140,6 +168,9 @@ impl<'a> Explorer<'a> {
             (cycles, branchings) = (cycles + 1, branchings + u32::from(self.has_branched));
         }
         let has_happened = has_happened || cycles > 0;
+        if self.may_idle && self.findings.is_empty() {
+            self.idling.finish(&self.world, has_happened, choices);
+        }
         Ok(self.monitors.end_instant(has_happened, &mut self.world, &mut self.laboratory, &mut self.findings))
     }
 
@@ -202,6 +233,9 @@ impl<'a> Explorer<'a> {
 
     /// Gives whether the atomic still owes a transition.
     fn act(&mut self, atomic: u32, action: Action, bag: &[(u32, u32)], choices: &mut Choices) -> Result<bool, Over> {
+        if self.may_idle {
+            self.idling.touch(atomic, choices);
+        }
         let world = &self.world;
         let timers = world.timers[world.timers_of(atomic)].iter().rev();
         let situation = Situation {

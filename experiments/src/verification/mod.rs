@@ -30,6 +30,7 @@ mod abstraction;
 mod bounds;
 mod confirmation;
 mod explorer;
+mod idling;
 mod json;
 mod laboratory;
 mod monitors;

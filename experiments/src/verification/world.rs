@@ -59,7 +59,9 @@ impl World {
 
     pub(super) fn load(&mut self, mut state: &[u8], due: TimerSet) {
         let state = &mut state;
-        self.locals.iter_mut().chain(&mut self.marks).for_each(|number| *number = take(state) as u32);
+        for numbers in [&mut self.locals, &mut self.marks] {
+            numbers.iter_mut().for_each(|number| *number = take(state) as u32);
+        }
         self.timers.clear();
         let mut position = 0;
         for _ in 0..take(state) {
@@ -96,6 +98,11 @@ impl World {
             Phase::Waiting | Phase::Over => {}
         }
         to.phase = phase;
+    }
+
+    /// All that it holds at the end of an instant, but for the atomics and the timers.
+    pub(super) fn watched(&self) -> impl Iterator<Item = u32> {
+        self.marks.iter().chain(&self.counts).copied().chain([self.is_appointed.into(), self.is_stopped.into()])
     }
 
     pub(super) fn mark(&mut self, owner: u32) -> &mut u32 {

@@ -1,0 +1,129 @@
+//! Steps that change no atomic, known again without being taken.
+//!
+//! Where one part picks who moves next, most picks find nothing to do, and all of those lead to the same state. Such a
+//! step is remembered as a path in a decision tree: the states of the atomics that it touched, and its choices.
+
+use evtick_search::{Choices, Timer, TimerSet};
+use rustc_hash::FxHashMap;
+
+use super::transition::Local;
+use super::world::World;
+
+/// The tree is forgotten once it has this many nodes.
+const MOST_NODES: usize = 200_000;
+
+/// What a step does next.
+#[derive(Clone, Copy)]
+enum Node {
+    Unknown,
+    Read(u32),
+    Pick(u32),
+    /// It ends, and leaves the rest of the world as the ending of this number says.
+    End(u32),
+}
+
+/// All of a world but its atomics' states, and whether an instant has happened in it.
+type Ending = (Vec<u32>, Vec<(u32, Option<Timer>)>, bool);
+
+#[derive(Default)]
+pub(super) struct Idling {
+    /// By the timers that are due, and the state without the atomics.
+    roots: FxHashMap<Vec<u8>, u32>,
+    nodes: Vec<Node>,
+    /// By a node and what was read or picked there.
+    children: FxHashMap<(u32, u32), u32>,
+    endings: FxHashMap<Ending, u32>,
+    /// The state whose steps are being taken.
+    key: Vec<u8>,
+    root: Option<u32>,
+    locals: Vec<Local>,
+    /// The endings that its steps have had.
+    had: Vec<u32>,
+    /// The ending of the present step, if the tree has it.
+    expected: Option<u32>,
+    /// The atomics that the present step has touched, each with the number of choices before.
+    reads: Vec<(u32, usize)>,
+}
+
+impl Idling {
+    /// Begins on the steps from `state`, which `world` has been loaded with.
+    pub(super) fn begin(&mut self, state: &[u8], due: TimerSet, world: &World) {
+        if self.nodes.len() > MOST_NODES {
+            *self = Idling::default();
+        }
+        self.key.clear();
+        self.key.extend(due.to_le_bytes());
+        self.key.extend_from_slice(&state[World::essence(state, world.locals.len()).len()..]);
+        self.root = self.roots.get(&self.key).copied();
+        self.locals.clone_from(&world.locals);
+        self.had.clear();
+        self.expected = None;
+    }
+
+    /// Whether the step with these choices would lead where an earlier one from this state has. If not, they are unused.
+    #[inline]
+    pub(super) fn is_repeated(&mut self, choices: &mut Choices) -> bool {
+        let mut number = self.root;
+        self.expected = loop {
+            let Some(here) = number else { break None };
+            let value = match self.nodes[here as usize] {
+                Node::Unknown => break None,
+                Node::End(ending) if self.had.contains(&ending) => return true,
+                Node::End(ending) => break Some(ending),
+                Node::Read(atomic) => self.locals[atomic as usize],
+                Node::Pick(count) => choices.pick(count as usize) as u32,
+            };
+            number = self.children.get(&(here, value)).copied();
+        };
+        choices.rewind();
+        false
+    }
+
+    /// Begins on a step that is taken. The states of the atomics that are due decide which go first.
+    pub(super) fn take(&mut self, world: &World) {
+        self.reads.clear();
+        self.reads.extend(world.imminent().map(|atomic| (atomic, 0)));
+    }
+
+    #[inline]
+    pub(super) fn touch(&mut self, atomic: u32, choices: &Choices) {
+        self.reads.push((atomic, choices.given().len()));
+    }
+
+    /// Remembers the step, which has come to the end of its instant without a finding, if it has changed no atomic.
+    #[inline]
+    pub(super) fn finish(&mut self, world: &World, has_happened: bool, choices: &Choices) {
+        if self.reads.iter().all(|read| world.locals[read.0 as usize] == self.locals[read.0 as usize]) {
+            let ending = self.expected.take().unwrap_or_else(|| self.learn(world, has_happened, choices));
+            self.had.push(ending);
+        }
+    }
+
+    fn learn(&mut self, world: &World, has_happened: bool, choices: &Choices) -> u32 {
+        let timers = world.timers.iter().map(|pending| (pending.owner, pending.timer)).collect();
+        let fresh = self.endings.len() as u32;
+        let ending = *self.endings.entry((world.watched().collect(), timers, has_happened)).or_insert(fresh);
+
+        let (nodes, children) = (&mut self.nodes, &mut self.children);
+        let grow = |nodes: &mut Vec<Node>| {
+            nodes.push(Node::Unknown);
+            nodes.len() as u32 - 1
+        };
+        let mut here = *self.root.get_or_insert_with(|| *self.roots.entry(self.key.clone()).or_insert(grow(nodes)));
+        let mut descend = |node, value| {
+            nodes[here as usize] = node;
+            here = *children.entry((here, value)).or_insert_with(|| grow(nodes));
+        };
+        let (mut picks, mut picked) = (choices.given(), 0);
+        for (position, &(atomic, before)) in self.reads.iter().enumerate() {
+            picks.by_ref().take(before - picked).for_each(|(answer, count)| descend(Node::Pick(count), answer));
+            picked = before;
+            if self.reads[..position].iter().all(|earlier| earlier.0 != atomic) {
+                descend(Node::Read(atomic), self.locals[atomic as usize]);
+            }
+        }
+        picks.for_each(|(answer, count)| descend(Node::Pick(count), answer));
+        nodes[here as usize] = Node::End(ending);
+        ending
+    }
+}
