@@ -238,7 +238,10 @@ fn perform(session: &mut Session, action: &Action) -> Result<Vec<Id>> {
         Action::Rename { element, name } => return values::rename(session, *element, name).map(nothing),
         Action::SetText { element, text } => return values::set_text(draft, *element, text).map(nothing),
         Action::Place { places } => return values::place(draft, places).map(nothing),
-        Action::Text { text } => return Ok(nothing(values::retype(draft, text))),
+        Action::Text { text } => {
+            values::retype(draft, text);
+            return Ok(Vec::new());
+        }
         Action::Batch { .. } => return Err(Diagnostic::error("a batch cannot hold another")),
         Action::Add { parent, tag, attributes, text, before, at } => {
             let new = add::add(session, Spot { parent: *parent, before: *before }, tag, attributes, text.as_deref())?;

@@ -176,8 +176,8 @@ fn require_free_to_go(project: &Project, scope: Element, symbol: &Symbol) -> Res
     if (symbol.sort, name) == (Sort::Variable, "sigma") && (has_default_advance || sets_sigma) {
         return Err(model.error("`sigma` is this model's time advance, so it keeps its name"));
     }
-    if matches!(symbol.sort, Sort::Input | Sort::Output) && name.ends_with(']') {
-        return Err(Diagnostic::error(format!("couplings can compute the name `{name}`, so a rename might miss them"))
+    if matches!(symbol.sort, Sort::Input | Sort::Output) && (name.ends_with(']') || may_be_computed(model, symbol)) {
+        return Err(Diagnostic::error(format!("the model can compute the name `{name}`, so a rename might miss it"))
             .with_help("change it in the text"));
     }
     let includes_it = |file: &&String| {
@@ -193,6 +193,19 @@ fn require_free_to_go(project: &Project, scope: Element, symbol: &Symbol) -> Res
         }
         None => Ok(()),
     }
+}
+
+/// Whether a chart sends events whose names it computes, and has this one as a text.
+fn may_be_computed(model: Element, event: &Symbol) -> bool {
+    let mut sends = model.own_elements().filter(|element| element.value("eventexpr").is_some());
+    let text = &model.document.text()[model.bytes.clone()];
+    // Quotes that follow the name of an attribute are XML's own.
+    let is_text = |at: usize| {
+        let before = text[..at].strip_suffix(['\'', '"', '`']).or(text[..at].strip_suffix("&quot;"));
+        before.is_some_and(|before| !["name=", "event=", "port=", "id="].iter().any(|it| before.ends_with(it)))
+    };
+    sends.any(|send| (send.value("target") == Some("#_parent")) == (event.sort == Sort::Output))
+        && occurrences(text, &event.name).any(|bytes| is_text(bytes.start))
 }
 
 fn may_include(project: &Project, file: &str) -> bool {

@@ -33,7 +33,9 @@ pub(super) fn nodes(text: &str) -> Vec<Node> {
             Markup::End { bytes, name } => {
                 let matches = |&open: &usize| text[reader.nodes[open].start_tag.name.clone()] == text[name.clone()];
                 let Some(unclosed) = reader.open.iter().rev().take(MAX_UNCLOSED).position(matches) else { continue };
-                (0..unclosed).for_each(|_| drop(reader.close(bytes.start)));
+                for _ in 0..unclosed {
+                    reader.close(bytes.start);
+                }
                 if let Some(closed) = reader.close(bytes.end) {
                     closed.end_tag = Some(bytes);
                 }

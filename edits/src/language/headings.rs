@@ -94,7 +94,8 @@ fn heading(element: Element) -> Option<Heading> {
 }
 
 fn of_scenario(text: &str) -> Vec<Heading> {
-    let (mut listed, mut tables): (Vec<(Option<usize>, Heading)>, FxHashMap<String, usize>) = Default::default();
+    let mut listed: Vec<(Option<usize>, Heading)> = Vec::new();
+    let mut tables: FxHashMap<String, usize> = FxHashMap::default();
     for entry in scenarios::entries(text).into_iter().filter(|entry| entry.keys.len() <= 2) {
         let is_listed_table = entry.keys.len() == 2 && matches!(&*entry.keys[0], "expect" | "input" | "environment");
         let title = match (is_listed_table, &entry.text) {

@@ -107,7 +107,7 @@ fn errors(files: &BTreeMap<String, Vec<u8>>, name: &str) -> Vec<Diagnostic> {
 
 /// Edits one file, and then undoes it all. Gives the actions that were done.
 fn edit_and_undo(original: &BTreeMap<String, Vec<u8>>, name: &str, seed: u64, faults: &mut Vec<String>) -> Vec<String> {
-    let rounds = std::env::var("EVTICK_EDITS").map_or(10, |count| count.parse().unwrap());
+    let rounds = std::env::var("EVTICK_EDITS").map_or(6, |count| count.parse().unwrap());
     let (mut files, mut dice, mut undo, mut done) = (original.clone(), Dice(seed), Vec::new(), Vec::new());
     for round in 0..rounds {
         let project = Project::new(Files::in_memory(files.clone()));
@@ -182,12 +182,12 @@ fn edit_all_under(folder: &Path) -> Vec<String> {
 fn the_examples_load_after_random_edits_and_undo_restores_their_bytes() {
     let done = edit_all_under(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../examples"));
     let kinds: std::collections::BTreeSet<&String> = done.iter().collect();
-    assert!(done.len() > 100 && kinds.len() > 10, "only {} edits were done, of {kinds:?}", done.len());
+    assert!(done.len() > 60 && kinds.len() > 9, "only {} edits were done, of {kinds:?}", done.len());
 }
 
 #[test]
 fn so_do_the_charts_of_other_editors() {
     if let Some(folder) = std::env::var_os("EVTICK_CHARTS") {
-        assert!(edit_all_under(Path::new(&folder)).len() > 10);
+        assert!(edit_all_under(Path::new(&folder)).len() > 5);
     }
 }

@@ -132,7 +132,7 @@ fn a_loops_variable_only_in_its_loop() {
 
 #[test]
 fn a_rename_that_would_change_the_meaning_is_refused() {
-    let content = "<script src='more.js'/><datamodel><data id='a'/><data id='b' expr='[1].map(x => x + a)'/><data id='c'/><data id='d'/><data id='f' expr='f +'/></datamodel><state><onentry><send namelist='d'/></onentry></state>";
+    let content = "<ev:out name='g'/><script src='more.js'/><datamodel><data id='a'/><data id='b' expr='[1].map(x => x + a)'/><data id='c'/><data id='d'/><data id='f' expr='f +'/></datamodel><state><onentry><send namelist='d'/><send target='#_parent' eventexpr='[&quot;g&quot;][0]'/></onentry></state>";
     let mut desk = Desk::of(&[("c.scxml", &chart(content)), ("more.js", "c += 1")]);
     let reasons = [
         ("a", "b", "called `b` already"),
@@ -141,6 +141,7 @@ fn a_rename_that_would_change_the_meaning_is_refused() {
         ("a", "two words", "cannot be a name"),
         ("c", "e", "also stands in `more.js`"),
         ("d", "e", "namelist"),
+        ("g", "e", "can compute the name"),
         ("f", "e", "not valid ECMAScript"),
     ];
     for (old, new, reason) in reasons {
