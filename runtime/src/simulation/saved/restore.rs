@@ -109,9 +109,9 @@ impl SavedRun {
         let mut structure = Structure::new(model);
         let unknown = || Diagnostic::error("it names a part that the run never had");
         for alteration in &self.story.alterations {
-            match alteration {
-                &Alteration::Left(id) if id > 0 && structure.is_present(id) => drop(structure.leave(id)),
-                &Alteration::Joined { asker, name, recipe: Some(ref recipe) } if asker < structure.len() => {
+            match *alteration {
+                Alteration::Left(id) if id > 0 && structure.is_present(id) => drop(structure.leave(id)),
+                Alteration::Joined { asker, name, recipe: Some(ref recipe) } if asker < structure.len() => {
                     let part = structure.node(asker).model.instantiate().ok_or_else(unknown)?.rejoin(recipe)?;
                     if part.has_pass_through() || structure.join(asker, name, &part)?.is_empty() {
                         return Err(unknown());
