@@ -33,6 +33,16 @@ pub struct Construct {
     pub others: Vec<Construct>,
 }
 
+impl Construct {
+    pub(crate) const DIRECTIVE: &str = "'use quickjs'";
+
+    /// Whether it is there only to ask for QuickJS.
+    #[doc(hidden)]
+    pub fn is_deliberate(&self) -> bool {
+        self.description == Construct::DIRECTIVE
+    }
+}
+
 impl fmt::Display for Backend {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {

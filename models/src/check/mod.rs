@@ -81,7 +81,7 @@ pub fn slow_code(root: &Model) -> Option<Diagnostic> {
         let of_atomic = || interface.document::<FormalAtomic>().map(FormalAtomic::backend);
         let backend = of_chart.or_else(of_atomic).or_else(|| interface.document::<Activity>().map(Activity::backend));
         if let Some(Backend::QuickJs(Some(cause))) = backend
-            && !cause.description.contains("use quickjs")
+            && !cause.is_deliberate()
         {
             let message =
                 format!("`{}` runs on QuickJS, which is slower, because of {}", interface.name(), cause.description);

@@ -167,7 +167,7 @@ impl<'s> Lowering<'s> {
     fn sequence(&mut self, sequence: &'s ast::SequenceExpression<'s>, hint: Option<Operand>) -> Operand {
         let Some((last, others)) = sequence.expressions.split_last() else { return Operand::UNDEFINED };
         if others.first().is_some_and(|first| first.is_specific_string_literal("use quickjs")) {
-            return self.refuse("'use quickjs'", sequence);
+            return self.refuse(crate::Construct::DIRECTIVE, sequence);
         }
         others.iter().for_each(|other| self.effect(other));
         self.expression(last, hint)

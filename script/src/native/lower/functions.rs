@@ -177,7 +177,7 @@ impl<'s> Lowering<'s> {
 
     pub(super) fn directives(&mut self, directives: &[ast::Directive]) {
         for directive in directives.iter().filter(|directive| directive.directive == "use quickjs") {
-            self.refuse("'use quickjs'", directive);
+            self.refuse(crate::Construct::DIRECTIVE, directive);
         }
     }
 
