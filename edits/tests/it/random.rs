@@ -1,4 +1,4 @@
-//! Seeded random edits of every example, and of the charts in the folder that `EVTICK_CHARTS` names.
+//! Seeded random edits of every example, and of the charts in the folder that `EVTICK_FOREIGN_CHARTS` names.
 //!
 //! `EVTICK_EDITS` sets how many edits each file gets.
 
@@ -186,8 +186,8 @@ fn the_examples_load_after_random_edits_and_undo_restores_their_bytes() {
 }
 
 #[test]
+#[ignore = "needs a folder of charts"]
 fn so_do_the_charts_of_other_editors() {
-    if let Some(folder) = std::env::var_os("EVTICK_CHARTS") {
-        assert!(edit_all_under(Path::new(&folder)).len() > 5);
-    }
+    let folder = std::env::var_os("EVTICK_FOREIGN_CHARTS").expect("EVTICK_FOREIGN_CHARTS names the folder");
+    assert!(edit_all_under(Path::new(&folder)).len() > 5);
 }
