@@ -39,11 +39,14 @@ pub struct Step {
     pub changed: Variables,
 }
 
-/// The steps so far, by the atomic's id, the instant and the cycle. Start-up has no cycle.
+/// An instant, a cycle and the id of an atomic. Start-up has no cycle.
+type When = (Time, Option<u32>, usize);
+
+/// The steps so far.
 #[derive(Default)]
 struct Teller {
-    steps: Vec<((Time, Option<u32>, usize), Step)>,
-    positions: FxHashMap<(Time, Option<u32>, usize), usize>,
+    steps: Vec<(When, Step)>,
+    positions: FxHashMap<When, usize>,
     before: FxHashMap<usize, (States, Variables)>,
 }
 

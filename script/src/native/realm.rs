@@ -63,13 +63,15 @@ pub(super) struct Cache {
     pub(super) standard: Cell<(Val, Val)>,
 }
 
+type Layout = Option<(Shape, usize)>;
+
 pub(crate) struct Realm {
     pub(crate) program: Arc<Program>,
     pub(super) stack: Rc<Stack>,
     bodies: Box<[OnceCell<Box<Body>>]>,
     pub(super) shapes: RefCell<Shapes>,
     /// The shape of each layout, if it has one, and how many keys.
-    layouts: Box<[OnceCell<Option<(Shape, usize)>>]>,
+    layouts: Box<[OnceCell<Layout>]>,
     /// Literals of other programs that have come in messages. They are numbered on from its own.
     adopted: [OnceCell<Text>; 32],
     /// Literals that have come in messages, by the addresses of their texts.
