@@ -63,6 +63,7 @@ pub(super) struct Cache {
     pub(super) standard: Cell<(Val, Val)>,
 }
 
+/// The shape of an object literal, if it has one, and how many keys.
 type Layout = Option<(Shape, usize)>;
 
 pub(crate) struct Realm {
@@ -70,7 +71,6 @@ pub(crate) struct Realm {
     pub(super) stack: Rc<Stack>,
     bodies: Box<[OnceCell<Box<Body>>]>,
     pub(super) shapes: RefCell<Shapes>,
-    /// The shape of each layout, if it has one, and how many keys.
     layouts: Box<[OnceCell<Layout>]>,
     /// Literals of other programs that have come in messages. They are numbered on from its own.
     adopted: [OnceCell<Text>; 32],
@@ -181,7 +181,7 @@ impl Realm {
     }
 
     #[inline(always)]
-    pub(super) fn known_layout(&self, layout: usize) -> Option<(Shape, usize)> {
+    pub(super) fn known_layout(&self, layout: usize) -> Layout {
         *self.layouts.get(layout)?.get()?
     }
 

@@ -1,5 +1,6 @@
 //! The loop that takes a run or a replay to its end: flat out, or by the wall clock.
 
+use std::io::IsTerminal;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
@@ -17,6 +18,8 @@ const BATCH_TIME: Duration = Duration::from_millis(2);
 const LARGEST_BATCH: u64 = 4096;
 /// The longest that records wait in a buffer while the run is busy.
 const FLUSH_INTERVAL: Duration = Duration::from_millis(100);
+/// The same for a pipe or a file. A flush settles the columns' widths, which a busy machine should not change.
+const PIPED_FLUSH_INTERVAL: Duration = Duration::from_secs(2);
 /// A run that is later than this has fallen behind. Less is the ordinary noise of a busy machine.
 const TOLERATED_LAG: Duration = Duration::from_millis(20);
 /// A lag that is reported at once, and not only at the end.
@@ -64,7 +67,8 @@ impl Pace {
 /// Runs until the end, an error or Ctrl-C.
 pub(crate) fn drive(run: &mut impl Run, printer: &mut Printer, from: Time, pace: Option<Pace>) -> Outcome<Ending> {
     catch_interrupt(pace.as_ref().map(|pace| pace.remote.clone()));
-    let mut driver = Driver { run, printer, steps: 1, flushed: Instant::now() };
+    let flush_interval = if std::io::stdout().is_terminal() { FLUSH_INTERVAL } else { PIPED_FLUSH_INTERVAL };
+    let mut driver = Driver { run, printer, steps: 1, flushed: Instant::now(), flush_interval };
     driver.batch(Time::ZERO)?;
     let Some(mut pace) = pace else { return driver.hurry(Time::NEVER) };
     if let Some(before) = from.steps().checked_sub(1) {
@@ -106,6 +110,7 @@ struct Driver<'a, R> {
     /// The size of the next batch.
     steps: u64,
     flushed: Instant,
+    flush_interval: Duration,
 }
 
 impl<R: Run> Driver<'_, R> {
@@ -120,7 +125,7 @@ impl<R: Run> Driver<'_, R> {
         } else if has_more {
             self.steps = LARGEST_BATCH.min(self.steps * 2);
         }
-        if now - self.flushed > FLUSH_INTERVAL {
+        if now - self.flushed > self.flush_interval {
             self.printer.flush()?;
             self.flushed = now;
         }
