@@ -122,7 +122,7 @@ fn a_variable_and_a_sample_of_one_name_are_two_counters() {
 #[test]
 fn the_binary_carries_its_notices() {
     let notices = Scratch::with(&[]).evtick(&["licenses"]).exits(0).stdout;
-    assert!(["Fabrice Bellard", "Eclipse Public License", "calamine"].iter().all(|words| notices.contains(words)));
+    assert!(["Fabrice Bellard", "cranelift-codegen", "calamine"].iter().all(|words| notices.contains(words)));
 }
 
 #[test]
