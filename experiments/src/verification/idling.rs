@@ -22,6 +22,37 @@ enum Node {
     End(u32),
 }
 
+/// The nodes that follow each node, by what was read or picked there.
+#[derive(Default)]
+struct Children {
+    /// For small values, which most are. Node 0 is a root, and so can stand for none.
+    near: Vec<Vec<u32>>,
+    far: FxHashMap<(u32, u32), u32>,
+}
+
+impl Children {
+    const NEAR: u32 = 128;
+
+    #[inline]
+    fn get(&self, node: u32, value: u32) -> Option<u32> {
+        match value < Children::NEAR {
+            true => self.near.get(node as usize)?.get(value as usize).copied().filter(|&child| child != 0),
+            false => self.far.get(&(node, value)).copied(),
+        }
+    }
+
+    fn add(&mut self, node: u32, value: u32, child: u32) -> u32 {
+        if value >= Children::NEAR {
+            return *self.far.entry((node, value)).or_insert(child);
+        }
+        self.near.resize_with(self.near.len().max(node as usize + 1), Vec::new);
+        let near = &mut self.near[node as usize];
+        near.resize(near.len().max(value as usize + 1), 0);
+        near[value as usize] = child;
+        child
+    }
+}
+
 /// All of a world but its atomics' states, and whether an instant has happened in it.
 type Ending = (Vec<u32>, Vec<(u32, Option<Timer>)>, bool);
 
@@ -30,8 +61,7 @@ pub(super) struct Idling {
     /// By the timers that are due, and the state without the atomics.
     roots: FxHashMap<Vec<u8>, u32>,
     nodes: Vec<Node>,
-    /// By a node and what was read or picked there.
-    children: FxHashMap<(u32, u32), u32>,
+    children: Children,
     endings: FxHashMap<Ending, u32>,
     /// The state whose steps are being taken.
     key: Vec<u8>,
@@ -73,7 +103,7 @@ impl Idling {
                 Node::Read(atomic) => self.locals[atomic as usize],
                 Node::Pick(count) => choices.pick(count as usize) as u32,
             };
-            number = self.children.get(&(here, value)).copied();
+            number = self.children.get(here, value);
         };
         choices.rewind();
         false
@@ -112,7 +142,7 @@ impl Idling {
         let mut here = *self.root.get_or_insert_with(|| *self.roots.entry(self.key.clone()).or_insert(grow(nodes)));
         let mut descend = |node, value| {
             nodes[here as usize] = node;
-            here = *children.entry((here, value)).or_insert_with(|| grow(nodes));
+            here = children.get(here, value).unwrap_or_else(|| children.add(here, value, grow(nodes)));
         };
         let (mut picks, mut picked) = (choices.given(), 0);
         for (position, &(atomic, before)) in self.reads.iter().enumerate() {
