@@ -1,6 +1,8 @@
-//! The examples do what they say.
+//! The examples and the manual do what they say.
 
 mod common;
+#[cfg(unix)]
+mod manual;
 mod theory;
 
 use common::{evtick, outputs, run, story};
@@ -63,10 +65,7 @@ fn every_scenario_passes() {
 }
 
 #[test]
-fn the_readme_shows_the_kettle_and_what_it_prints() {
-    let readme = include_str!("../README.md");
-    assert!(readme.contains(include_str!("../examples/kettle.scxml")));
-    assert!(readme.contains(&evtick(&["run", "examples/kettle.scxml"]).exits(0).stdout));
+fn the_kettle_boils_and_switches_off() {
     let records = run(&["examples/kettle.scxml"]);
     assert_eq!(story(&records, "")[1..], [(90.0, "boiling".to_owned()), (95.0, "off".to_owned())]);
 }

@@ -94,30 +94,6 @@ fn a_misspelt_statistic_fails_with_a_suggestion() {
     scratch.evtick(&["experiment", "s.toml"]).exits(1).complains_of(&["did you mean `response`", "NaN in every run"]);
 }
 
-/// Saves each file of the tutorial, runs each command, and compares what it prints with what the page shows.
-#[test]
-fn the_tutorial_does_what_it_says() {
-    let page = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/tutorial.md")).unwrap();
-    let (page, scratch) = (page.replace('\r', ""), Scratch::with(&[]));
-    let pieces: Vec<&str> = page.split("```").collect();
-    let mut commands = 0;
-    for pair in pieces.chunks_exact(2) {
-        let (language, block) = pair[1].split_once('\n').unwrap();
-        if language != "console" {
-            scratch.write(pair[0].rsplit('`').nth(1).unwrap(), block);
-            continue;
-        }
-        let (line, shown) = block.strip_prefix("$ evtick ").unwrap().split_once('\n').unwrap();
-        let (command, status) = line.split_once("# exit status ").unwrap_or((line, "0"));
-        let done = scratch.evtick(&command.split_whitespace().collect::<Vec<_>>()).exits(status.parse().unwrap());
-        // The spacing of columns may change, and an ellipsis stands for lines that are left out.
-        let words = |text: &str| text.split_whitespace().collect::<Vec<_>>().join(" ");
-        shown.split('…').for_each(|part| assert_mentions(&words(&done.stdout), &[&words(part)]));
-        commands += 1;
-    }
-    assert_eq!(commands, 7);
-}
-
 #[test]
 fn a_baseline_a_series_and_a_goal_are_printed_as_tables() {
     let scenario = r#"model = "lib:generator"

@@ -34,15 +34,6 @@ fn retransmission_needs_a_timeout_that_outlasts_a_round_trip() {
 }
 
 #[test]
-fn the_manual_shows_what_the_crossing_prints() {
-    let manual = include_str!("../../docs/verification.md");
-    assert!(manual.contains(&evtick(&["verify", CROSSING]).exits(0).stdout));
-    let failure = evtick(&["verify", CROSSING, "--set", "warning=16.999", "--set", "tracks=1"]).exits(1).stdout;
-    let run = failure.lines().skip_while(|line| !line.contains("FAILED")).take_while(|line| !line.starts_with("  ok"));
-    assert!(manual.contains(&run.collect::<Vec<_>>().join("\n")), "{failure}");
-}
-
-#[test]
 fn a_failing_run_is_a_log_like_any_other() {
     let scratch = Scratch::with(&[]);
     let [log, junit] = ["failure.evlog", "junit.xml"].map(|name| scratch.path().join(name).display().to_string());
