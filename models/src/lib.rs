@@ -21,16 +21,15 @@
 //! # Ok::<(), evtick_runtime::Diagnostic>(())
 //! ```
 
-pub mod activity;
 pub mod check;
-mod coupled;
 pub mod export;
-pub mod formal;
 mod loader;
-mod xml_devs;
+mod notations;
+mod problems;
 
-pub use coupled::CoupledDocument;
 pub use loader::{Loader, library};
+pub use notations::composite::CoupledDocument;
 // For evtick's own diagrams. It changes with them.
 #[doc(hidden)]
-pub use xml_devs::Table as XmlDevsTable;
+pub use notations::xml_devs::Table as XmlDevsTable;
+pub use notations::{activity, formal};

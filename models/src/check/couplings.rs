@@ -9,10 +9,11 @@ use evtick_runtime::{
 use evtick_statecharts::{ActionKind, Chart};
 
 use super::events::OwnEvents;
-use crate::CoupledDocument;
-use crate::activity::Activity;
-use crate::formal::FormalAtomic;
-use crate::loader::{Problems, is_optional};
+use crate::loader::is_optional;
+use crate::notations::activity::Activity;
+use crate::notations::composite::CoupledDocument;
+use crate::notations::formal::FormalAtomic;
+use crate::problems::Problems;
 
 /// A port as a document has it: the document's file and position, the part's name if any, the port and its direction.
 type Site = (String, usize, Option<Name>, Name, bool);

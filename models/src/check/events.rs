@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use evtick_runtime::{Diagnostic, Direction, Place};
 use evtick_statecharts::{Action, ActionKind, Assumption, Attribute, Chart, Delivery, descriptor_matches};
 
+use super::descriptors::{stem, stems_that_take};
 use super::states::constant;
 
 /// The event that an action gives its own chart, if it does; `Some(None)` if its name is computed.
@@ -18,16 +19,6 @@ pub(super) fn own_event(action: &Action) -> Option<Option<&str>> {
         }
         _ => None,
     }
-}
-
-/// A descriptor without its wildcard. That of `*` is empty.
-pub(super) fn stem(descriptor: &str) -> &str {
-    descriptor.trim_end_matches(['*', '.'])
-}
-
-/// The stems of all the descriptors that take `event`.
-pub(super) fn stems_that_take(event: &str) -> impl Iterator<Item = &str> {
-    event.match_indices('.').map(|(at, _)| &event[..at]).chain(["", event])
 }
 
 /// The events that can come to a chart other than through its ports.

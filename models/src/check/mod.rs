@@ -2,6 +2,7 @@
 
 mod codes;
 mod couplings;
+mod descriptors;
 mod events;
 mod host;
 mod states;
@@ -17,10 +18,10 @@ use evtick_statecharts::Chart;
 
 pub use codes::CODES;
 
-use crate::Loader;
-use crate::activity::Activity;
-use crate::formal::FormalAtomic;
-use crate::loader::{Problems, Template};
+use crate::loader::{Loader, Template};
+use crate::notations::activity::Activity;
+use crate::notations::formal::FormalAtomic;
+use crate::problems::Problems;
 
 /// Which rules a check applies.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -6,7 +6,7 @@ use evtick_runtime::{Diagnostic, Value};
 use evtick_script::Analysis;
 use evtick_statecharts::{Chart, Code, StateKind, Transition};
 
-use super::events::{stem, stems_that_take};
+use super::descriptors::{stem, stems_that_take};
 
 pub(super) fn lints(chart: &Chart) -> Vec<Diagnostic> {
     let mut shadows = vec![None; chart.transitions().len()];

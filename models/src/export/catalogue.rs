@@ -5,7 +5,7 @@ use std::fmt::Write;
 use evtick_runtime::{Direction, Model, Name, Path, Recording, Result, Settings, Simulation, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::formal::FormalAtomic;
+use crate::notations::formal::FormalAtomic;
 
 /// The definitions in the order of their first use, so the root's is the first.
 pub(super) struct Catalogue {
@@ -96,7 +96,7 @@ fn identity(model: &Model, parts: &[Member]) -> String {
     let _ = match (
         model.as_coupled(),
         interface.document::<FormalAtomic>(),
-        interface.document::<crate::xml_devs::Table>(),
+        interface.document::<crate::notations::xml_devs::Table>(),
     ) {
         (Some(coupled), ..) => {
             let names: Vec<String> = coupled.parts().iter().map(ToString::to_string).collect();

@@ -9,7 +9,7 @@ use evtick_runtime::{
 use evtick_xml::escape;
 use rustc_hash::FxHashMap;
 
-use crate::xml_devs::Table;
+use crate::notations::xml_devs::Table;
 
 /// The namespace of the simulation tree in the paper's figure 18.
 const NAMESPACE: &str = "http://www.duniptechnologies.com/binding/Coupled";

@@ -5,7 +5,9 @@ use std::collections::BTreeMap;
 use evtick_runtime::{Diagnostic, Direction};
 use evtick_statecharts::{ActionKind, Adaptation, Chart, descriptor_matches};
 
-use super::{Argument, Problems, Template};
+use super::Template;
+use crate::notations::composite::Argument;
+use crate::problems::Problems;
 
 /// Takes the arguments that make up an adaptation out of those for parameters.
 pub(super) fn take_from(arguments: &mut Vec<Argument>, problems: &mut Problems) -> Adaptation {

@@ -6,18 +6,10 @@ use evtick_runtime::{CoupledBuilder, Diagnostic, Lot, Model, Name, Value};
 use evtick_statecharts::Adaptation;
 use rustc_hash::FxHashMap;
 
+use super::adaptation;
 use super::template::{Template, Templates};
-use super::{Argument, Origin, Problems, adaptation};
-use crate::coupled::{Blueprint, Budget, Plan, Request};
-
-/// What is around a model, which decides what an activity's `<final>` does.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum Role {
-    Root,
-    Part,
-    /// A part of an activity that can end, and must then discard the tokens in here too.
-    Discardable,
-}
+use crate::notations::composite::{Argument, Blueprint, Budget, Origin, Plan, Request, Role};
+use crate::problems::Problems;
 
 /// A longer list is told by its identity, so that a table costs nothing for each further part that is given it.
 const MOST_ROWS_SPELT: usize = 64;
@@ -197,7 +189,7 @@ impl Assembly<'_> {
             Template::Formal(atomic) => atomic.model(&known),
             Template::XmlDevs(root) => {
                 let mut warnings = Vec::new();
-                let model = crate::xml_devs::load(self.templates.files(), root, &known, &mut warnings);
+                let model = crate::notations::xml_devs::load(self.templates.files(), root, &known, &mut warnings);
                 self.problems.extend(warnings);
                 return Progress::Made(model.map_err(|errors| self.problems.extend(errors)).ok());
             }

@@ -3,8 +3,6 @@
 use evtick_runtime::{Diagnostic, Port, Result};
 use evtick_xml::Files;
 
-pub(super) const PREFIX: &str = "lib:";
-
 macro_rules! library {
     ($($name:literal),*) => {
         [$((concat!("lib:", $name), include_str!(concat!("../../library/", $name, ".scxml")))),*]

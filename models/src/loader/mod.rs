@@ -2,9 +2,9 @@
 
 mod adaptation;
 mod assemble;
+mod build;
 mod joins;
 mod library;
-mod problems;
 mod template;
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -12,13 +12,12 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use evtick_runtime::{Diagnostic, Lot, Model, Name, Value};
 use evtick_xml::Files;
 
+use crate::notations::composite::{Argument, Origin, Role};
 use assemble::Chance;
-pub(crate) use assemble::Role;
 pub(crate) use library::is_optional;
 pub use library::library;
-pub(crate) use problems::Problems;
+pub(crate) use template::Template;
 use template::Templates;
-pub(crate) use template::{Argument, Origin, Template};
 
 /// Loads models. Each document is read and compiled once, and clones share what has been compiled.
 #[derive(Clone)]
@@ -40,7 +39,7 @@ impl Loader {
     }
 
     fn with_options(files: Files, force_quickjs: bool) -> Loader {
-        Loader { templates: Arc::new(Mutex::new(Templates::new(files.clone(), force_quickjs))), files }
+        Loader { templates: Arc::new(joins::new_templates(&files, force_quickjs)), files }
     }
 
     /// The files that it reads.

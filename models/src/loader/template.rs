@@ -2,82 +2,16 @@
 
 use std::sync::{Arc, LazyLock};
 
-use evtick_runtime::{Diagnostic, Name, Place, Result, Value};
-use evtick_statecharts::{ActionKind, Adaptation, Chart, Environment};
+use evtick_runtime::{Diagnostic, Name, Place, Result};
+use evtick_statecharts::{ActionKind, Adaptation, Chart, Environment, PartSource};
 use evtick_xml::{Document, EVTICK_NAMESPACE, Element, Files, SCXML_NAMESPACE};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::joins::Joins;
-use super::{Problems, library};
-use crate::coupled::Blueprint;
-use crate::formal::FormalAtomic;
-use crate::xml_devs;
-
-const ROOTS: [&str; 4] = ["scxml", "coupled", "atomic", "activity"];
-
-/// A value for a parameter, with the place of the `<with>` that gave it.
-#[derive(Clone, PartialEq)]
-pub(crate) struct Argument {
-    pub(crate) name: Name,
-    pub(crate) value: Value,
-    pub(crate) place: Option<Place>,
-}
-
-/// Where a model is written.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(crate) enum Origin {
-    /// In the file that `reference` names; that is relative to the file of `place`, if there is one.
-    File {
-        reference: String,
-        place: Option<Place>,
-    },
-    Inline(Element),
-}
-
-impl Origin {
-    pub(super) fn root(name: &str) -> Origin {
-        Origin::File { reference: name.to_owned(), place: None }
-    }
-
-    /// The model of an `<ev:join>`. One that names none, in a chart inside a `<coupled>`, has that of the array there.
-    pub(super) fn of_join(join: &Element) -> Result<Origin> {
-        let is_bare = join.attribute("src").is_none() && join.children().all(|child| child.name() == "with");
-        let is_its_array = |part: &Element| part.name() == "part" && part.value("name") == join.value("name");
-        let around = std::iter::successors(join.parent(), Element::parent).find(|it| it.name() == "coupled");
-        let array = around.filter(|_| is_bare).and_then(|coupled| coupled.children().find(is_its_array));
-        Origin::of_part(array.as_ref().unwrap_or(join))
-    }
-
-    /// The model that a `<part>` names or holds.
-    pub(crate) fn of_part(part: &Element) -> Result<Origin> {
-        let is_ours = |child: &Element| matches!(child.namespace(), "" | EVTICK_NAMESPACE | SCXML_NAMESPACE);
-        let mut inline = part.children().filter(|child| is_ours(child) && child.name() != "with");
-        let error = |message: &str| Diagnostic::error(format!("<{}> {message}", part.qualified_name()));
-        match (part.attribute("src"), inline.next(), inline.next()) {
-            (_, Some(child), _) | (_, _, Some(child)) if !ROOTS.contains(&child.name()) => {
-                let known = ROOTS.into_iter().chain(["with"]);
-                Err(error(&format!("cannot hold <{}>", child.name())).at(child.place()).suggest(child.name(), known))
-            }
-            (Some(src), None, _) => {
-                Ok(Origin::File { reference: src.value().to_owned(), place: Some(src.place().clone()) })
-            }
-            (None, Some(model), None) => Ok(Origin::Inline(model)),
-            (None, None, _) => Err(error("needs a `src`, or a model inside it").at(part.place())),
-            _ => Err(error("takes one model: either a `src` or one inside it").at(part.place())),
-        }
-    }
-
-    pub(crate) fn is_in_library(&self) -> bool {
-        matches!(self, Origin::File { reference, .. } if reference.starts_with(library::PREFIX))
-    }
-
-    pub(super) fn place(&self) -> Option<&Place> {
-        match self {
-            Origin::File { place, .. } => place.as_ref(),
-            Origin::Inline(element) => Some(element.place()),
-        }
-    }
-}
+use super::library;
+use crate::notations::composite::{Blueprint, Origin, ROOTS};
+use crate::notations::formal::FormalAtomic;
+use crate::notations::xml_devs;
+use crate::problems::Problems;
 
 #[derive(Clone)]
 pub(crate) enum Template {
@@ -131,10 +65,10 @@ pub(super) struct Templates {
 }
 
 impl Templates {
-    pub(super) fn new(files: Files, force_quickjs: bool) -> Templates {
-        let mut environment = Environment::new(files.clone());
+    pub(super) fn new(files: Files, force_quickjs: bool, parts: Arc<dyn PartSource>) -> Templates {
+        let mut environment = Environment::new(files);
         environment.force_quickjs = force_quickjs;
-        environment.parts = Some(Arc::new(Joins::new(files, force_quickjs)));
+        environment.parts = Some(parts);
         Templates { environment, compiled: FxHashMap::default(), warnings: Problems::default() }
     }
 
@@ -180,7 +114,7 @@ impl Templates {
 
     fn get_alone(&mut self, origin: &Origin, adaptation: &Adaptation, problems: &mut Problems) -> Option<Template> {
         let key = problems.keep(self.resolve(origin).map_err(|error| error.at(origin.place())))?;
-        let is_ours = matches!(&key, Origin::File { reference, .. } if reference.starts_with(library::PREFIX));
+        let is_ours = key.is_in_library();
         let key = (key, if is_ours { Adaptation::default() } else { adaptation.clone() });
         if !self.compiled.contains_key(&key) {
             self.environment.adaptation = key.1.clone();
@@ -201,7 +135,7 @@ impl Templates {
     fn resolve(&self, origin: &Origin) -> Result<Origin> {
         let Origin::File { reference, place } = origin else { return Ok(origin.clone()) };
         let files = &self.environment.files;
-        if reference.starts_with(library::PREFIX) {
+        if origin.is_in_library() {
             library::provide(files, reference)?;
             return Ok(Origin::root(reference));
         }

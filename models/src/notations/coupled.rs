@@ -1,4 +1,4 @@
-//! Builds a plan, whose parts have been made, into a model.
+//! Wires the plan of a `<coupled>` document, whose parts have been made.
 
 use std::sync::Arc;
 
@@ -6,44 +6,11 @@ use evtick_runtime::{CoupledBuilder, Diagnostic, End, Ends, Model, Name, PartId,
 use evtick_statecharts::{ActionKind, Chart};
 use rustc_hash::FxHashSet;
 
-use super::{Directory, EndPattern, Member, MemberKind, Owner, Plan};
-use crate::loader::{Problems, Role};
+use super::composite::{Directory, EndPattern, Member, MemberKind, Owner, Plan, add_member, connect};
+use crate::problems::Problems;
 
 impl Plan {
-    /// `parts` has an entry for each request. Where one is `None`, the rest is still checked. `finish` has the
-    /// last word.
-    pub(crate) fn build(
-        &self,
-        parts: &[Option<Model>],
-        role: Role,
-        problems: &mut Problems,
-        finish: impl FnOnce(&mut CoupledBuilder),
-    ) -> Option<Model> {
-        let blueprint = self.blueprint();
-        let directory = Directory::new(self);
-        let (mut builder, ids) = match &blueprint.tokens {
-            Some(tokens) => crate::activity::wire(self, tokens, &directory, parts, role, problems),
-            None => self.wire(&directory, parts, problems),
-        };
-        let (mut select, mut owners) = (Vec::new(), Vec::new());
-        for (choice, &index) in blueprint.select.iter().zip(&self.select) {
-            problems.keep(directory.find(choice, index, &mut owners));
-            select.extend(
-                owners
-                    .iter()
-                    .filter_map(|owner| if let Owner::Member(position) = owner { ids[*position] } else { None }),
-            );
-        }
-        builder.select(select);
-        builder.formalism(blueprint.formalism);
-        self.parameters.iter().for_each(|(name, value)| builder.parameter(*name, value.clone()));
-        self.explicit_arrays().for_each(|array| builder.wire_explicitly(array));
-        finish(&mut builder);
-        let wired = if blueprint.is_wired_by_name { builder.connect_by_name() } else { Ok(()) };
-        problems.keep(wired.and_then(|()| builder.build()).map_err(|error| error.at(&blueprint.place)))
-    }
-
-    fn wire(
+    pub(crate) fn wire(
         &self,
         directory: &Directory,
         parts: &[Option<Model>],
@@ -66,7 +33,7 @@ impl Plan {
         (builder, ids)
     }
 
-    fn explicit_arrays(&self) -> impl Iterator<Item = Name> {
+    pub(crate) fn explicit_arrays(&self) -> impl Iterator<Item = Name> {
         let is_explicit = |member: &&Member| matches!(&member.kind, MemberKind::Part(part) if part.is_explicit);
         self.blueprint().members.iter().filter(is_explicit).map(|member| member.name)
     }
@@ -160,34 +127,4 @@ impl Wiring<'_> {
             None => self.end(*owners.first()?, port).map(Ends::One),
         }
     }
-}
-
-pub(crate) fn add_member(
-    builder: &mut CoupledBuilder,
-    member: &Member,
-    index: Option<u32>,
-    model: Option<Model>,
-    problems: &mut Problems,
-) -> Option<PartId> {
-    let added = match index {
-        Some(index) => builder.member(member.name, index, model?),
-        None => builder.part(member.name, model?),
-    };
-    let explain = |error: Diagnostic| match error.help() {
-        None if error.message().contains("two parts") => {
-            error.with_help(format!("rename one; inside a <for var=\"i\">, write name=\"{}[i]\"", member.name))
-        }
-        _ => error,
-    };
-    problems.keep(added.map_err(|error| explain(error).at(&member.place)))
-}
-
-/// Connects, with a hint for the member of an array that would be connected to itself.
-pub(crate) fn connect(builder: &mut CoupledBuilder, from: End, to: End) -> Result<()> {
-    builder.connect(from, to).map_err(|error| match from.part().filter(|&part| Some(part) == to.part()) {
-        Some(part) if builder.parts()[part.index()].index.is_some() && error.message().contains("itself") => {
-            error.with_help("an array without [ ] stands for every member; address one, as in `a[message.to].in`, or use two <for> with <if cond=\"i != j\">")
-        }
-        _ => error,
-    })
 }

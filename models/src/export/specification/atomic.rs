@@ -5,9 +5,9 @@ use evtick_statecharts::behaviour::Step;
 
 use super::notation::Row;
 use super::{Entry, Writer};
-use crate::formal::activity::{Action, Activities, Node};
-use crate::formal::{Case, Emit, FormalAtomic, Formula, Function, FunctionKind, PHASE, SIGMA};
-use crate::xml_devs::Table;
+use crate::notations::formal::activity::{Action, Activities, Node};
+use crate::notations::formal::{Case, Emit, FormalAtomic, Formula, Function, FunctionKind, PHASE, SIGMA};
+use crate::notations::xml_devs::Table;
 
 impl Writer<'_> {
     fn tuple(&mut self, entry: &Entry, has_confluent: bool, remark: &str) {

@@ -4,7 +4,7 @@ use evtick_runtime::{TypeKind, ValueType};
 use evtick_script::Tree;
 
 use super::Notation;
-use crate::formal::SIGMA;
+use crate::notations::formal::SIGMA;
 
 // How tightly an expression holds together.
 const CONDITIONAL: u8 = 0;

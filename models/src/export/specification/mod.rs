@@ -8,7 +8,7 @@ mod translation;
 use evtick_runtime::{Coupled, Direction, End, Formalism, Model, Resolution, Result, Settings, TypeKind, ValueType};
 
 use super::catalogue::{Catalogue, Entry, Member};
-use crate::xml_devs::Table;
+use crate::notations::xml_devs::Table;
 pub use notation::Notation;
 use notation::Page;
 

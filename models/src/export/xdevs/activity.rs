@@ -6,8 +6,8 @@ use rustc_hash::FxHashSet;
 use super::atomic::Class;
 use super::expression::{Code, Kind};
 use super::python::text;
-use crate::formal::activity::{Action, Activities, Body, Node};
-use crate::formal::{FormalAtomic, Formula, Function, FunctionKind};
+use crate::notations::formal::activity::{Action, Activities, Body, Node};
+use crate::notations::formal::{FormalAtomic, Formula, Function, FunctionKind};
 
 /// A flow that is being written: its graph, and the methods of the activities.
 #[derive(Clone, Copy)]

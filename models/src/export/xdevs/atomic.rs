@@ -4,9 +4,10 @@ use evtick_runtime::{Diagnostic, Direction, Name, Value};
 use rustc_hash::FxHashMap;
 
 use super::expression::{Code, Kind, Scope};
-use super::python::{Identifiers, Lines, commas, text};
+use super::ports::write_ports;
+use super::python::{Identifiers, Lines, commas, refusal, text};
 use crate::export::catalogue::Entry;
-use crate::formal::{Case, Emit, FormalAtomic, Formula, Function, FunctionKind};
+use crate::notations::formal::{Case, Emit, FormalAtomic, Formula, Function, FunctionKind};
 
 pub(super) struct Class<'a> {
     pub(super) lines: &'a mut Lines,
@@ -67,7 +68,7 @@ impl Class<'_> {
         }
         let functions = || FunctionKind::ALL.into_iter().filter_map(|kind| formal.function(kind));
         loop {
-            let is_contradiction = |next: &&crate::formal::Next| {
+            let is_contradiction = |next: &&crate::notations::formal::Next| {
                 let kind = self.scope.names[next.variable.as_str()].kind;
                 kind != Kind::Unknown && guessed.contains(&next.variable) && kind != kind_of(&self.scope, &next.value)
             };
@@ -91,7 +92,7 @@ impl Class<'_> {
         signature.extend(parameters);
         signature.truncate(if signature.len() == 3 { 2 } else { usize::MAX });
         let opened = self.lines.open(format!("def __init__({}):", commas(signature)));
-        super::write_ports(entry, self.lines);
+        write_ports(entry, self.lines);
         for parameter in formal.parameter_declarations() {
             self.lines.line(format!("self.{0} = {0}", self.attributes[&parameter.name]));
         }
@@ -150,7 +151,7 @@ impl Class<'_> {
         }
     }
 
-    pub(super) fn set_state(&mut self, assignments: &[&crate::formal::Next]) {
+    pub(super) fn set_state(&mut self, assignments: &[&crate::notations::formal::Next]) {
         let mut arguments = Vec::new();
         for next in assignments {
             let value = self.value(&next.value);
@@ -174,7 +175,7 @@ impl Class<'_> {
 
     fn translated(&mut self, translation: Result<Code, String>, formula: &Formula) -> String {
         translation.map(|code| code.text).unwrap_or_else(|construct| {
-            let mut error = super::refusal(&construct).at(&formula.place);
+            let mut error = refusal(&construct).at(&formula.place);
             if construct.starts_with("`rand") || construct == "`Math.random`" {
                 error = error.with_help("Python would draw other numbers, so the trace could not be the same");
             }

@@ -3,15 +3,17 @@
 mod activity;
 mod atomic;
 mod expression;
+mod ports;
 mod python;
 mod translation;
 
-use evtick_runtime::{Coupled, Diagnostic, Direction, End, Formalism, Input, Model, Name, Settings, Value};
+use evtick_runtime::{Coupled, Diagnostic, End, Formalism, Input, Model, Name, Settings, Value};
 use evtick_statecharts::Chart;
 use rustc_hash::FxHashSet;
 
 use super::catalogue::{Catalogue, Entry, Member};
-use python::{Identifiers, Lines, commas, literal, text};
+use ports::write_ports;
+use python::{Identifiers, Lines, literal, refusal, text};
 
 /// xdevs recurses over the hierarchy, within Python's limit of 1,000 calls.
 const MAX_DEPTH: usize = 200;
@@ -43,18 +45,6 @@ pub fn xdevs(model: &Model, settings: &Settings, inputs: &[Input]) -> Result<Str
 fn steps_per_second(step: f64) -> f64 {
     let rate = 1.0 / step;
     if (rate - rate.round()).abs() < rate * 1e-12 { rate.round() } else { rate }
-}
-
-fn refusal(what: &str) -> Diagnostic {
-    Diagnostic::error(format!("{what} cannot be translated for xdevs"))
-}
-
-fn write_ports(entry: &Entry, lines: &mut Lines) {
-    let names = |direction| commas(entry.model.interface().ports(direction).iter().map(|port| text(&port.name)));
-    lines.line("super().__init__(name)");
-    let ports = [("inputs", Direction::Input), ("outputs", Direction::Output)];
-    let ports = ports.map(|(keyword, direction)| format!("{keyword}=[{}]", names(direction)));
-    lines.call("add_ports", std::iter::once("self".into()).chain(ports).collect());
 }
 
 struct Module<'a> {

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use evtick_runtime::Value;
+use evtick_runtime::{Diagnostic, Value};
 use rustc_hash::FxHashSet;
 
 const SUPPORT: &str = include_str!("support.py");
@@ -133,4 +133,8 @@ impl Lines {
         }
         self.depth -= 1;
     }
+}
+
+pub(super) fn refusal(what: &str) -> Diagnostic {
+    Diagnostic::error(format!("{what} cannot be translated for xdevs"))
 }

@@ -6,8 +6,7 @@ use evtick_runtime::{Coupled, Diagnostic, End, Ends, TranslatedCoupling, Transla
 use rustc_hash::FxHashSet;
 
 use super::expression::{Code, Kind, Scope};
-use super::python::{Identifiers, Lines, commas, literal};
-use super::refusal;
+use super::python::{Identifiers, Lines, commas, literal, refusal};
 use crate::export::translation::{names_in, tree_of};
 
 /// Adds to a constructor. `port` writes an end, given whether that receives.

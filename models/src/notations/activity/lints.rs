@@ -2,11 +2,9 @@
 
 use evtick_runtime::Diagnostic;
 
-use super::NodeKind;
-use super::definition::Choice;
+use super::graph::{Graph, Vertex};
 use super::spec::NodeSpec;
-use super::wire::{Graph, Vertex};
-use crate::coupled::Owner;
+use crate::notations::composite::{Choice, NodeKind, Owner};
 
 /// What is wrong with the guards and chances of a node's outgoing flows.
 pub(super) fn choices(spec: &NodeSpec) -> Option<Diagnostic> {

@@ -8,10 +8,10 @@ use evtick_runtime::{
     Variables, name,
 };
 
-use super::NodeKind;
 use super::matching::Matching;
-use super::report::Tally;
 use super::spec::{Edge, Evaluator, Inlet, NodeSpec};
+use super::tally::Tally;
+use crate::notations::composite::NodeKind;
 
 /// What is served at once: a token, or the list of a set of tokens.
 struct Job {

@@ -5,9 +5,7 @@ use std::sync::Arc;
 use evtick_runtime::{Context, Diagnostic, Name, NameMap, Resolution, Result, StateReader, StateWriter, Time, Value};
 use evtick_script::{Host, Leftovers, Machine};
 
-use super::definition::Choice;
-use super::{FlowDefinition, NodeDefinition, TokenCode};
-use crate::coupled::Code;
+use crate::notations::composite::{Choice, Code, FlowDefinition, NodeDefinition, TokenCode};
 
 /// The port on which a nested activity's final node tells the other nodes to discard their tokens.
 pub(super) const DISCARD: &str = "ev:discard";

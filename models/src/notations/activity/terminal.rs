@@ -4,8 +4,8 @@ use evtick_runtime::{
     Advance, Atomic, Bag, Context, Expiry, Name, Result, StateReader, StateWriter, States, Time, Value, Variables, name,
 };
 
-use super::report::Tally;
 use super::spec::DISCARD;
+use super::tally::Tally;
 
 /// What a token's arrival does.
 #[derive(Clone, Copy, PartialEq, Eq)]

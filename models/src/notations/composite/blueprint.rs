@@ -3,27 +3,12 @@
 use std::sync::Arc;
 
 use evtick_runtime::{Formalism, Interface, Name, Place, Value, ValueType};
-use evtick_script::{Expression, Program, Variable};
+use evtick_script::{Program, Variable};
 
-use super::CoupledDocument;
+use super::code::Code;
+use super::part::{Origin, Role};
 use super::translation::TranslationCode;
-use crate::activity::{FlowDefinition, NodeDefinition, TokenCode};
-use crate::loader::{Origin, Role};
-
-/// A compiled expression.
-#[derive(Clone, Debug)]
-pub(crate) struct Code {
-    pub(crate) expression: Expression,
-    pub(crate) text: String,
-    pub(crate) place: Place,
-    /// Whether it has one value for a whole run: it reads no token, clock or random number.
-    pub(crate) is_fixed: bool,
-    pub(crate) reads_index: bool,
-    /// Whether it draws random numbers while the model is loaded.
-    pub(super) draws: bool,
-    /// The position of a parameter, if it is only the name of that.
-    pub(super) parameter: Option<usize>,
-}
+use super::{FlowDefinition, NodeDefinition, TokenCode};
 
 /// The default of a `<param>`, or the value of a `<with>`.
 pub(crate) enum Given {
@@ -103,7 +88,7 @@ pub(crate) struct PartDefinition {
     /// Its `outputs`, `host` and `assume` are read when the part is made.
     pub(crate) element: evtick_xml::Element,
     /// Whether it is an array that is never wired by name.
-    pub(super) is_explicit: bool,
+    pub(crate) is_explicit: bool,
 }
 
 pub(crate) struct With {
@@ -115,7 +100,7 @@ pub(crate) struct With {
 /// One end of a `<connect>` or `<flow>`: `port`, `part.port` or `node`, the last two perhaps with an index.
 pub(crate) struct EndPattern {
     pub(crate) member: Option<Name>,
-    pub(super) index: Option<Code>,
+    pub(crate) index: Option<Code>,
     /// In place of `index`, the code of one that is worked out for each message.
     pub(super) address: Option<String>,
     pub(crate) port: Option<Name>,
@@ -130,7 +115,7 @@ pub(crate) struct Connect {
     pub(crate) to: EndPattern,
     pub(crate) place: Place,
     pub(crate) flow: Option<Arc<FlowDefinition>>,
-    pub(super) translation: Option<Arc<TranslationCode>>,
+    pub(crate) translation: Option<Arc<TranslationCode>>,
 }
 
 pub(crate) struct Blueprint {
@@ -142,7 +127,7 @@ pub(crate) struct Blueprint {
     pub(crate) members: Vec<Member>,
     pub(crate) connects: Vec<Connect>,
     /// The arrays that are addressed but not declared, so that all their members must join.
-    pub(super) undeclared: Vec<(Name, Place)>,
+    pub(crate) undeclared: Vec<(Name, Place)>,
     /// Whether any of its expressions draws random numbers.
     pub(crate) has_chance: bool,
     /// Whether any of them may change a parameter.
@@ -152,10 +137,10 @@ pub(crate) struct Blueprint {
     /// The loop variables, one for each name.
     pub(super) counters: Vec<Variable>,
     pub(super) index: Variable,
-    pub(super) is_wired_by_name: bool,
-    pub(super) formalism: Formalism,
+    pub(crate) is_wired_by_name: bool,
+    pub(crate) formalism: Formalism,
     /// Parts, or members of arrays.
-    pub(super) select: Vec<EndPattern>,
+    pub(crate) select: Vec<EndPattern>,
     /// An activity's expressions about tokens.
     pub(crate) tokens: Option<Arc<TokenCode>>,
 }
@@ -178,18 +163,6 @@ impl Blueprint {
         match &self.tokens {
             Some(tokens) if own == Role::Discardable || (own == Role::Part && tokens.has_final) => Role::Discardable,
             _ => Role::Part,
-        }
-    }
-}
-
-impl CoupledDocument {
-    pub(super) fn new(place: &Place, types: &[ValueType], members: &[Member], connects: &[Connect]) -> CoupledDocument {
-        let ends = |connect: &Connect| [&connect.from, &connect.to].map(|end| (end.member, end.port));
-        CoupledDocument {
-            place: place.clone(),
-            types: types.to_vec(),
-            parts: members.iter().map(|member| (member.name, member.place.clone())).collect(),
-            connects: connects.iter().map(|connect| (ends(connect), connect.place.clone())).collect(),
         }
     }
 }

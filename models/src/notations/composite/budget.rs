@@ -2,7 +2,7 @@
 
 use evtick_runtime::{Diagnostic, Model, Place};
 
-use crate::loader::Problems;
+use crate::problems::Problems;
 
 /// The work that loading one model may take, in parts, links and turns of loops.
 pub(crate) struct Budget(Option<usize>);

@@ -4,7 +4,7 @@ use evtick_runtime::{Diagnostic, Model, Name, Result};
 use rustc_hash::FxHashMap;
 
 use super::{EndPattern, Plan};
-use crate::loader::Problems;
+use crate::problems::Problems;
 
 /// Whose port an end is: the composite's own, or a member's, by its position among all of the plan's members.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,13 +59,13 @@ impl<'a> Directory<'a> {
     }
 
     /// Whether `end`, with this value of its index, stands for an array and not for one member.
-    pub(super) fn is_whole_array(&self, end: &EndPattern, index: Option<u32>) -> bool {
+    pub(crate) fn is_whole_array(&self, end: &EndPattern, index: Option<u32>) -> bool {
         index.is_none() && end.member.and_then(|name| self.entries.get(&name)).is_some_and(|entry| entry.is_array)
     }
 
     /// Calls `visit` with each link's position and the owners of its two ends. A translated link has none for a whole
     /// array.
-    pub(super) fn for_each_link(
+    pub(crate) fn for_each_link(
         &self,
         problems: &mut Problems,
         mut visit: impl FnMut(usize, &[Owner], &[Owner]) -> Result<()>,

@@ -7,9 +7,10 @@ use evtick_runtime::{Context, Diagnostic, Model, Name, Place, Random, Resolution
 use evtick_script::{Host, Machine};
 
 use super::blueprint::{Given, Parameter, PartDefinition, Statement};
+use super::part::Argument;
 use super::plan::{Group, Link};
 use super::{Blueprint, Budget, Code, MemberKind, Plan, Request};
-use crate::loader::{Argument, Problems};
+use crate::problems::Problems;
 
 impl Plan {
     /// `None` if the parameters have errors or the budget is spent. `given_at` is where the arguments were given.

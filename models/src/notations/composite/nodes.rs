@@ -1,4 +1,4 @@
-//! Nodes and flows as they are written.
+//! An activity's nodes and flows as they are written.
 
 use std::sync::Arc;
 
@@ -6,7 +6,7 @@ use evtick_runtime::{Diagnostic, Name, Place};
 use evtick_script::{Program, ProgramBuilder, Variable};
 use evtick_xml::Element;
 
-use crate::coupled::{Code, Member, MemberKind, Scope};
+use super::{Code, Scope};
 
 /// The kinds of activity node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -65,29 +65,29 @@ impl NodeKind {
     }
 
     /// Whether it waits for a token on every incoming flow, and sends on every outgoing one.
-    pub(super) fn synchronises(self) -> bool {
+    pub(crate) fn synchronises(self) -> bool {
         matches!(self, NodeKind::Action | NodeKind::Fork | NodeKind::Join)
     }
 
     /// Whether it sends each token on one outgoing flow.
-    pub(super) fn selects(self) -> bool {
+    pub(crate) fn selects(self) -> bool {
         matches!(self, NodeKind::Decision | NodeKind::Merge)
     }
 
-    pub(super) fn is_terminal(self) -> bool {
+    pub(crate) fn is_terminal(self) -> bool {
         matches!(self, NodeKind::Final | NodeKind::FlowFinal)
     }
 }
 
 #[derive(Debug)]
 pub(crate) struct NodeDefinition {
-    pub(super) kind: NodeKind,
-    pub(super) time: Option<Code>,
-    pub(super) queue: Option<Code>,
-    pub(super) result: Option<Code>,
-    pub(super) key: Option<Code>,
-    pub(super) picks_free: bool,
-    pub(super) place: Place,
+    pub(crate) kind: NodeKind,
+    pub(crate) time: Option<Code>,
+    pub(crate) queue: Option<Code>,
+    pub(crate) result: Option<Code>,
+    pub(crate) key: Option<Code>,
+    pub(crate) picks_free: bool,
+    pub(crate) place: Place,
 }
 
 fn optional_code(element: &Element, name: &str, scope: &mut Scope) -> Option<Code> {
@@ -119,7 +119,7 @@ impl NodeDefinition {
 
 /// A flow's `when` or `chance`.
 #[derive(Debug)]
-pub(super) enum Choice {
+pub(crate) enum Choice {
     Absent,
     Else,
     Given(Code),
@@ -133,7 +133,7 @@ impl Choice {
         }
     }
 
-    pub(super) fn text(&self) -> Option<&str> {
+    pub(crate) fn text(&self) -> Option<&str> {
         match self {
             Choice::Absent => None,
             Choice::Else => Some("else"),
@@ -141,18 +141,18 @@ impl Choice {
         }
     }
 
-    pub(super) fn is_written(&self) -> bool {
+    pub(crate) fn is_written(&self) -> bool {
         !matches!(self, Choice::Absent)
     }
 }
 
 #[derive(Debug)]
 pub(crate) struct FlowDefinition {
-    pub(super) when: Choice,
-    pub(super) chance: Choice,
-    pub(super) frees: Option<Code>,
-    pub(super) value: Option<Code>,
-    pub(super) place: Place,
+    pub(crate) when: Choice,
+    pub(crate) chance: Choice,
+    pub(crate) frees: Option<Code>,
+    pub(crate) value: Option<Code>,
+    pub(crate) place: Place,
 }
 
 impl FlowDefinition {
@@ -169,14 +169,14 @@ impl FlowDefinition {
 
 /// The expressions of all the nodes and flows of one document, compiled together.
 pub(crate) struct TokenCode {
-    pub(super) program: Arc<Program>,
+    pub(crate) program: Arc<Program>,
     /// In the order of the blueprint's.
-    pub(super) parameters: Vec<Variable>,
-    pub(super) counters: Vec<Variable>,
+    pub(crate) parameters: Vec<Variable>,
+    pub(crate) counters: Vec<Variable>,
     /// Each of these is `None` if no expression reads it.
-    pub(super) token: Option<Variable>,
-    pub(super) tokens: Option<Variable>,
-    pub(super) index: Option<Variable>,
+    pub(crate) token: Option<Variable>,
+    pub(crate) tokens: Option<Variable>,
+    pub(crate) index: Option<Variable>,
     pub(crate) has_final: bool,
 }
 
@@ -185,7 +185,7 @@ impl TokenCode {
         mut builder: ProgramBuilder,
         parameters: &[Name],
         counters: &[String],
-        members: &[Member],
+        has_final: bool,
     ) -> TokenCode {
         const OWN: [&str; 3] = ["token", "tokens", "index"];
         let is_shadowed =
@@ -196,7 +196,6 @@ impl TokenCode {
         let program = builder.build();
         let is_read = |name: &str| program.references().iter().any(|used| used.name == name);
         let [token, tokens, index] = own.map(|own| own.filter(|own| is_read(own.0)).map(|own| own.1));
-        let is_final = |member: &Member| matches!(&member.kind, MemberKind::Node(node) if node.kind == NodeKind::Final);
-        TokenCode { program, parameters, counters, token, tokens, index, has_final: members.iter().any(is_final) }
+        TokenCode { program, parameters, counters, token, tokens, index, has_final }
     }
 }

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use evtick_runtime::{Model, Name, Value};
 use rustc_hash::FxHashMap;
 
+use super::part::Argument;
 use super::{Blueprint, EndPattern};
-use crate::loader::Argument;
 
 /// A part to be made.
 pub(crate) struct Request {
@@ -61,7 +61,7 @@ pub(crate) struct Plan {
     pub(crate) groups: Vec<Group>,
     pub(crate) links: Vec<Link>,
     /// The index in each entry of the blueprint's `select`.
-    pub(super) select: Vec<Option<u32>>,
+    pub(crate) select: Vec<Option<u32>>,
     /// Whether an expression failed, so that parts may be missing.
     pub(super) is_incomplete: bool,
     /// Whether a random number has been drawn for it.
@@ -112,7 +112,7 @@ impl Plan {
     }
 
     /// The ports at the two ends of the link at `position`.
-    pub(super) fn ports(&self, position: usize) -> Option<[Name; 2]> {
+    pub(crate) fn ports(&self, position: usize) -> Option<[Name; 2]> {
         let connect = &self.blueprint.connects[self.links[position].statement as usize];
         let port = |side, end: &EndPattern| match end.port_index {
             Some(_) => self.indexed_ports.get(&(position, side)).copied(),

@@ -97,12 +97,12 @@ impl TranslationCode {
         Some(TranslationCode { program, when, value, address, message, sender, parameters, counters, place })
     }
 
-    pub(super) fn reads_sender(&self) -> bool {
+    pub(crate) fn reads_sender(&self) -> bool {
         self.sender.is_some()
     }
 
     /// What it does in a model that has these parameters.
-    pub(super) fn bind(self: &Arc<Self>, parameters: &[(Name, Value)]) -> Translation {
+    pub(crate) fn bind(self: &Arc<Self>, parameters: &[(Name, Value)]) -> Translation {
         let value = |&(name, variable): &(Name, Variable)| {
             Some((variable, parameters.iter().find(|it| it.0 == name)?.1.clone()))
         };
@@ -120,7 +120,7 @@ impl TranslationCode {
     }
 
     /// The values of the loop variables that it reads, out of those of all the blueprint's.
-    pub(super) fn constants(&self, loop_values: &[Value]) -> impl Iterator<Item = Value> {
+    pub(crate) fn constants(&self, loop_values: &[Value]) -> impl Iterator<Item = Value> {
         self.counters.iter().map(|counter| loop_values[counter.1].clone())
     }
 }

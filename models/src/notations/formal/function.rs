@@ -1,65 +1,10 @@
 //! The parts of an `<atomic>`: declarations, functions and their cases.
 
-use evtick_runtime::{Diagnostic, Name, Place, Result, Value, ValueType};
-use evtick_script::{Expression, Reference, Tree, Variable};
+use evtick_runtime::Place;
 
 use super::activity::{self, Action, Body};
-use super::knowledge::{self, Bindings};
+use super::formula::{Emit, Formula, Next};
 use super::order::Turn;
-
-/// An expression of the document.
-#[derive(Debug)]
-#[non_exhaustive]
-pub struct Formula {
-    /// As it is written.
-    pub text: String,
-    /// Where it is written.
-    pub place: Place,
-    pub(crate) tree: Tree,
-    pub(crate) references: Vec<Reference>,
-    pub(super) may_have_effects: bool,
-    pub(super) is_random: bool,
-    pub(super) code: Expression,
-}
-
-impl Formula {
-    pub(crate) fn reads(&self, name: &str) -> bool {
-        self.references.iter().any(|used| used.name == name)
-    }
-
-    pub(crate) fn constant(&self) -> Option<Value> {
-        knowledge::evaluate(&self.tree, &Bindings::default())
-    }
-}
-
-/// A `<param>` or a `<var>`.
-#[derive(Debug)]
-#[non_exhaustive]
-pub struct Declaration {
-    /// Its name.
-    pub name: Name,
-    /// The set that its values are in; any, if there is none.
-    pub value_type: Option<ValueType>,
-    /// A parameter's default or a variable's initial value. A variable without one starts as null.
-    pub value: Option<Formula>,
-    /// Where it is declared.
-    pub place: Place,
-    pub(super) slot: Variable,
-}
-
-impl Declaration {
-    pub(super) fn admit(&self, value: &Value) -> Result<()> {
-        match &self.value_type {
-            Some(value_type) if !value_type.contains(value) => Err(outside(value, value_type, self.name)),
-            _ => Ok(()),
-        }
-    }
-}
-
-#[cold]
-pub(super) fn outside(value: &Value, value_type: &ValueType, name: Name) -> Diagnostic {
-    Diagnostic::error(format!("the value {} is not in `{value_type}`, the type of `{name}`", value.brief()))
-}
 
 /// One of the five functions of the tuple.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -175,29 +120,4 @@ impl Case {
     pub(crate) fn next_of(&self, variable: &str) -> Option<&Formula> {
         self.next.iter().find(|next| next.variable == variable).map(|next| &next.value)
     }
-}
-
-/// The new value of a variable.
-#[derive(Debug)]
-#[non_exhaustive]
-pub struct Next {
-    /// The variable.
-    pub variable: Name,
-    /// Its new value.
-    pub value: Formula,
-    pub(super) slot: Variable,
-    /// The variable's type, unless the value is known to be in it.
-    pub(super) must_be_in: Option<ValueType>,
-}
-
-/// A message that the output function sends.
-#[derive(Debug)]
-#[non_exhaustive]
-pub struct Emit {
-    /// The output port.
-    pub port: Name,
-    /// Its value; null, if there is none.
-    pub value: Option<Formula>,
-    /// Where it is written.
-    pub place: Place,
 }

@@ -1,13 +1,15 @@
 //! An `<atomic>` at work.
 
 use std::rc::Rc;
-use std::sync::Arc;
+use std::sync::{Arc, PoisonError};
 
 use evtick_runtime::{
-    Advance, Atomic, Bag, Context, Expiry, Name, Result, StateReader, StateWriter, States, Value, Variables,
+    Advance, Atomic, Bag, Context, Diagnostic, Expiry, Interface, Model, Name, Result, StateReader, StateWriter,
+    States, Value, Variables,
 };
 
 use super::code::Code;
+use super::declaration::Declaration;
 use super::state::State;
 use super::{FormalAtomic, FunctionKind, SIGMA};
 
@@ -88,5 +90,36 @@ impl Atomic for Instance {
 
     fn variable(&self, name: Name) -> Option<Value> {
         self.state.machine.variable(name)
+    }
+}
+
+impl FormalAtomic {
+    /// A model with these values in place of the parameters' defaults.
+    pub fn model(self: &Arc<Self>, arguments: &[(Name, Value)]) -> Result<Model> {
+        if let Some((name, _)) = arguments.iter().find(|(name, _)| !self.parameter_names.contains(name)) {
+            let error = Diagnostic::error(format!("`{}` has no parameter `{name}`", self.name()));
+            return Err(error.suggest(name, &self.parameter_names));
+        }
+        let argument = |parameter: &Declaration| match arguments.iter().rfind(|(name, _)| *name == parameter.name) {
+            Some((_, value)) => parameter.admit(value).map(|()| Some(value.clone())),
+            None if parameter.value.is_some() => Ok(None),
+            None => Err(Diagnostic::error(format!("the parameter `{}` needs a value", parameter.name))
+                .at(&parameter.place)
+                .with_help("give it a default, or set it by <with> or --set")),
+        };
+        let arguments = Arc::new(self.definition.parameters.iter().map(argument).collect::<Result<_>>()?);
+        let document = Arc::clone(self);
+        Ok(Model::atomic(self.interface(), move || Instance::new(&document, &arguments)))
+    }
+
+    fn interface(self: &Arc<Self>) -> Arc<Interface> {
+        let mut shared = self.shared_interface.lock().unwrap_or_else(PoisonError::into_inner);
+        shared.upgrade().unwrap_or_else(|| {
+            let interface = self.definition.interface.clone().with_document(self.clone());
+            let interface = self.phases.iter().fold(interface, |interface, phase| interface.with_state(*phase, None));
+            let interface = Arc::new(interface);
+            *shared = Arc::downgrade(&interface);
+            interface
+        })
     }
 }

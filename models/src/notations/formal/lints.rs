@@ -1,12 +1,14 @@
 //! Which cases can apply in which states, and the warnings that follow from that.
 
-use evtick_runtime::{Diagnostic, Direction, Name, Value};
+use evtick_runtime::{Diagnostic, Direction, Name, Place, Value};
 use evtick_statecharts::behaviour::Step;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::activity::{self, Body};
+use super::definition::Definition;
 use super::knowledge::{self, Bindings};
-use super::{Case, Definition, Formula, Function, FunctionKind, PHASE, SIGMA, phase_name, rules};
+use super::phase::phase_name;
+use super::{Case, Formula, Function, FunctionKind, PHASE, SIGMA, rules};
 
 /// The most conditions that are tried for one function. Variables beyond that count as unknown.
 const MOST_TRIALS: usize = 200_000;
@@ -182,7 +184,7 @@ pub(super) fn lints(definition: &Definition) -> Vec<Diagnostic> {
         lints.push(warning.at(&external.place));
     }
     let unused = |place| Diagnostic::warning("unused-activity", "no function uses this activity").at(place);
-    lints.extend(activity::unused(definition).into_iter().map(unused));
+    lints.extend(unused_activities(definition).into_iter().map(unused));
     lints
 }
 
@@ -238,4 +240,12 @@ fn restarts_timer(definition: &Definition, function: &Function, case: &Case) -> 
         && !(function.is_activity() && function.assignments().any(|next| next.variable == SIGMA))
         && definition.sigma_is_advance()
         && can_be_finite()
+}
+
+/// The places of the activities that no function comes to.
+fn unused_activities(definition: &Definition) -> Vec<&Place> {
+    let bodies = definition.functions().filter_map(|function| function.body.as_ref());
+    let used: rustc_hash::FxHashSet<usize> = bodies.flat_map(Body::activities).collect();
+    let all = definition.activities.iter().flat_map(|graph| graph.activities()).enumerate();
+    all.filter(|(position, _)| !used.contains(position)).map(|(_, activity)| &activity.place).collect()
 }

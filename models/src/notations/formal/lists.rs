@@ -3,7 +3,8 @@
 use evtick_runtime::{TypeKind, Value, ValueType};
 use evtick_script::{ProgramBuilder, Tree};
 
-use super::{Definition, Formula, Next};
+use super::definition::Definition;
+use super::{Formula, Next};
 
 pub(super) fn is_name(tree: &Tree, name: &str) -> bool {
     matches!(tree, Tree::Name(written) if written == name)

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use evtick_runtime::{Direction, Keys, Name, NameMap, Place, Value};
 use evtick_script::{Program, ProgramBuilder, Variable};
 
+use super::definition::Definition;
 use super::lists::{is_name, update_in_place};
-use super::{Case, Definition, FunctionKind, PHASE, SIGMA};
+use super::{Case, FunctionKind, PHASE, SIGMA};
 
 /// The compiled code, and the slots of the names that have a meaning of their own.
 pub(super) struct Machinery {

@@ -8,9 +8,10 @@ use evtick_xml::{Attribute, Element};
 use rustc_hash::FxHashMap;
 
 use super::activity::{Activities, Body};
+use super::definition::Definition;
 use super::lists::stays_in;
 use super::order::order;
-use super::{Case, Declaration, Definition, Emit, Formula, Function, FunctionKind, Next};
+use super::{Case, Declaration, Emit, Formula, Function, FunctionKind, Next};
 
 const CHILDREN: &[&str] =
     &["param", "type", "in", "out", "var", "external", "internal", "confluent", "output", "advance", "activity"];

@@ -2,16 +2,18 @@
 
 use evtick_runtime::{Diagnostic, Direction, Name, Place, Port, TypeKind, Value, ValueType};
 use evtick_script::{Reference, Tree};
+use evtick_statecharts::behaviour::Step;
 use rustc_hash::FxHashSet;
 
-use super::activity::{self, Action};
+use super::definition::Definition;
 use super::knowledge::{self, Bindings, Knowledge};
-use super::{Case, Definition, Formula, FunctionKind, SIGMA};
+use super::{Case, Formula, FunctionKind, SIGMA};
+use super::{Function, activity, activity::Action, activity::Body, activity::Sigma};
 
 pub(super) fn check(definition: &Definition, diagnostics: &mut Vec<Diagnostic>) {
     check_names(definition, diagnostics);
     check_time_advance_exists(definition, diagnostics);
-    definition.functions().for_each(|function| activity::check_actions(function, diagnostics));
+    definition.functions().for_each(|function| check_actions(function, diagnostics));
     check_sets(definition, Bindings::default(), diagnostics);
 }
 
@@ -234,5 +236,28 @@ impl<'a, 'd> Sets<'a, 'd> {
                 Diagnostic::error(format!("a time advance is a number that is not negative, but this is {misfit}"));
             self.diagnostics.push(error.at(place).with_help("a passive state has the time advance Infinity"));
         }
+    }
+}
+
+/// Each function may do only what its signature allows.
+fn check_actions(function: &Function, diagnostics: &mut Vec<Diagnostic>) {
+    let kind = function.kind;
+    for (node, _) in function.body.iter().flat_map(Body::nodes) {
+        let problem = match (&node.step, kind) {
+            (Step::Effect(Action::MakeContent(_)), FunctionKind::Output) => continue,
+            (Step::Effect(Action::MakeContent(_)), _) => format!("<{}> cannot send: only <output> can", kind.as_str()),
+            (Step::Effect(_), FunctionKind::Output) => "the output function cannot change the state".into(),
+            (Step::Effect(Action::SetState(_)), FunctionKind::Advance) => {
+                "the time advance function cannot change the state".into()
+            }
+            (Step::Effect(Action::SetSigma(Sigma::Result(_))), _) if kind.is_transition() => {
+                "there is no variable `sigma` to set".into()
+            }
+            (Step::Expansion { .. } | Step::ReadValueOnPort(..), _) if kind.arguments().is_empty() => {
+                format!("<{}> has no bag to read", kind.as_str())
+            }
+            _ => continue,
+        };
+        diagnostics.push(Diagnostic::error(problem).at(&node.place).with_related(&function.place, "reached from here"));
     }
 }

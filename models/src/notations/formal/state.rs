@@ -5,9 +5,10 @@ use evtick_runtime::{
 };
 use evtick_script::{Host, Leftovers, Machine, Variable};
 
-use super::function::outside;
+use super::declaration::outside;
 use super::machinery::Machinery;
-use super::{Declaration, FormalAtomic, Next, phase_name};
+use super::phase::phase_name;
+use super::{Declaration, FormalAtomic, Next};
 
 /// The total state: the variables, and when they last changed.
 pub(super) struct State {

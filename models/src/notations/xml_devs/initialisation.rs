@@ -4,7 +4,6 @@ use evtick_runtime::{Diagnostic, Name, Value};
 use evtick_xml::Element;
 use rustc_hash::FxHashMap;
 
-use super::PARAMETERS;
 use super::reader::{Reader, Word, children};
 
 /// The file that is read, if it lies beside the model and no other is named.
@@ -85,3 +84,6 @@ impl Initialisation {
         }
     }
 }
+
+/// The parameters of every XML-DEVS document: the name of its initialisation file.
+pub(crate) const PARAMETERS: &[&str] = &["init"];

@@ -10,11 +10,9 @@ use evtick_runtime::{Diagnostic, Model, Name, Value};
 use evtick_xml::{Element, Files};
 
 use initialisation::Initialisation;
+pub(crate) use initialisation::PARAMETERS;
 use reader::Reader;
 pub use table::Table;
-
-/// The parameters of every XML-DEVS document: the name of its initialisation file.
-pub(crate) const PARAMETERS: &[&str] = &["init"];
 
 /// Whether `root` is the root of an XML-DEVS model. The paper fixes no namespace for models, so any will do.
 pub(crate) fn takes(root: &Element) -> bool {

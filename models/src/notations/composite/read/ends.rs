@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use evtick_runtime::{Diagnostic, Direction, Name, Place, Result};
+use evtick_runtime::{Diagnostic, Direction, Name, Place};
 use evtick_xml::{Attribute, Element};
 
 use super::Reader;
-use crate::activity::FlowDefinition;
-use crate::coupled::blueprint::{Connect, Statement};
-use crate::coupled::translation::TranslationCode;
-use crate::coupled::{Code, EndPattern};
+use super::index::split_index;
+use crate::notations::composite::blueprint::{Connect, Statement};
+use crate::notations::composite::translation::TranslationCode;
+use crate::notations::composite::{Code, EndPattern, FlowDefinition};
 
 impl Reader<'_> {
     /// Takes an array that is addressed but not declared for one whose members all join.
@@ -161,18 +161,4 @@ impl Reader<'_> {
 
 fn own_end(port: Name, place: &Place) -> EndPattern {
     EndPattern { member: None, index: None, address: None, port: Some(port), port_index: None, place: place.clone() }
-}
-
-/// Splits `name[index]rest`, where the index is optional and may hold brackets itself.
-pub(super) fn split_index<'a>(text: &'a str, place: &Place) -> Result<(&'a str, Option<&'a str>, &'a str)> {
-    let (name, rest) =
-        text.split_at(text.find(|c: char| matches!(c, '.' | '[') || c.is_whitespace()).unwrap_or(text.len()));
-    let Some(inside) = rest.strip_prefix('[') else { return Ok((name, None, rest)) };
-    let mut depth = 1;
-    let close = inside.find(|character| {
-        depth += i32::from(character == '[') - i32::from(character == ']');
-        depth == 0
-    });
-    let close = close.ok_or_else(|| Diagnostic::error(format!("`{text}` lacks a closing `]`")).at(place))?;
-    Ok((name, Some(&inside[..close]), &inside[close + 1..]))
 }

@@ -1,6 +1,7 @@
 //! Reads a `<coupled>` or `<activity>` element.
 
 mod ends;
+mod index;
 
 use std::sync::Arc;
 
@@ -9,11 +10,10 @@ use evtick_script::Types;
 use evtick_xml::{Attribute, EVTICK_NAMESPACE, Element, Files};
 use rustc_hash::FxHashMap;
 
-use self::ends::split_index;
 use super::blueprint::{Connect, Given, Parameter, PartDefinition, Statement, With};
-use super::{Blueprint, Code, CoupledDocument, Member, MemberKind, Scope};
-use crate::activity::{NodeDefinition, NodeKind, TokenCode};
-use crate::loader::Origin;
+use super::part::Origin;
+use super::{Blueprint, Code, CoupledDocument, Member, MemberKind, NodeDefinition, NodeKind, Scope, TokenCode};
+use index::split_index;
 
 /// How deep `<for>` and `<if>` may nest in one document.
 const MAX_NESTING: usize = 100;
@@ -88,10 +88,12 @@ impl Blueprint {
             let document = CoupledDocument::new(root.place(), types.declared(), &members, &connects);
             interface = interface.with_document(Arc::new(document));
         }
+        let is_final = |member: &Member| matches!(&member.kind, MemberKind::Node(node) if node.kind == NodeKind::Final);
+        let has_final = members.iter().any(is_final);
         Arc::new(Blueprint {
             interface: Arc::new(interface),
             place: root.place().clone(),
-            tokens: is_activity.then(|| Arc::new(TokenCode::new(tokens, &parameter_names, &counters, &members))),
+            tokens: is_activity.then(|| Arc::new(TokenCode::new(tokens, &parameter_names, &counters, has_final))),
             counters: counters.iter().map(|counter| structure.variable(counter)).collect(),
             index: structure.variable("index"),
             program: structure.build(),
