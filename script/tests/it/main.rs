@@ -7,5 +7,6 @@ mod generator;
 mod host;
 mod language;
 mod limits;
+mod patterns;
 mod support;
 mod types;

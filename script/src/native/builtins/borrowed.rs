@@ -1,8 +1,10 @@
-//! Regular expressions, and the rarer functions of strings, numbers and dates, which QuickJS's library works out.
+//! The rarer functions of strings, numbers, dates and regular expressions, which QuickJS's library works out.
 //!
 //! They take and give plain data, so the model stays native. `quickjs/borrowed.js` has the other half.
 
-use evtick_runtime::Value;
+use std::sync::LazyLock;
+
+use evtick_runtime::{Keys, Text, Value};
 
 use super::{Call, Library, dates, standard};
 use crate::native::Val;
@@ -15,12 +17,11 @@ const FUNCTIONS: [(&str, &str); 7] = [
     ("String", "fromCharCode fromCodePoint"),
     (
         "String.prototype",
-        "anchor big blink bold codePointAt fixed fontcolor fontsize isWellFormed italics link localeCompare match \
-        matchAll normalize search small strike sub sup toLocaleLowerCase toLocaleUpperCase toWellFormed trimLeft \
-        trimRight",
+        "anchor big blink bold codePointAt fixed fontcolor fontsize isWellFormed italics link localeCompare matchAll \
+        normalize small strike sub sup toLocaleLowerCase toLocaleUpperCase toWellFormed trimLeft trimRight",
     ),
     ("Number.prototype", "toExponential toLocaleString toPrecision"),
-    ("RegExp.prototype", "exec test toString"),
+    ("RegExp.prototype", "toString"),
     ("Date", "UTC parse"),
     (
         "Date.prototype",
@@ -33,15 +34,29 @@ const FUNCTIONS: [(&str, &str); 7] = [
 
 pub(super) fn add(library: &mut Library) {
     FUNCTIONS.into_iter().for_each(|(owner, names)| library.function(owner, names, call));
-    library.class("RegExp", |vm, arguments| call(vm, arguments).and_then(|parts| new_pattern(vm, parts)));
+    library.class("RegExp", |vm, arguments| call(vm, arguments).map(|parts| new_pattern(vm, parts)));
     library.function("RegExp.prototype", "compile", |_, _| Err(unsupported("call `compile`")));
     let properties = "dotAll flags global hasIndices ignoreCase multiline source sticky unicode unicodeSets";
     library.getter("RegExp.prototype", properties, call);
 }
 
-/// Where a regular expression has its source and flags.
+/// A regular expression has its source and flags under the first.
+static PATTERN_KEYS: LazyLock<Keys> =
+    LazyLock::new(|| Keys::new([&[PRIVATE, " pattern"].concat(), "lastIndex"].map(Text::lasting)));
+
 fn pattern_key() -> Key {
-    Key::Name([PRIVATE, " pattern"].concat().into())
+    Key::Name(PATTERN_KEYS[0].clone())
+}
+
+pub(super) fn last_index() -> Key {
+    Key::Name(PATTERN_KEYS[1].clone())
+}
+
+/// Those of a value that is a regular expression.
+pub(super) fn source_and_flags(vm: &mut Vm, value: Val) -> Flow<Option<(Text, Text)>> {
+    let Some(parts) = vm.own(value, &pattern_key())? else { return Ok(None) };
+    let mut part = |position| vm.item(parts, position).and_then(|part| vm.text(part.unwrap_or_default()));
+    Ok(Some((part(0)?, part(1)?)))
 }
 
 pub(super) fn is_pattern(vm: &Vm, value: Val) -> bool {
@@ -50,14 +65,12 @@ pub(super) fn is_pattern(vm: &Vm, value: Val) -> bool {
 
 impl Vm<'_, '_> {
     pub(in crate::native) fn pattern_of(&mut self, source: Val, flags: Val) -> Flow<Val> {
-        self.new_array(vec![source, flags]).and_then(|parts| new_pattern(self, parts))
+        self.new_array(vec![source, flags]).map(|parts| new_pattern(self, parts))
     }
 }
 
-fn new_pattern(vm: &mut Vm, parts: Val) -> Flow<Val> {
-    let pattern = vm.new_object(standard::REGEXP_PROTOTYPE);
-    vm.define(pattern, &pattern_key(), parts, true)?;
-    vm.define_hidden(pattern, "lastIndex", Val::from(0.0)).map(|()| pattern)
+fn new_pattern(vm: &mut Vm, parts: Val) -> Val {
+    vm.new_standard_object(standard::REGEXP_PROTOTYPE, &PATTERN_KEYS, &[parts, 0.0.into()], 2)
 }
 
 /// A value as a list of its kind and its parts.
@@ -68,7 +81,7 @@ fn encode(vm: &mut Vm, value: Val) -> Flow<Value> {
         _ if vm.is_function(value) => Value::list(["function"]),
         _ if let Some(time) = dates::time(vm, value)? => Value::list::<Value>(["date".into(), time.into()]),
         _ if let Some(parts) = vm.own(value, &pattern_key())? => {
-            let last = vm.get(value, &"lastIndex".into()).and_then(|last| vm.number(last))?;
+            let last = vm.get(value, &last_index()).and_then(|last| vm.number(last))?;
             Value::list(["pattern".into(), vm.export(parts)?, last.into()])
         }
         _ => Value::list::<Value>(["plain".into(), vm.text(value)?.into()]),
@@ -123,7 +136,7 @@ pub(super) fn call(vm: &mut Vm, call: Call) -> Flow<Val> {
     let Some([result, states @ ..]) = answer.as_list() else { return Ok(Val::UNDEFINED) };
     for (&value, state) in values.iter().zip(states) {
         match state.as_number() {
-            Some(last) if is_pattern(vm, value) => vm.define(value, &"lastIndex".into(), last.into(), true)?,
+            Some(last) if is_pattern(vm, value) => vm.define(value, &last_index(), last.into(), true)?,
             Some(time) => dates::set_time(vm, value, time)?,
             None => {}
         }

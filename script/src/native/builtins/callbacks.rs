@@ -41,10 +41,11 @@ pub(super) fn add(library: &mut Library) {
 fn each(vm: &mut Vm, call: Call, mut visit: impl FnMut(&mut Vm, usize, Val, Val) -> Flow<bool>) -> Flow<bool> {
     let (length, function, kept) = (length(vm, call.this)?, call.function(vm, 0)?, vm.keep(Val::UNDEFINED)?);
     vm.scan(length * VALUE_BYTES)?;
+    let function = vm.callback(function, call.get(1));
     for index in 0..length {
         if let Some(item) = vm.item(call.this, index)? {
             kept.set(item);
-            let result = vm.call_back(function, call.get(1), &[item, index.into(), call.this])?;
+            let result = function.call(vm, [item, index.into(), call.this])?;
             if visit(vm, index, item, result)? {
                 return Ok(true);
             }
@@ -89,9 +90,10 @@ fn indices(length: usize, is_backwards: bool) -> impl Iterator<Item = usize> {
 
 fn find(vm: &mut Vm, call: Call, is_backwards: bool) -> Flow<Option<(usize, Val)>> {
     let (length, function, kept) = (length(vm, call.this)?, call.function(vm, 0)?, vm.keep(Val::UNDEFINED)?);
+    let function = vm.callback(function, call.get(1));
     for index in indices(length, is_backwards) {
         kept.set(vm.item(call.this, index)?.unwrap_or_default());
-        let result = vm.call_back(function, call.get(1), &[kept.get(), index.into(), call.this])?;
+        let result = function.call(vm, [kept.get(), index.into(), call.this])?;
         if vm.is_true(result) {
             return Ok(Some((index, kept.get())));
         }
@@ -102,11 +104,10 @@ fn find(vm: &mut Vm, call: Call, is_backwards: bool) -> Flow<Option<(usize, Val)
 fn reduce(vm: &mut Vm, call: Call, is_backwards: bool) -> Flow<Val> {
     let (length, function, mut sum) = (length(vm, call.this)?, call.function(vm, 0)?, call.arguments.get(1).copied());
     vm.scan(length * VALUE_BYTES)?;
+    let function = vm.callback(function, Val::UNDEFINED);
     for index in indices(length, is_backwards) {
         sum = match (sum, vm.item(call.this, index)?) {
-            (Some(sum), Some(item)) => {
-                Some(vm.call_back(function, Val::UNDEFINED, &[sum, item, index.into(), call.this])?)
-            }
+            (Some(sum), Some(item)) => Some(function.call(vm, [sum, item, index.into(), call.this])?),
             (sum, item) => sum.or(item),
         };
     }

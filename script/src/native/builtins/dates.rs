@@ -1,5 +1,9 @@
 //! `Date`, on the model's clock and in UTC. Reading one is native; building, changing and writing one is borrowed.
 
+use std::sync::LazyLock;
+
+use evtick_runtime::{Keys, Text};
+
 use super::{Call, Library, borrowed, standard};
 use crate::native::Val;
 use crate::native::heap::{Key, PRIVATE};
@@ -15,8 +19,14 @@ pub(super) fn add(library: &mut Library) {
     library.function("Date.prototype", PARTS, |vm, call| Ok(part(this_time(vm, call)?, call.name()).into()));
 }
 
+static KEYS: LazyLock<Keys> = LazyLock::new(|| Keys::new([Text::lasting(&[PRIVATE, " time"].concat())]));
+
 fn time_key() -> Key {
-    Key::Name([PRIVATE, " time"].concat().into())
+    Key::Name(KEYS[0].clone())
+}
+
+fn clipped(time: f64) -> Val {
+    if time.abs() <= 8.64e15 { time.trunc() + 0.0 } else { f64::NAN }.into()
 }
 
 /// The milliseconds of a value that is a date.
@@ -25,8 +35,7 @@ pub(super) fn time(vm: &mut Vm, value: Val) -> Flow<Option<f64>> {
 }
 
 pub(super) fn set_time(vm: &mut Vm, date: Val, time: f64) -> Flow<()> {
-    let clipped = if time.abs() <= 8.64e15 { time.trunc() + 0.0 } else { f64::NAN };
-    vm.define(date, &time_key(), clipped.into(), true)
+    vm.define(date, &time_key(), clipped(time), true)
 }
 
 fn this_time(vm: &mut Vm, call: Call) -> Flow<f64> {
@@ -43,8 +52,7 @@ fn construct(vm: &mut Vm, call: Call) -> Flow<Val> {
         [time] if let Some(time) = time.as_number() => time,
         _ => borrowed::call(vm, call)?.as_number().unwrap_or(f64::NAN),
     };
-    let date = vm.new_object(standard::DATE_PROTOTYPE);
-    set_time(vm, date, time)?;
+    let date = vm.new_standard_object(standard::DATE_PROTOTYPE, &KEYS, &[clipped(time)], 0);
     if call.is_new() { Ok(date) } else { vm.text(date).and_then(|text| vm.new_text(&text)) }
 }
 
@@ -58,7 +66,7 @@ fn part(time: f64, getter: &str) -> f64 {
     let year = (of_cycle - of_cycle / 1460 + of_cycle / 36_524 - of_cycle / 146_096) / 365;
     let of_year = of_cycle - (365 * year + year / 4 - year / 100);
     let month = (5 * of_year + 2) / 153;
-    (match getter.trim_start_matches("get").trim_start_matches("UTC") {
+    (match getter.strip_prefix("getUTC").unwrap_or(&getter["get".len()..]) {
         "FullYear" => 400 * cycle + year + i64::from(month >= 10),
         "Month" => (month + 2) % 12,
         "Date" => of_year - (153 * month + 2) / 5 + 1,

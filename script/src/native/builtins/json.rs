@@ -95,6 +95,9 @@ impl Writer {
     }
 
     fn quoted(&mut self, vm: &mut Vm, text: &Text) -> Flow<()> {
+        if !text.bytes().any(|byte| matches!(byte, ..b' ' | b'"' | b'\\')) {
+            return ["\"", text, "\""].into_iter().try_for_each(|part| vm.append(&mut self.text, part));
+        }
         vm.append(&mut self.text, &serde_json::Value::from(&**text).to_string())
     }
 

@@ -8,6 +8,8 @@ pub(super) mod collections;
 mod dates;
 pub(super) mod errors;
 mod json;
+mod matcher;
+mod matching;
 pub(super) mod numbers;
 mod objects;
 pub(super) mod paths;
@@ -64,7 +66,7 @@ static LIBRARY: LazyLock<Library> = LazyLock::new(|| {
     library.builtins[standard::OBJECT_PROTOTYPE.payload()].prototype = Val::NULL;
     // What is native replaces what is borrowed.
     let parts = [borrowed::add, objects::add, arrays::add, callbacks::add, sort::add, strings::add, numbers::add];
-    let others = [collections::add, json::add, dates::add, errors::add, simulation::add];
+    let others = [collections::add, matching::add, json::add, dates::add, errors::add, simulation::add];
     parts.into_iter().chain(others).for_each(|add| add(&mut library));
     library
 });

@@ -1,5 +1,9 @@
 //! `Object`, `Function` and `Boolean`.
 
+use std::sync::LazyLock;
+
+use evtick_runtime::Text;
+
 use super::{Call, Library, standard};
 use crate::native::Val;
 use crate::native::heap::{Cell, Key, Object};
@@ -92,7 +96,13 @@ fn assign(vm: &mut Vm, call: Call) -> Flow<Val> {
     if !target.is_object() {
         return Err(unsupported("give Object.assign a target that is no object"));
     }
+    static PROTO: LazyLock<Key> = LazyLock::new(|| Key::Name(Text::lasting("__proto__")));
+    let has_no_setter = vm.view().prototype(target) == standard::OBJECT_PROTOTYPE && !vm.view().is_frozen(target);
     for &source in call.from(1) {
+        let is_own = matches!(vm.state.heap.object(target), Some(Cell::Object(_)));
+        if has_no_setter && is_own && vm.own(source, &PROTO)?.is_none() && vm.copy_fields(target, source)? {
+            continue;
+        }
         for key in vm.keys(source)? {
             let value = vm.get(source, &key)?;
             vm.put(target, &key, value)?;

@@ -20,6 +20,7 @@ pub(super) fn add(library: &mut Library) {
 
 fn sort(vm: &mut Vm, call: Call) -> Flow<Val> {
     let function = call.given(0).map(|_| call.function(vm, 0)).transpose()?;
+    let function = function.map(|function| vm.callback(function, Val::UNDEFINED));
     let all = vm.items_mut(call.this)?;
     let (length, mut items): (_, Vec<Val>) = (all.len(), all.iter().filter_map(|item| item.present()).collect());
     let present = items.len();
@@ -31,7 +32,7 @@ fn sort(vm: &mut Vm, call: Call) -> Flow<Val> {
     }
     let mut is_before = |later: Val, earlier: Val| match function {
         Some(function) => {
-            let order = vm.call_back(function, Val::UNDEFINED, &[later, earlier])?;
+            let order = function.call(vm, [later, earlier])?;
             Ok(vm.number(order)? < 0.0)
         }
         None => vm.scan(256).and_then(|()| Ok(compare_texts(&vm.text(later)?, &vm.text(earlier)?).is_lt())),

@@ -5,7 +5,7 @@ use std::ops::Range;
 use evtick_runtime::Text;
 
 use super::objects::unwrapped;
-use super::{Call, Library, borrowed, found_at, numbers};
+use super::{Call, Library, borrowed, found_at, matching, numbers};
 use crate::native::Val;
 use crate::native::value::text_length;
 use crate::native::vm::{Abrupt, Flow, Vm, range_error, type_error, unsupported};
@@ -25,7 +25,7 @@ pub(super) fn add(library: &mut Library) {
             return Err(type_error("null or undefined are forbidden"));
         }
         if call.arguments.iter().any(|&argument| borrowed::is_pattern(vm, argument) || vm.is_function(argument)) {
-            return borrowed::call(vm, call);
+            return matching::on_text(vm, call);
         }
         let text = vm.text(call.this)?;
         vm.scan(text.len() / 8).and_then(|()| method(call.name())(vm, &text, call))
@@ -184,23 +184,9 @@ fn replace(vm: &mut Vm, text: &str, call: Call, most: usize) -> Flow<Val> {
     }
     let (mut result, mut done) = (String::new(), 0);
     for (start, found) in text.match_indices(&*wanted).take(most) {
-        vm.scan(replacement.len())?;
         vm.append(&mut result, &text[done..start])?;
         done = start + found.len();
-        let mut rest = &*replacement;
-        while let Some((before, after)) = rest.split_once('$') {
-            let (inserted, used) = match after.as_bytes().first() {
-                Some(b'$') => ("$", 1),
-                Some(b'&') => (found, 1),
-                Some(b'`') => (&text[..start], 1),
-                Some(b'\'') => (&text[done..], 1),
-                _ => ("$", 0),
-            };
-            vm.append(&mut result, before)?;
-            vm.append(&mut result, inserted)?;
-            rest = &after[used..];
-        }
-        vm.append(&mut result, rest)?;
+        matching::substitute(vm, &mut result, &replacement, text, &[Some(start..done)])?;
     }
     vm.new_text(&(result + &text[done..]))
 }

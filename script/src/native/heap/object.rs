@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use evtick_runtime::Text;
+use evtick_runtime::{Keys, Text};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -27,7 +27,7 @@ impl Key {
 
     pub(in crate::native) fn into_text(self) -> Text {
         match self {
-            Key::Index(index) => index.to_string().into(),
+            Key::Index(index) => itoa::Buffer::new().format(index).into(),
             Key::Name(name) => name,
         }
     }
@@ -105,6 +105,16 @@ impl Default for Fields {
 }
 
 impl Fields {
+    /// A value for each key.
+    pub(in crate::native) fn new(keys: &Keys, values: &[Val], shapes: &mut Shapes) -> Fields {
+        let Some(shape) = shapes.of(keys) else {
+            let mut table = Table::default();
+            keys.iter().zip(values).for_each(|(key, &value)| table.insert(&Key::of(key.clone()), value));
+            return Fields::Table(Box::new(table));
+        };
+        Fields::Shaped(shape, SmallVec::from_slice(values))
+    }
+
     pub(in crate::native) fn get(&self, key: &Key, shapes: &Shapes) -> Option<Val> {
         match self {
             Fields::Shaped(shape, values) => Some(values[shapes.position(*shape, key)?]),

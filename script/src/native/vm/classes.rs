@@ -1,5 +1,7 @@
 //! Closures, classes and `new`.
 
+use evtick_runtime::Keys;
+
 use super::{Flow, Vm, type_error, unsupported};
 use crate::native::Val;
 use crate::native::builtins::{self, standard};
@@ -41,6 +43,19 @@ impl Vm<'_, '_> {
 
     pub(in crate::native) fn new_object(&mut self, prototype: Val) -> Val {
         self.heap().add(Tag::Object, Cell::Object(Object::new(prototype, Fields::default())))
+    }
+
+    /// An object with a value for each key, of which the first are `hidden`.
+    pub(in crate::native) fn new_standard_object(
+        &mut self,
+        prototype: Val,
+        keys: &Keys,
+        values: &[Val],
+        hidden: u32,
+    ) -> Val {
+        let fields = Fields::new(keys, values, &mut self.realm.shapes.borrow_mut());
+        self.heap().spend(4 * size_of_val(values));
+        self.heap().add(Tag::Object, Cell::Object(Object { hidden, ..Object::new(prototype, fields) }))
     }
 
     /// The object with a function's properties, which is made when it is first needed.
