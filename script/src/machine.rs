@@ -199,6 +199,13 @@ impl Machine {
         }
     }
 
+    /// The length of a variable that is a list. Natively, nothing is copied to find out.
+    #[doc(hidden)]
+    pub fn length_of(&self, name: Name) -> Option<usize> {
+        let slot = self.listed().find(|listed| listed.1 == name).filter(|_| self.0.quickjs().is_none());
+        slot.and_then(|(slot, _)| self.0.get_length(slot))
+    }
+
     fn listed(&self) -> impl Iterator<Item = (usize, Name)> {
         let declared = self.program().source.variables.iter().copied();
         let all = declared.chain(self.program().globals.iter().map(|&name| (name, true)));

@@ -3,13 +3,13 @@
 use std::cell::Cell;
 use std::mem::ManuallyDrop;
 use std::rc::{Rc, Weak};
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
-use evtick_runtime::{Context, Message, Resolution, Text, Time, Value, ValueType};
+use evtick_runtime::{Context, Keys, Message, Resolution, Text, Time, Value, ValueType};
 
 use super::Val;
 use super::builtins::standard;
-use super::heap::{self, Fields, Heap, Key, Object};
+use super::heap::{self, Fields, Heap, Object};
 use super::ir::{Label, Slot};
 use super::realm::Realm;
 use super::value::Tag;
@@ -285,6 +285,10 @@ impl Instance {
         self.state.slots[slot].get().as_number()
     }
 
+    pub(crate) fn get_length(&self, slot: usize) -> Option<usize> {
+        self.view().array_length(self.state.slots[slot].get())
+    }
+
     pub(crate) fn is_of_type(&self, slot: usize, value_type: &ValueType) -> bool {
         self.view().is_of_type(self.state.slots[slot].get(), value_type)
     }
@@ -295,17 +299,17 @@ impl Instance {
         text.map(import).unwrap_or_default()
     }
 
-    fn frozen<'k>(&mut self, entries: impl IntoIterator<Item = (&'k str, Val)>) -> Val {
-        let (mut fields, shapes) = (Fields::default(), &mut self.realm.shapes.borrow_mut());
-        entries.into_iter().for_each(|(key, value)| fields.insert(&Key::from(key), value, true, shapes));
+    fn frozen(&mut self, keys: &Keys, values: &[Val]) -> Val {
+        let fields = Fields::new(keys, values, &mut self.realm.shapes.borrow_mut());
         let object = Object { is_frozen: true, ..Object::new(standard::OBJECT_PROTOTYPE, fields) };
         self.state.heap.add(Tag::Object, heap::Cell::Object(object))
     }
 
     pub(crate) fn set_session(&mut self, id: &str, name: Option<&str>) {
         let location = self.import_text(Some(&format!("#_scxml_{id}")));
-        let scxml = self.frozen([("location", location)]);
-        let processors = self.frozen([("http://www.w3.org/TR/scxml/#SCXMLEventProcessor", scxml), ("scxml", scxml)]);
+        let scxml = self.frozen(&Keys::new(["location"]), &[location]);
+        let processors =
+            self.frozen(&Keys::new(["http://www.w3.org/TR/scxml/#SCXMLEventProcessor", "scxml"]), &[scxml; 2]);
         let values = [self.import_text(Some(id)), self.import_text(name), processors];
         for (slot, value) in self.realm.code().system.session.into_iter().zip(values) {
             slot.into_iter().for_each(|slot| self.state.slots[slot as usize].set(value));
@@ -325,9 +329,10 @@ impl Instance {
         if let Some(slot) = system.event_data {
             self.set(slot as usize, data);
         } else if let Some(slot) = system.event {
-            let (fields, data) =
-                (fields.map(|field| self.import_text(field)), self.state.heap.import_data(data, &realm));
-            let event = self.frozen(Event::FIELDS.into_iter().zip(fields).chain([("data", data)]));
+            static KEYS: LazyLock<Keys> = LazyLock::new(|| Keys::new(Event::FIELDS.into_iter().chain(["data"])));
+            let mut values = [self.state.heap.import_data(data, &realm); Event::FIELDS.len() + 1];
+            values.iter_mut().zip(fields).for_each(|(value, field)| *value = self.import_text(field));
+            let event = self.frozen(&KEYS, &values);
             self.state.slots[slot as usize].set(event);
         }
         self.tidy();

@@ -108,6 +108,14 @@ fn patterns_dates_and_json_are_native() {
 }
 
 #[test]
+fn a_field_that_is_set_again_and_again_still_meets_setters_and_frozen_objects() {
+    let script = "function give(it) { it.x = 1; return it; } class Plain {} class Odd { set x(it) { this.y = it + 1; } }
+        class Heir extends Odd {} var all = () => [{}, new Plain(), new Odd(), new Heir(), Object.freeze({})].map(give)";
+    assert_native(script, "[all(), all()][1]", r#"[{"x":1},{"x":1},{"y":2},{"y":2},{}]"#);
+    assert_native(script, "Object.assign(new Odd(), {x: 2})", r#"{"y":3}"#);
+}
+
+#[test]
 fn what_the_standard_leaves_open_is_as_in_node() {
     let jobs = "var jobs = ['a', 'b', 'c'].map(id => ({id, t: 1}))";
     assert_native(jobs, "jobs.sort((p, q) => p.t < q.t ? -1 : 1).map(job => job.id).join('')", r#""abc""#);

@@ -11,17 +11,55 @@ use crate::native::ir::Label;
 use crate::native::realm::{Body, Stack};
 use crate::native::value::Kind;
 
-/// Does `work` with enough of the machine's stack. Calls that start at a low register cannot have used much.
+/// Calls that start below this register cannot have used much of the machine's stack.
+const SHALLOW: usize = 32;
+
+/// Does `work` with enough of the machine's stack.
 #[inline(always)]
 fn with_stack<R>(base: usize, work: impl FnOnce() -> R) -> R {
     #[inline(never)]
     fn deep<R>(work: impl FnOnce() -> R) -> R {
         stacker::maybe_grow(256 << 10, 4 << 20, work)
     }
-    if base < 32 { work() } else { deep(work) }
+    if base < SHALLOW { work() } else { deep(work) }
+}
+
+/// A function that a built-in one calls for item after item, and so has looked at once.
+#[derive(Clone, Copy)]
+pub(in crate::native) struct Callback<'a, const ARGUMENTS: usize> {
+    callee: Val,
+    this: Val,
+    /// If it needs no more than the arguments in its registers.
+    body: Option<&'a Body>,
+}
+
+impl<const ARGUMENTS: usize> Callback<'_, ARGUMENTS> {
+    /// As [`Vm::call_back`].
+    #[inline(always)]
+    pub(in crate::native) fn call(self, vm: &mut Vm, arguments: [Val; ARGUMENTS]) -> Flow<Val> {
+        let (Some(body), base @ ..SHALLOW) = (self.body, vm.top) else {
+            return vm.call_back(self.callee, self.this, &arguments);
+        };
+        let values = [self.callee, self.this].into_iter().chain(arguments);
+        (base..).zip(values).for_each(|(position, value)| vm.register(position).set(value));
+        vm.open_frame(body, base, body.function.given() as usize)?;
+        let result = vm.step().and_then(|()| vm.run(body, Label::START, base));
+        vm.top = base;
+        result
+    }
 }
 
 impl<'a> Vm<'a, '_> {
+    pub(in crate::native) fn callback<const ARGUMENTS: usize>(
+        &self,
+        callee: Val,
+        this: Val,
+    ) -> Callback<'a, ARGUMENTS> {
+        let is_plain = |body: &&Body| body.function.rest.is_none() && body.function.parameters as usize <= ARGUMENTS;
+        let body = self.function_of(callee).map(|function| self.realm.body(function)).filter(is_plain);
+        Callback { callee, this, body }
+    }
+
     /// The number of the function that a closure runs.
     #[inline]
     pub(in crate::native) fn function_of(&self, callee: Val) -> Option<u32> {

@@ -120,7 +120,7 @@ impl Vm<'_, '_> {
     }
 
     /// Gives an empty object the fields of another all at once, unless some need to be looked at.
-    fn copy_fields(&mut self, object: Val, source: Val) -> Flow<bool> {
+    pub(in crate::native) fn copy_fields(&mut self, object: Val, source: Val) -> Flow<bool> {
         let Some(shape) = self.shape(source).filter(|_| self.shape(object) == Some(Shape::EMPTY)) else {
             return Ok(false);
         };

@@ -4,7 +4,7 @@ use super::errors::nullish_error;
 use super::usual::cached_member;
 use super::{Flow, Vm};
 use crate::native::Val;
-use crate::native::builtins;
+use crate::native::builtins::{self, standard};
 use crate::native::heap::{Cell, Fields, Key, Object, Shape};
 use crate::native::value::text_length;
 
@@ -87,6 +87,9 @@ impl Vm<'_, '_> {
 
     pub(super) fn set_field(&mut self, object: Val, site: Val, value: Val) -> Flow<Val> {
         let number = site.payload();
+        if self.is_new_field(object, number) {
+            return self.define_field(object, site, value);
+        }
         let site = &self.realm.code().sites[number];
         self.put_as(object, &site.key, value, site.is_strict, true)?;
         if let Some(shape) = self.shape(object)
@@ -95,6 +98,26 @@ impl Vm<'_, '_> {
             self.realm.caches[number].own.set((shape, position as u32));
         }
         Ok(value)
+    }
+
+    /// Whether it is plain to see that setting the site's property adds one, as it does in a constructor.
+    fn is_new_field(&self, mut object: Val, site: usize) -> bool {
+        let (key, cache) = (&self.realm.code().sites[site].key, &self.realm.caches[site]);
+        for level in 0..8 {
+            let Some(Cell::Object(Object { fields: Fields::Shaped(shape, _), prototype, is_frozen: false, .. })) =
+                self.state.heap.object(object)
+            else {
+                return level > 0 && object == standard::OBJECT_PROTOTYPE && key.name() != "__proto__";
+            };
+            if *shape != cache.added.get().0 && *shape != cache.absent.get() {
+                if self.realm.shapes.borrow().position(*shape, key).is_some() {
+                    break;
+                }
+                cache.absent.set(*shape);
+            }
+            object = *prototype;
+        }
+        false
     }
 
     /// Throws what reading the site's property of `null` or `undefined` would.

@@ -52,6 +52,7 @@ impl Vm<'_, '_> {
             Kind::Undefined => out.push_str("undefined"),
             Kind::Null => out.push_str("null"),
             Kind::Bool(truth) => out.push_str(if truth { "true" } else { "false" }),
+            Kind::Number(_) if let Some(whole) = value.as_index() => out.push_str(itoa::Buffer::new().format(whole)),
             Kind::Number(number) => out.push_str(ryu_js::Buffer::new().format(number)),
             Kind::Text => {
                 let text = self.view().text(value).unwrap_or_default();
