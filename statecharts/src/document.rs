@@ -76,6 +76,13 @@ pub struct State {
     pub(crate) deferred: Vec<Class>,
 }
 
+impl State {
+    /// The name of the event that says that it is complete.
+    pub(crate) fn done_event(&self) -> String {
+        format!("done.state.{}", self.id)
+    }
+}
+
 /// A transition. Its position is its number in coverage records.
 #[derive(Debug)]
 #[non_exhaustive]

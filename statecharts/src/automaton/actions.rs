@@ -42,6 +42,11 @@ impl Code {
             }
             Operation::StopTimer(_) if self.has_own_sleep() => self.routine.sleep_for_ever(),
             Operation::StopTimer(transition) if !chart.has_lone_timer => self.order(Chore::StopTimer(transition), task),
+            Operation::PauseTimer(transition) => self.order(Chore::PauseTimer(transition), task),
+            Operation::Remember(history, ref states) => self.order(Chore::Remember(history, Rc::clone(states)), task),
+            Operation::Done(state, last) if last.is_none_or(|last| chart.states[last].done_data.is_empty()) => {
+                self.order(Chore::RaiseDone(Name::new(&chart.states[state].done_event())), task);
+            }
             Operation::ReviewDeferred => self.order(Chore::ReviewDeferred, task),
             _ => self.perform(task, None),
         }
@@ -130,10 +135,13 @@ impl Code {
     fn wait(&mut self, delay: &crate::Code, chore: Chore, task: Task, is_meant: bool) {
         self.on_error(Then::Fail);
         self.routine.evaluate(Some(delay.handle.expression));
-        let start = |code: &mut Code, unusual| match code.chore(chore) {
-            _ if code.role.is_watched => code.routine.jump(unusual),
-            _ if code.sleeps_alone => code.routine.sleep(is_meant, unusual),
-            chore => code.routine.chore_after(chore, unusual),
+        let start = |code: &mut Code, unusual| match (code.role.is_watched, code.sleeps_alone) {
+            (true, _) => code.routine.jump(unusual),
+            (_, true) => code.routine.sleep(is_meant, unusual),
+            _ => {
+                let chore = code.chore(chore);
+                code.routine.chore_after(chore, unusual);
+            }
         };
         self.unless(start, |code| {
             code.routine.require_number();
@@ -235,10 +243,11 @@ impl Code {
 
     /// Has a chore done or, in a run that is watched, the task that also records it.
     fn order(&mut self, chore: Chore, task: Task) {
-        match self.chore(chore) {
-            _ if self.role.is_watched => self.perform(task, None),
-            chore => self.routine.chore(chore),
+        if self.role.is_watched {
+            return self.perform(task, None);
         }
+        let chore = self.chore(chore);
+        self.routine.chore(chore);
     }
 
     fn order_with_value(&mut self, chore: Chore, is_late: bool) {

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::scopes::Scopes;
 use super::trees::Node;
 use super::{Configuration, Reaction, Role};
-use crate::algorithm::{Operation, Step};
+use crate::algorithm::{Histories, Operation, Step};
 use crate::content::Handle;
 use crate::events::Class;
 use crate::{Action, Chart};
@@ -24,14 +24,22 @@ const MOST_MOVES: usize = 1 << 14;
 /// States or transitions, in document order.
 type Numbers = Rc<[usize]>;
 
+/// Where the code of a step starts, for each content of the histories.
+type Plans = Vec<(Histories, Label)>;
+
 /// What is done for a routine while it runs. It runs no code, cannot fail, and makes no record.
 pub(crate) enum Chore {
     Sleep,
     /// The timer of this `ev:after` transition.
     StartTimer(usize),
     StopTimer(usize),
+    PauseTimer(usize),
+    /// Gives a history these states.
+    Remember(usize, Numbers),
     ReviewDeferred,
     Raise(Name),
+    /// Raises this `done.state` event, which has no data.
+    RaiseDone(Name),
     /// Raises the event that the value names.
     RaiseNamed,
     /// Sends an event to the chart itself.
@@ -78,7 +86,7 @@ pub(crate) enum Then {
     Stay,
     /// This node of a tree is not known yet.
     Explore(Class, usize),
-    /// These transitions go through a history, so their step has to be planned each time.
+    /// These transitions go through a history, so their step depends on what that remembers.
     Plan(Rc<[usize]>, Class),
     /// Do the task, and go on at the first label or, if it has raised an error, at the second.
     Perform(Rc<Task>, Label, Label),
@@ -108,6 +116,8 @@ pub(crate) struct Code {
     pub(super) trees: FxHashMap<(Class, Numbers), (usize, Reaction)>,
     /// The code of steps that no tree has, by the states that are left, the transitions and the states entered.
     pub(super) steps: FxHashMap<(Numbers, Numbers, Vec<usize>), Label>,
+    /// The same by what was known before they were planned.
+    pub(super) plans: FxHashMap<(*const Configuration, Class, Numbers), Plans>,
     pub(super) blocks: FxHashMap<*const Arc<Action>, Label>,
     pub(super) start: Option<Label>,
     pub(super) configurations: FxHashMap<Rc<[usize]>, Rc<Configuration>>,
@@ -131,6 +141,7 @@ impl Code {
             nodes: Vec::new(),
             trees: FxHashMap::default(),
             steps: FxHashMap::default(),
+            plans: FxHashMap::default(),
             blocks: FxHashMap::default(),
             start: None,
             configurations: FxHashMap::default(),

@@ -12,6 +12,9 @@ use crate::algorithm::{Histories, Step, candidates};
 use crate::content::Handle;
 use crate::events::Class;
 
+/// For how many contents of the histories a step is remembered.
+const MOST_PLANS: usize = 16;
+
 pub(super) struct Node {
     start: Label,
     /// The node of the guard above it, and that guard's answer.
@@ -146,6 +149,28 @@ impl Code {
         histories: &Histories,
     ) -> Label {
         self.forget_if_full();
+        let key = (Rc::as_ptr(from), class, Rc::clone(transitions));
+        let plans = self.plans.get(&key).map_or(&[][..], Vec::as_slice);
+        if let Some(known) = plans.iter().find(|plan| plan.0 == *histories) {
+            return known.1;
+        }
+        // The address of a configuration that is not interned may become another's.
+        let has_room = from.is_interned && plans.len() < MOST_PLANS;
+        let start = self.plan_anew(from, class, transitions, histories);
+        if has_room {
+            self.words += 32 + 4 * histories.len();
+            self.plans.entry(key).or_default().push((histories.clone(), start));
+        }
+        start
+    }
+
+    fn plan_anew(
+        &mut self,
+        from: &Rc<Configuration>,
+        class: Class,
+        transitions: &Rc<[usize]>,
+        histories: &Histories,
+    ) -> Label {
         let part = self.part(from, class);
         let step = Step::plan(&self.chart, &part, transitions.to_vec(), histories);
         let key = (part, Rc::clone(transitions), [&step.entered[..], &[class.0 as usize], &step.defaults].concat());

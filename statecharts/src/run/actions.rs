@@ -41,7 +41,7 @@ impl Turn<'_, '_, '_> {
             Operation::CancelInvokes(state) => self.cancel_invocations(state)?,
             Operation::Done(state, last) => {
                 let data = last.map_or(Ok(Data::Undefined), |last| self.done_data(last))?;
-                let name = EventName::Computed(format!("done.state.{}", self.chart.states[state].id).into());
+                let name = EventName::Computed(self.chart.states[state].done_event().into());
                 self.raise(Event::new(name, Kind::Platform, data));
             }
             _ => {}

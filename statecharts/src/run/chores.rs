@@ -1,5 +1,7 @@
 //! What a routine has done while it runs: all that needs a session's timers and queues, but not its variables.
 
+use std::rc::Rc;
+
 use evtick_runtime::{Message, Text, Time, Value};
 use evtick_script::{Data, World};
 
@@ -40,8 +42,18 @@ impl Clerk<'_> {
     }
 
     #[inline(never)]
-    fn raise_named(&mut self, name: EventName) {
-        self.raise(Event::new(name, Kind::Internal, Data::Undefined));
+    fn raise_named(&mut self, name: EventName, kind: Kind) {
+        self.raise(Event::new(name, kind, Data::Undefined));
+    }
+
+    #[inline(never)]
+    fn pause(&mut self, transition: usize, now: Time) {
+        self.extras.get_or_insert_default().pause(transition, self.shared.timers(), now);
+    }
+
+    #[inline(never)]
+    fn remember(&mut self, history: usize, states: &Rc<[usize]>) {
+        self.extras.get_or_insert_default().histories.insert(history, Rc::clone(states));
     }
 
     #[inline(always)]
@@ -86,7 +98,10 @@ impl World for Clerk<'_> {
             Chore::ReviewDeferred => {
                 self.has_left_events |= self.extras.as_mut().is_some_and(|it| it.deferred.review())
             }
-            Chore::Raise(name) => self.raise_named(EventName::Fixed(name)),
+            Chore::PauseTimer(transition) => self.pause(transition, at),
+            Chore::Remember(history, ref states) => self.remember(history, states),
+            Chore::Raise(name) => self.raise_named(EventName::Fixed(name), Kind::Internal),
+            Chore::RaiseDone(name) => self.raise_named(EventName::Fixed(name), Kind::Platform),
             Chore::Cancel(Some(ref id)) => self.cancel(id),
             Chore::Cancel(None) | Chore::RaiseNamed | Chore::Send(_) => unreachable!("these have a value"),
         }
@@ -95,7 +110,9 @@ impl World for Clerk<'_> {
     fn chore_with(&mut self, number: u32, at: Time, data: Data) {
         match (&self.chores[number as usize], data) {
             (Chore::Send(dispatch), data) => self.send(dispatch, at, data),
-            (Chore::RaiseNamed, Data::Value(Value::Text(name))) => self.raise_named(EventName::Computed(name)),
+            (Chore::RaiseNamed, Data::Value(Value::Text(name))) => {
+                self.raise_named(EventName::Computed(name), Kind::Internal)
+            }
             (Chore::Cancel(None), Data::Value(Value::Text(id))) => self.cancel(&id),
             _ => unreachable!("no other has a value"),
         }

@@ -346,6 +346,10 @@ impl Atomic for Instance {
         self.root.state.machine.variable(name)
     }
 
+    fn length_of(&self, name: Name) -> Option<usize> {
+        self.root.state.machine.length_of(name)
+    }
+
     fn save(&self, state: &mut StateWriter) -> bool {
         self.write_state(state)
     }

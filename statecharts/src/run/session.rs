@@ -10,7 +10,7 @@ use super::defer::Deferred;
 use super::event::Event;
 use super::guards::FailedGuard;
 use super::microsteps::Draft;
-use super::timers::Timers;
+use super::timers::{Tag, Timers};
 use crate::algorithm::Histories;
 use crate::automaton::{Automaton, Configuration};
 
@@ -46,6 +46,15 @@ pub(super) struct SessionExtras {
     pub(super) failed_guards: Vec<FailedGuard>,
     /// The record of the microstep that is under way, if one is wanted.
     pub(super) draft: Option<Box<Draft>>,
+}
+
+impl SessionExtras {
+    /// Stops the timer of an `ev:after` transition, and notes the time that it had left.
+    pub(super) fn pause(&mut self, transition: usize, timers: &mut Timers, now: Time) {
+        if let Some(due) = timers.cancel(self.id, &Tag::After(transition)) {
+            self.paused.insert(transition, due.since(now));
+        }
+    }
 }
 
 /// The session that invoked another, and the id that it knows it by.

@@ -61,9 +61,7 @@ impl Turn<'_, '_, '_> {
     }
 
     pub(super) fn pause_timer(&mut self, transition: usize) {
-        if let Some(due) = self.shared.timers().cancel(self.session.id(), &Tag::After(transition)) {
-            self.session.extras().paused.insert(transition, due.since(self.occasion.context.time()));
-        }
+        self.session.extras().pause(transition, self.shared.timers(), self.occasion.context.time());
     }
 
     /// Forgets the time that the paused timers of `state`, and of the states in it, had left.

@@ -70,3 +70,30 @@ fn deferred_messages_are_taken_in_the_order_of_their_arrival_whatever_their_port
     assert_eq!(run.log(), "1 2 3 4");
     assert!(run.story().ends_with("31 busy, 41 idle"));
 }
+
+#[test]
+fn a_history_leads_back_to_each_of_more_states_than_steps_are_remembered_for() {
+    let state = |n| {
+        format!(
+            "<state id='s{n}'><onentry><log label='{n}'/></onentry><transition event='next' target='s{}'/></state>",
+            (n + 1) % 20
+        )
+    };
+    let body = format!(
+        "<state id='in'><history id='h'><transition target='s0'/></history>{}<transition event='out' target='away'/></state>
+        <state id='away'><transition target='h'/></state>",
+        (0..20).map(state).collect::<String>()
+    );
+    let inputs: Vec<String> = (1..=45).map(|time| format!("{time}:next {time}.5:out")).collect();
+    let expected: String = (1..=45).map(|n| format!(" {0} {0}", n % 20)).collect();
+    assert_eq!(run_every_way(&body, &inputs.join(" ")).log(), format!("0{expected}"));
+}
+
+#[test]
+fn a_paused_timer_goes_on_with_what_it_had_left_and_completes_its_parent() {
+    let body = "<state id='job'><state id='work'><transition ev:after='10' ev:pause='true' target='end'/></state>
+          <final id='end'/><transition event='halt' target='held'/>
+          <transition event='done.state.job'><log expr='_event.type + sim.now'/></transition></state>
+        <state id='held'><transition event='go' target='job'/></state>";
+    assert_eq!(run_every_way(body, "3:halt 5:go 6:halt 9:go").log(), "platform15");
+}
