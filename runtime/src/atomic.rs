@@ -69,6 +69,12 @@ pub trait Atomic {
         self.variables().into_iter().find(|variable| variable.0 == name).map(|variable| variable.1)
     }
 
+    /// The length of a variable that is a list, where that is quicker to tell than its value.
+    #[doc(hidden)]
+    fn length_of(&self, _name: Name) -> Option<usize> {
+        None
+    }
+
     /// The pending timers of a model that has several, for debuggers to show.
     fn timers(&self) -> Vec<Timer> {
         Vec::new()

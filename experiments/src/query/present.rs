@@ -26,6 +26,6 @@ impl Present for Simulation {
     }
 
     fn variables(&self, path: &Path) -> Option<Variables> {
-        self.snapshot(path).map(|snapshot| snapshot.variables)
+        Simulation::variables(self, path)
     }
 }

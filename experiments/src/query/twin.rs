@@ -1,6 +1,6 @@
 //! A condition whose names have been looked up once, for evaluating it after every instant.
 //!
-//! `In('cpu[0]', 'busy') && cpu[1].queue.length < 5` becomes `$read0 && $read1.length < 5`, with a probe for each of
+//! `In('cpu[0]', 'busy') && cpu[1].queue.length < 5` becomes `$read0 && $read1 < 5`, with a probe for each of
 //! those variables. It has no messages of its own: whatever goes wrong is left to the [`Query`](super::Query).
 
 use evtick_runtime::{Context, Model, Name, Path, Simulation, Source, Time, Value};
@@ -13,6 +13,8 @@ enum Probe {
     Now,
     Constant(Value),
     Variable(Path, Name),
+    /// That of a variable that is a list, which is then not copied.
+    Length(Path, Name),
     /// Whether one of these states is an active leaf.
     In(Path, Vec<Name>),
 }
@@ -30,13 +32,20 @@ pub(super) struct Twin {
 /// The probe that a reference starts with, and the length of the text that it stands for.
 fn probe(reference: &Reference, simulation: &Simulation) -> Option<(Probe, usize)> {
     let (name, text, root) = (reference.name.as_str(), reference.text.as_str(), simulation.find("").ok()?);
+    let of_variable = |path: Path, variable: Name, end: usize| {
+        let rest = text[end..].strip_prefix(".length").filter(|rest| rest.is_empty() || rest.starts_with('.'));
+        match rest.and_then(|_| simulation.length_of(&path, variable)) {
+            Some(_) => (Probe::Length(path, variable), end + ".length".len()),
+            None => (Probe::Variable(path, variable), end),
+        }
+    };
     if name == "In" {
         let is_plain_call = reference.members.is_empty() && text.find(')') == Some(text.len() - 1);
         return Some((state_probe(reference.arguments.as_deref().filter(|_| is_plain_call)?, simulation)?, text.len()));
     } else if reference.members.is_empty() && reference.arguments.is_some() {
         return None;
     } else if simulation.variable(&root, name.into()).is_some() {
-        return Some((Probe::Variable(root, name.into()), name.len()));
+        return text.starts_with(name).then(|| of_variable(root, name.into(), name.len()));
     }
     let mut path = name.to_owned();
     for member in &reference.members {
@@ -44,7 +53,7 @@ fn probe(reference: &Reference, simulation: &Simulation) -> Option<(Probe, usize
         path += &member.as_str().map_or_else(|| format!("[{member}]"), |member| format!(".{member}"));
         if let Some(atomic) = atomic {
             let variable = Name::new(member.as_str()?);
-            return text.starts_with(&path).then(|| (Probe::Variable(atomic, variable), path.len()));
+            return text.starts_with(&path).then(|| of_variable(atomic, variable, path.len()));
         }
     }
     let is_part = [name.to_owned(), format!("{name}[0]")].iter().any(|part| simulation.find(part).is_ok());
@@ -99,7 +108,7 @@ impl Twin {
         let atomic = |(probe, ..): &(Probe, _, _)| match probe {
             Probe::Now => Some(None),
             Probe::Constant(_) => None,
-            Probe::Variable(path, _) | Probe::In(path, _) => Some(Some(path.clone())),
+            Probe::Variable(path, _) | Probe::Length(path, _) | Probe::In(path, _) => Some(Some(path.clone())),
         };
         self.probes.iter().filter_map(atomic).collect()
     }
@@ -112,10 +121,11 @@ impl Twin {
         for (probe, variable, latest) in &mut self.probes {
             let reading = match probe {
                 Probe::Constant(_) if latest.is_some() => continue,
-                Probe::Variable(path, _) | Probe::In(path, _) if is_still(path) => continue,
+                Probe::Variable(path, _) | Probe::Length(path, _) | Probe::In(path, _) if is_still(path) => continue,
                 Probe::Constant(value) => value.clone(),
                 Probe::Now => resolution.seconds(now).into(),
                 Probe::Variable(path, name) => simulation.variable(path, *name)?,
+                Probe::Length(path, name) => simulation.length_of(path, *name)?.into(),
                 Probe::In(path, inside) => simulation.states(path)?.iter().any(|leaf| inside.contains(leaf)).into(),
             };
             if !is_same(latest.as_ref(), &reading) {

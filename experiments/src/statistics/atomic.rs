@@ -10,9 +10,13 @@ use super::paged::{Paged, Turn};
 /// Up to this many keys, a level's sum is worked out afresh each time, so that rounding errors cannot add up.
 const FEW_KEYS: usize = 32;
 
+/// Most atomics have no more names than this, and are spared the memory of a map.
+const FEW_NAMES: usize = 8;
+
 /// Values by name, in the order that they were first asked for.
 #[derive(Clone, Debug)]
 pub(super) struct Named<T> {
+    /// Those of all but the first few.
     positions: NameMap<usize>,
     pub(super) entries: Vec<(Name, T)>,
 }
@@ -25,8 +29,11 @@ impl<T> Default for Named<T> {
 
 impl<T> Named<T> {
     fn position(&mut self, name: Name, make: impl FnOnce() -> T) -> usize {
-        self.positions.get(name).copied().unwrap_or_else(|| {
-            self.positions.insert(name, self.entries.len());
+        let among_few = self.entries.iter().take(FEW_NAMES).position(|entry| entry.0 == name);
+        among_few.or_else(|| self.positions.get(name).copied()).unwrap_or_else(|| {
+            if self.entries.len() >= FEW_NAMES {
+                self.positions.insert(name, self.entries.len());
+            }
             self.entries.push((name, make()));
             self.entries.len() - 1
         })

@@ -115,6 +115,7 @@ fn a_condition_that_is_watched_first_fails_when_a_plain_evaluation_does() {
         "sim.now < 20 || In('cpu[1]', 'passive')",
         "[0, 1].some(i => In('cpu[' + i + ']', 'passive'))",
         "cpu.every(one => one.queue.length == 0)",
+        "cpu[0].queue.length.toFixed(1) < '1.0' && cpu[1].queue.length.x === undefined",
         "guest.length < 3",
         "guest[0].age < 9",
         "In('guest[0]', 'here')",

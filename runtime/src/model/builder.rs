@@ -61,6 +61,7 @@ impl CoupledBuilder {
             parts: Vec::new(),
             couplings: Vec::new(),
             by_source: Vec::new(),
+            first_by_owner: Vec::new(),
             rules: None,
             drawing: None,
             sources_of_rules: Vec::new(),
@@ -219,8 +220,7 @@ impl CoupledBuilder {
         let CoupledBuilder { interface, mut coupled, .. } = self;
         coupled.parts.shrink_to_fit();
         coupled.couplings.shrink_to_fit();
-        coupled.by_source = (0..coupled.couplings.len() as u32).collect();
-        coupled.by_source.sort_by_key(|&at| source_key(coupled.couplings[at as usize].from));
+        coupled.index_couplings();
         coupled.sources_of_rules.sort_unstable_by_key(|&from| source_key(from));
         coupled.sources_of_rules.dedup();
         let mut inputs: Vec<Name> = coupled.coupled_ports(0).collect();

@@ -109,6 +109,8 @@ pub struct Coupled {
     pub(super) couplings: Vec<Coupling>,
     /// Positions in `couplings`, grouped by source and in order within each group.
     pub(super) by_source: Vec<u32>,
+    /// For each owner and one more, where its groups start there.
+    pub(super) first_by_owner: Vec<u32>,
     /// Few models have any.
     pub(super) rules: Option<Box<Rules>>,
     /// The single ports that rules start at, sorted as `by_source` is.
@@ -210,18 +212,17 @@ impl Coupled {
 
     /// The same, each with the position of its coupling.
     pub(crate) fn numbered_targets(&self, from: End) -> impl Iterator<Item = (u32, End)> {
-        let first = self.by_source.partition_point(|&at| source_key(self.coupling(at).from) < source_key(from));
-        let positions = self.by_source[first..].iter().take_while(move |&&at| self.coupling(at).from == from);
+        let all = self.starting_at(from.owner);
+        let first = all.partition_point(|&at| source_key(self.coupling(at).from) < source_key(from));
+        let positions = all[first..].iter().take_while(move |&&at| self.coupling(at).from == from);
         positions.map(|&at| (at, self.coupling(at).to))
     }
 
     /// The ports of `owner` that a coupling starts at, some more than once.
     pub(crate) fn coupled_ports(&self, owner: u32) -> impl Iterator<Item = Name> {
-        let first = self.by_source.partition_point(|&at| self.coupling(at).from.owner < owner);
-        let plain = self.by_source[first..].iter().map(|&at| self.coupling(at).from);
+        let plain = self.starting_at(owner).iter().map(|&at| self.coupling(at).from);
         let of_rules = &self.sources_of_rules[self.sources_of_rules.partition_point(|from| from.owner < owner)..];
-        let is_its = move |from: &End| from.owner == owner;
-        plain.take_while(is_its).chain(of_rules.iter().copied().take_while(is_its)).map(End::port)
+        plain.chain(of_rules.iter().copied().take_while(move |from| from.owner == owner)).map(End::port)
     }
 
     /// The positions of all the parts, in the order in which Classic DEVS prefers them.
@@ -229,6 +230,21 @@ impl Coupled {
         let mut taken = vec![false; self.parts.len()];
         let candidates = self.select.iter().map(|part| part.0).chain(0..self.parts.len() as u32);
         candidates.filter(|&position| !std::mem::replace(&mut taken[position as usize], true)).collect()
+    }
+
+    /// Groups the couplings by source.
+    pub(super) fn index_couplings(&mut self) {
+        self.first_by_owner = vec![0; self.parts.len() + 2];
+        self.couplings.iter().for_each(|coupling| self.first_by_owner[coupling.from.owner as usize + 1] += 1);
+        (1..self.first_by_owner.len()).for_each(|owner| self.first_by_owner[owner] += self.first_by_owner[owner - 1]);
+        self.by_source = (0..self.couplings.len() as u32).collect();
+        self.by_source.sort_by_cached_key(|&at| source_key(self.couplings[at as usize].from));
+    }
+
+    /// The positions of the couplings that start at a port of `owner`.
+    fn starting_at(&self, owner: u32) -> &[u32] {
+        let bounds = self.first_by_owner.get(owner as usize..).and_then(<[u32]>::first_chunk);
+        bounds.map_or(&[], |&[first, end]| &self.by_source[first as usize..end as usize])
     }
 
     fn coupling(&self, position: u32) -> &Coupling {

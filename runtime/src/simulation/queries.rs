@@ -2,7 +2,10 @@
 
 use super::Simulation;
 use crate::engine::{Id, Simulator, Tally};
-use crate::{Diagnostic, EndReason, Model, Name, Path, Result, Settings, Snapshot, States, Summary, Time, Value};
+use crate::{
+    Atomic, Diagnostic, EndReason, Model, Name, Path, Result, Settings, Snapshot, States, Summary, Time, Value,
+    Variables,
+};
 
 impl Simulation {
     /// The root model.
@@ -78,6 +81,19 @@ impl Simulation {
     /// One variable of the atomic at `path`.
     pub fn variable(&self, path: &Path, name: Name) -> Option<Value> {
         self.runner.read(path.id() as Id, move |simulator| simulator.atomic().variable(name))?
+    }
+
+    /// All the variables of the atomic at `path`.
+    #[doc(hidden)]
+    pub fn variables(&self, path: &Path) -> Option<Variables> {
+        self.runner.read(path.id() as Id, |simulator| simulator.atomic().variables())
+    }
+
+    /// The length of one variable, if that is a list.
+    #[doc(hidden)]
+    pub fn length_of(&self, path: &Path, name: Name) -> Option<usize> {
+        let of_copy = move |atomic: &dyn Atomic| Some(atomic.variable(name)?.as_list()?.len());
+        self.runner.read(path.id() as Id, move |it| it.atomic().length_of(name).or_else(|| of_copy(it.atomic())))?
     }
 
     /// A digest of the transitions, outputs and log entries so far, if [`Settings::digest`] is on.

@@ -91,6 +91,10 @@ impl Atomic for Instance {
     fn variable(&self, name: Name) -> Option<Value> {
         self.state.machine.variable(name)
     }
+
+    fn length_of(&self, name: Name) -> Option<usize> {
+        self.state.machine.length_of(name)
+    }
 }
 
 impl FormalAtomic {
