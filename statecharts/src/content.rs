@@ -159,6 +159,17 @@ pub struct Action {
 #[derive(Debug)]
 pub struct Compiled<T>(pub(crate) T);
 
+/// The flag means nothing. It is part of a public type.
+impl Compiled<(Script, bool)> {
+    pub(crate) fn of(script: Script) -> Self {
+        Compiled((script, false))
+    }
+
+    pub(crate) fn code(&self) -> Script {
+        self.0.0
+    }
+}
+
 /// The kinds of [`Action`], each with the attributes of its element.
 #[derive(Debug)]
 #[non_exhaustive]
@@ -171,9 +182,9 @@ pub enum ActionKind {
     /// `<cancel>`.
     Cancel { id: Attribute },
     /// `<assign>`.
-    Assign { location: String, value: Code, script: Compiled<Script> },
+    Assign { location: String, value: Code, script: Compiled<(Script, bool)> },
     /// `<script>`.
-    Script { text: String, script: Compiled<Script> },
+    Script { text: String, script: Compiled<(Script, bool)> },
     /// `<log>`.
     Log { label: String, value: Option<Code> },
     /// `<if>`, with its `<elseif>` and `<else>`.

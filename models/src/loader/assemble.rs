@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use evtick_runtime::{CoupledBuilder, Diagnostic, Lot, Model, Name, Value};
-use evtick_statecharts::Adaptation;
+use evtick_statecharts::{Adaptation, Chart};
 use rustc_hash::FxHashMap;
 
 use super::adaptation;
@@ -53,10 +53,37 @@ struct Assembly<'a> {
     instances: FxHashMap<Instance, Option<Option<Model>>>,
     /// The long lists among the arguments, by their address. Each has a number, and is kept so that the address stays its.
     tables: FxHashMap<*const Vec<Value>, (usize, Value)>,
+    latest_chart: LatestChart,
     budget: Budget,
     chance: Option<Chance>,
     /// What is said of all charts.
     adaptation: Adaptation,
+}
+
+/// Neighbours in an array often get the same arguments, and then share a model, which spares memory and the cache.
+#[derive(Default)]
+struct LatestChart(Option<(Arc<Chart>, Arguments, Model)>);
+
+type Arguments = Vec<(Name, Value)>;
+
+impl LatestChart {
+    fn model(&mut self, chart: &Arc<Chart>, arguments: Arguments) -> Result<Model, Diagnostic> {
+        let is_same = |(old, new): (&(Name, Value), &(Name, Value))| match (&old.1, &new.1) {
+            (Value::Number(number), Value::Number(other)) => old.0 == new.0 && number.to_bits() == other.to_bits(),
+            (Value::List(_) | Value::Object(_), _) => false,
+            _ => old == new,
+        };
+        if let Some((latest, old, model)) = &self.0
+            && Arc::ptr_eq(latest, chart)
+            && old.len() == arguments.len()
+            && old.iter().zip(&arguments).all(is_same)
+        {
+            return Ok(model.clone());
+        }
+        let model = chart.model(&arguments)?;
+        self.0 = Some((Arc::clone(chart), arguments, model.clone()));
+        Ok(model)
+    }
 }
 
 /// What the structure is drawn for, and how to draw it again.
@@ -72,9 +99,10 @@ pub(super) fn assemble(
     role: Role,
     chance: Option<Chance>,
 ) -> Result<Model, Vec<Diagnostic>> {
-    let (mut problems, frames, instances, tables, budget) = Default::default();
+    let (mut problems, frames, instances, tables, latest_chart, budget) = Default::default();
     let adaptation = adaptation::take_from(&mut arguments, &mut problems);
-    let mut assembly = Assembly { templates, problems, frames, instances, tables, budget, chance, adaptation };
+    let mut assembly =
+        Assembly { templates, problems, frames, instances, tables, latest_chart, budget, chance, adaptation };
     let model = assembly.run(origin, &arguments, role);
     let (errors, warnings): (Vec<_>, Vec<_>) = assembly.problems.list().iter().cloned().partition(Diagnostic::is_error);
     assembly.templates.warnings.extend(warnings);
@@ -185,7 +213,7 @@ impl Assembly<'_> {
         let known = arguments.iter().filter(|given| template.parameters().contains(&given.name));
         let known: Vec<(Name, Value)> = known.map(|given| (given.name, given.value.clone())).collect();
         let made = match template {
-            Template::Chart(chart) => chart.model(&known),
+            Template::Chart(chart) => self.latest_chart.model(chart, known),
             Template::Formal(atomic) => atomic.model(&known),
             Template::XmlDevs(root) => {
                 let mut warnings = Vec::new();

@@ -22,6 +22,7 @@ pub(crate) use outcome::{Change, Position, Tally};
 pub(crate) use saved::{Resumption, SavedAtomic, SavedAtomics};
 pub(crate) use simulator::{Driven, Simulator};
 pub(crate) use structure::{Hop, Structure};
+pub(crate) use translate::Translators;
 pub(crate) use workspace::{Moment, Workspace};
 
 use std::ops::Range;

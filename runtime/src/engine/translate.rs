@@ -1,15 +1,45 @@
 //! A message on a coupling that looks at it. Both engines settle its fate here.
 
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::Workspace;
 use super::network::{Crossing, Link, Network, Whereabouts};
 use super::outcome::{Failure, Postmark};
 use super::simulator::Failed;
-use crate::{Diagnostic, Ends, Name, Passage, Result, TranslatedCoupling, Value, Verdict};
+use crate::{
+    Context, Diagnostic, Ends, Name, Passage, Path, Random, Result, TranslatedCoupling, Translation, Translator, Value,
+    Verdict,
+};
 
 /// The ports that a message goes on to.
 pub(crate) type Targets = SmallVec<[Link; 1]>;
+
+/// The translators of one thread.
+pub(crate) struct Translators {
+    /// By the address of the translation, which is kept so that no other gets that address.
+    made: FxHashMap<*const Translation, (Arc<Translation>, Box<dyn Translator>)>,
+    /// A context needs a stream, though a translator must not draw from it.
+    unused: Random,
+}
+
+impl Default for Translators {
+    fn default() -> Translators {
+        Translators { made: FxHashMap::default(), unused: Random::new(0) }
+    }
+}
+
+impl Translators {
+    #[inline]
+    fn ask(&mut self, translation: &Arc<Translation>, passage: Passage, workspace: &mut Workspace) -> Result<Verdict> {
+        let make = || (Arc::clone(translation), translation.translator());
+        let (_, translator) = self.made.entry(Arc::as_ptr(translation)).or_insert_with(make);
+        let previous = workspace.moment.now;
+        translator.translate(passage, &mut Context { workspace, random: &mut self.unused, path: &Path::ROOT, previous })
+    }
+}
 
 impl Network {
     /// As [`translate`](Network::translate), but an error fails the run in the name of the atomic that sent.
@@ -19,9 +49,10 @@ impl Network {
         crossing: Crossing,
         postmark: Postmark,
         message: &mut Value,
+        translators: &mut Translators,
         workspace: &mut Workspace,
     ) -> Result<Targets, Failed> {
-        self.translate(crossing, message, workspace).map_err(|error| {
+        self.translate(crossing, message, translators, workspace).map_err(|error| {
             let model = Some(postmark.origin.id().unwrap_or(self.id));
             workspace.outcome.fail(Failure { postmark, model, error });
             Failed
@@ -29,18 +60,19 @@ impl Network {
     }
 
     /// Replaces `message` by what arrives, and says where.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn translate(
         &self,
         crossing: Crossing,
         message: &mut Value,
+        translators: &mut Translators,
         workspace: &mut Workspace,
     ) -> Result<Targets> {
         let coupling = self.translated(crossing);
         let sender = crossing.sender();
         let passage = Passage { message, sender, constants: &coupling.constants };
         let mut targets = Targets::new();
-        let verdict = workspace.ask_translator(&coupling.translation, passage);
+        let verdict = translators.ask(&coupling.translation, passage, workspace);
         match (verdict.map_err(|error| error.at(coupling.translation.place.as_ref()))?, coupling.to) {
             (Verdict::Block, _) => {}
             (Verdict::Pass, to) => targets.extend(self.present_ends(to)),

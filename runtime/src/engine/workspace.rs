@@ -2,17 +2,12 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
 use super::Resumption;
 use super::focus::Focus;
 use super::outcome::{Outcome, Position};
 use crate::exploration::Course;
 use crate::hash::fold;
-use crate::{
-    Context, Event, Message, Name, Outputs, Passage, Path, Random, Record, Result, Settings, Time, Translation,
-    Translator, Value, Verdict,
-};
+use crate::{Event, Message, Name, Outputs, Path, Record, Result, Settings, Time, Value};
 
 /// A simulation cycle.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -21,14 +16,7 @@ pub(crate) struct Moment {
     pub(crate) cycle: u32,
 }
 
-/// The translators of one thread.
-struct Translators {
-    /// By the address of the translation, which is kept so that no other gets that address.
-    made: FxHashMap<*const Translation, (Arc<Translation>, Box<dyn Translator>)>,
-    /// A context needs a stream, though a translator must not draw from it.
-    unused: Random,
-}
-
+/// A [`Context`](crate::Context) lends it, so all in it must be `Send` and `Sync`.
 pub(crate) struct Workspace {
     pub(crate) settings: Settings,
     pub(crate) moment: Moment,
@@ -36,7 +24,6 @@ pub(crate) struct Workspace {
     pub(crate) outputs: Outputs,
     pub(crate) outcome: Outcome,
     pub(crate) focus: Option<Box<Focus>>,
-    translators: Option<Box<Translators>>,
     /// What simulators start from, while a saved run is being restored.
     pub(crate) resumption: Option<Arc<Resumption>>,
     /// The draws that are prescribed, in a run that is steered.
@@ -45,28 +32,14 @@ pub(crate) struct Workspace {
 
 impl Workspace {
     pub(crate) fn new(settings: Settings) -> Workspace {
-        let (moment, outputs, outcome, translators, resumption, course) = Default::default();
-        Workspace { settings, focus: None, moment, outputs, outcome, translators, resumption, course }
+        let (moment, outputs, outcome, resumption, course) = Default::default();
+        Workspace { settings, focus: None, moment, outputs, outcome, resumption, course }
     }
 
     /// The instant `delay` seconds from now. One past the clock's range is never, if the run ends before it anyway.
     #[inline(always)]
     pub(crate) fn deadline(&self, delay: f64) -> Result<Time> {
         self.settings.resolution.deadline_in_run(self.moment.now, delay, &self.settings.until)
-    }
-
-    #[inline]
-    pub(super) fn ask_translator(&mut self, translation: &Arc<Translation>, passage: Passage) -> Result<Verdict> {
-        let fresh = || Box::new(Translators { made: FxHashMap::default(), unused: Random::new(0) });
-        let mut translators = self.translators.take().unwrap_or_else(fresh);
-        let Translators { made, unused } = &mut *translators;
-        let make = || (Arc::clone(translation), translation.translator());
-        let (_, translator) = made.entry(Arc::as_ptr(translation)).or_insert_with(make);
-        let previous = self.moment.now;
-        let verdict = translator
-            .translate(passage, &mut Context { workspace: self, random: unused, path: &Path::ROOT, previous });
-        self.translators = Some(translators);
-        verdict
     }
 
     pub(crate) fn record(&mut self, position: Position, model: &Path, event: Event) {

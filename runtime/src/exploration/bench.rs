@@ -2,7 +2,7 @@
 
 use super::clock::PREVIOUS;
 use super::{Guide, NOW, Probe};
-use crate::engine::{Driven, Hop, Id, Link, Structure, Workspace};
+use crate::engine::{Driven, Hop, Id, Link, Structure, Translators, Workspace};
 use crate::time::Due;
 use crate::{
     Advance, Atomic, Bag, Context, Diagnostic, Direction, Expiry, Formalism, Message, Model, Path, Random, Record,
@@ -48,6 +48,7 @@ pub type Delivery = (Option<usize>, Message);
 pub struct Bench {
     structure: Structure,
     workspace: Workspace,
+    translators: Translators,
     random: Random,
     paths: Vec<Path>,
     instances: Vec<Option<Box<dyn Driven>>>,
@@ -63,7 +64,15 @@ impl Bench {
         let atomics = (0..structure.len()).map(|id| structure.node(id)).filter(|node| node.network.is_none());
         let paths: Vec<Path> = atomics.map(|node| node.path.clone()).collect();
         let (instances, random) = (paths.iter().map(|_| None).collect(), Random::new(0).guided_by(Some(Guide::Probe)));
-        Bench { structure, workspace, random, paths, instances, bag: Bag::default() }
+        Bench {
+            structure,
+            workspace,
+            translators: Translators::default(),
+            random,
+            paths,
+            instances,
+            bag: Bag::default(),
+        }
     }
 
     /// The paths of the atomics.
@@ -167,7 +176,11 @@ impl Bench {
                 }
                 Hop::Translate(network, crossing) => {
                     let network = self.structure.network(network);
-                    for &to in network.translate(crossing, &mut value, &mut self.workspace)?.iter().rev() {
+                    for &to in network
+                        .translate(crossing, &mut value, &mut self.translators, &mut self.workspace)?
+                        .iter()
+                        .rev()
+                    {
                         set_out(to, network.direction_at(to), &value, &mut waiting)?;
                     }
                 }

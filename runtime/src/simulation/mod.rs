@@ -20,7 +20,7 @@ pub use saved::SavedRun;
 use story::{Alteration, Story};
 use trouble::WarningSite;
 
-use crate::engine::{Change, Id, Position, Runner, Structure, Workspace};
+use crate::engine::{Change, Id, Position, Runner, Structure, Translators, Workspace};
 use crate::time::Due;
 use crate::{
     Diagnostic, Direction, Event, Formalism, Lot, Message, Model, Record, Result, Settings, Summary, Time, Value,
@@ -35,7 +35,7 @@ pub struct Simulation {
     runner: Runner,
     workspace: Workspace,
     /// Where translations are repeated for readers of records, so that nothing counts twice.
-    rehearsal: RefCell<Workspace>,
+    rehearsal: RefCell<(Workspace, Translators)>,
     bygone: Bygone,
     inputs: Inputs,
     /// The inputs of the cycle under way.
@@ -63,7 +63,7 @@ impl Simulation {
             runner: Runner::new(&structure, &settings)?,
             structure,
             workspace: Workspace::new(settings),
-            rehearsal: RefCell::new(Workspace::new(settings)),
+            rehearsal: RefCell::new((Workspace::new(settings), Translators::default())),
             bygone: Bygone::default(),
             inputs: Inputs::new(settings.savable),
             mail: Vec::new(),

@@ -70,10 +70,10 @@ impl Simulation {
         if let Some((_, deliveries)) = sent.into_iter().flatten().find(|sent| sent.0 == *message) {
             return Ok(deliveries.clone());
         }
-        let mut workspace = self.rehearsal.borrow_mut();
+        let (workspace, translators) = &mut *self.rehearsal.borrow_mut();
         workspace.moment = self.workspace.moment;
         let ends = self.trace(path, message.port, message.value.clone(), |network, crossing, value| {
-            Ok(self.structure.network(network).translate(crossing, value, &mut workspace)?.into_vec())
+            Ok(self.structure.network(network).translate(crossing, value, translators, workspace)?.into_vec())
         })?;
         Ok(ends.into_iter().map(|(to, port, value)| (to, Message { port, value })).collect())
     }

@@ -82,7 +82,7 @@ impl Simulation {
     }
 
     pub(super) fn change_settings(&mut self, settings: Settings) {
-        self.rehearsal.get_mut().settings = settings;
+        self.rehearsal.get_mut().0.settings = settings;
         self.runner.each_workspace(&mut self.workspace, move |workspace| workspace.settings = settings);
     }
 }

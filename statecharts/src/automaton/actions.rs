@@ -59,7 +59,7 @@ impl Code {
         match &action.kind {
             ActionKind::Assign { script, .. } | ActionKind::Script { script, .. } => {
                 self.on_error(Then::Raise(None, end));
-                self.routine.run(script.0);
+                self.routine.run(script.code());
             }
             ActionKind::If(branches) => self.choice(branches, end),
             ActionKind::Foreach { content, head, .. } => {

@@ -45,7 +45,7 @@ impl Reader<'_> {
         let name = variable.value().trim();
         self.keep(self.require_variable(name).map_err(|error| error.at(variable.place())))?;
         let (value, location) = (value?, self.builder.location(name, variable.place()));
-        let script = Compiled(self.builder.assignment(location, value.handle.expression));
+        let script = Compiled::of(self.builder.assignment(location, value.handle.expression));
         Some(ActionKind::Assign { location: name.into(), value, script })
     }
 

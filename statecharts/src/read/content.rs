@@ -112,7 +112,7 @@ impl Reader<'_> {
         self.note_code(written.place());
         let location = self.builder.location(written.value(), written.place());
         self.note_event(written.value());
-        let script = Compiled(self.builder.assignment(location, value.handle.expression));
+        let script = Compiled::of(self.builder.assignment(location, value.handle.expression));
         Some(ActionKind::Assign { location: written.value().trim().to_owned(), value, script })
     }
 
@@ -133,7 +133,7 @@ impl Reader<'_> {
             self.note_code(&place);
         }
         self.note_event(&text);
-        let script = Compiled(self.builder.script(&text, &place));
+        let script = Compiled::of(self.builder.script(&text, &place));
         Some(ActionKind::Script { text, script })
     }
 

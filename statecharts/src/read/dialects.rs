@@ -153,7 +153,7 @@ impl Reader<'_> {
             if self.keep(Analysis::of_script(&text, &place)).is_some() {
                 self.host_names.extend(names_set_by(&text, &place));
                 self.note_event(&text);
-                let script = Compiled(self.builder.script(&text, &place));
+                let script = Compiled::of(self.builder.script(&text, &place));
                 scripts.push(Arc::new(Action { kind: ActionKind::Script { text, script }, place }));
             }
         }

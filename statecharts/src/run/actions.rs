@@ -116,7 +116,7 @@ impl Turn<'_, '_, '_> {
             ActionKind::Join(join) => self.join(join).map_err(|error| error.at(&action.place))?,
             ActionKind::Leave { levels } => self.shared.extras().leaving = Some((*levels, action.place.clone())),
             // Only an activity's come here. Unlike that of an <assign>, their failure stops the run.
-            ActionKind::Assign { script, .. } => self.evaluate(|machine, host| machine.run(script.0, host))?,
+            ActionKind::Assign { script, .. } => self.evaluate(|machine, host| machine.run(script.code(), host))?,
             _ => unreachable!("the routine or `act` does the others"),
         }
         Ok(true)

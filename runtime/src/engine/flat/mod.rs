@@ -12,7 +12,7 @@ use schedule::Schedule;
 
 use super::outcome::{Failure, Origin, Position, Postmark};
 use super::simulator::Failed;
-use super::{Crossing, Hop, Id, Link, Simulator, Structure, Workspace};
+use super::{Crossing, Hop, Id, Link, Simulator, Structure, Translators, Workspace};
 use crate::time::Due;
 use crate::{Bag, Direction, Formalism, Message, Name, Path, Value};
 
@@ -29,6 +29,7 @@ pub(crate) struct Flat {
     fanned: (Span, Vec<Value>),
     /// The copies of a translated message that have hops still to take.
     waiting: Vec<(Span, Value)>,
+    translators: Translators,
 }
 
 impl Flat {
@@ -283,7 +284,7 @@ impl Flat {
                     self.waiting.push((hops, value.clone()));
                 }
                 let network = structure.network(network);
-                let targets = network.carry_across(crossing, postmark, &mut value, workspace)?;
+                let targets = network.carry_across(crossing, postmark, &mut value, &mut self.translators, workspace)?;
                 for (position, &to) in targets.iter().enumerate().rev() {
                     let value = if position == 0 { std::mem::take(&mut value) } else { value.clone() };
                     self.waiting.push((self.routes.onward(to, network.direction_at(to), structure, workspace)?, value));

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::signal::{Letter, Outbox, Signal};
 use crate::engine::network::{Link, Network, Way};
 use crate::engine::simulator::Failed;
-use crate::engine::{Id, Workspace};
+use crate::engine::{Id, Translators, Workspace};
 use crate::time::Due;
 use crate::{Formalism, Message, Time, Value};
 
@@ -102,9 +102,11 @@ impl CoupledModel {
         from: Id,
         letter: Letter,
         outbox: &mut Outbox,
+        translators: &mut Translators,
         workspace: &mut Workspace,
     ) -> Result<(), Failed> {
-        let copies = self.copies(if from == self.parent { self.network.id } else { from }, &letter, workspace)?;
+        let owner = if from == self.parent { self.network.id } else { from };
+        let copies = self.copies(owner, &letter, translators, workspace)?;
         let is_branching = copies.len() > 1;
         for ((link, value), branch) in copies.into_iter().zip(0..) {
             let copy = Letter {
@@ -123,14 +125,20 @@ impl CoupledModel {
     }
 
     /// Where the couplings take a letter from a port of `owner`, and what arrives there.
-    fn copies(&self, owner: Id, letter: &Letter, workspace: &mut Workspace) -> Result<Vec<(Link, Value)>, Failed> {
+    fn copies(
+        &self,
+        owner: Id,
+        letter: &Letter,
+        translators: &mut Translators,
+        workspace: &mut Workspace,
+    ) -> Result<Vec<(Link, Value)>, Failed> {
         let (mut copies, mut outcome) = (Vec::new(), Ok(()));
         self.network.ways(Link { model: owner, port: letter.message.port }, |way| {
             let mut value = letter.message.value.clone();
             match way {
                 Way::Plain(to) => copies.push((to, value)),
                 Way::Translated(crossing) => {
-                    match self.network.carry_across(crossing, letter.postmark, &mut value, workspace) {
+                    match self.network.carry_across(crossing, letter.postmark, &mut value, translators, workspace) {
                         Ok(targets) => copies.extend(targets.into_iter().map(|to| (to, value.clone()))),
                         Err(failed) => outcome = Err(failed),
                     }

@@ -8,7 +8,7 @@ use super::signal::{COORDINATOR, Envelope, Letter, Outbox, Signal};
 use crate::engine::outcome::{Failure, Postmark};
 use crate::engine::simulator::Failed;
 use crate::engine::structure::Node;
-use crate::engine::{Id, Simulator, Workspace};
+use crate::engine::{Id, Simulator, Translators, Workspace};
 use crate::{Direction, Formalism, Model};
 
 enum Role {
@@ -24,6 +24,7 @@ struct Resident {
 #[derive(Default)]
 pub(super) struct Host {
     residents: FxHashMap<Id, Resident>,
+    translators: Translators,
 }
 
 impl Host {
@@ -101,7 +102,7 @@ impl Host {
             let before = waiting.len();
             let mut outbox = Outbox { from: envelope.to, envelopes: &mut waiting };
             // A model that fails stays silent. The coordinator learns of it from the outcome.
-            let _ = resident.handle(envelope.from, envelope.signal, &mut outbox, workspace);
+            let _ = resident.handle(envelope.from, envelope.signal, &mut outbox, &mut self.translators, workspace);
             waiting[before..].reverse();
         }
         departures
@@ -114,6 +115,7 @@ impl Resident {
         from: Id,
         signal: Signal,
         outbox: &mut Outbox,
+        translators: &mut Translators,
         workspace: &mut Workspace,
     ) -> Result<(), Failed> {
         let (id, first_sent) = (outbox.from, outbox.envelopes.len());
@@ -137,7 +139,9 @@ impl Resident {
                 coupled.on_tick(sleep_expired, workspace.moment.now, outbox);
             }
             (Role::Coupled(coupled), Signal::Sleep(wake)) => coupled.on_sleep(from, wake, outbox),
-            (Role::Coupled(coupled), Signal::Msg(letter)) => coupled.on_msg(from, letter, outbox, workspace)?,
+            (Role::Coupled(coupled), Signal::Msg(letter)) => {
+                coupled.on_msg(from, letter, outbox, translators, workspace)?
+            }
             (Role::Coupled(coupled), Signal::Ack { is_active }) => coupled.on_ack(from, is_active, outbox),
         }
         for envelope in outbox.envelopes[first_sent..].iter().filter(|envelope| is_above(envelope.to)) {
