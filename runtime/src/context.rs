@@ -107,6 +107,7 @@ impl Context<'_> {
     }
 
     /// Whether levels are recorded, or kept for saving the run.
+    #[doc(hidden)]
     #[inline]
     pub fn wants_levels(&self) -> bool {
         self.recording().measures | self.workspace.settings.savable

@@ -105,6 +105,7 @@ pub enum Event {
 
 impl Event {
     /// The code of the warning that a chart's code or send failed, and that no transition took the error.
+    #[doc(hidden)]
     pub const UNHANDLED_ERROR: &str = "unhandled-error";
 
     /// The failure, if this is the warning of an error that a chart did not handle. A run has one for each place.

@@ -32,6 +32,7 @@ impl Assumption {
     ];
 
     /// The one that `word` asks for.
+    #[doc(hidden)]
     pub fn named(word: &str) -> Result<Assumption> {
         let found = Assumption::ALL.iter().find(|known| known.0 == word).map(|known| known.1);
         let words = Assumption::ALL.iter().map(|known| known.0);
@@ -68,9 +69,11 @@ impl Adaptation {
     /// The argument for [`assumptions`](Adaptation::assumptions): a text or a list of texts.
     pub const ASSUME: &str = "ev:assume";
     /// The argument for [`is_outline`](Adaptation::is_outline): a boolean.
+    #[doc(hidden)]
     pub const OUTLINE: &str = "ev:outline";
 
     /// Takes up an argument if it is one of the four, and says whether it was.
+    #[doc(hidden)]
     pub fn accept(&mut self, name: &str, value: &Value) -> Result<bool> {
         let texts = || {
             let items = value.as_list().unwrap_or(std::slice::from_ref(value));
@@ -91,6 +94,7 @@ impl Adaptation {
     }
 
     /// This one with what the attributes `outputs`, `host` and `assume` of a `<part>` add to it.
+    #[doc(hidden)]
     pub fn within(&self, part: &Element, files: &Files) -> Result<Adaptation> {
         let mut inner = self.clone();
         if let Some(outputs) = part.attribute("outputs") {
@@ -107,6 +111,7 @@ impl Adaptation {
     }
 
     /// Whether the event `name` is meant for the host.
+    #[doc(hidden)]
     pub fn is_output(&self, name: &str) -> bool {
         !name.is_empty() && self.outputs.iter().any(|descriptor| descriptor_matches(descriptor, name))
     }

@@ -181,16 +181,19 @@ impl Chart {
     }
 
     /// What it was told from outside when it was compiled.
+    #[doc(hidden)]
     pub fn adaptation(&self) -> &Adaptation {
         &self.environment.adaptation
     }
 
     /// Whether its adaptation or its own `ev:assume` asks for this reading.
+    #[doc(hidden)]
     pub fn assumes(&self, assumption: Assumption) -> bool {
         self.assumptions.contains(&assumption)
     }
 
     /// Whether any of its transitions waits for the event `name`.
+    #[doc(hidden)]
     pub fn may_take(&self, name: &str) -> bool {
         self.awaits(self.classes.of(name))
     }

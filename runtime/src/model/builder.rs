@@ -127,6 +127,7 @@ impl CoupledBuilder {
     /// Couples through a translation, which filters, changes or addresses each message.
     ///
     /// `constants` has a value for each of [`Translation::constants`]. An array need not have members yet.
+    #[doc(hidden)]
     pub fn connect_through(
         &mut self,
         from: impl Into<Ends>,
@@ -142,6 +143,7 @@ impl CoupledBuilder {
     }
 
     /// Gives each part that joins an array that one of the ends names this plain coupling. It couples no other part.
+    #[doc(hidden)]
     pub fn connect_on_joining(&mut self, from: impl Into<Ends>, to: impl Into<Ends>) -> Result<()> {
         let (from, to) = (from.into(), to.into());
         self.require_ends(from, to, false)?;
@@ -179,6 +181,7 @@ impl CoupledBuilder {
     }
 
     /// Keeps the members of `array`, also those that join it, from being wired by name.
+    #[doc(hidden)]
     pub fn wire_explicitly(&mut self, array: impl Into<Name>) {
         self.rules().explicit.insert(array.into());
     }
@@ -186,6 +189,7 @@ impl CoupledBuilder {
     /// Says that the structure was drawn for this seed and replication, and how to draw it for others.
     ///
     /// A [`Simulation`](crate::Simulation) that has this model as its root runs the structure that fits its settings.
+    #[doc(hidden)]
     pub fn drawn_for(&mut self, lot: Lot, redraw: impl Fn(Lot) -> Result<Model> + Send + Sync + 'static) {
         self.coupled.drawing = Some(Drawing { lot, redraw: Box::new(redraw) });
     }

@@ -137,17 +137,20 @@ impl Coupled {
     }
 
     /// The couplings that look at their messages, in the order added.
+    #[doc(hidden)]
     #[inline]
     pub fn translated_couplings(&self) -> &[TranslatedCoupling] {
         self.rules().map_or(&[], |rules| &rules.translated)
     }
 
     /// The plain couplings that a part gets when it joins an array.
+    #[doc(hidden)]
     pub fn couplings_on_joining(&self) -> &[(Ends, Ends)] {
         self.rules().map_or(&[], |rules| &rules.on_joining)
     }
 
     /// The ports that `ends` stands for before any part has joined or left.
+    #[doc(hidden)]
     pub fn each_end(&self, ends: Ends) -> Vec<End> {
         match ends {
             Ends::One(end) => vec![end],
@@ -159,6 +162,7 @@ impl Coupled {
     }
 
     /// The two ends of a coupling as a document has them, such as `net.out` and `node[message.to].rx`.
+    #[doc(hidden)]
     pub fn written_ends(&self, coupling: &TranslatedCoupling) -> [String; 2] {
         [(coupling.from, None), (coupling.to, coupling.translation.address.as_ref())].map(|ends| match ends {
             (Ends::Members { array, port }, Some(address)) => format!("{array}[{address}].{port}"),

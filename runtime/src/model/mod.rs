@@ -27,6 +27,10 @@ use crate::{Atomic, Result};
 #[derive(Clone)]
 pub struct Model(Arc<Description>);
 
+// It never changes, and a panic while it makes an atomic leaves it as it was.
+impl std::panic::UnwindSafe for Model {}
+impl std::panic::RefUnwindSafe for Model {}
+
 struct Description {
     interface: Arc<Interface>,
     body: Body,
@@ -78,11 +82,13 @@ impl Model {
     }
 
     /// What its structure was drawn for, if that depends on chance.
+    #[doc(hidden)]
     pub fn lot(&self) -> Option<Lot> {
         Some(self.as_coupled()?.drawing.as_ref()?.lot)
     }
 
     /// The model with the structure that it has for `lot`. Most have only one.
+    #[doc(hidden)]
     pub fn drawn_for(&self, lot: Lot) -> Result<Model> {
         match self.as_coupled().and_then(|coupled| coupled.drawing.as_ref()) {
             Some(drawing) if drawing.lot != lot => (drawing.redraw)(lot),

@@ -9,6 +9,7 @@ use super::{Direction, End, Part, Translation};
 use crate::{Name, Result, Value};
 
 /// One end of a coupling that may stand for a whole array.
+#[doc(hidden)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Ends {
@@ -60,6 +61,7 @@ impl Aliases {
 }
 
 /// A coupling that looks at its messages.
+#[doc(hidden)]
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct TranslatedCoupling {

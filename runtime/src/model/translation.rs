@@ -8,12 +8,14 @@ use crate::{Context, Name, Place, Result, Value};
 ///
 /// Each thread has its own, and readers of records may ask it again. So its answer must depend on nothing but the
 /// passage and the time, and it must draw no random number and add no record.
+#[doc(hidden)]
 pub trait Translator {
     /// Says whether and where the message goes on, and may replace it.
     fn translate(&mut self, passage: Passage, context: &mut Context) -> Result<Verdict>;
 }
 
 /// A message on a coupling.
+#[doc(hidden)]
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Passage<'a> {
@@ -26,6 +28,7 @@ pub struct Passage<'a> {
 }
 
 /// What becomes of a message.
+#[doc(hidden)]
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Verdict {
@@ -38,6 +41,7 @@ pub enum Verdict {
 }
 
 /// How to make a [`Translator`], and how diagrams, exports and errors word it. Many couplings can share one.
+#[doc(hidden)]
 #[non_exhaustive]
 pub struct Translation {
     make: Box<dyn Fn() -> Box<dyn Translator> + Send + Sync>,

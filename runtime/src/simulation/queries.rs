@@ -104,6 +104,7 @@ impl Simulation {
     }
 
     /// How many times a part has joined or left so far.
+    #[doc(hidden)]
     pub fn changes_of_structure(&self) -> u64 {
         self.changes_of_structure
     }

@@ -9,6 +9,7 @@ use crate::engine::{Crossing, Hop, Id, Link, Moment};
 use crate::{Diagnostic, Direction, Event, Message, Name, Path, Result, Translation};
 
 /// A way that a message can take.
+#[doc(hidden)]
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Route {
@@ -52,6 +53,7 @@ impl Simulation {
     }
 
     /// As [`receivers`](Simulation::receivers), with the translations on the way.
+    #[doc(hidden)]
     pub fn routes(&self, path: &Path, port: Name) -> Result<Vec<Route>> {
         let ends = self.trace(path, port, Vec::new(), |network, crossing, translations| {
             let network = self.structure.network(network);
@@ -65,6 +67,7 @@ impl Simulation {
     }
 
     /// Who gets this message, and as what: if it was sent in the latest step, or else if it were sent now.
+    #[doc(hidden)]
     pub fn deliveries(&self, path: &Path, message: &Message) -> Result<Vec<(Path, Message)>> {
         let sent = self.bygone.outputs.get(&path.id()).filter(|_| self.bygone.moment == self.workspace.moment);
         if let Some((_, deliveries)) = sent.into_iter().flatten().find(|sent| sent.0 == *message) {

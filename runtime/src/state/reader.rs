@@ -112,6 +112,7 @@ impl<'a> StateReader<'a> {
     }
 
     /// Reads what only feeds statistics.
+    #[doc(hidden)]
     pub fn aside<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         if self.is_aside || self.is_portable() {
             return read(self);

@@ -111,6 +111,7 @@ impl StateWriter {
     }
 
     /// Writes what only feeds statistics, and so makes no difference to what the atomic will do.
+    #[doc(hidden)]
     pub fn aside(&mut self, write: impl FnOnce(&mut Self)) {
         let before = std::mem::replace(&mut self.is_aside, self.state.form == Form::Canonical);
         write(self);

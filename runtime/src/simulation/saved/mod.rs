@@ -64,6 +64,10 @@ pub struct SavedRun {
     obstacle: Option<String>,
 }
 
+// It never changes.
+impl std::panic::UnwindSafe for SavedRun {}
+impl std::panic::RefUnwindSafe for SavedRun {}
+
 impl SavedRun {
     /// The time that its clock shows.
     pub fn time(&self) -> Time {
@@ -76,11 +80,13 @@ impl SavedRun {
     }
 
     /// The seed and replication that it began with, for which its structure was drawn.
+    #[doc(hidden)]
     pub fn first_lot(&self) -> Lot {
         self.story.first.lot
     }
 
     /// The seed and replication that it has now.
+    #[doc(hidden)]
     pub fn lot(&self) -> Lot {
         self.story.latest().lot
     }
@@ -96,6 +102,7 @@ impl SavedRun {
     }
 
     /// The same run, to be restored by running it again, as it must be for a model that cannot take up its states.
+    #[doc(hidden)]
     #[must_use]
     pub fn without_states(&self, why: &str) -> SavedRun {
         SavedRun { obstacle: Some(why.to_owned()), ..self.clone() }
@@ -149,6 +156,7 @@ impl Simulation {
     }
 
     /// Moves the clock on to `time`, if the run has started and nothing is due before then.
+    #[doc(hidden)]
     pub fn pass_time(&mut self, time: Time) {
         let is_idle = self.runner.next_due().time().min(self.inputs.next_time()) >= time;
         if self.is_started && self.error.is_none() && is_idle && self.time() < time && time <= self.horizon {
