@@ -15,7 +15,8 @@ try() {
 }
 
 rm -f target/package/*.crate
-cargo package --quiet --locked --workspace
+# Installing builds each of them below.
+cargo package --quiet --locked --workspace --no-verify
 maturin build --quiet --locked --manifest-path python/Cargo.toml --out "$work/wheels"
 cd "$work"
 
@@ -26,7 +27,9 @@ for package in "$CARGO_TARGET_DIR"/package/*.crate; do
     folder=$(basename "$package" .crate)
     [ "${folder%-*}" = evtick ] || patches+=(--config "patch.crates-io.${folder%-*}.path='$work/$folder'")
 done
-cargo install --quiet --debug --root packages --path evtick-[0-9]* "${patches[@]}"
+# This points the package's lock file at them, and leaves all other versions as they are.
+cargo update --quiet --workspace --manifest-path evtick-[0-9]*/Cargo.toml "${patches[@]}"
+cargo install --quiet --debug --root packages --locked --path evtick-[0-9]* "${patches[@]}"
 try packages
 
 cargo install --quiet --debug --root repository --locked --git "file://$checkout" evtick
@@ -35,4 +38,5 @@ try repository
 python3 -m venv wheel
 wheel/bin/pip install --quiet --disable-pip-version-check wheels/*.whl
 try wheel
+wheel/bin/python -c "import evtick; assert evtick.load('lib:generator').run(3).end['internal'] == 3"
 cmp wheel/lib/*/site-packages/evtick-*.dist-info/licenses/THIRD-PARTY-NOTICES.txt "$checkout/THIRD-PARTY-NOTICES.txt"
