@@ -43,13 +43,16 @@ pub mod exploration;
 mod hash;
 mod json;
 mod jsonl;
+mod message;
 mod model;
 mod name;
+mod observation;
 #[cfg(feature = "pacing")]
 pub mod pacing;
 mod path;
 mod random;
 mod record;
+mod resolution;
 mod settings;
 mod simulation;
 mod source;
@@ -58,24 +61,27 @@ mod time;
 mod value;
 mod value_type;
 
-pub use atomic::{Advance, Atomic, Bag, Expiry, Message, Outputs, States, Timer, Variables};
+pub use atomic::{Advance, Atomic, Expiry};
 pub use context::Context;
 pub use diagnostic::{Diagnostic, Occasion, Result, Severity, closest};
 pub use jsonl::JsonLines;
+pub use message::{Bag, Message, Outputs};
 pub use model::{
     Coupled, CoupledBuilder, Coupling, Direction, End, Ends, Formalism, Interface, Lot, Model, Part, PartId, Passage,
     Port, TranslatedCoupling, Translation, Translator, Verdict,
 };
 pub use name::{Name, NameMap};
+pub use observation::{States, Timer, Variables};
 pub use path::Path;
 pub use random::Random;
 pub use record::*;
+pub use resolution::Resolution;
 pub use settings::{Engine, Limits, Recording, Settings};
 pub use simulation::{Input, Route, SavedRun, Simulation};
 pub use source::{Place, Source};
 #[doc(hidden)]
 pub use state::{Form, Label, SavedState, TimeKind};
 pub use state::{StateReader, StateWriter};
-pub use time::{Resolution, Time};
+pub use time::Time;
 pub use value::{Keys, Object, Text, Value};
 pub use value_type::{TypeKind, ValueType};

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use crate::exploration::Probe;
 use crate::{Name, Text, Value, exploration};
 
 /// What a [`ValueType`] contains.
@@ -78,7 +79,7 @@ impl ValueType {
         match (self.kind(), value) {
             (_, &Value::Number(number))
                 if exploration::is_unknown(number)
-                    && let Some(is_member) = exploration::is_member(self, number) =>
+                    && let Some(is_member) = is_member(self, number) =>
             {
                 is_member
             }
@@ -131,4 +132,20 @@ impl fmt::Display for ValueType {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.name().fmt(f)
     }
+}
+
+/// Whether `number` is in `value_type`, if it is an unknown.
+#[cold]
+fn is_member(value_type: &ValueType, number: f64) -> Option<bool> {
+    Probe::with(|probe| {
+        let set = probe.get(number).map(|_| probe.set_of(number))?;
+        let is_sure = match *value_type.kind() {
+            TypeKind::Any => true,
+            TypeKind::Range { min, max, whole } => {
+                set.is_finite && min <= set.least && set.most <= max && (set.is_whole || !whole)
+            }
+            _ => false,
+        };
+        Some(is_sure || probe.guess("requires a type of", number))
+    })
 }

@@ -5,53 +5,8 @@ use std::sync::Arc;
 use evtick_runtime::{Name, Place};
 use rustc_hash::FxHashMap;
 
-use crate::{Compilation, Data, Program};
-
-macro_rules! handles {
-    ($($(#[$doc:meta])* $name:ident),*) => {$(
-        $(#[$doc])*
-        ///
-        /// It has a meaning only for the program whose builder made it.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct $name(pub(crate) u32);
-    )*};
-}
-
-handles! {
-    /// A declared variable.
-    Variable,
-    /// Code that has a value.
-    Expression,
-    /// Code that is run for its effect.
-    Script,
-    /// A variable or a part of one, which can be assigned to.
-    Location,
-    /// The head of a `<foreach>`.
-    Foreach,
-    /// A function that the host answers.
-    HostFunction
-}
-
-#[derive(Debug)]
-pub(crate) enum Role {
-    Expression,
-    /// An expression that may give a number of seconds in place of its text with a unit.
-    Delay,
-    /// An expression whose value replaces that of a variable. It may reuse a list that an earlier one has made.
-    Update(Variable),
-    Script,
-    Location,
-    /// Stores the value of an expression in a location.
-    Assignment(Location, Expression),
-    Data(Data),
-}
-
-#[derive(Debug)]
-pub(crate) struct Code {
-    pub(crate) role: Role,
-    pub(crate) text: String,
-    pub(crate) place: Place,
-}
+use crate::code::{Code, Role};
+use crate::{Compilation, Data, Expression, Foreach, HostFunction, Location, Script, Variable};
 
 #[derive(Debug)]
 pub(crate) struct LoopHead {
@@ -187,13 +142,13 @@ impl ProgramBuilder {
         Foreach(self.loops.len() as u32 - 1)
     }
 
-    /// Compiles everything: natively if all of it can be, else for QuickJS.
-    pub fn build(self) -> Arc<Program> {
-        Arc::new(Program::compile(self))
-    }
-
     fn add(&mut self, role: Role, code: &str, place: &Place) -> u32 {
         self.codes.push(Code { role, text: code.to_owned(), place: place.clone() });
         self.codes.len() as u32 - 1
     }
+}
+
+/// The slot of each declared variable and global.
+pub(crate) fn slots(source: &ProgramBuilder, globals: &[Name]) -> FxHashMap<&'static str, usize> {
+    source.variables.iter().map(|variable| &variable.0).chain(globals).map(|name| name.as_str()).zip(0..).collect()
 }

@@ -29,43 +29,48 @@
 //! [`Types`] reads `<type>` elements.
 
 mod analysis;
+mod backend;
 mod builder;
+mod code;
+mod compile;
 mod error;
+mod handles;
 mod host;
 mod library;
+mod limits;
 mod machine;
 mod native;
 mod per_thread;
 mod program;
 mod quickjs;
+mod reference;
 mod syntax;
 mod tree;
 mod types;
+mod unit;
 
 use evtick_runtime::{Context, Diagnostic, Place, Resolution, Time, Value};
 
-pub use analysis::{Analysis, Reference};
-pub use builder::{Expression, Foreach, HostFunction, Location, ProgramBuilder, Script, Variable};
+pub use analysis::Analysis;
+pub use builder::ProgramBuilder;
 pub use error::ScriptError;
 pub use host::{Data, Event, Host, HostFunctions};
 pub use machine::{Held, Items, Machine};
-pub use program::{Backend, Construct, Program, Reads};
+pub use program::Program;
 pub use syntax::is_variable_name;
 pub use tree::Tree;
 pub use types::Types;
 // For evtick's own notations. They change with them.
+pub use backend::{Backend, Construct, Reads};
+pub use handles::{Expression, Foreach, HostFunction, Location, Script, Variable};
+pub use limits::{MAX_NESTING, MAX_VALUE_SIZE};
+pub use reference::Reference;
 #[doc(hidden)]
 pub use {
     host::World,
     native::{Compilation, Failure, Label, Leftovers, Progress, Routine},
     per_thread::PerThread,
 };
-
-/// How deep code may nest. An open bracket counts 4, and each operator or statement around a point counts 1.
-pub const MAX_NESTING: usize = 600;
-
-/// How many parts a value that leaves a script may have. Each item, each field and each 16 bytes of text is one.
-pub const MAX_VALUE_SIZE: usize = 4_000_000;
 
 /// The value of an expression that needs no variables, at time 0 and under the default limits.
 ///

@@ -1,18 +1,14 @@
 //! A compiled chart.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
-use evtick_runtime::{
-    Advance, Atomic, Diagnostic, Direction, Interface, Model, Name, Place, Port, Result, Value, ValueType,
-};
-use evtick_script::{Data, Program};
-use evtick_xml::Element;
+use evtick_runtime::{Direction, Interface, Model, Name, Place, Port, Result, ValueType};
+use evtick_script::Program;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::behaviour::{Activities, Step};
 use crate::events::{Class, Classes};
-use crate::read::{Invoked, compile};
-use crate::run::{Arguments, Instance};
+use crate::read::Invoked;
 use crate::{Action, ActionKind, Adaptation, Assumption, Block, Code, Environment, State, StateKind, Transition};
 
 /// What happens when a timer is due just as mail comes: `ev:confluent`.
@@ -79,54 +75,7 @@ pub struct Chart {
     pub(crate) interface: Mutex<std::sync::Weak<Interface>>,
 }
 
-/// What stands in a simulation for a chart that is only to be shown.
-struct Outline;
-
-impl Atomic for Outline {
-    fn time_advance(&self) -> Advance {
-        Advance::Passive
-    }
-}
-
 impl Chart {
-    /// Compiles an `<scxml>` element. All its errors and warnings go to `diagnostics`, and with errors it gives `None`.
-    pub fn compile(root: &Element, environment: &Environment, diagnostics: &mut Vec<Diagnostic>) -> Option<Arc<Chart>> {
-        compile(root, environment, &mut Default::default(), diagnostics)
-    }
-
-    /// A model of the chart, with `arguments` in place of the first values of its top-level `<data>`.
-    pub fn model(self: &Arc<Self>, arguments: &[(Name, Value)]) -> Result<Model> {
-        if let Some((name, _)) = arguments.iter().find(|(name, _)| !self.parameters.contains(name)) {
-            return Err(
-                Diagnostic::error(format!("the chart has no parameter `{name}`")).suggest(name, &self.parameters)
-            );
-        }
-        if self.adaptation().is_outline {
-            return Ok(Model::atomic(self.interface(), || Outline));
-        }
-        let arguments: Arguments =
-            Arc::new(arguments.iter().map(|(name, value)| (*name, Data::Value(value.clone()))).collect());
-        let chart = Arc::clone(self);
-        Ok(Model::atomic(self.interface(), move || Instance::new(&chart, &arguments)))
-    }
-
-    fn interface(self: &Arc<Self>) -> Arc<Interface> {
-        let mut shared = self.interface.lock().unwrap_or_else(PoisonError::into_inner);
-        shared.upgrade().unwrap_or_else(|| {
-            let mut interface = Interface::new(self.name()).with_document(Arc::clone(self) as _);
-            for direction in [Direction::Input, Direction::Output] {
-                interface =
-                    self.ports(direction).iter().fold(interface, |all, port| all.with_port(direction, port.clone()));
-            }
-            for state in self.states[1..].iter().filter(|state| !state.kind.is_history()) {
-                interface = interface.with_state(state.id, state.parent.map(|parent| self.states[parent].id));
-            }
-            let interface = Arc::new(if self.declares_ports { interface } else { interface.open() });
-            *shared = Arc::downgrade(&interface);
-            interface
-        })
-    }
-
     /// Its `name`, or else that of its file.
     pub fn name(&self) -> Name {
         self.name.unwrap_or_else(|| {
@@ -230,11 +179,6 @@ impl Chart {
             .nodes()
             .iter()
             .filter_map(|node| if let Step::Effect(action) = &node.step { Some(action) } else { None })
-    }
-
-    /// The states that a transition enters, or with `None` that start-up does, while no history remembers anything.
-    pub fn entry_set(&self, transition: Option<usize>) -> Vec<usize> {
-        crate::algorithm::default_entry_set(self, transition)
     }
 
     /// `state` and the states around it, from the inside out. The last is the root.

@@ -31,6 +31,7 @@ mod content;
 mod document;
 mod environment;
 mod events;
+mod model;
 mod read;
 mod run;
 

@@ -6,7 +6,9 @@
 
 mod flat;
 mod focus;
+mod id;
 mod levels;
+mod moment;
 mod network;
 mod outcome;
 mod protocol;
@@ -17,18 +19,20 @@ mod translate;
 mod workspace;
 
 pub(crate) use levels::Levels;
-pub(crate) use network::{Crossing, Id, Link};
+pub(crate) use network::{Crossing, Link};
 pub(crate) use outcome::{Change, Position, Tally};
 pub(crate) use saved::{Resumption, SavedAtomic, SavedAtomics};
 pub(crate) use simulator::{Driven, Simulator};
 pub(crate) use structure::{Hop, Structure};
 pub(crate) use translate::Translators;
-pub(crate) use workspace::{Moment, Workspace};
+pub(crate) use workspace::Workspace;
 
 use std::ops::Range;
 
 use crate::time::Due;
 use crate::{Engine, Message, Result, Settings};
+pub(crate) use id::Id;
+pub(crate) use moment::Moment;
 
 /// One of the two engines.
 #[expect(clippy::large_enum_variant, reason = "a run has one, and the hot loop should not go through a pointer")]

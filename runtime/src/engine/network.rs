@@ -5,11 +5,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::id::Id;
 use crate::model::{Aliases, Rules};
 use crate::{Coupled, Direction, End, Ends, Model, Name, Part, Result, TranslatedCoupling, Value};
-
-/// A model's place in the run. See [`Path::id`](crate::Path::id).
-pub(crate) type Id = u32;
 
 const GONE: Id = Id::MAX;
 

@@ -1,7 +1,7 @@
 //! The atomic model simulator: it keeps an atomic's times and random stream, and settles confluence.
 
+use super::moment::Moment;
 use super::outcome::{Failure, Origin, Position, Postmark};
-use super::workspace::Moment;
 use super::{Id, Resumption, SavedAtomic, Workspace};
 use crate::hash::mix;
 use crate::time::Due;

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::network::{Crossing, Id, Link, Network, Way};
+use super::id::Id;
+use super::network::{Crossing, Link, Network, Way};
 use crate::{Coupled, Diagnostic, Direction, Formalism, Model, Name, Part, Path, Result};
 
 /// One thing that happens to a message on its way.

@@ -4,17 +4,11 @@ use std::sync::Arc;
 
 use super::Resumption;
 use super::focus::Focus;
+use super::moment::Moment;
 use super::outcome::{Outcome, Position};
 use crate::exploration::Course;
 use crate::hash::fold;
 use crate::{Event, Message, Name, Outputs, Path, Record, Result, Settings, Time, Value};
-
-/// A simulation cycle.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Moment {
-    pub(crate) now: Time,
-    pub(crate) cycle: u32,
-}
 
 /// A [`Context`](crate::Context) lends it, so all in it must be `Send` and `Sync`.
 pub(crate) struct Workspace {

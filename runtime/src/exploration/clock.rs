@@ -3,6 +3,7 @@
 //! It stands so late that turning it into seconds takes the slow path, where the answer becomes an unknown. A timer
 //! with a known delay is simply due that much later. Any other is due at a time far beyond, which only names it.
 
+use super::deadlines::Deadline;
 use super::{Origin, Probe, Unknown, is_exploring, is_unknown};
 use crate::{Diagnostic, Resolution, Result, Time};
 
@@ -18,45 +19,6 @@ const FIRST_DRAWN: u64 = FIRST_PENDING + (1 << 32);
 /// When the timer at `position` is due, if it is not due now.
 pub fn pending(position: usize) -> Time {
     Time::from_steps(FIRST_PENDING + position as u64)
-}
-
-/// What a timer's time means after a transition.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Deadline {
-    /// It is due at this instant.
-    Now,
-    /// It is the one that was [`pending`] at this position.
-    Kept(usize),
-    /// It is due after more than no time.
-    After {
-        /// The fewest steps.
-        least: u64,
-        /// The most, if there is a bound.
-        most: Option<u64>,
-        /// The delay, if that is an unknown.
-        drawn: Option<f64>,
-    },
-}
-
-#[derive(Default)]
-pub(super) struct Clock {
-    is_time_zero: bool,
-    now: Option<f64>,
-    /// An `<atomic>`'s time advance as it was set, and when that runs out.
-    lifetime: Option<(f64, Time)>,
-    /// Its `e`, and its time advance less that.
-    elapsed: Option<f64>,
-    rest: Option<f64>,
-    /// The unknown delays that have been asked about, with the answers.
-    delays: Vec<(f64, Option<Deadline>)>,
-    is_hasty: bool,
-}
-
-impl Clock {
-    pub(super) fn reset(&mut self, is_time_zero: bool) {
-        self.delays.clear();
-        *self = Clock { is_time_zero, delays: std::mem::take(&mut self.delays), ..Clock::default() };
-    }
 }
 
 impl Probe {

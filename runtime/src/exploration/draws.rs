@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::draw::Draw;
 use super::{Origin, Probe, Unknown, is_unknown};
 use crate::{Diagnostic, Path, Result, Text, Value};
 
@@ -18,17 +19,6 @@ pub(crate) enum Outcomes<'a> {
     Whole(f64, f64),
     /// The position of any weight above 0.
     Weighted(&'a [f64]),
-}
-
-/// A draw of a traced run.
-#[derive(Clone, Debug)]
-pub struct Draw {
-    /// The sampler's name.
-    pub sampler: &'static str,
-    /// Its parameters.
-    pub parameters: Vec<f64>,
-    /// What it gave, which may be an unknown.
-    pub value: f64,
 }
 
 /// What a random stream gives in place of its own numbers.

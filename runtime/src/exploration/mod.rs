@@ -9,19 +9,23 @@
 
 mod bench;
 mod clock;
+mod deadlines;
+mod draw;
 mod draws;
 mod numbers;
+mod operator;
 mod probe;
 mod solve;
 mod unknown;
 
 pub use bench::{Action, Bench, Delivery, Report};
-pub use clock::{Deadline, NOW, PAST, pending};
+pub use clock::{NOW, PAST, pending};
 pub(crate) use clock::{deadline, seconds};
-pub use draws::Draw;
+pub use deadlines::Deadline;
+pub use draw::Draw;
 pub(crate) use draws::{Course, Guide, Outcomes, refused};
-pub(crate) use numbers::is_member;
-pub use numbers::{Operator, Relation};
+pub use numbers::Relation;
+pub use operator::Operator;
 pub(crate) use probe::note_shown;
 pub use probe::{Doubt, Probe, Question, has_unknowns, is_exploring, is_unknown, unknown_in};
 pub use unknown::{Origin, Unknown};

@@ -2,25 +2,10 @@
 //!
 //! Rounding keeps the order of doubles, so the results at the corners of the ranges bound all others.
 
-use super::solve::Derivation;
+use super::operator::{Derivation, GREATEST_DIVISOR, Operator};
 use super::{Origin, Probe, Unknown};
-use crate::{TypeKind, ValueType};
 
-/// The greatest divisor whose remainders a search will tell apart.
-const GREATEST_DIVISOR: f64 = 4096.0;
 const BRANCHES: &str = "branches on";
-
-/// An operation on two numbers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[expect(missing_docs, reason = "the names say it")]
-pub enum Operator {
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    Max,
-    Min,
-}
 
 /// A comparison of two numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,41 +16,9 @@ pub enum Relation {
     Equal,
 }
 
-impl Operator {
-    pub(super) fn apply(self, left: f64, right: f64) -> f64 {
-        match self {
-            _ if left.is_nan() || right.is_nan() => f64::NAN,
-            Operator::Add => left + right,
-            Operator::Subtract => left - right,
-            Operator::Multiply => left * right,
-            Operator::Divide => left / right,
-            Operator::Max => left.max(right),
-            Operator::Min => left.min(right),
-        }
-    }
-
-    fn on_sets(self, a: Unknown, b: Unknown) -> Unknown {
-        let origin = a.origin.min(b.origin);
-        if !a.is_finite || !b.is_finite || (self == Operator::Divide && b.has(0.0)) {
-            return Unknown::anything(origin);
-        }
-        let corners = [a.least, a.most].map(|a| [b.least, b.most].map(|b| self.apply(a, b)));
-        let extreme = |pick: fn(f64, f64) -> f64| corners.into_iter().flatten().reduce(pick).unwrap_or(0.0);
-        let divisor = a.residue.0.max(b.residue.0);
-        let residue = match (self, a.remainder(divisor).zip(b.remainder(divisor))) {
-            (Operator::Add | Operator::Subtract | Operator::Multiply, Some((a, b))) => {
-                (divisor, self.apply(a.into(), b.into()).rem_euclid(divisor.into()) as u32)
-            }
-            _ => (1, 0),
-        };
-        let range = Unknown::between(origin, extreme(f64::min), extreme(f64::max));
-        Unknown { residue, ..range.whole(a.is_whole && b.is_whole && self != Operator::Divide) }
-    }
-}
-
 impl Probe {
     /// The set that `number` is in, whether or not it is unknown.
-    pub(super) fn set_of(&self, number: f64) -> Unknown {
+    pub(crate) fn set_of(&self, number: f64) -> Unknown {
         self.position(number).map_or(Unknown::exactly(number), |position| self.entries[position].narrowed)
     }
 
@@ -199,20 +152,4 @@ impl Probe {
     pub fn is_true(&mut self, number: f64) -> bool {
         !self.relates(Relation::Equal, number, 0.0)
     }
-}
-
-/// Whether `number` is in `value_type`, if it is an unknown.
-#[cold]
-pub(crate) fn is_member(value_type: &ValueType, number: f64) -> Option<bool> {
-    Probe::with(|probe| {
-        let set = probe.get(number).map(|_| probe.set_of(number))?;
-        let is_sure = match *value_type.kind() {
-            TypeKind::Any => true,
-            TypeKind::Range { min, max, whole } => {
-                set.is_finite && min <= set.least && set.most <= max && (set.is_whole || !whole)
-            }
-            _ => false,
-        };
-        Some(is_sure || probe.guess("requires a type of", number))
-    })
 }

@@ -2,8 +2,8 @@
 
 use std::cell::{Cell, RefCell};
 
-use super::clock::Clock;
-use super::solve::Derivation;
+use super::deadlines::Clock;
+use super::operator::Derivation;
 use super::{Draw, Origin, Unknown};
 use crate::{Diagnostic, Place, Value};
 
@@ -221,7 +221,7 @@ impl Probe {
     }
 
     /// An answer about `number` that may be wrong.
-    pub(super) fn guess(&mut self, deed: &'static str, number: f64) -> bool {
+    pub(crate) fn guess(&mut self, deed: &'static str, number: f64) -> bool {
         if self.questions.iter().filter(|question| question.guess.is_some()).count() == MOST_GUESSES {
             self.give_up(deed, number);
         }

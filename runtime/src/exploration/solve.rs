@@ -2,16 +2,8 @@
 //!
 //! This may miss, as when one draw has to be two things. Whoever asks has to try the draws in a real run.
 
+use super::operator::Derivation;
 use super::{Operator, Probe, Unknown};
-
-/// How an unknown came about. The operands may be unknowns.
-#[derive(Clone, Copy)]
-pub(super) enum Derivation {
-    Free,
-    Same(f64),
-    Binary(Operator, f64, f64),
-    Rising(fn(f64) -> f64, f64),
-}
 
 impl Operator {
     /// The left operand that gives `result` with `right`.

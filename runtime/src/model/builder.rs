@@ -310,3 +310,10 @@ impl CoupledBuilder {
         part.require_port(direction, end.port)
     }
 }
+
+impl Model {
+    /// Starts a coupled model.
+    pub fn coupled(interface: impl Into<Arc<Interface>>) -> CoupledBuilder {
+        CoupledBuilder::new(interface.into())
+    }
+}

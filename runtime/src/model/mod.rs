@@ -56,11 +56,6 @@ impl Model {
         Model(Arc::new(Description { interface: interface.into(), body }))
     }
 
-    /// Starts a coupled model.
-    pub fn coupled(interface: impl Into<Arc<Interface>>) -> CoupledBuilder {
-        CoupledBuilder::new(interface.into())
-    }
-
     /// Its name and ports.
     #[inline]
     pub fn interface(&self) -> &Interface {

@@ -1,12 +1,15 @@
 //! A run that a program can step, feed and query.
 
+mod bygone;
 mod focus;
 mod inputs;
 mod queries;
+mod remembering;
 mod routes;
 mod saved;
 mod story;
 mod trouble;
+mod warning_site;
 
 use std::cell::RefCell;
 
@@ -14,17 +17,17 @@ use rustc_hash::FxHashSet;
 
 pub use inputs::Input;
 use inputs::Inputs;
-use routes::Bygone;
 pub use routes::Route;
 pub use saved::SavedRun;
 use story::{Alteration, Story};
-use trouble::WarningSite;
 
 use crate::engine::{Change, Id, Position, Runner, Structure, Translators, Workspace};
 use crate::time::Due;
 use crate::{
     Diagnostic, Direction, Event, Formalism, Lot, Message, Model, Record, Result, Settings, Summary, Time, Value,
 };
+use bygone::Bygone;
+use warning_site::WarningSite;
 
 /// One run of a model.
 ///

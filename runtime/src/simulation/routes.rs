@@ -5,7 +5,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::Simulation;
-use crate::engine::{Crossing, Hop, Id, Link, Moment};
+use super::bygone::Bygone;
+use crate::engine::{Crossing, Hop, Id, Link};
 use crate::{Diagnostic, Direction, Event, Message, Name, Path, Result, Translation};
 
 /// A way that a message can take.
@@ -19,16 +20,6 @@ pub struct Route {
     pub port: Name,
     /// The translations on the way, which decide whether a message takes it.
     pub translations: Vec<Arc<Translation>>,
-}
-
-type Deliveries = Vec<(Path, Message)>;
-
-/// Where the outputs of a cycle went, if parts have joined or left since, so that the couplings no longer tell.
-#[derive(Default)]
-pub(super) struct Bygone {
-    moment: Moment,
-    /// By the id of the sender.
-    outputs: FxHashMap<usize, Vec<(Message, Deliveries)>>,
 }
 
 impl Simulation {

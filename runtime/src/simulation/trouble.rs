@@ -1,28 +1,12 @@
 //! Errors and warnings of a run, with the models and states involved.
 
 use super::Simulation;
+use super::warning_site::WarningSite;
 use crate::engine::Id;
 use crate::{Diagnostic, Event, Formalism, Occasion, Result};
 
 /// How many models a diagnostic names.
 const MOST_NAMED: usize = 10;
-
-/// What a run gives only one warning for.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct WarningSite {
-    pub(super) code: String,
-    /// The name of the file or, for a warning without a place, the message.
-    pub(super) text: String,
-    pub(super) bytes: (usize, usize),
-}
-
-impl WarningSite {
-    fn of(warning: &Diagnostic) -> WarningSite {
-        let text = warning.place().map_or(warning.message(), |place| place.source().name());
-        let bytes = warning.place().map_or((0, 0), |place| (place.bytes().start, place.bytes().end));
-        WarningSite { code: warning.code().unwrap_or_default().into(), text: text.into(), bytes }
-    }
-}
 
 impl Simulation {
     fn occasion(&self, model: Option<Id>) -> Occasion {

@@ -4,6 +4,7 @@
 //! [`vm`] interprets that, on an instance's [`State`], and the [`jit`] compiles what turns out hot.
 
 mod builtins;
+mod compilation;
 mod heap;
 mod ir;
 mod jit;
@@ -16,9 +17,9 @@ mod value;
 mod view;
 mod vm;
 
+pub use compilation::Compilation;
 pub use ir::Label;
 pub(crate) use ir::Program;
-pub use jit::Compilation;
 pub(crate) use lower::lower;
 pub use routine::{Failure, Progress, Routine};
 pub use saved::Leftovers;

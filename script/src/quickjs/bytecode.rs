@@ -1,7 +1,6 @@
 //! Code that is compiled once, and loaded into every context that needs it.
 //!
 //! rquickjs offers this only for modules, which are strict and have a scope of their own, so this calls QuickJS itself.
-//! The gain is in docs/expressions.md.
 #![expect(unsafe_code, reason = "QuickJS's bytecode has no safe interface")]
 
 use std::borrow::Cow;

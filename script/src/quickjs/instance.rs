@@ -10,7 +10,7 @@ use rquickjs::{Coerced, Context, Ctx, Function, IntoJs, Object, Persistent, Valu
 use super::convert::{Attempt, Converter, Failure, define};
 use super::engine::Engine;
 use super::{Loan, Source, environment};
-use crate::builder::Role;
+use crate::code::Role;
 use crate::error::{Allowance, Outcome};
 use crate::{Data, Event, Program, ScriptError};
 
@@ -188,7 +188,7 @@ impl Instance {
     pub(crate) fn unforeseen_variables(&self) -> Vec<(Name, Outcome<Value>)> {
         let names =
             self.enter(|entered| Ok(entered.converter.ctx.globals().keys::<String>().flatten().collect::<Vec<_>>()));
-        let known = crate::program::slots(&self.program.source, &self.program.globals);
+        let known = crate::builder::slots(&self.program.source, &self.program.globals);
         let unforeseen = names.into_iter().flatten().filter(|name| !known.contains_key(name.as_str()));
         unforeseen
             .filter_map(|name| Some((Name::new(&name), self.enter(|entered| entered.get(&name)).transpose()?)))

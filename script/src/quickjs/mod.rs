@@ -8,18 +8,18 @@ mod environment;
 mod instance;
 mod rewrite;
 
-pub(crate) use borrowed::borrow;
-pub(crate) use environment::Loan;
-pub(crate) use instance::{Held, Instance};
+pub(crate) use self::borrowed::borrow;
+pub(crate) use self::environment::Loan;
+pub(crate) use self::instance::{Held, Instance};
 
 use evtick_runtime::Diagnostic;
 use oxc_span::GetSpan;
 
 use self::bytecode::Bytecode;
 use crate::Reads;
-use crate::builder::Role;
-use crate::program::Unit;
+use crate::code::Role;
 use crate::syntax::Syntax;
+use crate::unit::Unit;
 
 /// Code as QuickJS gets it.
 enum Source {

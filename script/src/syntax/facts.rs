@@ -11,7 +11,7 @@ use rustc_hash::FxHashSet;
 use super::effects::{CHANGING_METHODS, is_harmless};
 use super::{Syntax, literal, place_of};
 use crate::Reference;
-use crate::builder::{Code, Role};
+use crate::code::{Code, Role};
 use crate::library::is_among;
 
 #[derive(Debug, Default)]

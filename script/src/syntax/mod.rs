@@ -10,7 +10,7 @@ use oxc_ast::ast::{self, Expression};
 use oxc_parser::Parser;
 use oxc_span::{SourceType, Span};
 
-use crate::builder::{Code, Role};
+use crate::code::{Code, Role};
 pub(crate) use facts::Facts;
 
 pub(crate) enum Syntax<'a> {

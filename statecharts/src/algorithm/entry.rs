@@ -11,7 +11,7 @@ pub(crate) type Histories = BTreeMap<usize, Rc<[usize]>>;
 /// The domain and targets of start-up, which enters the root from outside.
 pub(super) const START: (usize, &[usize]) = (usize::MAX, &[0]);
 
-pub(crate) fn default_entry_set(chart: &Chart, transition: Option<usize>) -> Vec<usize> {
+fn default_entry_set(chart: &Chart, transition: Option<usize>) -> Vec<usize> {
     let transition = transition.map(|number| &chart.transitions[number]);
     let only_move = transition.map_or(Some(START), |transition| Some((transition.domain?, &transition.targets[..])));
     EntrySet::compute(chart, only_move.into_iter(), &|_| None).states.into_iter().collect()
@@ -78,5 +78,12 @@ impl<'a> EntrySet<'a> {
             }
             _ => {}
         }
+    }
+}
+
+impl Chart {
+    /// The states that a transition enters, or with `None` that start-up does, while no history remembers anything.
+    pub fn entry_set(&self, transition: Option<usize>) -> Vec<usize> {
+        default_entry_set(self, transition)
     }
 }

@@ -7,6 +7,6 @@ mod entry;
 mod select;
 mod step;
 
-pub(crate) use entry::{Histories, default_entry_set};
+pub(crate) use entry::Histories;
 pub(crate) use select::{candidates, select_transitions};
 pub(crate) use step::{Operation, Step};

@@ -8,7 +8,6 @@ use evtick_script::{Label, Routine};
 use rustc_hash::FxHashMap;
 
 use super::scopes::Scopes;
-use super::trees::Node;
 use super::{Configuration, Reaction, Role};
 use crate::algorithm::{Histories, Operation, Step};
 use crate::content::Handle;
@@ -215,4 +214,12 @@ impl Code {
         configurations.values().for_each(|configuration| configuration.forget());
         self.configurations = configurations;
     }
+}
+
+pub(super) struct Node {
+    pub(super) start: Label,
+    /// The node of the guard above it, and that guard's answer.
+    pub(super) parent: Option<(usize, bool)>,
+    /// For a guard, the node for false. That for true follows it.
+    pub(super) branches: Option<usize>,
 }

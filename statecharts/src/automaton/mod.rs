@@ -6,6 +6,7 @@
 mod actions;
 mod code;
 mod configuration;
+mod role;
 mod scopes;
 mod trees;
 
@@ -16,33 +17,12 @@ use std::cell::{OnceCell, Ref, RefCell, RefMut};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use evtick_runtime::Recording;
 use evtick_script::PerThread;
 
 use crate::events::Class;
 use crate::{Assumption, Chart};
 use code::Code;
-
-/// What the code of a chart depends on, beside the chart.
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Role {
-    pub(crate) is_invoked: bool,
-    /// Whether coverage is recorded, which then has instructions of its own.
-    pub(crate) is_covered: bool,
-    /// The same for explanations or microsteps.
-    pub(crate) is_watched: bool,
-}
-
-impl Role {
-    /// That of the outermost chart in a run that makes these records.
-    pub(crate) fn of_root(recording: &Recording) -> Role {
-        Role {
-            is_invoked: false,
-            is_covered: recording.coverage,
-            is_watched: recording.explanations || recording.steps,
-        }
-    }
-}
+pub(crate) use role::Role;
 
 pub(crate) struct Automaton {
     pub(crate) chart: Arc<Chart>,

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use evtick_script::Label;
 
-use super::code::Code;
+use super::code::{Code, Node};
 use super::{Configuration, Handling, Reaction, Task, Then};
 use crate::Block;
 use crate::algorithm::{Histories, Step, candidates};
@@ -14,14 +14,6 @@ use crate::events::Class;
 
 /// For how many contents of the histories a step is remembered.
 const MOST_PLANS: usize = 16;
-
-pub(super) struct Node {
-    start: Label,
-    /// The node of the guard above it, and that guard's answer.
-    parent: Option<(usize, bool)>,
-    /// For a guard, the node for false. That for true follows it.
-    branches: Option<usize>,
-}
 
 impl Code {
     /// The active states that events of `class` can touch.

@@ -4,7 +4,7 @@ use evtick_runtime::{Diagnostic, Name, Result};
 use evtick_script::{Analysis, Expression, ProgramBuilder};
 use evtick_xml::{Attribute, Element};
 
-use super::Reader;
+use super::reader::Reader;
 use crate::behaviour::{self, Activities, Dialect, EffectKind};
 use crate::content::Compiled;
 use crate::{Action, ActionKind, Code};

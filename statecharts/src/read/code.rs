@@ -4,16 +4,10 @@ use evtick_runtime::{Diagnostic, Name, Place, Text};
 use evtick_script::{Analysis, Data};
 use evtick_xml::{Content, Element};
 
-use super::Reader;
 use super::dialects::is_universal;
+use super::reader::Reader;
 use crate::content::Handle;
 use crate::{Attribute, Code};
-
-/// W3C has code that does not parse raise `error.execution` when it runs, so the chart still loads.
-pub(super) fn as_warning(problem: &Diagnostic) -> Diagnostic {
-    let warning = Diagnostic::warning("syntax-error", problem.message()).at(problem.place());
-    warning.with_help(problem.help().unwrap_or("running it raises error.execution"))
-}
 
 impl Reader<'_> {
     /// An attribute, unless it is blank, as editors write one that was left empty.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use evtick_runtime::Diagnostic;
 use evtick_xml::Element;
 
-use super::Reader;
+use super::reader::Reader;
 use crate::content::Compiled;
 use crate::{Action, ActionKind, Block, Branch, Code};
 

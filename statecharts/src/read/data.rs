@@ -4,7 +4,7 @@ use evtick_runtime::{Diagnostic, Result, Value};
 use evtick_script::Data;
 use evtick_xml::{Attribute, EVTICK_NAMESPACE, Element};
 
-use super::Reader;
+use super::reader::Reader;
 use crate::{Assumption, Code, DataItem};
 
 impl Reader<'_> {

@@ -7,7 +7,7 @@ use evtick_runtime::{Diagnostic, Place};
 use evtick_script::{Analysis, Data};
 use evtick_xml::Element;
 
-use super::Reader;
+use super::reader::Reader;
 use super::survey::{Survey, names_set_by};
 use crate::content::Compiled;
 use crate::{Action, ActionKind, Assumption, Block};

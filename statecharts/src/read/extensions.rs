@@ -3,8 +3,8 @@
 use evtick_runtime::{Diagnostic, Name};
 use evtick_xml::Element;
 
-use super::Reader;
-use super::link::{Reference, Referrer};
+use super::reader::Reader;
+use super::reference::{Reference, Referrer};
 use crate::{ActionKind, Attribute, Code, Join, Measure};
 
 impl Reader<'_> {

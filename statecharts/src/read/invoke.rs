@@ -2,11 +2,13 @@
 
 use std::sync::{Arc, PoisonError};
 
-use evtick_runtime::{Diagnostic, Result, Source, Text};
+use evtick_runtime::{Diagnostic, Result, Source};
 use evtick_xml::{Document, Element};
-use rustc_hash::FxHashMap;
 
-use super::{Reader, compile};
+use super::compile;
+use super::invoked::Invoked;
+use super::library::Library;
+use super::reader::Reader;
 use crate::{Attribute, Chart, Environment, Invoke};
 
 /// How deep charts may be written or named inside each other, for them to be compiled before the run.
@@ -17,35 +19,7 @@ pub(crate) fn is_scxml_type(name: &str) -> bool {
     matches!(name.trim_end_matches('/'), "scxml" | "http://www.w3.org/TR/scxml")
 }
 
-/// A chart that is named or made during a run.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Invoked {
-    File(String),
-    /// Markup, and the file that its references are relative to.
-    Markup(Text, String),
-}
-
-impl Invoked {
-    const MARKUP: &str = " (invoked content)";
-
-    /// The file that markup is relative to, if this is the name of such a text.
-    pub(crate) fn base_of(name: &str) -> Option<&str> {
-        name.strip_suffix(Invoked::MARKUP)
-    }
-}
-
-/// The files that one compilation has invoked. `None` stands for one that is under way or has errors.
-#[derive(Default)]
-pub(crate) struct Library {
-    charts: FxHashMap<String, Option<Arc<Chart>>>,
-    nesting: usize,
-}
-
 impl Library {
-    pub(super) fn is_nested(&self) -> bool {
-        self.nesting > 0
-    }
-
     fn compile(
         &mut self,
         root: &Element,

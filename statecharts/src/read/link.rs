@@ -3,29 +3,9 @@
 use evtick_runtime::{Diagnostic, Place};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Reader;
+use super::reader::Reader;
+use super::reference::{Reference, Referrer};
 use crate::{State, StateKind, Transition};
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Referrer {
-    Transition(usize),
-    /// The initial transition of a state, or the default one of a history.
-    Initial(usize),
-    /// An `<ev:reset>`.
-    Reset,
-}
-
-pub(super) struct Reference {
-    pub(super) referrer: Referrer,
-    ids: String,
-    place: Place,
-}
-
-impl Reference {
-    pub(super) fn new(referrer: Referrer, attribute: &evtick_xml::Attribute) -> Reference {
-        Reference { referrer, ids: attribute.value().trim().to_owned(), place: attribute.place().clone() }
-    }
-}
 
 /// The innermost state that is around or is `first`, and for which `holds` is true.
 fn innermost(states: &[State], first: usize, holds: impl Fn(&State) -> bool) -> usize {

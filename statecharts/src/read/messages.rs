@@ -3,7 +3,7 @@
 use evtick_runtime::{Diagnostic, Keys, Name, Text};
 use evtick_xml::Element;
 
-use super::Reader;
+use super::reader::Reader;
 use crate::{Attribute, Code, Delay, Payload, SendAction};
 
 pub(crate) const SCXML_PROCESSOR: &str = "http://www.w3.org/TR/scxml/#SCXMLEventProcessor";

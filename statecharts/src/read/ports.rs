@@ -5,7 +5,7 @@ use evtick_script::Types;
 use evtick_xml::Element;
 use rustc_hash::FxHashSet;
 
-use super::Reader;
+use super::reader::Reader;
 use crate::events::prefix_of;
 use crate::{ActionKind, Attribute, Chart};
 

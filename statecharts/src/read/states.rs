@@ -3,8 +3,8 @@
 use evtick_runtime::{Diagnostic, Name};
 use evtick_xml::{EVTICK_NAMESPACE, Element};
 
-use super::Reader;
-use super::link::{Reference, Referrer};
+use super::reader::Reader;
+use super::reference::{Reference, Referrer};
 use crate::events::{Class, prefix_of};
 use crate::{Payload, State, StateKind, Transition};
 

@@ -5,8 +5,8 @@ use std::rc::Rc;
 use evtick_runtime::{Message, Text, Time, Value};
 use evtick_script::{Data, World};
 
-use super::event::{Event, EventName, Kind};
-use super::session::{SessionExtras, SessionId, Shared};
+use super::event::{Event, EventName, Kind, SessionId};
+use super::session::{SessionExtras, Shared};
 use super::timers::{Destination, Letter, Tag, Timer, Timers};
 use crate::automaton::{Chore, Dispatch};
 

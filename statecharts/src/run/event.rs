@@ -3,7 +3,6 @@
 use evtick_runtime::{Context, Diagnostic, Keys, Name, Object, Text, Value, name};
 use evtick_script::Data;
 
-use super::session::SessionId;
 use crate::Chart;
 use crate::events::Class;
 
@@ -100,3 +99,6 @@ impl Event {
         }
     }
 }
+
+/// The outermost session is 0, and invoked ones are numbered as they start.
+pub(super) type SessionId = u64;

@@ -3,21 +3,14 @@
 use std::rc::Rc;
 
 use evtick_runtime::{Diagnostic, Result};
-use evtick_script::{Expression, ScriptError};
+use evtick_script::ScriptError;
 
-use super::react::Outcome;
-use super::turn::Turn;
+use super::session::FailedGuard;
+use super::turn::{Outcome, Turn};
 use crate::Code;
 use crate::algorithm::select_transitions;
 use crate::content::Handle;
 use crate::events::Class;
-
-pub(super) struct FailedGuard {
-    expression: Expression,
-    /// For that of an eventless transition, how many of those had been taken.
-    after_eventless: Option<u32>,
-    failure: Diagnostic,
-}
 
 impl Turn<'_, '_, '_> {
     /// The guard of a transition that waits for an event of `class`. One that throws is false, and raises an error.

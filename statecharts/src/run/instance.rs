@@ -9,11 +9,10 @@ use evtick_runtime::{
 use evtick_script::{Data, Label, Progress};
 
 use super::chores::Clerk;
-use super::event::Event;
-use super::react::Stop;
-use super::session::{Session, SessionId, Shared};
+use super::event::{Event, SessionId};
+use super::session::{Session, Shared};
 use super::timers::{Tag, Timer};
-use super::turn::{Occasion, Turn};
+use super::turn::{Occasion, Stop, Turn};
 use crate::automaton::{Automaton, Handling, Reaction, Role};
 use crate::events::Class;
 use crate::{Assumption, Chart, Confluence, Delivery};

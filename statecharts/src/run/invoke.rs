@@ -6,9 +6,9 @@ use std::sync::Arc;
 use evtick_runtime::{Diagnostic, Name, Result, Time, Trigger, Value};
 use evtick_script::Data;
 
-use super::event::{Event, EventName, Kind};
+use super::event::{Event, EventName, Kind, SessionId};
 use super::send::Fault;
-use super::session::{Invocation, Invoker, Session, SessionId, Shared};
+use super::session::{Invocation, Invoker, Session, Shared};
 use super::turn::{Occasion, Turn};
 use crate::automaton::{Automaton, Role};
 use crate::read::{Invoked, is_scxml_type};

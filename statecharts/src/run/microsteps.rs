@@ -3,14 +3,9 @@
 use evtick_runtime::{Effect, EffectKind, Microstep, TakenTransition, Time, Trigger, Value};
 
 use super::event::{Event, EventName};
+use super::session::Draft;
 use super::turn::Turn;
 use crate::algorithm::Step;
-
-/// A microstep's record so far, and where it goes among the other records.
-pub(super) struct Draft {
-    step: Microstep,
-    bookmark: usize,
-}
 
 impl Turn<'_, '_, '_> {
     #[inline(always)]

@@ -6,6 +6,7 @@
 mod actions;
 mod chores;
 mod defer;
+mod deferred;
 mod event;
 mod explain;
 mod guards;

@@ -6,25 +6,11 @@ use evtick_runtime::Result;
 use evtick_script::{Failure, Label};
 
 use super::chores::Clerk;
-use super::turn::Turn;
+use super::turn::{Outcome, Stop, Turn};
 use crate::algorithm::select_transitions;
 use crate::automaton::{Exit, Task, Then};
 use crate::events::Class;
 use crate::{ActionKind, Block};
-
-/// How a routine stopped.
-pub(super) type Stop = Result<u32, Failure>;
-
-/// What came of running some code.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Outcome {
-    /// No transition took the event.
-    Untaken,
-    /// Eventless transitions are still to be tried.
-    Moved,
-    /// No eventless transition is enabled.
-    Rested,
-}
 
 impl Turn<'_, '_, '_> {
     /// Takes the transitions that an event of `class` enables, and perhaps the eventless ones that follow.

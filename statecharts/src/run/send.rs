@@ -3,8 +3,7 @@
 use evtick_runtime::{Diagnostic, Name, Object, Place, Result, Text, Time, Value, name};
 use evtick_script::{Data, Location, ScriptError};
 
-use super::event::{Event, EventName, Kind};
-use super::session::SessionId;
+use super::event::{Event, EventName, Kind, SessionId};
 use super::timers::{Destination, Letter, Tag, Timer};
 use super::turn::Turn;
 use crate::read::{nameless_send, parse_delay, refuse_processor};

@@ -3,19 +3,14 @@
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::rc::Rc;
 
-use evtick_runtime::{Message, Place, Text, Time};
-use evtick_script::Machine;
+use evtick_runtime::{Diagnostic, Message, Microstep, Place, Text, Time};
+use evtick_script::{Expression, Machine};
 
-use super::defer::Deferred;
-use super::event::Event;
-use super::guards::FailedGuard;
-use super::microsteps::Draft;
+use super::deferred::Deferred;
+use super::event::{Event, SessionId};
 use super::timers::{Tag, Timers};
 use crate::algorithm::Histories;
 use crate::automaton::{Automaton, Configuration};
-
-/// The outermost session is 0, and invoked ones are numbered as they start.
-pub(super) type SessionId = u64;
 
 pub(super) struct Session {
     pub(super) automaton: Rc<Automaton>,
@@ -143,4 +138,17 @@ impl Shared {
         self.extras().last_number += 1;
         self.extras().last_number
     }
+}
+
+pub(super) struct FailedGuard {
+    pub(super) expression: Expression,
+    /// For that of an eventless transition, how many of those had been taken.
+    pub(super) after_eventless: Option<u32>,
+    pub(super) failure: Diagnostic,
+}
+
+/// A microstep's record so far, and where it goes among the other records.
+pub(super) struct Draft {
+    pub(super) step: Microstep,
+    pub(super) bookmark: usize,
 }

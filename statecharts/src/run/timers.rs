@@ -4,8 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use evtick_runtime::{Place, Text, Time};
 
-use super::event::Event;
-use super::session::SessionId;
+use super::event::{Event, SessionId};
 
 /// Up to this many timers are searched one by one.
 const FEW: usize = 128;

@@ -1,10 +1,9 @@
 //! One session's macrosteps.
 
 use evtick_runtime::{Bag, Context, Diagnostic, Message, Name, Result, Trigger, name};
-use evtick_script::{Data, Host, Machine, Progress, ScriptError};
+use evtick_script::{Data, Failure, Host, Machine, Progress, ScriptError};
 
 use super::event::{Event, Kind};
-use super::react::Outcome;
 use super::session::{Session, SessionState, Shared};
 use crate::Chart;
 use crate::automaton::Automaton;
@@ -212,4 +211,18 @@ impl<'t, 'a, 'c> Turn<'t, 'a, 'c> {
         (fields.origin, fields.origin_type) = (origin.as_deref(), event.origin.map(|_| SCXML_PROCESSOR));
         self.session.machine.set_event(&fields, event.data.clone());
     }
+}
+
+/// How a routine stopped.
+pub(super) type Stop = Result<u32, Failure>;
+
+/// What came of running some code.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Outcome {
+    /// No transition took the event.
+    Untaken,
+    /// Eventless transitions are still to be tried.
+    Moved,
+    /// No eventless transition is enabled.
+    Rested,
 }

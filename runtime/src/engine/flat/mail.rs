@@ -163,7 +163,7 @@ impl Mail {
         }
         imminent.clear();
         (self.bags_in_use, self.imminence) = (0, None);
-        crate::atomic::clear(&mut self.sent);
+        crate::message::clear(&mut self.sent);
     }
 }
 

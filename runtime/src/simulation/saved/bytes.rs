@@ -6,7 +6,7 @@ use super::{SavedRun, values};
 use crate::engine::{Levels, Moment, SavedAtomic, SavedAtomics, Tally};
 use crate::simulation::inputs::Inputs;
 use crate::simulation::story::{Alteration, Point, Story, Stretch};
-use crate::simulation::trouble::WarningSite;
+use crate::simulation::warning_site::WarningSite;
 use crate::time::Due;
 use crate::{Diagnostic, Form, Lot, Name, Random, Resolution, Result, SavedState, StateReader, StateWriter, Time};
 

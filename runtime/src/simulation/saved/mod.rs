@@ -11,7 +11,7 @@ use std::sync::Arc;
 use super::Simulation;
 use super::inputs::Inputs;
 use super::story::{Story, Stretch};
-use super::trouble::WarningSite;
+use super::warning_site::WarningSite;
 use crate::engine::{Id, Levels, Moment, SavedAtomic, SavedAtomics, Structure, Tally};
 use crate::{Diagnostic, Form, Lot, Resolution, Result, StateWriter, Time};
 

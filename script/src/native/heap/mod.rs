@@ -4,12 +4,13 @@
 
 mod collect;
 mod collection;
+mod key;
 mod object;
 mod shapes;
 
 pub(super) use collect::estimate;
 pub(super) use collection::{Collection, Entry};
-pub(super) use object::{FEW_FIELDS, Fields, Key, Object, PRIVATE};
+pub(super) use object::{FEW_FIELDS, Fields, Object, VALUE_BYTES};
 pub(super) use shapes::{Shape, Shapes};
 
 use std::collections::VecDeque;
@@ -19,9 +20,9 @@ use smallvec::SmallVec;
 
 use super::Val;
 use super::value::Tag;
+pub(super) use key::{Key, PRIVATE};
 
 pub(super) const CELL_BYTES: usize = size_of::<Cell>();
-pub(super) const VALUE_BYTES: usize = size_of::<Val>();
 
 /// The least that an instance allocates between two collections.
 const LEAST_ROOM: usize = 1536;

@@ -3,7 +3,7 @@
 use evtick_runtime::{Keys, Text};
 use rustc_hash::FxHashMap;
 
-use super::object::{Key, PRIVATE, index};
+use super::key::{Key, PRIVATE, index};
 
 const MOST_KEYS: usize = 48;
 pub(super) const LONGEST_NAME: usize = 64;

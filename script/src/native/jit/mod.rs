@@ -20,6 +20,7 @@ use std::cell::Cell;
 use std::sync::atomic::{AtomicU8, AtomicUsize, Ordering};
 
 use super::Val;
+use super::compilation::Compilation;
 use super::ir::Label;
 use super::realm::{Body, Realm};
 use super::vm::Vm;
@@ -28,17 +29,6 @@ pub(super) use executable::Executables;
 
 /// Interpreting a label this often takes about as long as compiling it.
 const HOT: u32 = 3000;
-
-/// When code is compiled to machine code. It changes no result.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Compilation {
-    /// Once it has run some thousands of times.
-    WhenHot,
-    /// Never.
-    Never,
-    /// Before its first run, and again whenever it has met something new. That is for tests.
-    Always,
-}
 
 static COMPILATION: AtomicU8 = AtomicU8::new(0);
 thread_local!(static OF_THREAD: Cell<Option<Compilation>> = const { Cell::new(None) });

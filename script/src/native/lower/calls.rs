@@ -2,8 +2,8 @@
 
 use oxc_ast::ast::{self, Argument, Expression};
 
-use super::Lowering;
 use super::emit::Mark;
+use super::lowering::Lowering;
 use super::members::Target;
 use super::names::Meaning;
 use crate::library::SAMPLERS;

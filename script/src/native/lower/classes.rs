@@ -3,25 +3,17 @@
 use oxc_ast::ast::{self, ClassElement, Expression, MemberExpression, MethodDefinitionKind, PropertyKind};
 use oxc_ast_visit::Visit;
 
-use super::Lowering;
+use super::frame::Home;
 use super::functions::Heading;
+use super::lowering::Lowering;
 use super::usage::Usage;
 use crate::ScriptError;
-use crate::native::Val;
-use crate::native::builtins;
 use crate::native::ir::{FunctionKind, Operand};
 use crate::native::vm::primitives::{GET_FIELD, GET_INHERITED, HIDE_ALL, NEW_CLASS};
+use crate::native::{Val, builtins};
 
 const PARENT: &str = "%parent";
 const FIELDS: &str = "%fields";
-
-/// What a method knows of its class.
-#[derive(Clone, Copy)]
-pub(super) struct Home {
-    has_parent: bool,
-    has_fields: bool,
-    is_static: bool,
-}
 
 fn is_initialiser(element: &ClassElement, is_static: bool) -> bool {
     match element {

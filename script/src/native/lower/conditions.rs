@@ -2,7 +2,7 @@
 
 use oxc_ast::ast::{BinaryOperator, Expression, LogicalOperator, UnaryOperator};
 
-use super::Lowering;
+use super::lowering::Lowering;
 use crate::native::Val;
 use crate::native::ir::{Label, Op, Operand, Test};
 use crate::native::vm::primitives::{REQUIRE_AMOUNT, STRINGIFY};

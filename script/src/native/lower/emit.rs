@@ -1,55 +1,19 @@
 //! The function that is being written: its registers, which are used as a stack, and its instructions.
 
 use evtick_runtime::Text;
-use rustc_hash::FxHashMap;
 
-use super::Lowering;
-use super::classes::Home;
-use super::names::Binding;
-use super::statements::Enclosure;
-use super::usage::Usage;
+use super::lowering::Lowering;
 use crate::ScriptError;
 use crate::native::Val;
 use crate::native::heap::Key;
-use crate::native::ir::{Function, Label, Op, Operand, Site, Test};
+use crate::native::ir::{Label, Op, Operand, Site, Test};
 use crate::native::value::Tag;
 use crate::native::vm::Primitive;
 use crate::native::vm::primitives::FAIL;
 
-#[derive(Default)]
-pub(super) struct Frame<'s> {
-    pub(super) function: Function,
-    /// The first register that is not in use.
-    next: u32,
-    pub(super) scopes: Vec<FxHashMap<&'s str, Binding>>,
-    /// The names that it takes from the functions around it, in the order of its closure.
-    pub(super) captures: Vec<&'s str>,
-    pub(super) usage: Usage<'s>,
-    pub(super) enclosures: Vec<Enclosure<'s>>,
-    pub(super) handler: Option<Label>,
-    /// Where the optional chain that is being lowered goes when it meets nothing.
-    pub(super) chain: Option<Label>,
-    pub(super) home: Option<Home>,
-    pub(super) is_strict: bool,
-}
-
 /// How many registers were in use at some point.
 #[derive(Clone, Copy)]
 pub(super) struct Mark(pub(super) u32);
-
-impl<'s> Frame<'s> {
-    pub(super) fn new(usage: Usage<'s>, is_strict: bool) -> Frame<'s> {
-        let mut frame = Frame { usage, is_strict, scopes: vec![FxHashMap::default()], ..Frame::default() };
-        let start = frame.function.label();
-        frame.function.place(start);
-        frame
-    }
-
-    pub(super) fn finish(mut self) -> Function {
-        self.function.push(Op::Return { from: Operand::UNDEFINED }, None);
-        self.function
-    }
-}
 
 impl<'s> Lowering<'s> {
     pub(super) fn mark(&self) -> Mark {

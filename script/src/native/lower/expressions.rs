@@ -4,8 +4,8 @@
 
 use oxc_ast::ast::{self, BinaryOperator, Expression, LogicalOperator, UnaryOperator, UpdateOperator};
 
-use super::Lowering;
 use super::emit::Mark;
+use super::lowering::Lowering;
 use super::names::Meaning;
 use crate::native::Val;
 use crate::native::ir::{Binary, Label, Op, Operand, Slot, Test, Unary};

@@ -4,9 +4,8 @@ use oxc_ast::ast::{self, BindingPattern, Expression};
 use oxc_ast_visit::Visit;
 use oxc_span::{GetSpan, Span};
 
-use super::Lowering;
-use super::classes::Home;
-use super::emit::Frame;
+use super::frame::{Frame, Home};
+use super::lowering::Lowering;
 use super::names::Meaning;
 use super::usage::Usage;
 use crate::native::builtins::standard;

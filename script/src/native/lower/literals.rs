@@ -4,8 +4,8 @@ use evtick_runtime::{Keys, Text};
 use oxc_ast::ast::{self, ArrayExpressionElement, Expression, ObjectPropertyKind, PropertyKey, PropertyKind};
 use oxc_syntax::operator::BinaryOperator;
 
-use super::Lowering;
 use super::emit::Mark;
+use super::lowering::Lowering;
 use super::members::key_text;
 use crate::native::Val;
 use crate::native::ir::Operand;

@@ -2,9 +2,9 @@
 
 use oxc_ast::ast::{self, Expression, ForStatementInit, ForStatementLeft, Statement};
 
-use super::Lowering;
+use super::frame::Enclosure;
+use super::lowering::Lowering;
 use super::patterns::Pattern;
-use super::statements::Enclosure;
 use crate::ScriptError;
 use crate::native::Val;
 use crate::native::ir::{Label, Op, Operand};

@@ -2,8 +2,8 @@
 
 use oxc_ast::ast::{self, ChainElement, Expression, MemberExpression, SimpleAssignmentTarget};
 
-use super::Lowering;
 use super::emit::Mark;
+use super::lowering::Lowering;
 use crate::native::Val;
 use crate::native::builtins::{self, standard};
 use crate::native::heap::PRIVATE;

@@ -7,9 +7,11 @@ mod classes;
 mod conditions;
 mod emit;
 mod expressions;
+mod frame;
 mod functions;
 mod literals;
 mod loops;
+mod lowering;
 mod members;
 mod names;
 mod patterns;
@@ -20,33 +22,17 @@ mod usage;
 use evtick_runtime::{Name, Source};
 use oxc_ast::ast;
 use oxc_span::{GetSpan, Span};
-use rustc_hash::FxHashMap;
 
 use super::ir::{Function, Op, Operand, Program, Slot};
 use super::vm::TYPE_NAMES;
 use super::vm::primitives::{BLAME, DATA};
-use crate::builder::Role;
-use crate::program::Unit;
+use crate::code::Role;
 use crate::syntax::{self, Syntax};
+use crate::unit::Unit;
 use crate::{Construct, Data, ProgramBuilder, Reads, ScriptError};
-use emit::Frame;
+use frame::Frame;
+use lowering::Lowering;
 use usage::Usage;
-
-struct Lowering<'s> {
-    source: &'s ProgramBuilder,
-    units: &'s [Unit<'s>],
-    program: Program,
-    reads: Reads,
-    slots: FxHashMap<&'static str, usize>,
-    /// The piece of code that is being lowered.
-    code: usize,
-    /// The function that is being lowered, and those around it.
-    frame: Frame<'s>,
-    outer: Vec<Frame<'s>>,
-    causes: Vec<Construct>,
-    /// Whether some code has turned out to need `_event` as an object.
-    needs_event: bool,
-}
 
 /// Lowers all of a model's code, or gives every construct that keeps it from running natively.
 pub(crate) fn lower<'s>(
@@ -80,7 +66,7 @@ impl<'s> Lowering<'s> {
             units,
             program: Program { slots, functions: vec![Function::default(); units.len()], ..Program::default() },
             reads: Reads::default(),
-            slots: crate::program::slots(source, globals),
+            slots: crate::builder::slots(source, globals),
             code: 0,
             frame: Frame::default(),
             outer: Vec::new(),

@@ -3,7 +3,8 @@
 use oxc_ast::ast::{self, Expression};
 use rustc_hash::FxHashMap;
 
-use super::Lowering;
+use super::frame::Binding;
+use super::lowering::Lowering;
 use crate::library::{SYSTEM_VARIABLES, is_among, is_standard_name};
 use crate::native::Val;
 use crate::native::builtins::{self, standard};
@@ -13,19 +14,6 @@ use crate::{Event, ScriptError};
 
 const OBJECT_MEMBERS: &str = "constructor hasOwnProperty isPrototypeOf propertyIsEnumerable toLocaleString toString \
     valueOf";
-
-/// A local variable.
-#[derive(Clone, Copy)]
-pub(super) struct Binding {
-    pub(super) register: Operand,
-    pub(super) is_constant: bool,
-    /// Whether it is a `let`, a `const` or a class.
-    is_lexical: bool,
-    /// Whether the register holds a box, which closures share.
-    pub(super) is_boxed: bool,
-    /// Whether its declaration has been passed. A box knows that for itself.
-    pub(super) is_ready: bool,
-}
 
 #[derive(Clone, Copy)]
 pub(super) enum Meaning {

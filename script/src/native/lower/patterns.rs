@@ -4,8 +4,8 @@ use oxc_ast::ast::{
     self, AssignmentTarget, AssignmentTargetMaybeDefault, AssignmentTargetProperty, BindingPattern, Expression,
 };
 
-use super::Lowering;
 use super::literals::Written;
+use super::lowering::Lowering;
 use crate::native::Val;
 use crate::native::ir::Operand;
 use crate::native::vm::primitives::*;

@@ -3,25 +3,17 @@
 use oxc_ast::ast::{self, BindingPattern, Statement};
 use oxc_span::GetSpan;
 
-use super::Lowering;
+use super::frame::Enclosure;
 use super::functions::Heading;
+use super::lowering::Lowering;
 use super::usage::Usage;
 use crate::native::Val;
-use crate::native::ir::{FunctionKind, Label, Op, Operand, Slot, Test};
+use crate::native::ir::{FunctionKind, Op, Operand, Slot, Test};
 use crate::native::vm::primitives::{CATCH, THROW};
-use crate::program::Unit;
+use crate::unit::Unit;
 
 /// A `finally` block is written once for each way out. Past this many instructions, that is left to QuickJS.
 const MOST_OPS_WITH_FINALLY: usize = 100_000;
-
-/// A statement that a jump may have to leave.
-#[derive(Clone)]
-pub(super) enum Enclosure<'s> {
-    /// What `break` can name. Only a loop has a `next` turn, and only a loop or a `switch` needs no name.
-    Breakable { names: Vec<&'s str>, needs_name: bool, end: Label, next: Option<Label> },
-    /// A `try` with a `finally`, and the scopes and the handler around it.
-    Finally { block: &'s [Statement<'s>], scopes: usize, handler: Option<Label> },
-}
 
 impl<'s> Lowering<'s> {
     pub(super) fn script(&mut self, script: &'s ast::Program<'s>, unit: &'s Unit<'s>) {

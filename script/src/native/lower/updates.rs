@@ -2,7 +2,7 @@
 
 use oxc_ast::ast::{Argument, ArrayExpressionElement, Expression};
 
-use super::Lowering;
+use super::lowering::Lowering;
 use super::names::Meaning;
 use crate::native::ir::{Op, Operand};
 use crate::native::vm::primitives::{APPEND_ITEM, CLAIM, DROP_FIRST, REUSE};

@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 
 use evtick_runtime::{Context, Diagnostic, Message, Result, StateReader, Value};
 
-use super::{Kind, first_value, function_name, inner_functions, slot_name, tag};
+use super::format::{Kind, first_value, function_name, inner_functions, slot_name, tag};
 use crate::native::builtins::paths;
 use crate::native::heap::{Cell, Collection, Fields, Heap, Key, Object, VALUE_BYTES, Yields};
 use crate::native::value::Tag;

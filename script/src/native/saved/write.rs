@@ -3,7 +3,8 @@
 use evtick_runtime::{Label, StateWriter, Value};
 use rustc_hash::FxHashMap;
 
-use super::{Kind, Leftovers, first_value, function_name, inner_functions, slot_name, tag};
+use super::Leftovers;
+use super::format::{Kind, first_value, function_name, inner_functions, slot_name, tag};
 use crate::native::builtins::{paths, standard};
 use crate::native::heap::{Cell, Fields, Key, Message};
 use crate::native::ir::Slot;

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::{Flow, Vm};
-use crate::builder::Role;
+use crate::code::Role;
 use crate::native::Val;
 use crate::native::builtins::standard;
 use crate::native::heap::{Cell, FEW_FIELDS, Fields, Key, Object, Shape, VALUE_BYTES};

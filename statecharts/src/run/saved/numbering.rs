@@ -5,7 +5,8 @@
 
 use evtick_runtime::StateWriter;
 
-use crate::run::session::{Session, SessionId, Shared};
+use crate::run::event::SessionId;
+use crate::run::session::{Session, Shared};
 use crate::run::timers::Destination;
 use crate::{ActionKind, Chart};
 

@@ -8,12 +8,14 @@ use evtick_script::Leftovers;
 
 use super::events::{self, read_text};
 use super::numbering::Numbering;
-use super::states::{can_remember, is_configuration, read_state, read_states, read_timed};
-use super::states::{write_state, write_states, write_timed};
+use super::states::{
+    can_remember, is_configuration, read_state, read_states, read_timed, write_state, write_states, write_timed,
+};
 use crate::automaton::{Automaton, Role};
 use crate::read::Invoked;
+use crate::run::event::SessionId;
 use crate::run::invoke::MAX_DEPTH;
-use crate::run::session::{Invocation, Invoker, Session, SessionExtras, SessionId, Shared};
+use crate::run::session::{Invocation, Invoker, Session, SessionExtras, Shared};
 use crate::{Chart, Invoke};
 
 pub(super) fn invoked(shared: &Shared, id: SessionId) -> Option<&Session> {

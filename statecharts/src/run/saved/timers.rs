@@ -7,8 +7,8 @@ use super::numbering::Numbering;
 use super::sessions::invoked;
 use super::states::{read_timed, write_timed};
 use crate::Chart;
-use crate::run::event::EventName;
-use crate::run::session::{Session, SessionId, Shared};
+use crate::run::event::{EventName, SessionId};
+use crate::run::session::{Session, Shared};
 use crate::run::timers::{Destination, Letter, Tag, Timer};
 
 // What a timer is for. Files hold these numbers.
