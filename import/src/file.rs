@@ -1,78 +1,19 @@
-//! A UML file, the behaviours in it, and their translations.
-
-use std::fmt;
+//! A UML file, and the translations of its behaviours.
 
 use evtick_runtime::{Diagnostic, Place, Result};
-use evtick_xml::{Document, Element, Files};
+use evtick_xml::{Document, Files};
 
+use crate::behaviour::{Behaviour, Content};
 use crate::classes::Classes;
 use crate::names::Names;
 use crate::output::Output;
 use crate::program::{Setting, Traffic};
 use crate::report::{Report, Tally};
-use crate::text::{self, Diagram, Reading};
-use crate::xmi::{self, Index, Origin};
+use crate::text::{self, Reading};
+use crate::xmi::{self, Index};
 
 /// How many behaviours a message lists.
 const MAX_LISTED: usize = 30;
-
-/// What a behaviour is in UML.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum BehaviourKind {
-    /// It becomes SCXML.
-    StateMachine,
-    /// It becomes an `<activity>`.
-    Activity,
-    /// A class or component with parts. It becomes a `<coupled>` model.
-    Structure,
-    /// Active objects that a main behaviour makes, that an instance diagram shows, or whose classes are associated.
-    System,
-}
-
-impl fmt::Display for BehaviourKind {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            BehaviourKind::StateMachine => "state machine",
-            BehaviourKind::Activity => "activity",
-            BehaviourKind::Structure => "composite structure",
-            BehaviourKind::System => "system of objects",
-        })
-    }
-}
-
-pub(crate) enum Content {
-    Xmi(Element),
-    System(Element, Origin),
-    Text(Diagram),
-}
-
-/// Something in a UML file that can be run.
-pub struct Behaviour {
-    pub(crate) name: String,
-    pub(crate) kind: BehaviourKind,
-    pub(crate) place: Place,
-    /// Whether it serves another, as a submachine does.
-    pub(crate) is_subordinate: bool,
-    pub(crate) content: Content,
-}
-
-impl Behaviour {
-    /// The name that picks it, which no other in its file has.
-    pub fn name(&self) -> &str {
-        &self.name
-    }
-
-    /// What it is.
-    pub fn kind(&self) -> BehaviourKind {
-        self.kind
-    }
-
-    /// Where it is written.
-    pub fn place(&self) -> &Place {
-        &self.place
-    }
-}
 
 /// An XMI, PlantUML or Mermaid file.
 pub struct UmlFile {

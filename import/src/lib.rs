@@ -18,10 +18,12 @@
 #![allow(clippy::mutable_key_type)]
 
 mod action;
+mod behaviour;
 mod chart;
 mod classes;
 mod file;
 mod label;
+mod limits;
 mod names;
 mod output;
 mod program;
@@ -33,21 +35,10 @@ mod xmi;
 use evtick_runtime::Diagnostic;
 use evtick_xml::{Document, Files};
 
-pub use file::{Behaviour, BehaviourKind, Translation, UmlFile};
+pub use behaviour::{Behaviour, BehaviourKind};
+pub use file::{Translation, UmlFile};
 pub use report::Tally;
 pub use text::Reading;
-
-/// How many vertices and transitions a state machine may have, with its submachines copied in.
-const MAX_ELEMENTS: usize = 100_000;
-
-/// How deep states may nest.
-const MAX_DEPTH: usize = 2_000;
-
-/// How many transitions may follow each other through pseudostates, and how deep activities and structures may nest.
-const MAX_SEGMENTS: usize = 64;
-
-/// How large a model in an archive, or a translation, may be.
-const MAX_BYTES: usize = 64 << 20;
 
 /// One behaviour of a UML file as a document whose places point into that file. `None` if it is in another format.
 ///

@@ -3,7 +3,7 @@
 use evtick_runtime::{Diagnostic, Place, Result, Source};
 use evtick_xml::{Document, escape};
 
-use crate::MAX_BYTES;
+use crate::limits::MAX_BYTES;
 
 /// Deeper elements are indented no further, so that the text grows in proportion to the model.
 const MAX_INDENT: usize = 40;

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use evtick_runtime::{Diagnostic, Result, Source};
 
-use crate::{Document, MAX_FILE_BYTES};
+use crate::MAX_FILE_BYTES;
 
 /// The files of a model, on disk or in memory. Each is read once, and clones share what has been read.
 #[derive(Clone, Debug)]
@@ -85,14 +85,6 @@ impl Files {
     /// A file's text. See [`decode`](crate::decode).
     pub fn text(&self, name: &str) -> Result<Arc<Source>> {
         crate::decode(name, &self.bytes(name)?)
-    }
-
-    /// A file as XML, with what it includes by XInclude.
-    pub fn document(&self, name: &str) -> Result<Document> {
-        let (source, warning) = crate::decode::decode_as(name, &self.bytes(name)?, None)?;
-        let mut document = crate::parse::parse(&source, Some(self))?;
-        document.warnings.splice(..0, warning);
-        Ok(document)
     }
 
     /// Whether there is such a file.

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use evtick_runtime::{Diagnostic, Place, Result, Source, Text};
+use evtick_runtime::{Diagnostic, Place, Result, Text};
 
 /// A well-formed XML document.
 #[derive(Clone, Debug)]
@@ -13,11 +13,6 @@ pub struct Document {
 }
 
 impl Document {
-    /// Parses text that is not a file of its own, so it can include nothing.
-    pub fn parse(source: &Arc<Source>) -> Result<Document> {
-        crate::parse::parse(source, None)
-    }
-
     /// The root element.
     pub fn root(&self) -> &Element {
         &self.root

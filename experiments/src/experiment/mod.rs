@@ -1,6 +1,8 @@
 //! Sweeps and replications.
 
 mod cutter;
+mod decision;
+mod definition;
 mod doubts;
 mod estimates;
 mod folder;
@@ -16,31 +18,17 @@ mod stretches;
 mod summary;
 mod tables;
 
-use evtick_runtime::{Diagnostic, Result};
+use evtick_runtime::Result;
 
-use cutter::Gauge;
-use identity::Identity;
 use measurer::Measurer;
 pub use outcome::RunResult;
 pub use results::Results;
 pub use run::{Run, Shard};
-pub use selection::{Decision, Standing};
 pub use summary::{Cell, ExperimentSummary, PointSummary};
 
-use crate::workers::{Starter, share_out};
-use crate::{Query, Scenario};
-
-/// A scenario whose model and measures have been found valid, ready to be run.
-///
-/// [`complete`](Experiment::complete) does it all on this machine. To spread it over several, ask what is
-/// [`pending`](Experiment::pending), [`run`](Experiment::run) batches of that anywhere, add what they give to the
-/// [`Results`], and ask again until nothing is. The summary is the same either way, to the last bit.
-#[derive(Debug)]
-pub struct Experiment {
-    scenario: Scenario,
-    identity: Identity,
-    warnings: Vec<Diagnostic>,
-}
+use crate::workers::share_out;
+pub use decision::{Decision, Standing};
+pub use definition::Experiment;
 
 /// How far an experiment has come.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,29 +41,6 @@ pub struct Progress {
 }
 
 impl Experiment {
-    /// Checks the measures, and loads the model at every point. The scenario's `files` then hold all that it needs.
-    pub fn new(scenario: Scenario) -> Result<Experiment, Vec<Diagnostic>> {
-        let measures = scenario.measures.iter().map(|measure| Query::of(&measure.formula));
-        let series = scenario.series.iter().map(|series| Gauge::new(series, &scenario).map(|gauge| gauge.query));
-        let warnings = Starter::new(&scenario).validate(measures.chain(series))?;
-        Ok(Experiment { identity: Identity::of(&scenario), scenario, warnings })
-    }
-
-    /// The scenario.
-    pub fn scenario(&self) -> &Scenario {
-        &self.scenario
-    }
-
-    /// The warnings about the model.
-    pub fn warnings(&self) -> &[Diagnostic] {
-        &self.warnings
-    }
-
-    /// A hash of all that the results depend on. It does not depend on which folder the files are in.
-    pub fn fingerprint(&self) -> String {
-        self.identity.fingerprint()
-    }
-
     /// The runs that are needed next, in order. With a precision or a goal, their results may call for more.
     pub fn pending(&self, results: &Results) -> Vec<Run> {
         missing(&self.plan(results).0, results).collect()

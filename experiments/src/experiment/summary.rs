@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use evtick_runtime::{Name, Value};
 
+use super::decision::{Decision, Standing};
 use super::outcome::RunResult;
-use super::selection::{Decision, Standing};
 use crate::{Constraint, Estimate, Goal, Series};
 
 /// A verdict names no more of the points that may be the best.

@@ -1,5 +1,6 @@
 //! Scenario expressions, evaluated against a run.
 
+mod directory;
 mod functions;
 mod names;
 mod observer;
@@ -19,6 +20,7 @@ pub(crate) use present::Present;
 pub(crate) use watch::Watch;
 
 use crate::Formula;
+pub(crate) use directory::owner;
 
 /// A compiled scenario expression, such as `In('cpu[0]', 'busy') && cpu[0].queue.length < 5`.
 ///
@@ -40,11 +42,6 @@ pub(crate) struct Involved {
     pub(crate) values: Vec<(String, String)>,
     /// The paths of the models.
     pub(crate) paths: Vec<String>,
-}
-
-/// What messages call the model at `path`.
-pub(crate) fn owner(path: &str) -> String {
-    if path.is_empty() { "the model".into() } else { format!("`{path}`") }
 }
 
 fn function_of(reference: &Reference) -> Option<Function> {

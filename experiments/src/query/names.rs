@@ -3,7 +3,8 @@
 use evtick_runtime::{Coupled, Diagnostic, Model, Name, Path, Place, Result, Simulation, Time, Value};
 use evtick_script::Reference;
 
-use super::observer::{Directory, Group, Observer};
+use super::directory::{Directory, Group};
+use super::observer::Observer;
 use super::present::Present;
 
 /// A value that is reached by its members may lie this deep.

@@ -6,34 +6,10 @@ use evtick_runtime::{Diagnostic, Engine, Limits, Name, Resolution, Result, Setti
 use evtick_xml::Files;
 use toml::de::DeTable;
 
+use super::keys::KEYS;
 use super::table::{Item, Reader, Table};
 use super::{Environment, Expectation, Scenario, design};
 use crate::setup::Origins;
-
-pub(super) const KEYS: &[&str] = &[
-    "model",
-    "until",
-    "warmup",
-    "seed",
-    "replications",
-    "inputs",
-    "resolution",
-    "engine",
-    "limits",
-    "input",
-    "set",
-    "sweep",
-    "measures",
-    "precision",
-    "baseline",
-    "goal",
-    "allow_unhandled_errors",
-    "outputs",
-    "host",
-    "assume",
-    "expect",
-    "environment",
-];
 
 pub(super) fn read(files: &Files, name: &str) -> Result<Scenario, Vec<Diagnostic>> {
     let source = files.text(name).map_err(|error| vec![error])?;

@@ -7,6 +7,7 @@ use evtick_runtime::{Diagnostic, Place, Result, Source, Value};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+use super::keys;
 use crate::parse_time;
 
 /// The text of a scenario expression.
@@ -89,7 +90,7 @@ impl<'a> Table<'a> {
             let error = Diagnostic::error(format!("`{}` is not a key of {what}", item.key)).at(&item.key_place);
             let error = error.with_help(format!("the keys are `{}`", known.join("`, `")));
             self.reader.report(match evtick_runtime::closest(item.key, known) {
-                None if super::read::KEYS.contains(&item.key) => {
+                None if keys::KEYS.contains(&item.key) => {
                     error.with_help("a key of the scenario itself goes above the first [table]")
                 }
                 _ => error.suggest(item.key, known),

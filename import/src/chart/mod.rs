@@ -15,7 +15,7 @@ use evtick_xml::{EVTICK_NAMESPACE, SCXML_NAMESPACE};
 use self::ids::Ids;
 pub(crate) use self::object::{MAIN, MEMBER};
 use self::prepare::Links;
-use crate::MAX_DEPTH;
+use crate::limits::MAX_DEPTH;
 use crate::names::Names;
 use crate::output::{Output, Tag};
 use crate::program::{Program, Setting, Traffic};

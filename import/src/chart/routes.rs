@@ -3,9 +3,9 @@
 use evtick_runtime::{Diagnostic, Result};
 
 use super::Writer;
+use crate::limits::{MAX_ELEMENTS, MAX_SEGMENTS};
 use crate::program::Expression;
 use crate::uml::{Code, Kind, Machine, ROOT, TransitionKind};
-use crate::{MAX_ELEMENTS, MAX_SEGMENTS};
 
 /// One way through, which is taken only if all its guards hold before it starts.
 #[derive(Clone, Default)]

@@ -6,9 +6,9 @@ use std::ops::Range;
 use evtick_runtime::Place;
 
 use super::Program;
+use super::identifiers::identifier;
 use super::js::Js;
-use super::variables::identifier;
-use crate::action::Dialect;
+use crate::action::{Argument, Dialect, Expression};
 use crate::classes::Classes;
 use crate::label::{self, excerpt};
 use crate::output::Tag;
@@ -206,4 +206,13 @@ impl<'p, 'a> Body<'p, 'a> {
         }
         Js::new(variable, Type::Unknown)
     }
+}
+
+/// A call while it is translated.
+#[derive(Clone, Copy)]
+pub(super) struct Call<'e> {
+    pub(super) whole: &'e Expression,
+    pub(super) name: &'e str,
+    pub(super) arguments: &'e [Argument],
+    pub(super) want: Want,
 }

@@ -2,25 +2,16 @@
 
 use std::ops::Range;
 
-use super::body::{Body, Gap, Outcome, This, Want};
+use super::body::{Body, Call, Gap, Outcome, This, Want};
+use super::declarations::Routine;
+use super::identifiers::identifier;
 use super::js::{CONDITIONAL, Js};
 use super::messages::Target;
-use super::routines::Routine;
-use super::variables::identifier;
 use crate::action::{Argument, Dialect, Expression, ExpressionKind as Node};
 use crate::classes::{Operation, Sort};
 use crate::label::{self, excerpt};
 use crate::report::Standing;
 use crate::uml::{Parameter, Type};
-
-/// A call while it is translated.
-#[derive(Clone, Copy)]
-pub(super) struct Call<'e> {
-    pub(super) whole: &'e Expression,
-    pub(super) name: &'e str,
-    pub(super) arguments: &'e [Argument],
-    pub(super) want: Want,
-}
 
 impl Body<'_, '_> {
     pub(super) fn call(

@@ -1,7 +1,6 @@
 //! What the standard libraries of the languages have in common: printing, arithmetic, conversions, chance and timers.
 
-use super::body::{Body, Outcome, This};
-use super::calls::Call;
+use super::body::{Body, Call, Outcome, This};
 use super::js::{Js, PREFIX, quote};
 use super::sequences::filled;
 use super::traffic::TIMEOUT;

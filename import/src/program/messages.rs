@@ -1,7 +1,6 @@
 //! Signals: to the object itself, along a link, through a port, or to whoever listens. And UML-RT's services.
 
-use super::body::{Body, Gap, Outcome, This, Want};
-use super::calls::Call;
+use super::body::{Body, Call, Gap, Outcome, This, Want};
 use super::js::{Js, quote, record};
 use super::traffic::{Address, Sent, TIMEOUT};
 use crate::action::{Argument, Expression, ExpressionKind as Node};

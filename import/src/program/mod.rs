@@ -1,9 +1,12 @@
 //! Action code as ECMAScript: the variables and functions of one chart, and what it sends and takes.
 
+mod accepting;
 mod body;
 mod calls;
+mod declarations;
 mod expressions;
 mod flowchart;
+mod identifiers;
 mod js;
 mod library;
 mod messages;
@@ -17,22 +20,15 @@ mod traffic;
 mod uses;
 mod variables;
 
-use std::collections::{BTreeMap, HashMap, HashSet};
-
-use evtick_runtime::Place;
-
 use self::body::Body;
+pub(crate) use self::declarations::Program;
 pub(crate) use self::flowchart::waits;
 pub(crate) use self::js::{block, quote, record};
 pub(crate) use self::objects::opposite;
-use self::routines::{Routine, Stub};
 pub(crate) use self::traffic::{Accepted, Address, Existence, Resident, Sent, Setting, Traffic};
-pub(crate) use self::variables::Variable;
 use crate::label;
-use crate::names::Names;
 use crate::output::Tag;
-use crate::report::Report;
-use crate::uml::{Code, Event, Type};
+use crate::uml::{Code, Event};
 
 /// An expression, and the code that it stands in for.
 #[derive(Clone)]
@@ -47,55 +43,7 @@ impl From<String> for Expression {
     }
 }
 
-pub(crate) struct Program<'a> {
-    pub(crate) setting: &'a Setting<'a>,
-    pub(crate) report: &'a mut Report,
-    pub(crate) variables: Vec<Variable>,
-    pub(crate) traffic: Traffic,
-    /// The events of the whole machine, whose data an entry or exit behaviour may read.
-    pub(crate) events: Vec<Event>,
-    /// Statements that run before the first state is entered.
-    pub(crate) preamble: Vec<String>,
-    /// Whether the code goes into an `<activity>`, which has no functions.
-    pub(crate) is_activity: bool,
-    /// The name in ECMAScript and the type of each variable, by its name in the model.
-    globals: HashMap<String, (String, Type)>,
-    names: Names,
-    /// The names of all local variables, which no function may have.
-    local_names: HashSet<String>,
-    routines: HashMap<Routine, String>,
-    unwritten: Vec<Routine>,
-    functions: Vec<String>,
-    stubs: BTreeMap<String, Stub>,
-    /// The classes that this object makes objects of, and those whose instances a body asks for at a place.
-    made: HashSet<usize>,
-    extents: Vec<(usize, Place, Place)>,
-}
-
 impl<'a> Program<'a> {
-    pub(crate) fn new(setting: &'a Setting<'a>, report: &'a mut Report) -> Program<'a> {
-        let mut program = Program {
-            setting,
-            report,
-            variables: Vec::new(),
-            traffic: Traffic::default(),
-            events: Vec::new(),
-            preamble: Vec::new(),
-            is_activity: false,
-            globals: HashMap::new(),
-            names: Names::default(),
-            local_names: HashSet::new(),
-            routines: HashMap::new(),
-            unwritten: Vec::new(),
-            functions: Vec::new(),
-            stubs: BTreeMap::new(),
-            made: HashSet::new(),
-            extents: Vec::new(),
-        };
-        program.declare_attributes();
-        program
-    }
-
     /// `events` are those that trigger its transition.
     pub(crate) fn guard(&mut self, code: &Code, events: &[Event]) -> Expression {
         Body::new(self, code, events).guard()

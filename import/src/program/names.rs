@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::body::{Body, This};
+use super::identifiers::is_standard;
 use super::js::{Js, quote};
-use super::variables::is_standard;
 use crate::action::{Dialect, Expression, ExpressionKind, TypeName};
 use crate::classes::Sort;
 use crate::label;

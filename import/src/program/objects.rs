@@ -2,10 +2,9 @@
 
 use std::ops::Range;
 
-use super::body::{Body, Gap, Outcome, This, Want};
-use super::calls::Call;
+use super::body::{Body, Call, Gap, Outcome, This, Want};
+use super::declarations::Routine;
 use super::js::{ASSIGNMENT, Js, quote, quoted_list, record};
-use super::routines::Routine;
 use super::traffic::{Address, Existence, Resident};
 use crate::action::{Argument, Expression, ExpressionKind as Node, TypeName};
 use crate::classes::{Classes, End, Sort};

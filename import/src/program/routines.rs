@@ -5,34 +5,13 @@ use std::collections::BTreeSet;
 use evtick_runtime::Place;
 
 use super::body::{Body, This};
+use super::declarations::{Routine, Stub};
+use super::identifiers::identifier;
 use super::js::{Js, block, quote, record};
-use super::variables::identifier;
 use super::{Existence, Program};
 use crate::action;
 use crate::report::Standing;
 use crate::uml::Type;
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum Routine {
-    /// The method of an operation of the chart's own object.
-    Own(usize),
-    /// A static operation or, with the object as its first parameter, one of a passive class.
-    Operation(usize),
-    /// Calls the method that the object's class has for an operation.
-    Dispatch(usize),
-    /// Makes a passive object of a class, with a constructor.
-    Maker(usize, Option<usize>),
-    /// Makes an active object of a class.
-    Creator(usize),
-    Destroyer(usize),
-}
-
-/// A function that logs its calls.
-pub(super) struct Stub {
-    function: String,
-    /// The calls as they are written.
-    calls: BTreeSet<String>,
-}
 
 impl Program<'_> {
     pub(super) fn function_name(&mut self, text: &str, place: &Place) -> String {

@@ -1,7 +1,6 @@
 //! The operations on sequences and text that the languages share under different names.
 
-use super::body::{Body, Gap, Outcome, Want};
-use super::calls::Call;
+use super::body::{Body, Call, Gap, Outcome, Want};
 use super::js::Js;
 use crate::action::{Dialect, Expression};
 use crate::uml::Type;

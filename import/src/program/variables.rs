@@ -1,40 +1,18 @@
 //! The variables of a chart: the attributes of its object, and parameters for what the file leaves open.
 
 use evtick_runtime::Place;
-use evtick_script::{Analysis, is_variable_name};
+use evtick_script::is_variable_name;
 
 use super::body::Body;
+use super::declarations::Variable;
+use super::identifiers::identifier;
 use super::js::{quote, record};
 use super::{Program, support};
 use crate::classes::{Attribute, Sort};
-use crate::label;
 use crate::uml::Type;
 
 /// How deep the default of a data type may nest, which one that holds itself would do for ever.
 const MAX_NESTING: usize = 4;
-
-pub(crate) struct Variable {
-    pub(crate) name: String,
-    pub(crate) default: String,
-    pub(crate) place: Place,
-    /// Whether it stands for something that the file leaves open, so that an input may set it.
-    pub(crate) is_open: bool,
-}
-
-/// Whether all code knows the name, as it does `Math`.
-pub(super) fn is_standard(name: &str, place: &Place) -> bool {
-    let analysis = Analysis::of_expression(name, place);
-    is_variable_name(name) && analysis.is_ok_and(|it| it.references().iter().all(|used| used.is_standard()))
-}
-
-/// A name that ECMAScript allows, from the words of `text`.
-pub(super) fn identifier(text: &str, prefix: &str, place: &Place) -> String {
-    let stem = label::joined(&label::excerpt(text), "_");
-    match is_variable_name(&stem) && !is_standard(&stem, place) && stem != "console" {
-        true => stem,
-        false => format!("{prefix}_{}", stem.replace(|it: char| !it.is_ascii_alphanumeric(), "_")),
-    }
-}
 
 impl Program<'_> {
     pub(super) fn declare_attributes(&mut self) {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use evtick_runtime::Place;
 
-use super::Dialect;
+use super::diagram::Dialect;
 use crate::label::{self, Label};
 use crate::report::Report;
 use crate::uml::{Code, Machine, Transition, TransitionKind, Trigger};

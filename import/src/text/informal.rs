@@ -4,7 +4,8 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use std::fmt;
 use std::str::FromStr;
 
-use super::{Diagram, text_of};
+use super::Diagram;
+use super::diagram::text_of;
 use crate::label::{self, Label};
 use crate::report::Report;
 use crate::uml::{Code, Kind, Machine, Transition, TransitionKind, Trigger};

@@ -1,45 +1,27 @@
 //! State diagrams in PlantUML and Mermaid, which are nearly one language.
 
 mod descriptions;
+mod diagram;
 mod informal;
 mod presentation;
 mod reader;
 mod syntax;
+mod words;
 
 use std::sync::Arc;
 
 use evtick_runtime::{Diagnostic, Place, Result, Source};
 
+pub(crate) use self::diagram::Diagram;
+use self::diagram::{Dialect, starts_with, text_of};
 pub use self::informal::Reading;
 pub(crate) use self::reader::read;
-use crate::file::{Behaviour, BehaviourKind, Content};
+use crate::behaviour::{Behaviour, BehaviourKind, Content};
 
 /// The first words of Mermaid's other diagrams.
 const OTHER_MERMAID: &str = "flowchart graph sequenceDiagram classDiagram erDiagram journey gantt pie quadrantChart \
     requirementDiagram gitGraph C4Context C4Container C4Component C4Dynamic C4Deployment mindmap timeline zenuml \
     sankey xychart block packet kanban architecture radar treemap";
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Dialect {
-    PlantUml,
-    Mermaid,
-}
-
-/// The lines of one diagram, between its first and its last.
-pub(crate) struct Diagram {
-    dialect: Dialect,
-    start: Place,
-    lines: Vec<Place>,
-}
-
-fn text_of(place: &Place) -> &str {
-    &place.source().text()[place.bytes()]
-}
-
-/// In any letter case.
-fn starts_with(text: &str, start: &str) -> bool {
-    text.get(..start.len()).is_some_and(|it| it.eq_ignore_ascii_case(start))
-}
 
 fn is_mermaid_fence(line: &str) -> bool {
     line.starts_with(['`', '~', ':']) && line.trim_start_matches(['`', '~', ':', ' ', '{']).starts_with("mermaid")

@@ -4,8 +4,9 @@ use std::collections::HashSet;
 
 use evtick_runtime::Place;
 
-use super::syntax::{arrow, first_word};
-use super::{Diagram, Dialect, starts_with, text_of};
+use super::Diagram;
+use super::diagram::{Dialect, starts_with, text_of};
+use super::words::{arrow, first_word};
 use crate::label;
 use crate::report::Report;
 

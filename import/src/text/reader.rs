@@ -4,9 +4,10 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 
 use evtick_runtime::{Diagnostic, Place, Result};
 
+use super::diagram::{Dialect, starts_with, text_of};
 use super::syntax::{Mention, Statement, plain, statements};
-use super::{Diagram, Dialect, Reading, descriptions, informal, text_of};
-use crate::MAX_DEPTH;
+use super::{Diagram, Reading, descriptions, informal};
+use crate::limits::MAX_DEPTH;
 use crate::report::Report;
 use crate::uml::{Kind, Machine, ROOT, Transition};
 
@@ -68,7 +69,7 @@ pub(crate) fn read(diagram: &Diagram, name: &str, readings: &[Reading], report: 
         informal::ignore_case(&mut machine);
     }
     informal::settle(&mut machine, &readings, report);
-    let styles: String = diagram.lines.iter().map(text_of).filter(|line| !super::starts_with(line, "state ")).collect();
+    let styles: String = diagram.lines.iter().map(text_of).filter(|line| !starts_with(line, "state ")).collect();
     for (stereotype, place) in stereotypes.into_iter().filter(|(it, _)| *it != "sdlreceive" && !styles.contains(it)) {
         report.omit(&place, format!("the stereotype `{stereotype}` changes nothing"));
     }

@@ -2,8 +2,10 @@
 
 use evtick_runtime::Place;
 
+use super::Diagram;
+use super::diagram::{Dialect, starts_with, text_of};
 use super::presentation::meaningful;
-use super::{Diagram, Dialect, starts_with, text_of};
+use super::words::{arrow, first_word};
 use crate::report::Report;
 
 /// A state as a line names it: `"Long title" as name <<stereotype>>`.
@@ -19,10 +21,6 @@ pub(super) enum Statement<'a> {
     Arrow { from: Mention<'a>, to: Mention<'a>, label: &'a str },
     NextRegion,
     Close,
-}
-
-pub(super) fn first_word(line: &str) -> &str {
-    line.split([' ', '\t', ':', '{']).next().unwrap_or_default()
 }
 
 /// If PlantUML would draw something else, its name and the line that shows it.
@@ -100,36 +98,6 @@ fn split_label(line: &str) -> (&str, &str) {
         }
     }
     (line, "")
-}
-
-/// The two sides of an arrow such as `-->`, `-left->` or `-[#red]>`, and whether it points backwards.
-pub(super) fn arrow(text: &str) -> Option<(&str, &str, bool)> {
-    const DIRECTIONS: [&str; 12] = ["left", "right", "up", "down", "le", "ri", "do", "l", "r", "u", "d", ""];
-    let shaft = |start: usize| {
-        let mut rest = text[start..].trim_start_matches('-');
-        for _ in 0..2 {
-            rest = rest.strip_prefix('[').and_then(|style| Some(style.split_once(']')?.1)).unwrap_or(rest);
-            let turns = |word: &&str| {
-                rest.get(word.len()..).filter(|after| starts_with(rest, word) && after.starts_with(['-', '[', '>']))
-            };
-            rest = DIRECTIONS.iter().find_map(turns).unwrap_or(rest).trim_start_matches('-');
-        }
-        match text[..start].strip_suffix('<') {
-            Some(before) => Some((before.trim(), rest.trim(), true)),
-            None => {
-                // A cross at the tail and a circle at the head are decoration.
-                let (from, to) = (&text[..start], rest.strip_prefix('>')?.trim_start_matches('>'));
-                Some((
-                    from.strip_suffix(" x").filter(|it| !it.trim().is_empty()).unwrap_or(from).trim(),
-                    to.strip_prefix("o ").unwrap_or(to).trim(),
-                    false,
-                ))
-            }
-        }
-    };
-    let unquoted =
-        text.match_indices('-').take(100).filter(|(at, _)| text[..*at].matches('"').count().is_multiple_of(2));
-    unquoted.into_iter().find_map(|(at, _)| shaft(at))
 }
 
 fn mention(text: &str) -> Option<Mention<'_>> {

@@ -5,7 +5,7 @@ use std::io::{Cursor, Read};
 use evtick_runtime::{Diagnostic, Result};
 use evtick_xml::{Document, Files};
 
-use crate::MAX_BYTES;
+use crate::limits::MAX_BYTES;
 
 pub(crate) fn is_archive(bytes: &[u8]) -> bool {
     bytes.starts_with(b"PK\x03\x04")

@@ -5,7 +5,8 @@ use std::collections::{BTreeMap, HashSet};
 use evtick_runtime::Place;
 use evtick_xml::Element;
 
-use super::index::{Index, describe, is_reference, name_of, owned, tags, type_of};
+use super::elements::{describe, is_reference, name_of, owned, tags, type_of};
+use super::index::Index;
 use crate::report::Report;
 
 /// How many names a message lists.

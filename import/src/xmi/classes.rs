@@ -1,27 +1,21 @@
 //! The classes, associations and operations of a model, and of the files that it refers to.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::rc::Rc;
 
 use evtick_xml::Element;
 
-use super::index::{Index, is_reference, name_of, owned, type_of};
-use super::system::{behaviour_of, is_class, parts};
-use super::{activity, machine};
-use crate::classes::{Attribute, Classes, Classifier, End, Operation, Port, Sort};
+use super::elements::{name_of, owned, type_of};
+use super::index::Index;
+use super::kinds::{has_nodes, is_class, is_machine};
+use super::numbering::{Numbering, sort_of};
+use super::system::{behaviour_of, parts};
+use crate::classes::{Classes, Classifier, End, Operation, Port, Sort};
 use crate::label;
+use crate::limits::MAX_SEGMENTS;
 use crate::names::Names;
 use crate::report::Report;
-use crate::uml::{Code, Parameter, Type};
-
-/// The elements that [`Classes`] has an entry for, in its order.
-#[derive(Default)]
-pub(super) struct Numbering {
-    pub(super) classifiers: Vec<Element>,
-    pub(super) operations: Vec<Element>,
-    /// The position of each of those in its list, and its id.
-    numbers: HashMap<Element, (usize, String)>,
-}
+use crate::uml::{Code, Type};
 
 impl Numbering {
     pub(super) fn new(index: &Index) -> Numbering {
@@ -51,40 +45,15 @@ impl Numbering {
         }
         numbering
     }
-
-    pub(super) fn classifier(&self, element: &Element) -> Option<usize> {
-        sort_of(element).and(self.numbers.get(element)).map(|it| it.0)
-    }
-
-    pub(super) fn operation(&self, element: &Element) -> Option<usize> {
-        self.numbers.get(element).filter(|_| sort_of(element).is_none()).map(|it| it.0)
-    }
-
-    /// The name by which generated code refers to a classifier or an operation without doubt.
-    pub(super) fn id(&self, element: &Element) -> Option<&str> {
-        self.numbers.get(element).map(|it| it.1.as_str())
-    }
 }
 
 fn is_feature(element: &Element) -> bool {
     matches!(type_of(element), "Operation" | "Reception")
 }
 
-fn sort_of(element: &Element) -> Option<Sort> {
-    Some(match type_of(element) {
-        "Signal" => Sort::Signal,
-        "Enumeration" => Sort::Enumeration,
-        "Interface" => Sort::Interface,
-        "DataType" if Type::primitive(name_of(element)).is_none() => Sort::DataType,
-        "Actor" | "AssociationClass" => Sort::Class,
-        _ if is_class(element) => Sort::Class,
-        _ => return None,
-    })
-}
-
 /// The names of the namespaces around an element.
 fn namespaces(element: &Element) -> Vec<String> {
-    let around = std::iter::successors(element.parent(), Element::parent).take(crate::MAX_SEGMENTS);
+    let around = std::iter::successors(element.parent(), Element::parent).take(MAX_SEGMENTS);
     let mut names: Vec<String> = around.map(|it| name_of(&it).to_owned()).filter(|name| !name.is_empty()).collect();
     names.reverse();
     names
@@ -100,111 +69,6 @@ pub(super) fn port_id(port: &Element) -> String {
         .filter(|it| type_of(it) == "Port");
     let mut named = siblings.map(|sibling| (names.word(name_of(&sibling), "port"), sibling));
     named.find(|(_, sibling)| sibling == port).map_or("port".to_owned(), |(name, _)| name)
-}
-
-impl Index {
-    /// The least and the greatest number of values. `None` is no limit.
-    pub(super) fn bounds(&self, element: &Element) -> (usize, Option<usize>) {
-        let [lower, upper] = ["lowerValue", "upperValue"].map(|bound| {
-            let written = self.value(&self.peek(element, bound)?)?.text;
-            // UML-RT names a constant here.
-            let constant = || {
-                self.main
-                    .elements
-                    .iter()
-                    .filter(|it| name_of(it) == written)
-                    .find_map(|it| self.peek(it, "defaultValue"))
-            };
-            Some(
-                written
-                    .parse()
-                    .ok()
-                    .or_else(|| label::is_name(&written).then(|| self.value(&constant()?)?.text.parse().ok())?),
-            )
-        });
-        let lower = lower.flatten().unwrap_or(1);
-        (lower, upper.unwrap_or(Some(lower.max(1))))
-    }
-
-    pub(super) fn type_of_values(&self, element: &Element) -> Type {
-        let reference = element.children().find(|child| child.name() == "type" && is_reference(child));
-        // A type in a tool's library is known by the end of its address, or by the path that MagicDraw notes.
-        let hints = reference.iter().flat_map(|it| {
-            it.value("href")
-                .map(str::to_owned)
-                .into_iter()
-                .chain(it.descendants().filter_map(|it| Some(it.value("referentPath")?.to_owned())))
-        });
-        let primitive = || {
-            hints
-                .into_iter()
-                .find_map(|hint| Type::primitive(hint.rsplit(['#', ':', '/', '-']).next().filter(|it| it.len() > 2)?))
-        };
-        let of = match self.peek(element, "type") {
-            Some(found) => self
-                .numbering()
-                .classifier(&found)
-                .map(Type::Of)
-                .or(Type::primitive(name_of(&found)))
-                .unwrap_or(Type::Foreign),
-            None => primitive().unwrap_or(if reference.is_some() { Type::Foreign } else { Type::Unknown }),
-        };
-        if self.bounds(element).1.is_none_or(|upper| upper > 1) { of.many() } else { of }
-    }
-
-    pub(super) fn parameter(&self, element: &Element) -> Parameter {
-        let direction = element.value("direction").unwrap_or("in");
-        Parameter {
-            name: Some(name_of(element)).filter(|name| !name.is_empty()).unwrap_or("result").to_owned(),
-            of: self.type_of_values(element),
-            is_input: direction.starts_with("in"),
-            is_output: direction != "in",
-            is_returned: direction == "return",
-            default: self.default_of(element),
-        }
-    }
-
-    pub(super) fn parameters(&self, owner: &Element) -> Vec<Parameter> {
-        owned(owner).filter(|child| child.name() == "ownedParameter").map(|it| self.parameter(&it)).collect()
-    }
-
-    pub(super) fn attribute(&self, property: &Element) -> Attribute {
-        let (lower, upper) = self.bounds(property);
-        let is = |flag: &str| property.value(flag) == Some("true");
-        Attribute {
-            name: name_of(property).to_owned(),
-            of: self.type_of_values(property),
-            default: self.default_of(property),
-            size: if upper == Some(lower) { lower } else { 0 },
-            is_static: is("isStatic"),
-            is_derived: is("isDerived"),
-            place: property.place().clone(),
-        }
-    }
-
-    /// The attributes and the variables that a behaviour has itself.
-    pub(super) fn own_attributes(&self, behaviour: &Element) -> Vec<Attribute> {
-        owned(behaviour)
-            .filter(|it| matches!(type_of(it), "Property" | "Variable"))
-            .map(|it| self.attribute(&it))
-            .collect()
-    }
-
-    /// The classifier, and all that it inherits from or realises, the nearer first.
-    pub(super) fn lineage(&self, classifier: &Element) -> Vec<Element> {
-        let (mut found, mut next) = (vec![classifier.clone()], 0);
-        while next < found.len().min(crate::MAX_SEGMENTS) {
-            for relation in owned(&found[next])
-                .filter(|it| matches!(it.name(), "generalization" | "interfaceRealization"))
-                .collect::<Vec<_>>()
-            {
-                let general = ["general", "contract"].into_iter().find_map(|it| self.peek(&relation, it));
-                found.extend(general.filter(|general| !found.contains(general)));
-            }
-            next += 1;
-        }
-        found
-    }
 }
 
 struct Reader<'a> {
@@ -243,7 +107,7 @@ pub(super) fn read(index: &Index) -> Classes {
 }
 
 impl Reader<'_> {
-    fn classifier(&self, element: &Element, part_types: &HashSet<Element>) -> Classifier {
+    pub(super) fn classifier(&self, element: &Element, part_types: &HashSet<Element>) -> Classifier {
         let (index, sort) = (self.index, sort_of(element).unwrap_or(Sort::Class));
         let has_parts = index.lineage(element).iter().flat_map(owned).any(|it| self.parts.contains(&it));
         let receives =
@@ -283,8 +147,7 @@ impl Reader<'_> {
             false => Some(element.clone()),
         };
         let has_content = |it: &Element| {
-            !machine::is_machine(it)
-                && (activity::has_nodes(it) || index.body(it).is_some() || index.alf_text(it).is_some())
+            !is_machine(it) && (has_nodes(it) || index.body(it).is_some() || index.alf_text(it).is_some())
         };
         let method = method.filter(has_content).and_then(|it| index.behaviour(&it, &mut report));
         let signal = index.peek(element, "signal");
@@ -388,5 +251,15 @@ impl Reader<'_> {
             }
             self.classes.classifiers[class].attributes.push(attribute);
         }
+    }
+}
+
+impl Index {
+    pub(super) fn numbering(&self) -> &Numbering {
+        self.numbering.get_or_init(|| Numbering::new(self))
+    }
+
+    pub(super) fn classes(&self) -> &Classes {
+        self.classes.get_or_init(|| read(self))
     }
 }

@@ -4,11 +4,14 @@ use std::collections::HashMap;
 
 use evtick_xml::Element;
 
-use super::activity::{ends_of, is_flow, is_node, is_structured, tag_of};
+use super::activity::{ends_of, tag_of};
 use super::classes::port_id;
-use super::index::{Index, describe, name_of, owned, type_of};
+use super::elements::{describe, name_of, owned, type_of};
+use super::index::Index;
+use super::kinds::{is_flow, is_node, is_structured};
 use crate::action::{self, Dialect, ExpressionKind, Statement, StatementKind};
 use crate::label;
+use crate::limits::MAX_SEGMENTS;
 use crate::report::Report;
 use crate::uml::{Code, Flow, Flowchart, Node, Parameter, Role, Trigger, Type};
 
@@ -175,7 +178,7 @@ impl Reader<'_> {
         let Some(mut sources) = self.sources.get(pin) else {
             return (matches!(pin.name(), "target" | "object") && name_of(pin) == "self").then(|| "this".to_owned());
         };
-        for _ in 0..crate::MAX_SEGMENTS {
+        for _ in 0..MAX_SEGMENTS {
             match &sources[..] {
                 [fork] if type_of(fork) == "ForkNode" => sources = self.sources.get(fork)?,
                 [source] => {

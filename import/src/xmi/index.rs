@@ -1,4 +1,4 @@
-//! XMI as a graph: the types of elements, and the references between them, within a file and across files.
+//! XMI as a graph: the references between elements, within a file and across files.
 
 use std::cell::{OnceCell, RefCell};
 use std::collections::HashMap;
@@ -8,90 +8,10 @@ use evtick_runtime::{Diagnostic, Place, Result};
 use evtick_xml::{Element, Files};
 
 use super::archive;
-use super::classes::{self, Numbering};
+use super::elements::{contents, describe, is_base, is_reference, name_of, owned, tags, type_of, xmi_value};
+use super::numbering::Numbering;
 use crate::classes::Classes;
 use crate::report::Report;
-
-/// An attribute of XMI itself. Every version, and some tools, have a namespace of their own for it.
-pub(super) fn xmi_value<'a>(element: &'a Element, name: &str) -> Option<&'a str> {
-    let found = element.attributes().iter().find(|it| it.name() == name && it.qualified_name() != name);
-    found.map(|attribute| attribute.value())
-}
-
-/// The UML metaclass, which may be left out where it is that of the property.
-pub(super) fn type_of(element: &Element) -> &str {
-    match (xmi_value(element, "type"), element.name()) {
-        (Some(written), _) => written.rsplit(':').next().unwrap_or(written),
-        (None, "region") => "Region",
-        (None, "transition") => "Transition",
-        (None, "trigger" | "deferrableTrigger") => "Trigger",
-        (None, "connectionPoint") => "Pseudostate",
-        (None, "connection") => "ConnectionPointReference",
-        (None, "subvertex") if element.value("kind").is_some() => "Pseudostate",
-        (None, "subvertex") => "State",
-        (None, "ownedAttribute") => "Property",
-        (None, "ownedEnd") => "Property",
-        (None, "ownedOperation") => "Operation",
-        (None, "ownedReception") => "Reception",
-        (None, "ownedParameter") => "Parameter",
-        (None, "variable") => "Variable",
-        (None, "ownedRule") => "Constraint",
-        (None, "partition" | "subpartition") => "ActivityPartition",
-        (None, "ownedPort") => "Port",
-        (None, "ownedConnector") => "Connector",
-        (None, name) => name,
-    }
-}
-
-pub(super) fn name_of(element: &Element) -> &str {
-    element.value("name").map(str::trim).filter(|name| *name != "<anonymous>").unwrap_or_default()
-}
-
-/// How messages name an element.
-pub(super) fn describe(element: &Element) -> String {
-    match name_of(element) {
-        "" => format!("this {}", type_of(element)),
-        name => format!("the {} `{name}`", type_of(element)),
-    }
-}
-
-/// Whether the element only points to another.
-pub(super) fn is_reference(element: &Element) -> bool {
-    let points = xmi_value(element, "idref").or(element.value("href")).is_some();
-    points && xmi_value(element, "id").is_none() && element.value("body").is_none()
-}
-
-/// The children that are model elements in their own right.
-pub(super) fn owned(element: &Element) -> impl DoubleEndedIterator<Item = Element> {
-    element.children().filter(|child| !is_reference(child) && !matches!(child.name(), "Extension" | "Diagram"))
-}
-
-/// The element and all that it owns, in document order.
-fn contents(element: &Element) -> Vec<Element> {
-    let (mut found, mut pending) = (Vec::new(), vec![element.clone()]);
-    while let Some(next) = pending.pop() {
-        pending.extend(owned(&next).rev());
-        found.push(next);
-    }
-    found
-}
-
-fn is_base(name: &str) -> bool {
-    name.starts_with("base_")
-}
-
-/// The name, the value and the place of each tag that an application of a stereotype gives a value.
-pub(super) fn tags(application: &Element) -> Vec<(String, String, Place)> {
-    let attributes = application.attributes().iter().filter(|it| it.qualified_name() == it.name());
-    let attributes = attributes.map(|it| (it.name().to_owned(), it.value().to_owned(), it.place().clone()));
-    let children = application
-        .children()
-        .map(|it| (it.name().to_owned(), it.value("href").map_or(it.text(), Into::into), it.place().clone()));
-    attributes
-        .chain(children)
-        .filter(|(name, value, _)| !is_base(name) && !matches!(value.trim(), "" | "null"))
-        .collect()
-}
 
 pub(super) struct File {
     /// Without the tools' extensions.
@@ -100,7 +20,7 @@ pub(super) struct File {
 }
 
 impl File {
-    fn new(root: &Element) -> File {
+    pub(super) fn new(root: &Element) -> File {
         let mut by_id = HashMap::new();
         let elements = contents(root);
         for element in elements.iter().cloned().chain(root.descendants()) {
@@ -112,7 +32,7 @@ impl File {
     }
 
     /// By its id, or by the path of names that Eclipse writes for an element without one: `//Package/Machine`.
-    fn find(&self, fragment: &str) -> Option<Element> {
+    pub(super) fn find(&self, fragment: &str) -> Option<Element> {
         let Some(path) = fragment.strip_prefix("//") else { return self.by_id.get(fragment).cloned() };
         let step = |at: Element, name: &str| owned(&at).find(|child| name_of(child) == name);
         path.split('/').try_fold(self.elements[0].clone(), step)
@@ -127,8 +47,8 @@ pub(crate) struct Index {
     /// For each element of the main file, the applications of stereotypes to it, and the constraints on it.
     stereotypes: HashMap<Element, Vec<Element>>,
     constraints: HashMap<Element, Vec<Element>>,
-    numbering: OnceCell<Numbering>,
-    classes: OnceCell<Classes>,
+    pub(super) numbering: OnceCell<Numbering>,
+    pub(super) classes: OnceCell<Classes>,
 }
 
 impl Index {
@@ -160,14 +80,6 @@ impl Index {
             }
         }
         index
-    }
-
-    pub(super) fn numbering(&self) -> &Numbering {
-        self.numbering.get_or_init(|| Numbering::new(self))
-    }
-
-    pub(super) fn classes(&self) -> &Classes {
-        self.classes.get_or_init(|| classes::read(self))
     }
 
     /// Those of the main file, and then those of the files from which it takes packages, types and signals.

@@ -5,15 +5,13 @@ use std::collections::{HashMap, HashSet};
 use evtick_runtime::Result;
 use evtick_xml::Element;
 
-use super::index::{Index, describe, name_of, owned, type_of};
+use super::elements::{describe, name_of, owned, type_of};
+use super::index::Index;
+use super::kinds::is_machine;
 use crate::classes::Attribute;
 use crate::label::Label;
 use crate::report::Report;
 use crate::uml::{Code, Kind, Machine, ROOT, Transition, TransitionKind, Trigger};
-
-pub(super) fn is_machine(element: &Element) -> bool {
-    matches!(type_of(element), "StateMachine" | "ProtocolStateMachine")
-}
 
 fn is_transition(element: &Element) -> bool {
     matches!(type_of(element), "Transition" | "ProtocolTransition")
@@ -319,17 +317,5 @@ impl Reader<'_> {
         transition.triggers = label.triggers;
         transition.guard = transition.guard.take().or(label.guard);
         transition.effect = transition.effect.take().or(label.effect);
-    }
-}
-
-/// Whether there is anything to run in it. Visual Paradigm leaves states in a package, with no machine around them.
-pub(super) fn has_states(element: &Element) -> bool {
-    let is_state = |inner: &Element| type_of(inner) == "State";
-    match type_of(element) {
-        "Model" | "Package" => owned(element).any(|child| is_state(&child)),
-        _ if is_machine(element) => owned(element).any(|child| {
-            is_state(&child) || type_of(&child) == "Region" && owned(&child).any(|inner| inner.name() == "subvertex")
-        }),
-        _ => false,
     }
 }

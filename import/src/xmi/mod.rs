@@ -3,31 +3,36 @@
 mod activity;
 mod archive;
 mod audit;
+mod behaviour;
 mod classes;
+mod elements;
 mod flowchart;
 mod index;
+mod kinds;
 mod machine;
+mod nesting;
+mod numbering;
+mod properties;
 mod system;
 mod time;
 mod values;
 
 use std::collections::HashSet;
-use std::rc::Rc;
 
 use evtick_runtime::{Diagnostic, Place, Result};
 use evtick_xml::{Element, Files};
 
 pub(crate) use self::archive::is_archive;
+use self::behaviour::translate_behaviour;
+use self::elements::{name_of, type_of};
 pub(crate) use self::index::Index;
-use self::index::{describe, name_of, type_of};
+use self::kinds::{has_nodes, has_states};
+use self::nesting::Nesting;
 pub(crate) use self::system::Origin;
-use crate::classes::Attribute;
-use crate::file::{Behaviour, BehaviourKind, Content};
+use crate::behaviour::{Behaviour, BehaviourKind, Content};
 use crate::output::Output;
-use crate::program::{Existence, Setting, Traffic};
+use crate::program::{Setting, Traffic};
 use crate::report::Report;
-use crate::uml::{Code, Kind, Machine, Transition, Type};
-use crate::{MAX_ELEMENTS, MAX_SEGMENTS};
 
 /// Whether the start of a file is that of XMI, to judge by its root element.
 pub(crate) fn is_xmi(head: &str) -> bool {
@@ -55,9 +60,9 @@ pub(crate) fn read(files: &Files, name: &str) -> Result<(Index, Place)> {
 }
 
 fn kind_of(index: &Index, element: &Element) -> Option<BehaviourKind> {
-    let machine = machine::has_states(element).then_some(BehaviourKind::StateMachine);
+    let machine = has_states(element).then_some(BehaviourKind::StateMachine);
     machine
-        .or(activity::has_nodes(element).then_some(BehaviourKind::Activity))
+        .or(has_nodes(element).then_some(BehaviourKind::Activity))
         .or_else(|| system::has_parts(index, element).then_some(BehaviourKind::Structure))
 }
 
@@ -70,7 +75,7 @@ pub(crate) fn behaviours(index: &Index) -> Vec<Behaviour> {
             "Operation" => "method",
             _ if system::has_parts(index, element) => {
                 used.extend(system::parts(index, element).iter().filter_map(|part| index.peek(part, "type")));
-                used.extend(index::owned(element));
+                used.extend(elements::owned(element));
                 continue;
             }
             _ => continue,
@@ -133,86 +138,4 @@ pub(crate) fn translate(
     };
     audit::audit(index, name, report);
     Ok(output)
-}
-
-fn translate_behaviour(
-    index: &Index,
-    element: &Element,
-    name: &str,
-    setting: Setting,
-    nesting: &mut Nesting,
-    report: &mut Report,
-) -> Result<(Output, Traffic)> {
-    let is_activity = activity::has_nodes(element);
-    let needs_chart = || setting.existence == Existence::Created || activity::has_state(index, element);
-    if is_activity && (activity::has_workload(index, element) || !needs_chart()) {
-        let mut own_report = Report::default();
-        if let Some(translated) = activity::translate(index, element, name, false, nesting, &mut own_report)? {
-            report.absorb(&own_report);
-            return Ok(translated);
-        }
-    }
-    nesting.enter(element)?;
-    let (machine, attributes) = if is_activity {
-        machine_around(index, element, name, report)
-    } else {
-        machine::read(index, element, name, report)?
-    };
-    let (output, traffic) = crate::chart::translate(machine, &Setting { attributes, ..setting }, report)?;
-    nesting.leave(&output, element.place())?;
-    Ok((output, traffic))
-}
-
-/// A machine whose one state does the activity, and the variables of that.
-fn machine_around(index: &Index, activity: &Element, name: &str, report: &mut Report) -> (Machine, Vec<Attribute>) {
-    let place = activity.place();
-    report.uses(place);
-    let (mut machine, running) = Machine::with_state(name, "running", place);
-    let finished = machine.add(Kind::Final, "finished", machine.parent(running), place);
-    machine.transitions.push(Transition::new(running, finished, place));
-    machine.is_activity = true;
-    let flowchart = Some(Rc::new(flowchart::read(index, activity, true, report)));
-    machine.vertices[running].activity.push(Code {
-        flowchart,
-        parameters: index.parameters(activity),
-        ..Code::of(name, place)
-    });
-    let (name, place) = (activity::DURATION.to_owned(), place.clone());
-    let duration =
-        Attribute { name, of: Type::Real, default: None, size: 1, is_static: false, is_derived: false, place };
-    (machine, [index.own_attributes(activity), vec![duration]].concat())
-}
-
-/// Bounds the models that are copied into each other.
-#[derive(Default)]
-struct Nesting {
-    /// Those that are being translated, each with the number of elements in the models that it holds so far.
-    open: Vec<(Element, usize)>,
-    elements: usize,
-}
-
-impl Nesting {
-    fn is_open(&self, element: &Element) -> bool {
-        self.open.iter().any(|(open, _)| open == element)
-    }
-
-    fn enter(&mut self, element: &Element) -> Result<()> {
-        if self.is_open(element) || self.open.len() > MAX_SEGMENTS {
-            let message =
-                format!("{} contains itself, or lies more than {MAX_SEGMENTS} levels deep", describe(element));
-            return Err(Diagnostic::error(message).at(element.place()));
-        }
-        self.open.push((element.clone(), 0));
-        Ok(())
-    }
-
-    fn leave(&mut self, output: &Output, place: &Place) -> Result<()> {
-        let (size, inner) = (output.last() + 1, self.open.pop().map_or(0, |(_, inner)| inner));
-        self.elements += size.saturating_sub(inner);
-        self.open.last_mut().into_iter().for_each(|(_, inner)| *inner += size);
-        if self.elements > MAX_ELEMENTS && !self.open.is_empty() {
-            return Err(Diagnostic::error(format!("the parts come to more than {MAX_ELEMENTS} elements")).at(place));
-        }
-        output.check_size(place)
-    }
 }

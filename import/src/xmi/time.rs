@@ -3,7 +3,8 @@
 use evtick_runtime::Place;
 use evtick_xml::Element;
 
-use super::index::{Index, describe, type_of};
+use super::elements::{describe, type_of};
+use super::index::Index;
 use crate::label;
 use crate::report::Report;
 use crate::uml::Code;

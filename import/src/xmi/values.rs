@@ -5,8 +5,10 @@ use std::rc::Rc;
 use evtick_xml::Element;
 
 use super::classes::port_id;
-use super::index::{Index, name_of, owned, type_of};
-use super::{activity, flowchart};
+use super::elements::{name_of, owned, type_of};
+use super::flowchart;
+use super::index::Index;
+use super::kinds::{has_nodes, is_flow, is_node};
 use crate::action::Dialect;
 use crate::label;
 use crate::program::quote;
@@ -184,11 +186,11 @@ impl Index {
             Some(code) => {
                 // The nodes beside Alf are what it was compiled to.
                 owned(behaviour)
-                    .filter(|it| activity::is_node(it) || activity::is_flow(it))
+                    .filter(|it| is_node(it) || is_flow(it))
                     .for_each(|it| it.descendants().chain([it.clone()]).for_each(|it| report.uses(it.place())));
                 code
             }
-            None if activity::has_nodes(behaviour) => {
+            None if has_nodes(behaviour) => {
                 let flowchart = Some(Rc::new(flowchart::read(self, behaviour, false, report)));
                 Code { flowchart, ..named.unwrap_or(Code::of("activity", behaviour.place())) }
             }

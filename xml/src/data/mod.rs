@@ -1,6 +1,7 @@
 //! Files of data that a model reads: JSON, and tables of parameters.
 
 mod columns;
+mod content;
 mod header;
 mod json;
 mod names;
@@ -8,19 +9,10 @@ mod rows;
 
 use evtick_runtime::{Diagnostic, Result, Value};
 
+pub use self::content::Data;
 use self::header::Header;
 use crate::table::{Sheet, TableOptions, is_json, is_workbook, list};
 use crate::{Element, Files, decode};
-
-/// What a file of data holds.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Data {
-    /// JSON as it is. A table is a list with an object for each row.
-    pub value: Value,
-    /// Where it may not have been read as it was meant.
-    pub warnings: Vec<Diagnostic>,
-}
 
 /// Whether the name is that of a table or a workbook, with or without options after a `#`.
 pub fn is_table(name: &str) -> bool {

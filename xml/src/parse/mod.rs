@@ -24,7 +24,7 @@ use crate::{Document, Element, Files, MAX_DEPTH};
 /// How many elements a document may have, with those that it includes.
 const MAX_ELEMENTS: usize = 3_000_000;
 
-pub(crate) fn parse(source: &Arc<Source>, files: Option<&Files>) -> Result<Document> {
+fn parse(source: &Arc<Source>, files: Option<&Files>) -> Result<Document> {
     let (nodes, open, departures) = Default::default();
     let mut tree = Tree { nodes, open, departures, includes: Includes::new(files) };
     tree.read(source)?;
@@ -274,4 +274,21 @@ impl Tree<'_> {
 
 fn second_root() -> Diagnostic {
     Diagnostic::error("a document has one root element, and this is a second")
+}
+
+impl Document {
+    /// Parses text that is not a file of its own, so it can include nothing.
+    pub fn parse(source: &Arc<Source>) -> Result<Document> {
+        parse(source, None)
+    }
+}
+
+impl Files {
+    /// A file as XML, with what it includes by XInclude.
+    pub fn document(&self, name: &str) -> Result<Document> {
+        let (source, warning) = crate::decode::decode_as(name, &self.bytes(name)?, None)?;
+        let mut document = parse(&source, Some(self))?;
+        document.warnings.splice(..0, warning);
+        Ok(document)
+    }
 }

@@ -1,5 +1,6 @@
 //! Tables as people have them: text in any dialect, and workbooks. Inputs and tables of parameters both build on this.
 
+mod date_form;
 mod dates;
 mod grid;
 mod numbers;

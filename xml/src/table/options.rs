@@ -2,7 +2,7 @@
 
 use evtick_runtime::{Diagnostic, Result};
 
-use super::dates::DateForm;
+use super::date_form::DateForm;
 use crate::Files;
 
 /// Where options are given, so that a message can spell one as it must be typed there.

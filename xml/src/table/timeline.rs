@@ -2,7 +2,8 @@
 
 use evtick_runtime::{Diagnostic, Place, Result, Value};
 
-use super::dates::{Calendar, DAY, DateForm, NANOS, Stamp, is_date, time_of_day};
+use super::date_form::{DateForm, NANOS};
+use super::dates::{Calendar, DAY, Stamp, is_date, time_of_day};
 use super::time::{Unit, parse_time_in, split_unit};
 use super::{Notation, TableOptions};
 

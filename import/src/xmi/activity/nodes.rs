@@ -3,12 +3,14 @@
 use evtick_runtime::{Diagnostic, Place, Result};
 use evtick_xml::Element;
 
-use super::{DONE, DURATION, START, Writer, has_nodes, tag_of, translate};
+use super::writer::{DONE, START, Writer};
+use super::{DURATION, tag_of, translate};
 use crate::output::{Output, Tag};
 use crate::program::Expression;
 use crate::report::Standing;
 use crate::uml::{Code, Trigger};
-use crate::xmi::index::{describe, name_of, owned, type_of};
+use crate::xmi::elements::{describe, name_of, owned, type_of};
+use crate::xmi::kinds::has_nodes;
 
 fn has_final(node: &Element) -> bool {
     node.parent().is_some_and(|activity| owned(&activity).any(|it| type_of(&it) == "ActivityFinalNode"))

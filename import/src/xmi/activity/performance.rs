@@ -5,38 +5,20 @@ use std::collections::{BTreeSet, HashMap};
 use evtick_runtime::Place;
 use evtick_xml::{Element, escape};
 
-use super::{Edge, Writer, tag_of};
+use super::network::Resource;
+use super::tag_of;
+use super::writer::{Edge, Writer};
 use crate::action::{self, Dialect};
 use crate::label;
 use crate::output::{Output, Tag};
 use crate::uml::Code;
-use crate::xmi::index::{describe, name_of, owned, tags, type_of};
+use crate::xmi::elements::{describe, name_of, owned, tags, type_of};
 use crate::xmi::time::{Quantity, bracketed, field};
 
 /// What a variable is until it is set, by what it stands for.
 const DEMAND: &str = "0.1";
 const CHANCE: &str = "0.5";
 const ONE: &str = "1";
-
-/// Threads, or the processors of a host: a job takes one, and gives it back.
-pub(super) struct Resource {
-    element: Element,
-    name: String,
-    size: String,
-    /// The ports by which jobs take one, and those by which they give one back.
-    ports: [Vec<String>; 2],
-}
-
-#[derive(Default)]
-pub(super) struct Network {
-    /// The part that makes the jobs, and the nodes at which they end.
-    pub(super) workload: Option<String>,
-    resources: Vec<Resource>,
-    /// The resources that a job holds while it is at each node.
-    held: HashMap<Element, BTreeSet<usize>>,
-    /// The defaults that the analysis context gives.
-    defaults: HashMap<String, String>,
-}
 
 impl Writer<'_> {
     /// The code as an expression whose variables are parameters.

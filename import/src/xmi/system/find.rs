@@ -7,7 +7,8 @@ use evtick_xml::Element;
 use super::{Origin, behaviour_of, has_parts, parts};
 use crate::action::{self, Dialect};
 use crate::classes::{Classes, Sort};
-use crate::xmi::index::{Index, name_of, owned, type_of};
+use crate::xmi::elements::{name_of, owned, type_of};
+use crate::xmi::index::Index;
 
 /// A system, the element that it is named after, and the classes that have objects in it.
 pub(in crate::xmi) struct Found {

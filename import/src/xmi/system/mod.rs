@@ -1,6 +1,8 @@
 //! Systems of active objects as coupled models: composite structures, instance diagrams, and what a main behaviour makes.
 
+mod constants;
 mod find;
+mod origin;
 mod parts;
 mod plan;
 mod ports;
@@ -12,40 +14,22 @@ use evtick_runtime::Result;
 use evtick_xml::{EVTICK_NAMESPACE, Element};
 
 pub(super) use self::find::systems;
-pub(super) use self::parts::{behaviour_of, has_parts, is_class, parts};
+pub(crate) use self::origin::Origin;
+pub(super) use self::parts::{behaviour_of, has_parts, parts};
 use self::plan::{Member, Plan, Planner, resident};
 use self::wiring::{Coupled, Unit};
-use super::Nesting;
-use super::index::{Index, describe, name_of};
+use super::behaviour::translate_behaviour;
+use super::elements::{describe, name_of};
+use super::index::Index;
+use super::nesting::Nesting;
 use crate::chart::{MAIN, MEMBER};
-use crate::classes::Attribute;
 use crate::output::{Output, Tag};
-use crate::program::{Existence, Program, Setting, Traffic, record};
+use crate::program::{Existence, Setting, Traffic, record};
 use crate::report::Report;
-use crate::uml::{Code, Machine, Type};
+use crate::uml::Machine;
 
 /// How often a system is translated, until each object has learnt what the others may send it.
 const MAX_ROUNDS: usize = 32;
-
-/// What says which objects there are at the start.
-pub(crate) enum Origin {
-    Structure,
-    /// The operation of this number.
-    Main(usize),
-    Instances(Vec<Element>),
-    /// Nothing does, so there is one object of each of these classes.
-    OneOfEach(Vec<usize>),
-}
-
-fn constant(index: &Index, code: &Code, of: &Type, report: &mut Report) -> String {
-    Program::new(&Setting::alone(index.classes(), &Traffic::default()), report).constant(code, of)
-}
-
-fn initial_value(index: &Index, attribute: &Attribute, report: &mut Report) -> String {
-    let is_made = attribute.default.as_ref().is_some_and(|it| it.text.starts_with("new "));
-    let plain = Attribute { default: attribute.default.clone().filter(|_| !is_made), ..attribute.clone() };
-    Program::new(&Setting::alone(index.classes(), &Traffic::default()), report).initial_value(&plain, 0)
-}
 
 pub(super) fn translate(
     index: &Index,
@@ -156,7 +140,7 @@ impl<'a> Writer<'a> {
             Some(behaviour) => {
                 let name = name_of(&behaviour).to_owned();
                 let translated =
-                    super::translate_behaviour(self.index, &behaviour, &name, setting, &mut self.nesting, self.report)?;
+                    translate_behaviour(self.index, &behaviour, &name, setting, &mut self.nesting, self.report)?;
                 (name, translated)
             }
             None if existence == Existence::Created || setting.class.is_some_and(has_methods) => {

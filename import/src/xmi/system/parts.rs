@@ -4,12 +4,9 @@ use std::collections::HashSet;
 
 use evtick_xml::Element;
 
-use crate::xmi::index::{Index, owned, type_of};
-use crate::xmi::{activity, machine};
-
-pub(in crate::xmi) fn is_class(element: &Element) -> bool {
-    matches!(type_of(element), "Class" | "Component" | "Collaboration" | "Node" | "Device")
-}
+use crate::xmi::elements::{owned, type_of};
+use crate::xmi::index::Index;
+use crate::xmi::kinds::{has_nodes, has_states, is_class};
 
 /// Those that the class inherits too.
 pub(super) fn features(index: &Index, class: &Element, metaclass: &str) -> Vec<Element> {
@@ -23,9 +20,9 @@ pub(super) fn features(index: &Index, class: &Element, metaclass: &str) -> Vec<E
 
 /// The classifier behaviour of a class, which may be inherited.
 pub(in crate::xmi) fn behaviour_of(index: &Index, class: &Element) -> Option<Element> {
-    let is_runnable = |it: &Element| machine::has_states(it) || activity::has_nodes(it);
+    let is_runnable = |it: &Element| has_states(it) || has_nodes(it);
     let own = |class: &Element| {
-        index.peek(class, "classifierBehavior").filter(is_runnable).or_else(|| owned(class).find(machine::has_states))
+        index.peek(class, "classifierBehavior").filter(is_runnable).or_else(|| owned(class).find(has_states))
     };
     index.lineage(class).iter().filter(|it| type_of(it) != "Interface").find_map(own)
 }

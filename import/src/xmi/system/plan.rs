@@ -5,16 +5,19 @@ use std::collections::{BTreeMap, HashMap};
 use evtick_runtime::{Diagnostic, Place, Result};
 use evtick_xml::Element;
 
+use super::constants::{constant, initial_value};
 use super::find::class_of_instance;
 use super::parts::{ends, features};
-use super::{Origin, has_parts, is_class, parts};
+use super::{Origin, has_parts, parts};
 use crate::chart::MEMBER;
 use crate::label;
+use crate::limits::{MAX_ELEMENTS, MAX_SEGMENTS};
 use crate::names::Names;
 use crate::program::{Resident, opposite, quote, record};
 use crate::report::Report;
-use crate::xmi::index::{Index, describe, name_of, owned, type_of};
-use crate::{MAX_ELEMENTS, MAX_SEGMENTS};
+use crate::xmi::elements::{describe, name_of, owned, type_of};
+use crate::xmi::index::Index;
+use crate::xmi::kinds::is_class;
 
 /// How deep the passive objects in slots may nest.
 const MAX_NESTING: usize = 4;
@@ -328,7 +331,7 @@ impl Planner<'_> {
         let Some((class, instance)) = instance.and_then(|it| Some((class_of_instance(index, &it)?, it))) else {
             let code = index.typed_value(value);
             return code.map_or("null".to_owned(), |code| {
-                super::constant(index, &code, index.type_of_values(feature).single(), self.report)
+                constant(index, &code, index.type_of_values(feature).single(), self.report)
             });
         };
         self.report.runs(instance.place());
@@ -342,7 +345,7 @@ impl Planner<'_> {
                 .insert("$id".to_owned(), quote(&format!("{}@{}", name_of(&instance), instance.place().bytes().start)));
         }
         for attribute in classes.attributes(class) {
-            fields.insert(attribute.name.clone(), super::initial_value(index, attribute, self.report));
+            fields.insert(attribute.name.clone(), initial_value(index, attribute, self.report));
         }
         for (feature, values) in self.slots(&instance) {
             fields.insert(name_of(&feature).to_owned(), self.slot_value(&feature, &values, depth + 1));

@@ -15,7 +15,7 @@ use super::wiring::{Coupled, is_port};
 use crate::output::{Output, Tag};
 use crate::program::{Address, Sent, quote};
 use crate::xmi::classes::port_id;
-use crate::xmi::index::describe;
+use crate::xmi::elements::describe;
 
 /// The port of a part that a connector is attached to directly.
 const IMPLICIT_PORT: &str = "signals";

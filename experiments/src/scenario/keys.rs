@@ -1,0 +1,26 @@
+//! The keys at the top of a scenario.
+
+pub(super) const KEYS: &[&str] = &[
+    "model",
+    "until",
+    "warmup",
+    "seed",
+    "replications",
+    "inputs",
+    "resolution",
+    "engine",
+    "limits",
+    "input",
+    "set",
+    "sweep",
+    "measures",
+    "precision",
+    "baseline",
+    "goal",
+    "allow_unhandled_errors",
+    "outputs",
+    "host",
+    "assume",
+    "expect",
+    "environment",
+];
