@@ -28,6 +28,7 @@ mod inputs;
 mod joining;
 pub mod log;
 mod query;
+mod release;
 mod scenario;
 mod setup;
 mod statistics;

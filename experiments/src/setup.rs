@@ -9,7 +9,7 @@ use evtick_runtime::{
 use evtick_statecharts::Adaptation;
 use evtick_xml::Files;
 
-use crate::TimedInput;
+use crate::{TimedInput, release};
 
 /// The argument that holds the draws of a run which verification has found. So logs hold them too.
 pub(crate) const COURSE: &str = "ev:course";
@@ -34,6 +34,8 @@ pub struct Setup {
     /// replication.
     pub reseeds: bool,
     pub(crate) origins: Origins,
+    /// The release that wrote the snapshot that it goes on from.
+    pub(crate) saved_by: Option<String>,
     resumed: Option<Resumed>,
 }
 
@@ -74,6 +76,7 @@ impl Setup {
             force_quickjs: false,
             reseeds: false,
             origins,
+            saved_by: None,
             resumed: None,
         }
     }
@@ -127,7 +130,7 @@ impl Setup {
         let lot = self.saved_run().map_or(Lot::of(&self.settings), SavedRun::first_lot);
         let arguments: Vec<_> = self.arguments.iter().filter(|argument| argument.0 != COURSE).cloned().collect();
         let loaded = loader.load_for(&self.model, &arguments, lot);
-        loaded.map_err(|errors| errors.into_iter().map(|error| self.origins.locate(error)).collect())
+        loaded.map_err(|errors| errors.into_iter().map(|error| self.explain(self.origins.locate(error))).collect())
     }
 
     /// A run that has its inputs and has not started. One that goes on from a saved run has started, and its first
@@ -161,14 +164,20 @@ impl Setup {
                 "the run was saved with a resolution of {step}, which cannot change"
             )));
         }
-        let mut simulation = match self.force_quickjs {
-            true => Simulation::restore(model, settings, &saved.without_states("it runs on QuickJS"))?,
-            false => Simulation::restore(model, settings, saved)?,
+        let restored = match self.force_quickjs {
+            true => Simulation::restore(model, settings, &saved.without_states("it runs on QuickJS")),
+            false => Simulation::restore(model, settings, saved),
         };
+        let ends_too_early = settings.until.is_some_and(|until| until < saved.time());
+        let mut simulation = restored.map_err(|error| if ends_too_early { error } else { self.explain(error) })?;
         if self.reseeds {
             simulation.reseed(Lot::of(&settings));
         }
         Ok(simulation)
+    }
+
+    fn explain(&self, error: Diagnostic) -> Diagnostic {
+        release::explain(error, self.saved_by.as_deref().unwrap_or(release::THIS), "the snapshot")
     }
 
     /// A parameter has done its work at start-up, so a new value would silently change nothing.

@@ -15,10 +15,11 @@ use serde_json::Value as Json;
 
 use super::identity::{FORMAT, Identity};
 use super::{Run, RunResult};
+use crate::release;
 
 const MANIFEST: &str = "experiment.json";
-/// Raised when a release corrects a statistic, so that runs which were measured before can be pointed out.
-const STATISTICS: u64 = 2;
+/// The only release whose manifests do not name it.
+const FIRST_RELEASE: &str = "0.1.0";
 /// The summary as JSON and as CSV, and the runs as CSV.
 pub(super) const REPORTS: [&str; 3] = ["summary.json", "summary.csv", "runs.csv"];
 
@@ -57,8 +58,10 @@ pub(super) struct Folder {
     journal: Option<(PathBuf, File)>,
     /// Whether the manifest is damaged, in a folder whose runs show that it is of this experiment.
     is_manifest_damaged: bool,
+    /// The release that began it.
+    release: String,
     /// Whether its runs may have been measured by a release that got some statistics wrong.
-    is_doubtful: bool,
+    has_doubtful_statistics: bool,
 }
 
 /// What the files of runs hold.
@@ -70,7 +73,7 @@ struct Contents {
 
 fn manifest_text(identity: &Identity) -> String {
     let mut json = serde_json::json!(identity);
-    json["statistics"] = STATISTICS.into();
+    json["evtick"] = release::THIS.into();
     format!("{json:#}\n")
 }
 
@@ -117,8 +120,10 @@ impl Folder {
         let manifest = path.join(MANIFEST);
         let bytes = fs::read(&manifest).map_err(|error| trouble("read", &manifest, error))?;
         let json: Json = serde_json::from_slice(&bytes).unwrap_or_default();
+        let release = json["evtick"].as_str().unwrap_or(FIRST_RELEASE);
+        let refusal = |difference: String| release::explain(foreign(path, &difference), release, "the folder");
         let fault = match serde_json::from_slice::<Identity>(&bytes) {
-            Ok(theirs) => identity.difference(&theirs).map(|difference| foreign(path, &difference)),
+            Ok(theirs) => identity.difference(&theirs).map(refusal),
             Err(error) => Some(trouble("read", &manifest, error)),
         };
         if let Some(format) = json["format"].as_u64().filter(|&format| format != FORMAT) {
@@ -131,7 +136,8 @@ impl Folder {
             fingerprint: identity.fingerprint(),
             journal: None,
             is_manifest_damaged: fault.is_some(),
-            is_doubtful: fault.is_none() && json["statistics"].is_null() && identity.reads_measures(),
+            release: if fault.is_none() { release } else { release::THIS }.to_owned(),
+            has_doubtful_statistics: release == FIRST_RELEASE && identity.reads_measures(),
         };
         let is_ours = || folder.contents().is_ok_and(|contents| !contents.results.is_empty());
         fault.filter(|_| !is_ours()).map_or(Ok(folder), Err)
@@ -154,16 +160,23 @@ impl Folder {
             let message = format!("`{}` is damaged; the runs beside it are of this experiment", manifest.display());
             warnings.push(Diagnostic::warning("damaged-result", message));
         }
-        if self.is_doubtful && !results.is_empty() {
-            let message = format!(
-                "`{}` was begun by an evtick that left atomics which never set a level out of its average, and could \
-                 round a percentile to its neighbour",
-                self.path.display()
-            );
-            let help = "if the measures read such figures, choose another folder";
-            warnings.push(Diagnostic::warning("earlier-results", message).with_help(help));
+        if self.release != release::THIS && !results.is_empty() {
+            warnings.push(self.doubt());
         }
         Ok(results)
+    }
+
+    /// Kept runs are not done again, so nothing would show that this release gives other results.
+    fn doubt(&self) -> Diagnostic {
+        let (path, release, this) = (self.path.display(), self.release.escape_debug(), release::THIS);
+        let mut message =
+            format!("`{path}` was begun by evtick {release}, and this is {this}; its runs are kept as they are");
+        if self.has_doubtful_statistics {
+            message += ". That release left atomics which never set a level out of its average, and could round a \
+                        percentile to its neighbour";
+        }
+        Diagnostic::warning("earlier-results", message)
+            .with_help("if the model touches a wrong result that one of them has corrected, choose another folder")
     }
 
     fn contents(&self) -> Result<Contents> {

@@ -60,7 +60,8 @@ fn a_folder_of_format_1_is_read() {
         Experiment::new(Scenario::read(&Files::on_disk(), &format!("{fixture}/sweep.toml")).unwrap()).unwrap();
     let mut results = Results::new(&experiment);
     results.merge_folder(&Path::new(fixture).join("out")).unwrap();
-    assert!(results.warnings().is_empty());
+    let [warning] = results.warnings() else { panic!("{:?}", results.warnings()) };
+    assert_mentions(warning, &["begun by evtick 0.1.0"]);
     assert_eq!(json(&experiment.summarise(&results)), json(&summary_on(&experiment, 1)));
 }
 
