@@ -127,6 +127,7 @@ impl Translation {
     }
 
     /// Whether the document is SCXML. That of an activity is, if its nodes share variables.
+    #[doc(hidden)]
     pub fn is_chart(&self) -> bool {
         self.output.is_chart()
     }

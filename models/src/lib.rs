@@ -27,7 +27,10 @@ mod loader;
 mod notations;
 mod problems;
 
-pub use loader::{Loader, library};
+pub use loader::Loader;
+// For evtick's own editor.
+#[doc(hidden)]
+pub use loader::library;
 pub use notations::composite::CoupledDocument;
 // For evtick's own diagrams. It changes with them.
 #[doc(hidden)]

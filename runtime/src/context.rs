@@ -108,6 +108,7 @@ impl Context<'_> {
 
     /// Whether levels are recorded, or kept for saving the run.
     #[doc(hidden)]
+    #[doc(hidden)]
     #[inline]
     pub fn wants_levels(&self) -> bool {
         self.recording().measures | self.workspace.settings.savable

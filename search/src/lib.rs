@@ -29,6 +29,9 @@
 //! assert_eq!((timetable.times, timetable.delays), (vec![0, 2], vec![3, 2]));
 //! ```
 
+// It serves evtick's own verification, and changes with that.
+#![doc(hidden)]
+
 mod breadth_first;
 mod choices;
 mod interner;

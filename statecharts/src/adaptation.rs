@@ -23,6 +23,7 @@ pub enum Assumption {
 
 impl Assumption {
     /// Each with the word by which it is asked for.
+    #[doc(hidden)]
     pub const ALL: &[(&str, Assumption)] = &[
         ("ecmascript", Assumption::Ecmascript),
         ("code-bodies", Assumption::CodeBodies),
@@ -58,6 +59,7 @@ pub struct Adaptation {
     /// The readings that are asked for.
     pub assumptions: Vec<Assumption>,
     /// Whether only the states and transitions are wanted. Other errors are then warnings, and the chart does nothing.
+    #[doc(hidden)]
     pub is_outline: bool,
 }
 
@@ -70,9 +72,11 @@ impl Adaptation {
     pub const ASSUME: &str = "ev:assume";
     /// The argument for [`is_outline`](Adaptation::is_outline): a boolean.
     #[doc(hidden)]
+    #[doc(hidden)]
     pub const OUTLINE: &str = "ev:outline";
 
     /// Takes up an argument if it is one of the four, and says whether it was.
+    #[doc(hidden)]
     #[doc(hidden)]
     pub fn accept(&mut self, name: &str, value: &Value) -> Result<bool> {
         let texts = || {
@@ -95,6 +99,7 @@ impl Adaptation {
 
     /// This one with what the attributes `outputs`, `host` and `assume` of a `<part>` add to it.
     #[doc(hidden)]
+    #[doc(hidden)]
     pub fn within(&self, part: &Element, files: &Files) -> Result<Adaptation> {
         let mut inner = self.clone();
         if let Some(outputs) = part.attribute("outputs") {
@@ -111,6 +116,7 @@ impl Adaptation {
     }
 
     /// Whether the event `name` is meant for the host.
+    #[doc(hidden)]
     #[doc(hidden)]
     pub fn is_output(&self, name: &str) -> bool {
         !name.is_empty() && self.outputs.iter().any(|descriptor| descriptor_matches(descriptor, name))

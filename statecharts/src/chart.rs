@@ -143,6 +143,7 @@ impl Chart {
 
     /// Whether any of its transitions waits for the event `name`.
     #[doc(hidden)]
+    #[doc(hidden)]
     pub fn may_take(&self, name: &str) -> bool {
         self.awaits(self.classes.of(name))
     }

@@ -28,6 +28,7 @@ impl Files {
     }
 
     /// A copy that shares nothing: what either is given or reads afterwards, the other does not see.
+    #[doc(hidden)]
     #[must_use]
     pub fn detached(&self) -> Files {
         Files { contents: Arc::new(Mutex::new(self.contents())), reaches_disk: self.reaches_disk }

@@ -29,15 +29,19 @@ pub mod table;
 mod tree;
 mod write;
 
-pub use data::{Data, is_table};
 pub use decode::decode;
-pub use encoded::Encoded;
 pub use files::Files;
-pub use layout::{LAYOUT_NAMESPACE, layout_numbers, without_layout};
 pub use output::{Output, OutputKind};
 pub use save::save;
 pub use tree::{Attribute, Content, Document, Element};
 pub use write::escape;
+// For evtick's own crates. They change with them.
+#[doc(hidden)]
+pub use {
+    data::{Data, is_table},
+    encoded::Encoded,
+    layout::{LAYOUT_NAMESPACE, layout_numbers, without_layout},
+};
 
 /// The namespace of evtick's own documents, and of its extensions to SCXML.
 pub const EVTICK_NAMESPACE: &str = "urn:evtick:1";

@@ -20,11 +20,14 @@ impl OutputKind {
     /// A result that replaces no file.
     pub const NEW: OutputKind = OutputKind::new("", |_| false);
     /// A drawing.
+    #[doc(hidden)]
     pub const SVG: OutputKind = OutputKind::new("an SVG drawing", |head| OutputKind::root(head) == "svg");
     /// A page.
+    #[doc(hidden)]
     pub const HTML: OutputKind =
         OutputKind::new("an HTML page", |head| OutputKind::root(head).eq_ignore_ascii_case("html"));
     /// The results of tests.
+    #[doc(hidden)]
     pub const JUNIT: OutputKind =
         OutputKind::new("a JUnit report", |head| matches!(OutputKind::root(head), "testsuites" | "testsuite"));
 
@@ -34,6 +37,7 @@ impl OutputKind {
     }
 
     /// The name of the root element, if `head` is the start of XML or HTML. Otherwise nothing.
+    #[doc(hidden)]
     pub fn root(head: &str) -> &str {
         let mut rest = head.trim_start_matches('\u{feff}');
         while let Some(markup) = rest.trim_start().strip_prefix('<') {
@@ -87,6 +91,7 @@ impl Output {
     }
 
     /// Fails if it is one of the files that the command reads, unless it is forced.
+    #[doc(hidden)]
     pub fn spare(&self, read: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<()> {
         let Some(target) = self.path.canonicalize().ok().filter(|path| path.is_file() && !self.force) else {
             return Ok(());
@@ -106,6 +111,7 @@ impl Output {
     }
 
     /// As [`write`](Output::write), for the first part of a result that grows. Returns the file, open at its end.
+    #[doc(hidden)]
     pub fn begin(&self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<File> {
         self.check()?;
         crate::save::save_and_keep_open(&self.path, write)

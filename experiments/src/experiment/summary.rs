@@ -73,6 +73,7 @@ pub struct Cell {
 
 impl Cell {
     /// Its value in one run of the same experiment, with NaN for none.
+    #[doc(hidden)]
     pub fn value_in(&self, run: &RunResult) -> f64 {
         run.value_in(self.series, self.row, self.key.as_ref())
     }
@@ -80,6 +81,7 @@ impl Cell {
 
 impl PointSummary {
     /// The positions of the series that have cells, in groups whose cells have the same keys and stretches.
+    #[doc(hidden)]
     pub fn aligned_series(&self) -> Vec<Vec<usize>> {
         let places = |series: usize| self.series[series].iter().map(|cell| (&cell.key, cell.span));
         let mut groups: Vec<Vec<usize>> = Vec::new();

@@ -126,6 +126,7 @@ impl Scenario {
     }
 
     /// Whether it has a measure of any kind.
+    #[doc(hidden)]
     pub fn has_measures(&self) -> bool {
         !self.measures.is_empty() || !self.series.is_empty()
     }

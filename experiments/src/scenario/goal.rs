@@ -52,6 +52,7 @@ impl fmt::Display for Constraint {
 
 impl Goal {
     /// The most points among which a goal can choose, as it compares every pair.
+    #[doc(hidden)]
     pub const MAX_POINTS: usize = 2000;
 
     /// `known` checks the name of a measure, and `most` reads `max_replications`.

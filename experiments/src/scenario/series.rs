@@ -26,12 +26,14 @@ pub struct Series {
 
 impl Series {
     /// The unit in which people read its times, and the seconds in that. It has none unless `every` was given one.
+    #[doc(hidden)]
     pub fn unit(&self) -> (&'static str, f64) {
         let fits = |unit: &(&str, f64)| self.has_unit && self.every.is_some_and(|every| every % unit.1 == 0.0);
         [("d", 86_400.0), ("h", 3600.0), ("min", 60.0)].into_iter().find(fits).unwrap_or(("", 1.0))
     }
 
     /// A time in that unit, such as `8h`.
+    #[doc(hidden)]
     pub fn time_text(&self, seconds: f64) -> String {
         let (unit, length) = self.unit();
         let number = seconds / length;

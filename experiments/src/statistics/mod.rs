@@ -82,6 +82,7 @@ impl Statistics {
     }
 
     /// About how many bytes a copy takes.
+    #[doc(hidden)]
     pub fn size(&self) -> usize {
         let collected = self.members.iter().flatten().filter_map(|member| member.collected.as_deref());
         size_of_val(&self.members[..]) + collected.map(AtomicStatistics::size).sum::<usize>()

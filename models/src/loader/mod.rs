@@ -57,6 +57,7 @@ impl Loader {
     /// As [`load`](Loader::load), with a structure that depends on chance drawn for `lot`.
     ///
     /// A simulation with another seed or replication draws its own, so for a run this only saves loading twice.
+    #[doc(hidden)]
     pub fn load_for(&self, name: &str, arguments: &[(Name, Value)], lot: Lot) -> Result<Model, Vec<Diagnostic>> {
         let (loader, file, given) = (self.clone(), name.to_owned(), arguments.to_vec());
         let redraw = Arc::new(move |lot| loader.load_for(&file, &given, lot).map_err(assemble::first_error));

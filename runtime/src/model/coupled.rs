@@ -151,6 +151,7 @@ impl Coupled {
 
     /// The ports that `ends` stands for before any part has joined or left.
     #[doc(hidden)]
+    #[doc(hidden)]
     pub fn each_end(&self, ends: Ends) -> Vec<End> {
         match ends {
             Ends::One(end) => vec![end],
@@ -162,6 +163,7 @@ impl Coupled {
     }
 
     /// The two ends of a coupling as a document has them, such as `net.out` and `node[message.to].rx`.
+    #[doc(hidden)]
     #[doc(hidden)]
     pub fn written_ends(&self, coupling: &TranslatedCoupling) -> [String; 2] {
         [(coupling.from, None), (coupling.to, coupling.translation.address.as_ref())].map(|ends| match ends {

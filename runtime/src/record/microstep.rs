@@ -135,6 +135,7 @@ impl Effect {
 
 impl Microstep {
     /// All that its one line leaves out, as lines for people.
+    #[doc(hidden)]
     pub fn details(&self) -> Vec<String> {
         let error = self.error.iter().map(|error| match error.place() {
             Some(place) => format!("error: {} ({place})", error.message()),

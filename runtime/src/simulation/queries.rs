@@ -36,6 +36,7 @@ impl Simulation {
     }
 
     /// Whether it has made its first step, or was restored from a run that had.
+    #[doc(hidden)]
     pub fn is_started(&self) -> bool {
         self.is_started
     }
@@ -104,6 +105,7 @@ impl Simulation {
     }
 
     /// How many times a part has joined or left so far.
+    #[doc(hidden)]
     #[doc(hidden)]
     pub fn changes_of_structure(&self) -> u64 {
         self.changes_of_structure

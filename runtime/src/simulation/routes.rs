@@ -59,6 +59,7 @@ impl Simulation {
 
     /// Who gets this message, and as what: if it was sent in the latest step, or else if it were sent now.
     #[doc(hidden)]
+    #[doc(hidden)]
     pub fn deliveries(&self, path: &Path, message: &Message) -> Result<Vec<(Path, Message)>> {
         let sent = self.bygone.outputs.get(&path.id()).filter(|_| self.bygone.moment == self.workspace.moment);
         if let Some((_, deliveries)) = sent.into_iter().flatten().find(|sent| sent.0 == *message) {

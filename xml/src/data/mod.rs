@@ -38,6 +38,7 @@ impl Files {
     /// assert_eq!(data.value.to_string(), r#"[{"name":"lathe","rate":0.5}]"#);
     /// # Ok::<(), evtick_runtime::Diagnostic>(())
     /// ```
+    #[doc(hidden)]
     pub fn data(&self, name: &str, element: &Element) -> Result<Data, Vec<Diagnostic>> {
         let one = |error| vec![error];
         let mut options = TableOptions::default();

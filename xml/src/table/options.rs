@@ -39,11 +39,13 @@ pub struct TableOptions {
     /// Whether all other columns are the fields of the value.
     pub fields: bool,
     /// Where the options are given.
+    #[doc(hidden)]
     pub wording: Wording,
 }
 
 impl TableOptions {
     /// The names of the options. All but the last four bear on tables of parameters too.
+    #[doc(hidden)]
     pub const KEYS: [&str; 9] =
         ["sheet", "start", "dates", "time_column", "date_column", "port_column", "value_column", "port", "fields"];
 
@@ -75,6 +77,7 @@ impl TableOptions {
     }
 
     /// Takes the options from a name such as `log.xlsx#Jobs` or `log.csv#dates=dmy&port=job`, and returns the file.
+    #[doc(hidden)]
     pub fn take_fragment<'a>(&mut self, files: &Files, name: &'a str) -> Result<&'a str> {
         let mut splits = name.match_indices('#').map(|(at, _)| (&name[..at], &name[at + 1..]));
         let Some((file, fragment)) = splits.rfind(|(file, _)| !files.exists(name) && files.exists(file)) else {
@@ -92,6 +95,7 @@ impl TableOptions {
     }
 
     /// Fails if a sheet is named, for a file that has none.
+    #[doc(hidden)]
     pub fn require_no_sheet(&self, name: &str) -> Result<()> {
         self.sheet.as_ref().map_or(Ok(()), |sheet| {
             Err(Diagnostic::error(format!("`{name}` is no workbook, so it has no sheet `{sheet}`")))
@@ -99,6 +103,7 @@ impl TableOptions {
     }
 
     /// An option as the user would give it. That of a flag has an empty `value`.
+    #[doc(hidden)]
     pub fn spell(&self, key: &str, value: &str) -> String {
         let flag = key.replace('_', "-");
         match (self.wording, value) {

@@ -81,6 +81,7 @@ impl SavedRun {
 
     /// The seed and replication that it began with, for which its structure was drawn.
     #[doc(hidden)]
+    #[doc(hidden)]
     pub fn first_lot(&self) -> Lot {
         self.story.first.lot
     }
@@ -92,6 +93,7 @@ impl SavedRun {
     }
 
     /// The seed by which it reorders bags, if it does.
+    #[doc(hidden)]
     pub fn shuffle(&self) -> Option<u64> {
         self.story.latest().shuffle
     }
@@ -103,12 +105,14 @@ impl SavedRun {
 
     /// The same run, to be restored by running it again, as it must be for a model that cannot take up its states.
     #[doc(hidden)]
+    #[doc(hidden)]
     #[must_use]
     pub fn without_states(&self, why: &str) -> SavedRun {
         SavedRun { obstacle: Some(why.to_owned()), ..self.clone() }
     }
 
     /// About how many bytes it takes, beside the messages that it shares with its run.
+    #[doc(hidden)]
     pub fn size(&self) -> usize {
         const ENTRY_BYTES: usize = 64;
         let (SavedAtomics { all, states }, nodes) = (&*self.atomics, self.structure.as_ref().map_or(0, Structure::len));
@@ -156,6 +160,7 @@ impl Simulation {
     }
 
     /// Moves the clock on to `time`, if the run has started and nothing is due before then.
+    #[doc(hidden)]
     #[doc(hidden)]
     pub fn pass_time(&mut self, time: Time) {
         let is_idle = self.runner.next_due().time().min(self.inputs.next_time()) >= time;
