@@ -10,7 +10,6 @@ use super::{Shape, Shapes, Val};
 /// Up to this many fields lie in the object's cell.
 pub(in crate::native) const FEW_FIELDS: usize = 4;
 
-use evtick_runtime::Keys;
 #[derive(Clone)]
 pub(in crate::native) struct Object {
     pub(in crate::native) prototype: Val,
