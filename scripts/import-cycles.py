@@ -3,7 +3,7 @@
 
 A file depends on the file that defines an item which it names, through however many re-exports. To declare a module
 or re-export an item is no dependency, and neither is anything in a test module. Methods are not followed, so the
-`impl` blocks of one type may lie in several files.
+`impl` blocks of one type may lie in several files. Items that a macro defines are not seen.
 
 Usage: scripts/import-cycles.py [CRATE_FOLDER...]
 """
@@ -16,8 +16,19 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 
-# Circles that are right as they are, each with its reason.
-RECURSIVE: list[tuple[set[str], str]] = []
+# The circles that are right as they are, because the things in them are defined by each other.
+RECURSIVE = [
+    # A model makes atomics, and an atomic adds models through its context, whose workspace records them.
+    r"runtime/src/(atomic|context|engine/(focus|outcome|simulator|workspace)|model/(coupled|drawing|mod|rules))\.rs",
+    # A resolution asks the probe about a time that is being explored, which works it out in that resolution.
+    r"runtime/src/(resolution|exploration/clock)\.rs",
+    # A chart holds states, and a state holds the charts that it invokes.
+    r"statecharts/src/(chart|document)\.rs",
+    # Instructions point to primitives. Those, the built-in functions and machine code call back into the interpreter,
+    # which runs a program's instructions and borrows from QuickJS.
+    r"script/src/(program|native/(ir|realm|routine|state|view|(builtins|jit|vm)/\w+)"
+    r"|quickjs/(borrowed|environment|instance))\.rs",
+]
 
 TOKEN = re.compile(
     r"""(?://[^\n]* | /\*.*?\*/ | b?r(\#*)".*?"\1 | b?"(?:\\.|[^"\\])*" | b?'(?:\\.[^']*|[^'\\])')
@@ -108,7 +119,7 @@ def read(file: Path, parent: Module | None = None) -> Module:
         elif token.isidentifier() and previous != "." and tokens[index - 2 : index] != ["pub", "("]:
             while tokens[end : end + 1] == ["::"] and tokens[end + 1].isidentifier():
                 end += 2
-            if previous in ("fn", "struct", "enum", "trait", "type", "const", "static"):
+            if previous in ("fn", "struct", "enum", "trait", "type", "const", "static", "mod"):
                 module.defined |= {token} if depth == 0 else set()
             elif previous != "::" and (end > index + 1 or token[0].isupper() or following[:1] != [":"]):
                 module.named.add(tuple(tokens[index:end:2]))
@@ -174,7 +185,7 @@ def main() -> int:
     for root in roots or sorted([ROOT / "src/lib.rs", *ROOT.glob("*/src/lib.rs")]):
         graph = dependencies(read(root))
         for circle in sorted(circles(graph), key=min):
-            if any(circle <= files for files, _ in RECURSIVE):
+            if any(all(re.fullmatch(files, file) for file in circle) for files in RECURSIVE):
                 continue
             count += 1
             print(f"These {len(circle)} files import each other in a circle:")
