@@ -19,7 +19,8 @@ ROOT = Path(__file__).resolve().parent.parent
 # The circles that are right as they are, because the things in them are defined by each other.
 RECURSIVE = [
     # A model makes atomics, and an atomic adds models through its context, whose workspace records them.
-    r"runtime/src/(atomic|context|engine/(focus|outcome|simulator|workspace)|model/(coupled|drawing|mod|rules))\.rs",
+    r"runtime/src/(atomic|context|engine/(focus|outcome|simulator|workspace)"
+    r"|model/(coupled|drawing|mod|rules|translation))\.rs",
     # A resolution asks the probe about a time that is being explored, which works it out in that resolution.
     r"runtime/src/(resolution|exploration/clock)\.rs",
     # A chart holds states, and a state holds the charts that it invokes.
@@ -170,7 +171,8 @@ def circles(graph: Graph) -> set[frozenset[str]]:
     """The strongly connected components of more than one file."""
     reach: dict[str, set[str]] = {}
     for start in graph:
-        reached, waiting = set(), [start]
+        reached: set[str] = set()
+        waiting = [start]
         while waiting:
             new = graph[waiting.pop()].keys() - reached
             reached |= new
