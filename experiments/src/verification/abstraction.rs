@@ -24,7 +24,7 @@ const GREATEST_DIVISOR: u32 = 4096;
 pub(super) type Site = (u32, Name, u64);
 
 /// The id of a model, and one of its ports.
-pub(super) type Wicket = (usize, Direction, Name);
+pub(super) type AtomicPort = (usize, Direction, Name);
 
 /// What is true of all the numbers at a site.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -100,7 +100,7 @@ pub(super) struct Abstraction {
     /// Those that have been forgotten at some time, by their numbers.
     sites: Vec<Site>,
     /// The ports whose messages expectations count, each with the count from which all are alike.
-    pub(super) counted: Vec<(Wicket, u32)>,
+    pub(super) counted: Vec<(AtomicPort, u32)>,
 }
 
 /// What a search has met that bears on its abstraction. None of it depends on the order of meeting.
@@ -110,7 +110,7 @@ pub(super) struct Evidence {
     values: FxHashMap<Site, (Kind, FxHashSet<u64>)>,
     /// The unknowns that have made a difference.
     pub(super) needed: BTreeSet<Origin>,
-    pub(super) uncounted: Vec<Wicket>,
+    pub(super) uncounted: Vec<AtomicPort>,
     /// Whether something cannot be followed, unless forgetting more makes it make no difference.
     pub(super) has_doubt: bool,
 }
@@ -155,7 +155,7 @@ impl Abstraction {
     pub(super) fn revise(&mut self, mut evidence: Evidence) {
         evidence.uncounted.sort_by_key(|&(id, direction, port)| (id, direction == Direction::Input, port.as_str()));
         evidence.uncounted.dedup();
-        self.counted.extend(evidence.uncounted.iter().map(|&wicket| (wicket, 1)));
+        self.counted.extend(evidence.uncounted.iter().map(|&atomic_port| (atomic_port, 1)));
         // An unknown may have made a difference only to numbers that are about to be forgotten.
         if !self.forget_more(&evidence) {
             evidence.needed.into_iter().for_each(|origin| self.keep(origin));

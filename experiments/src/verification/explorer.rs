@@ -4,12 +4,12 @@ use evtick_runtime::exploration::{Action, Doubt};
 use evtick_search::{Choices, Delay, Phase, Successor, System, Timer, TimerSet};
 use smallvec::SmallVec;
 
-use super::idling::Idling;
-use super::laboratory::{Laboratory, TOO_MANY_TIMERS};
+use super::global_state::{GlobalState, Pending};
 use super::monitors::Monitors;
 use super::round::{Round, Suspect};
+use super::stuttering::Stuttering;
 use super::transition::{Effect, Recipe, Situation};
-use super::world::{Pending, World};
+use super::transition_cache::{TOO_MANY_TIMERS, TransitionCache};
 
 /// A step runs on through the cycles of an instant, since most of the states within one are not worth storing. It ends
 /// sooner after so many cycles, or so many that have branched, so that loops are noticed and branches meet again.
@@ -29,9 +29,9 @@ pub(super) struct Entry {
 
 pub(super) struct Explorer<'a> {
     round: &'a Round<'a>,
-    pub(super) laboratory: Laboratory<'a>,
+    pub(super) cache: TransitionCache<'a>,
     monitors: Monitors<'a>,
-    pub(super) world: World,
+    pub(super) global: GlobalState,
     /// Under Classic DEVS, each atomic's rank.
     ranks: Option<Vec<usize>>,
     /// The receiver and the number of each message of this cycle, in the order sent.
@@ -40,7 +40,7 @@ pub(super) struct Explorer<'a> {
     cycle: Option<u32>,
     has_branched: bool,
     is_hasty: bool,
-    idling: Idling,
+    stuttering: Stuttering,
     /// Whether the step began an instant after time 0, in a search.
     may_idle: bool,
     /// What the model does, while a trail is being followed.
@@ -49,7 +49,7 @@ pub(super) struct Explorer<'a> {
 
 impl System for Explorer<'_> {
     fn first(&mut self, choices: &mut Choices, to: &mut Successor) {
-        (self.world, self.cycle, self.is_hasty) = (World::new(self.round), None, false);
+        (self.global, self.cycle, self.is_hasty) = (GlobalState::new(self.round), None, false);
         self.may_idle = false;
         let phase = self.start(choices).and_then(|()| self.run(true, choices));
         self.finish(phase, to);
@@ -57,17 +57,17 @@ impl System for Explorer<'_> {
 
     fn next(&mut self, state: &[u8], due: TimerSet, choices: &mut Choices, to: &mut Successor) {
         (self.is_hasty, self.may_idle) = (false, due != 0 && self.journal.is_none());
-        if self.may_idle && !choices.is_first() && self.idling.is_repeated(choices) {
+        if self.may_idle && !choices.is_first() && self.stuttering.is_repeated(choices) {
             return to.phase = Phase::Over;
         }
-        self.world.load(state, due);
+        self.global.load(state, due);
         if self.may_idle {
             if choices.is_first() {
-                self.idling.begin(state, due, &self.world);
+                self.stuttering.begin(state, due, &self.global);
             }
-            self.idling.take(&self.world);
+            self.stuttering.take(&self.global);
         }
-        let is_under_way = self.world.is_under_way;
+        let is_under_way = self.global.is_under_way;
         if !is_under_way {
             self.take_inputs(choices);
         }
@@ -78,26 +78,26 @@ impl System for Explorer<'_> {
 
 impl<'a> Explorer<'a> {
     pub(super) fn new(round: &'a Round<'a>) -> Explorer<'a> {
-        let laboratory = Laboratory::new(round);
-        let ranks = laboratory.bench.preference().map(|order| {
+        let cache = TransitionCache::new(round);
+        let ranks = cache.bench.preference().map(|order| {
             let mut ranks = vec![0; order.len()];
             order.into_iter().enumerate().for_each(|(rank, atomic)| ranks[atomic] = rank);
             ranks
         });
-        let (monitors, world) = (Monitors::new(&laboratory), World::new(round));
-        let (mail, findings, cycle, has_branched, is_hasty, idling, may_idle, journal) = Default::default();
+        let (monitors, global) = (Monitors::new(&cache), GlobalState::new(round));
+        let (mail, findings, cycle, has_branched, is_hasty, stuttering, may_idle, journal) = Default::default();
         Explorer {
             round,
-            laboratory,
+            cache,
             monitors,
-            world,
+            global,
             ranks,
             mail,
             findings,
             cycle,
             has_branched,
             is_hasty,
-            idling,
+            stuttering,
             may_idle,
             journal,
         }
@@ -107,21 +107,21 @@ impl<'a> Explorer<'a> {
         self.mail.clear();
         to.findings.append(&mut self.findings);
         let mut phase = phase.unwrap_or(Phase::Over);
-        if self.world.timers.len() > Successor::MOST_TIMERS {
+        if self.global.timers.len() > Successor::MOST_TIMERS {
             let doubt = Doubt { origin: None, deed: TOO_MANY_TIMERS, place: None };
             to.findings.extend(self.round.doubt(Suspect::Model(None), doubt).map(u32::from));
-            self.world.timers.clear();
+            self.global.timers.clear();
             phase = Phase::Over;
         }
-        self.world.store(phase, to);
+        self.global.store(phase, to);
     }
 
     fn start(&mut self, choices: &mut Choices) -> Result<(), Over> {
         let plan = self.round.plan;
         (0..plan.agenda_owner()).try_for_each(|atomic| self.act(atomic, Action::Start, &[], choices).map(drop))?;
-        plan.agenda.first().into_iter().for_each(|first| self.world.start(plan.agenda_owner(), first.delay));
+        plan.agenda.first().into_iter().for_each(|first| self.global.start(plan.agenda_owner(), first.delay));
         for sender in (0..plan.senders.len()).filter(|&sender| plan.senders[sender].count != Some(0)) {
-            self.world.start(plan.sender_owner(sender), (!choices.flip()).then(|| Delay::new(0, None)));
+            self.global.start(plan.sender_owner(sender), (!choices.flip()).then(|| Delay::new(0, None)));
         }
         self.take_inputs(choices);
         Ok(())
@@ -129,29 +129,29 @@ impl<'a> Explorer<'a> {
 
     /// Collects what comes from outside at this instant.
     fn take_inputs(&mut self, choices: &mut Choices) {
-        let (plan, world) = (self.round.plan, &mut self.world);
-        world.is_appointed = world.take_due(plan.agenda_owner());
-        if world.is_appointed {
-            let appointment = &plan.agenda[*world.mark(plan.agenda_owner()) as usize];
-            world.inputs.extend(&appointment.inputs);
+        let (plan, global) = (self.round.plan, &mut self.global);
+        global.is_appointed = global.take_due(plan.agenda_owner());
+        if global.is_appointed {
+            let appointment = &plan.agenda[*global.mark(plan.agenda_owner()) as usize];
+            global.inputs.extend(&appointment.inputs);
         }
         for (position, sender) in plan.senders.iter().enumerate() {
             let owner = plan.sender_owner(position);
-            if !world.take_due(owner) {
+            if !global.take_due(owner) {
                 continue;
             }
-            let left = sender.count.map_or(u32::MAX, |count| count - *world.mark(owner));
+            let left = sender.count.map_or(u32::MAX, |count| count - *global.mark(owner));
             let burst = 1 + choices.pick(sender.burst.min(left) as usize) as u32;
             // Their order makes no difference here, since every order of every bag is tried.
             let mut message = sender.messages.start;
             for _ in 0..burst {
                 message += choices.pick((sender.messages.end - message) as usize) as u32;
-                world.inputs.push(message);
+                global.inputs.push(message);
             }
             let goes_on = burst < left && !(sender.may_stop && choices.flip());
-            *world.mark(owner) = if goes_on && sender.count.is_some() { *world.mark(owner) + burst } else { 0 };
+            *global.mark(owner) = if goes_on && sender.count.is_some() { *global.mark(owner) + burst } else { 0 };
             if goes_on {
-                world.start(owner, Some(sender.gap));
+                global.start(owner, Some(sender.gap));
             }
         }
     }
@@ -159,7 +159,7 @@ impl<'a> Explorer<'a> {
     /// Runs cycles to the end of the instant, or to where the step should end.
     fn run(&mut self, has_happened: bool, choices: &mut Choices) -> Result<Phase, Over> {
         let (mut cycles, mut branchings) = (0, 0);
-        while !self.world.inputs.is_empty() || self.world.imminent().next().is_some() {
+        while !self.global.inputs.is_empty() || self.global.imminent().next().is_some() {
             if self.is_hasty || cycles == MOST_CYCLES || branchings == MOST_BRANCHINGS {
                 return Ok(Phase::Urgent);
             }
@@ -169,9 +169,9 @@ impl<'a> Explorer<'a> {
         }
         let has_happened = has_happened || cycles > 0;
         if self.may_idle && self.findings.is_empty() {
-            self.idling.finish(&self.world, has_happened, choices);
+            self.stuttering.finish(&self.global, has_happened, choices);
         }
-        Ok(self.monitors.end_instant(has_happened, &mut self.world, &mut self.laboratory, &mut self.findings))
+        Ok(self.monitors.end_instant(has_happened, &mut self.global, &mut self.cache, &mut self.findings))
     }
 
     fn run_cycle(&mut self, choices: &mut Choices) -> Result<(), Over> {
@@ -197,10 +197,10 @@ impl<'a> Explorer<'a> {
 
     /// The atomics that expire in the next cycle.
     fn imminent(&self) -> SmallVec<[u32; 8]> {
-        let (world, has_inputs) = (&self.world, !self.world.inputs.is_empty());
-        let is_last = |&atomic: &u32| world.locals[atomic as usize] & 1 == 1;
-        let are_last = !has_inputs && world.imminent().all(|atomic| is_last(&atomic));
-        let due = world.imminent().filter(|atomic| is_last(atomic) == are_last);
+        let (global, has_inputs) = (&self.global, !self.global.inputs.is_empty());
+        let is_last = |&atomic: &u32| global.locals[atomic as usize] & 1 == 1;
+        let are_last = !has_inputs && global.imminent().all(|atomic| is_last(&atomic));
+        let due = global.imminent().filter(|atomic| is_last(atomic) == are_last);
         let mut imminent: SmallVec<[u32; 8]> = match &self.ranks {
             Some(ranks) => {
                 due.min_by_key(|&atomic| ranks[atomic as usize]).filter(|_| !has_inputs).into_iter().collect()
@@ -214,12 +214,12 @@ impl<'a> Explorer<'a> {
     /// Under Classic DEVS one comes in: the first of the scenario's own, or any of the environment's.
     fn admit_inputs(&mut self, choices: &mut Choices) -> Result<(), Over> {
         let (own, is_classic) = (self.round.plan.scenario.inputs.len() as u32, self.ranks.is_some());
-        while !self.world.inputs.is_empty() {
-            let inputs = &mut self.world.inputs;
+        while !self.global.inputs.is_empty() {
+            let inputs = &mut self.global.inputs;
             let skipped = inputs[1..].iter().take_while(|&&input| is_classic && input < own).count();
             let chosen = if is_classic { choices.pick(inputs.len() - skipped) } else { 0 };
             let local = inputs.remove(if chosen == 0 { 0 } else { skipped + chosen });
-            let is_time_zero = self.world.is_time_zero;
+            let is_time_zero = self.global.is_time_zero;
             self.apply(
                 Situation { action: None, is_time_zero, atomic: 0, local, due: 0, bag: SmallVec::new() },
                 choices,
@@ -234,15 +234,15 @@ impl<'a> Explorer<'a> {
     /// Gives whether the atomic still owes a transition.
     fn act(&mut self, atomic: u32, action: Action, bag: &[(u32, u32)], choices: &mut Choices) -> Result<bool, Over> {
         if self.may_idle {
-            self.idling.touch(atomic, choices);
+            self.stuttering.touch(atomic, choices);
         }
-        let world = &self.world;
-        let timers = world.timers[world.timers_of(atomic)].iter().rev();
+        let global = &self.global;
+        let timers = global.timers[global.timers_of(atomic)].iter().rev();
         let situation = Situation {
             action: Some(action),
-            is_time_zero: world.is_time_zero,
+            is_time_zero: global.is_time_zero,
             atomic,
-            local: world.locals[atomic as usize],
+            local: global.locals[atomic as usize],
             due: timers.fold(0, |due, pending| due << 1 | TimerSet::from(pending.timer.is_none())),
             bag: bag.iter().map(|letter| letter.1).collect(),
         };
@@ -250,7 +250,7 @@ impl<'a> Explorer<'a> {
     }
 
     fn apply(&mut self, situation: Situation, choices: &mut Choices) -> Result<bool, Over> {
-        let outcomes = self.laboratory.outcomes(&situation);
+        let outcomes = self.cache.outcomes(&situation);
         let outcome = &outcomes[choices.pick(outcomes.len())];
         let (transition, owner, is_of_atomic) = (&outcome.transition, situation.atomic, situation.action.is_some());
         let entry = self.journal.as_mut().map(|journal| {
@@ -263,28 +263,28 @@ impl<'a> Explorer<'a> {
         }
         self.has_branched |= outcomes.len() > 1;
         self.is_hasty |= outcome.is_hasty;
-        let world = &mut self.world;
+        let global = &mut self.global;
         if is_of_atomic {
-            let own = world.timers_of(owner);
+            let own = global.timers_of(owner);
             let pending = |(timer, position): (&Option<Timer>, u8)| match *timer {
-                Some(Timer::Kept(earlier)) => world.timers[own.start + usize::from(earlier)],
+                Some(Timer::Kept(earlier)) => global.timers[own.start + usize::from(earlier)],
                 timer => Pending { owner, timer, source: entry.map(|entry| (entry, position)) },
             };
             let timers: SmallVec<[Pending; 2]> = transition.timers.iter().zip(0..).map(pending).collect();
-            world.replace_timers(own, &timers);
-            world.locals[owner as usize] = transition.local;
-            world.is_stopped |= transition.stops;
+            global.replace_timers(own, &timers);
+            global.locals[owner as usize] = transition.local;
+            global.is_stopped |= transition.stops;
         }
         for &effect in &transition.effects {
             match effect {
                 Effect::Delivery { atomic, message } => self.mail.push((atomic, message)),
                 Effect::Count(position) => {
                     let (count, most) =
-                        (&mut world.counts[position as usize], self.round.abstraction.counted[position as usize].1);
+                        (&mut global.counts[position as usize], self.round.abstraction.counted[position as usize].1);
                     *count = most.min(*count + 1);
                 }
                 Effect::Output { monitor, message } => {
-                    let finding = self.monitors.see_output(monitor as usize, message, world, &mut self.laboratory);
+                    let finding = self.monitors.see_output(monitor as usize, message, global, &mut self.cache);
                     self.findings.extend(finding.map(u32::from));
                 }
             }

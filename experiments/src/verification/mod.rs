@@ -21,7 +21,7 @@
 //! # Ok::<(), evtick_runtime::Diagnostic>(())
 //! ```
 //!
-//! The `laboratory` runs the model's own code, once for each situation of each atomic. The `explorer` puts those
+//! The `transition_cache` runs the model's own code, once for each situation of each atomic. The `explorer` puts those
 //! transitions together into cycles, as a system for `evtick_search`. A `survey` searches that, and starts again
 //! whenever its `abstraction` has forgotten too much or too little. A trail to a failure becomes a `witness`, which the
 //! ordinary engine has to confirm.
@@ -30,9 +30,8 @@ mod abstraction;
 mod bounds;
 mod confirmation;
 mod explorer;
-mod idling;
+mod global_state;
 mod json;
-mod laboratory;
 mod monitors;
 mod oracle;
 mod orders;
@@ -40,14 +39,15 @@ mod packing;
 mod plan;
 mod report;
 mod round;
-mod shelf;
+mod shared_interner;
 mod story;
+mod stuttering;
 mod survey;
 mod transition;
+mod transition_cache;
 mod varint;
 mod ways;
 mod witness;
-mod world;
 
 use std::num::NonZero;
 use std::sync::atomic::Ordering;

@@ -9,10 +9,10 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::abstraction::Treatment;
-use super::laboratory::Laboratory;
 use super::packing::TALLY;
 use super::round::{Finding, Suspect};
 use super::transition::Local;
+use super::transition_cache::TransitionCache;
 use super::ways::Ways;
 use crate::query::Present;
 use crate::testing::is_alike;
@@ -57,7 +57,7 @@ pub(super) struct Oracle {
 }
 
 impl Oracle {
-    pub(super) fn new(laboratory: &Laboratory) -> Oracle {
+    pub(super) fn new(cache: &TransitionCache) -> Oracle {
         let compile = |formula: &Formula| {
             let query = Query::of(formula).expect("the scenario has been validated");
             Expression {
@@ -67,15 +67,14 @@ impl Oracle {
                 answers: FxHashMap::default(),
             }
         };
-        let expressions =
-            laboratory.round.plan.scenario.expectations.iter().map(|expectation| match &expectation.check {
-                Check::Holds { that, .. } => vec![compile(that)],
-                Check::Response { after, that, .. } => vec![compile(that), compile(after)],
-                Check::Outputs { .. } => Vec::new(),
-            });
+        let expressions = cache.round.plan.scenario.expectations.iter().map(|expectation| match &expectation.check {
+            Check::Holds { that, .. } => vec![compile(that)],
+            Check::Response { after, that, .. } => vec![compile(that), compile(after)],
+            Check::Outputs { .. } => Vec::new(),
+        });
         Oracle {
             expressions: expressions.collect(),
-            observer: Observer::new(&laboratory.outline, Time::ZERO),
+            observer: Observer::new(&cache.outline, Time::ZERO),
             key: SmallVec::new(),
         }
     }
@@ -86,13 +85,13 @@ impl Oracle {
         expectation: usize,
         clause: Clause,
         scene: Scene,
-        laboratory: &mut Laboratory,
+        cache: &mut TransitionCache,
     ) -> Answer {
         let expression = &mut self.expressions[expectation][clause as usize];
         expression.write_key(scene, &mut self.key);
         expression.answers.get(&self.key).copied().unwrap_or_else(|| {
             let atomics = expression.atomics.len();
-            let answer = expression.evaluate(expectation, scene, &mut self.observer, laboratory);
+            let answer = expression.evaluate(expectation, scene, &mut self.observer, cache);
             if expression.atomics.len() != atomics || expression.answers.len() == MOST_REMEMBERED {
                 expression.answers.clear();
                 expression.write_key(scene, &mut self.key);
@@ -107,10 +106,10 @@ impl Oracle {
         expectation: usize,
         expected: &ExpectedOutput,
         message: u32,
-        laboratory: &mut Laboratory,
+        cache: &mut TransitionCache,
     ) -> Answer {
         Probe::with(|probe| probe.begin(&[], false));
-        let message = laboratory.message(message).map_err(|_| Some(Finding::Error))?;
+        let message = cache.message(message).map_err(|_| Some(Finding::Error))?;
         match (&expected.value, unknown_in(&message.value)) {
             _ if expected.port.is_some_and(|port| port != message.port) => Ok(false),
             (None, _) => Ok(true),
@@ -118,7 +117,7 @@ impl Oracle {
             (Some(_), Some(unknown)) => {
                 let origin = Probe::with(|probe| probe.get(unknown)).map(|unknown| unknown.origin);
                 let doubt = Doubt { origin, deed: "looks at", place: Some(expected.place.clone()) };
-                Err(laboratory.round.doubt(Suspect::Expectation(expectation), doubt))
+                Err(cache.round.doubt(Suspect::Expectation(expectation), doubt))
             }
         }
     }
@@ -139,17 +138,16 @@ impl Expression {
         expectation: usize,
         scene: Scene,
         observer: &mut Observer,
-        laboratory: &mut Laboratory,
+        cache: &mut TransitionCache,
     ) -> Answer {
-        let (round, outline, suspect) =
-            (laboratory.round, Rc::clone(&laboratory.outline), Suspect::Expectation(expectation));
+        let (round, outline, suspect) = (cache.round, Rc::clone(&cache.outline), Suspect::Expectation(expectation));
         if let Some(place) = self.query.place_of_history() {
             let deed = "reads a statistic or a total of the whole run";
             return Err(round.doubt(suspect, Doubt { origin: None, deed, place: Some(place.clone()) }));
         }
         let mut ways = Ways::new();
         ways.explore(scene.is_time_zero, round.stop, || {
-            let view = View { scene, laboratory: RefCell::new(laboratory), restored: RefCell::default() };
+            let view = View { scene, cache: RefCell::new(cache), restored: RefCell::default() };
             let answer = self.query.holds_in(&view, &outline, observer, NOW);
             let restored = view.restored.into_inner();
             self.atomics.extend(restored.into_iter().filter(|it| !self.atomics.contains(it)).collect::<Vec<_>>());
@@ -167,17 +165,17 @@ impl Expression {
 /// A scene, for one run of an expression. An atomic is put in its state when it is first looked at.
 struct View<'s, 'l, 'a> {
     scene: Scene<'s>,
-    laboratory: RefCell<&'l mut Laboratory<'a>>,
+    cache: RefCell<&'l mut TransitionCache<'a>>,
     restored: RefCell<Vec<usize>>,
 }
 
 impl View<'_, '_, '_> {
     fn read<R>(&self, path: &Path, read: impl FnOnce(&dyn Atomic, &dyn Fn(Name, Value) -> Value) -> R) -> Option<R> {
-        let (laboratory, restored) = (&mut **self.laboratory.borrow_mut(), &mut *self.restored.borrow_mut());
-        let (atomic, round) = (laboratory.bench.position(path)?, laboratory.round);
+        let (cache, restored) = (&mut **self.cache.borrow_mut(), &mut *self.restored.borrow_mut());
+        let (atomic, round) = (cache.bench.position(path)?, cache.round);
         if !restored.contains(&atomic) {
             restored.push(atomic);
-            laboratory.restore(atomic, self.scene.locals[atomic], 0).ok()?;
+            cache.restore(atomic, self.scene.locals[atomic], 0).ok()?;
         }
         let uncover = |name, value: Value| match round.abstraction.treatment((round.plan.families[atomic], name, TALLY))
         {
@@ -188,7 +186,7 @@ impl View<'_, '_, '_> {
             }
             _ => value,
         };
-        laboratory.bench.atomic(atomic).map(|instance| read(instance, &uncover))
+        cache.bench.atomic(atomic).map(|instance| read(instance, &uncover))
     }
 }
 
@@ -208,9 +206,9 @@ impl Present for View<'_, '_, '_> {
     }
 
     fn messages(&self, path: &Path, direction: Direction, port: Name) -> Option<f64> {
-        let (round, wicket) = (self.laboratory.borrow().round, (path.id(), direction, port));
-        let Some(position) = round.abstraction.counted.iter().position(|counted| counted.0 == wicket) else {
-            round.notes().evidence.uncounted.push(wicket);
+        let (round, atomic_port) = (self.cache.borrow().round, (path.id(), direction, port));
+        let Some(position) = round.abstraction.counted.iter().position(|counted| counted.0 == atomic_port) else {
+            round.notes().evidence.uncounted.push(atomic_port);
             return Some(0.0);
         };
         Some(match self.scene.counts.get(position).copied().unwrap_or(0) {

@@ -8,10 +8,10 @@ use evtick_statecharts::Chart;
 
 use super::bounds::{Bounds, Progress};
 use super::confirmation::Counterexample;
-use super::laboratory::GROWS;
 use super::plan::Plan;
 use super::round::{Finding, Suspect};
 use super::survey::{Cutoff, Survey};
+use super::transition_cache::GROWS;
 use crate::{Coverage, Covered};
 
 /// The checks that come before those of the expectations.

@@ -9,7 +9,7 @@ use evtick_runtime::{Diagnostic, Place};
 
 use super::abstraction::{Abstraction, Evidence};
 use super::plan::Plan;
-use super::shelf::Shelf;
+use super::shared_interner::SharedInterner;
 use crate::Coverage;
 
 /// What a step can be found to do wrong.
@@ -86,19 +86,19 @@ pub(super) struct Round<'a> {
     pub(super) abstraction: &'a Abstraction,
     pub(super) stop: &'a AtomicBool,
     /// The states of each atomic.
-    pub(super) locals: Vec<Shelf>,
+    pub(super) locals: Vec<SharedInterner>,
     /// The bytes of the largest that each starts in.
     pub(super) first_sizes: Vec<AtomicUsize>,
-    pub(super) messages: Shelf,
+    pub(super) messages: SharedInterner,
     notes: Mutex<Notes>,
 }
 
 impl<'a> Round<'a> {
     pub(super) fn new(plan: &'a Plan<'a>, abstraction: &'a Abstraction, stop: &'a AtomicBool) -> Round<'a> {
-        let locals = plan.atomics.iter().map(|_| Shelf::default()).collect();
+        let locals = plan.atomics.iter().map(|_| SharedInterner::default()).collect();
         let first_sizes = plan.atomics.iter().map(|_| AtomicUsize::new(0)).collect();
         let notes = Mutex::new(Notes { coverage: Coverage::new(&plan.outline()), ..Notes::default() });
-        Round { plan, abstraction, stop, locals, first_sizes, messages: Shelf::default(), notes }
+        Round { plan, abstraction, stop, locals, first_sizes, messages: SharedInterner::default(), notes }
     }
 
     pub(super) fn notes(&self) -> MutexGuard<'_, Notes> {
@@ -124,6 +124,6 @@ impl<'a> Round<'a> {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        self.locals.iter().chain([&self.messages]).map(Shelf::bytes).sum()
+        self.locals.iter().chain([&self.messages]).map(SharedInterner::bytes).sum()
     }
 }

@@ -10,10 +10,10 @@ use evtick_search::{Interner, Phase, Search, walk};
 use super::abstraction::{Abstraction, Site};
 use super::bounds::{Bounds, Progress};
 use super::explorer::Explorer;
+use super::global_state::GlobalState;
 use super::plan::{Plan, family};
 use super::round::{Finding, Round, Suspect};
 use super::witness::Witness;
-use super::world::World;
 use crate::Coverage;
 
 /// A random walk comes first, since it shows at little cost most of what the abstraction has to learn.
@@ -81,12 +81,12 @@ impl Survey {
     }
 
     fn conclude(search: &Search, cutoff: Option<Cutoff>, explorer: &mut Explorer) -> Survey {
-        let round = explorer.laboratory.round;
+        let round = explorer.cache.round;
         let (plan, progress) = (round.plan, Progress::of(search, round));
         let trap = search.trail_to_trap(explorer, round.stop);
         let is_stopped = round.stop.swap(false, Ordering::Relaxed);
         if is_stopped {
-            explorer.laboratory.forget();
+            explorer.cache.forget();
         }
         let mut failures: Vec<_> = trap.into_iter().map(|trail| (None, Witness::of(trail, explorer))).collect();
         let mut doubts = Vec::new();
@@ -100,7 +100,7 @@ impl Survey {
             }
         }
         let notes = round.notes();
-        let sizes = round.locals.iter().map(|shelf| shelf.count()).enumerate();
+        let sizes = round.locals.iter().map(|interner| interner.count()).enumerate();
         Survey {
             progress,
             states: count_states(search, plan),
@@ -123,7 +123,7 @@ fn search(
     threads: usize,
     control: &Control,
 ) -> Option<(Search, Option<Cutoff>)> {
-    let (round, is_stopped) = (explorer.laboratory.round, || control.stop.load(Ordering::Relaxed));
+    let (round, is_stopped) = (explorer.cache.round, || control.stop.load(Ordering::Relaxed));
     walk(explorer, 0, STEPS_OF_THE_WALK, || !is_stopped() && !round.is_outdated(true));
     if round.is_outdated(false) && !is_stopped() {
         return None;
@@ -170,7 +170,7 @@ fn count_states(search: &Search, plan: &Plan) -> usize {
         return between_instants.count();
     }
     let mut distinct = Interner::default();
-    between_instants.for_each(|(state, _)| _ = distinct.add(World::essence(state, plan.atomics.len())));
+    between_instants.for_each(|(state, _)| _ = distinct.add(GlobalState::essence(state, plan.atomics.len())));
     distinct.count()
 }
 

@@ -7,9 +7,9 @@ use evtick_runtime::{Resolution, Time, Value};
 use evtick_search::{Successor, System, Timer, Trail};
 
 use super::explorer::{Entry, Explorer};
-use super::laboratory::Laboratory;
 use super::round::Round;
 use super::transition::{Effect, Situation};
+use super::transition_cache::TransitionCache;
 
 /// A run that should fail.
 pub(super) struct Witness {
@@ -38,7 +38,7 @@ type Source = Option<(u32, u8)>;
 impl Witness {
     /// `None` if the trail needs times that lie between the steps of the clock.
     pub(super) fn of(trail: Trail, explorer: &mut Explorer) -> Option<Witness> {
-        let round = explorer.laboratory.round;
+        let round = explorer.cache.round;
         let (plan, resolution) = (round.plan, round.plan.settings.resolution);
         let timetable = trail.timetable(&margins(resolution))?;
         let (journal, times, sources, cycles) = follow(trail, &timetable.times, explorer);
@@ -98,7 +98,7 @@ fn follow(trail: Trail, step_times: &[u64], explorer: &mut Explorer) -> (Vec<Ent
             Some(state) => explorer.next(&state, step.due, &mut step.choices, &mut to),
         }
         state = Some(to.state);
-        let started = explorer.world.timers.iter().filter(|pending| matches!(pending.timer, Some(Timer::Started(_))));
+        let started = explorer.global.timers.iter().filter(|pending| matches!(pending.timer, Some(Timer::Started(_))));
         sources.extend(started.map(|pending| pending.source));
 
         let (journal, before) = (explorer.journal.get_or_insert_default(), if step.due == 0 { cycles } else { 0 });
@@ -121,7 +121,7 @@ struct Trace {
 
 /// Runs the journal's transitions once more, in a round of their own, since a draw may set a timer long after it is made.
 fn trace(journal: &[Entry], round: &Round) -> Vec<Trace> {
-    let mut laboratory = Laboratory::new(round);
+    let mut cache = TransitionCache::new(round);
     let mut locals = vec![0; round.plan.atomics.len()];
     let mut bags = vec![Vec::new(); locals.len()];
     let trace = |Entry { situation, recipe, .. }: &Entry| {
@@ -134,7 +134,7 @@ fn trace(journal: &[Entry], round: &Round) -> Vec<Trace> {
         }
         Probe::with(|probe| probe.begin(&recipe.answers, situation.is_time_zero));
         let swaps = if traced.bag.len() == situation.bag.len() { &recipe.swaps[..] } else { &[] };
-        let transition = laboratory.run(&traced, swaps);
+        let transition = cache.run(&traced, swaps);
         if situation.action.is_some() && !transition.is_over {
             locals[atomic] = transition.local;
         }
@@ -143,7 +143,7 @@ fn trace(journal: &[Entry], round: &Round) -> Vec<Trace> {
                 bags[atomic as usize].push(message);
             }
         }
-        let deadlines = laboratory.packer.deadlines.clone();
+        let deadlines = cache.packer.deadlines.clone();
         Probe::with(|probe| Trace { draws: probe.draws.clone(), deadlines, lasting: probe.lasting_delays().collect() })
     };
     journal.iter().map(trace).collect()

@@ -18,7 +18,7 @@ pub(super) struct Pending {
     pub(super) source: Option<(u32, u8)>,
 }
 
-pub(super) struct World {
+pub(super) struct GlobalState {
     pub(super) locals: Vec<Local>,
     /// In the order of their owners.
     pub(super) timers: Vec<Pending>,
@@ -34,10 +34,10 @@ pub(super) struct World {
     pub(super) is_stopped: bool,
 }
 
-impl World {
-    pub(super) fn new(round: &Round) -> World {
+impl GlobalState {
+    pub(super) fn new(round: &Round) -> GlobalState {
         let plan = round.plan;
-        World {
+        GlobalState {
             locals: vec![0; plan.atomics.len()],
             timers: Vec::new(),
             marks: vec![0; 1 + plan.senders.len() + plan.monitors.len()],

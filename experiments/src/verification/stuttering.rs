@@ -6,8 +6,8 @@
 use evtick_search::{Choices, Timer, TimerSet};
 use rustc_hash::FxHashMap;
 
+use super::global_state::GlobalState;
 use super::transition::Local;
-use super::world::World;
 
 /// The tree is forgotten once it has this many nodes.
 const MOST_NODES: usize = 200_000;
@@ -18,7 +18,7 @@ enum Node {
     Unknown,
     Read(u32),
     Pick(u32),
-    /// It ends, and leaves the rest of the world as the ending of this number says.
+    /// It ends, and leaves the rest of the global state as the ending of this number says.
     End(u32),
 }
 
@@ -53,11 +53,11 @@ impl Children {
     }
 }
 
-/// All of a world but its atomics' states, and whether an instant has happened in it.
+/// All of a global state but its atomics' states, and whether an instant has happened in it.
 type Ending = (Vec<u32>, Vec<(u32, Option<Timer>)>, bool);
 
 #[derive(Default)]
-pub(super) struct Idling {
+pub(super) struct Stuttering {
     /// By the timers that are due, and the state without the atomics.
     roots: FxHashMap<Vec<u8>, u32>,
     nodes: Vec<Node>,
@@ -75,17 +75,17 @@ pub(super) struct Idling {
     reads: Vec<(u32, usize)>,
 }
 
-impl Idling {
-    /// Begins on the steps from `state`, which `world` has been loaded with.
-    pub(super) fn begin(&mut self, state: &[u8], due: TimerSet, world: &World) {
+impl Stuttering {
+    /// Begins on the steps from `state`, which `global` has been loaded with.
+    pub(super) fn begin(&mut self, state: &[u8], due: TimerSet, global: &GlobalState) {
         if self.nodes.len() > MOST_NODES {
-            *self = Idling::default();
+            *self = Stuttering::default();
         }
         self.key.clear();
         self.key.extend(due.to_le_bytes());
-        self.key.extend_from_slice(&state[World::essence(state, world.locals.len()).len()..]);
+        self.key.extend_from_slice(&state[GlobalState::essence(state, global.locals.len()).len()..]);
         self.root = self.roots.get(&self.key).copied();
-        self.locals.clone_from(&world.locals);
+        self.locals.clone_from(&global.locals);
         self.had.clear();
         self.expected = None;
     }
@@ -110,9 +110,9 @@ impl Idling {
     }
 
     /// Begins on a step that is taken. The states of the atomics that are due decide which go first.
-    pub(super) fn take(&mut self, world: &World) {
+    pub(super) fn take(&mut self, global: &GlobalState) {
         self.reads.clear();
-        self.reads.extend(world.imminent().map(|atomic| (atomic, 0)));
+        self.reads.extend(global.imminent().map(|atomic| (atomic, 0)));
     }
 
     #[inline]
@@ -122,17 +122,17 @@ impl Idling {
 
     /// Remembers the step, which has come to the end of its instant without a finding, if it has changed no atomic.
     #[inline]
-    pub(super) fn finish(&mut self, world: &World, has_happened: bool, choices: &Choices) {
-        if self.reads.iter().all(|read| world.locals[read.0 as usize] == self.locals[read.0 as usize]) {
-            let ending = self.expected.take().unwrap_or_else(|| self.learn(world, has_happened, choices));
+    pub(super) fn finish(&mut self, global: &GlobalState, has_happened: bool, choices: &Choices) {
+        if self.reads.iter().all(|read| global.locals[read.0 as usize] == self.locals[read.0 as usize]) {
+            let ending = self.expected.take().unwrap_or_else(|| self.learn(global, has_happened, choices));
             self.had.push(ending);
         }
     }
 
-    fn learn(&mut self, world: &World, has_happened: bool, choices: &Choices) -> u32 {
-        let timers = world.timers.iter().map(|pending| (pending.owner, pending.timer)).collect();
+    fn learn(&mut self, global: &GlobalState, has_happened: bool, choices: &Choices) -> u32 {
+        let timers = global.timers.iter().map(|pending| (pending.owner, pending.timer)).collect();
         let fresh = self.endings.len() as u32;
-        let ending = *self.endings.entry((world.watched().collect(), timers, has_happened)).or_insert(fresh);
+        let ending = *self.endings.entry((global.watched().collect(), timers, has_happened)).or_insert(fresh);
 
         let (nodes, children) = (&mut self.nodes, &mut self.children);
         let grow = |nodes: &mut Vec<Node>| {

@@ -11,7 +11,7 @@ use super::varint::{put, take};
 const PIECE_BYTES: usize = 32;
 
 #[derive(Default)]
-pub(super) struct Shelf(RwLock<Contents>);
+pub(super) struct SharedInterner(RwLock<Contents>);
 
 #[derive(Default)]
 struct Contents {
@@ -19,7 +19,7 @@ struct Contents {
     wholes: Interner<u8>,
 }
 
-impl Shelf {
+impl SharedInterner {
     fn read(&self) -> RwLockReadGuard<'_, Contents> {
         self.0.read().unwrap_or_else(PoisonError::into_inner)
     }

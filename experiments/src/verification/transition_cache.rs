@@ -25,7 +25,7 @@ const MOST_GROWTH: usize = 64 << 10;
 /// How an unknown ends when it is written out.
 const UNKNOWN_AS_TEXT: &str = "e+308";
 
-pub(super) struct Laboratory<'a> {
+pub(super) struct TransitionCache<'a> {
     pub(super) round: &'a Round<'a>,
     pub(super) bench: Bench,
     pub(super) outline: Rc<Simulation>,
@@ -40,12 +40,12 @@ pub(super) struct Laboratory<'a> {
     room: Vec<u8>,
 }
 
-impl<'a> Laboratory<'a> {
-    pub(super) fn new(round: &'a Round<'a>) -> Laboratory<'a> {
+impl<'a> TransitionCache<'a> {
+    pub(super) fn new(round: &'a Round<'a>) -> TransitionCache<'a> {
         let (remembered, outcomes_remembered, covered, writer, saved, report, room) = Default::default();
         let (bench, outline) = (Bench::new(&round.plan.model, round.plan.settings), Rc::new(round.plan.outline()));
         let packer = Packer::new(round);
-        Laboratory {
+        TransitionCache {
             round,
             bench,
             outline,
@@ -184,8 +184,8 @@ impl<'a> Laboratory<'a> {
 
     /// Puts the bench's instance of an atomic in a state.
     pub(super) fn restore(&mut self, atomic: usize, local: Local, due: TimerSet) -> Result<()> {
-        let (shelf, saved) = (&self.round.locals[atomic], &mut self.saved);
-        Probe::with(|probe| unpack(shelf.get(local >> 1, &mut self.room), due, probe, saved));
+        let (interner, saved) = (&self.round.locals[atomic], &mut self.saved);
+        Probe::with(|probe| unpack(interner.get(local >> 1, &mut self.room), due, probe, saved));
         self.bench.restore(atomic, saved).inspect_err(|_| Probe::with(|probe| probe.refuse(UNSAVED)))
     }
 
