@@ -142,3 +142,17 @@ fn a_log_of_format_1_replays() {
     assert_eq!(outputs(&records, "clock").len(), 40);
     assert_eq!(outputs(&records, "lamp[1]"), [(3.0, "lit", &1.into()), (31.0, "lit", &3.into())]);
 }
+
+/// The first release gave `{}` for a spread string, and took the first of two attributes of one name.
+#[test]
+fn a_log_that_touched_a_corrected_fault_names_the_release_that_wrote_it() {
+    let stored = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/compatibility/releases/0.1.0/stored");
+    for (log, status, trouble) in [("spread", 1, "diverges"), ("twice", 2, "given twice")] {
+        for command in ["replay", "report"] {
+            let done = common::evtick(&[command, &format!("{stored}/{log}.evlog")]).exits(status);
+            let said = done.stderr.split_whitespace().filter(|word| *word != "│").collect::<Vec<_>>().join(" ");
+            assert!([trouble, "evtick 0.1.0 wrote the log", "corrected"].iter().all(|it| said.contains(it)), "{said}");
+            assert!(!said.contains("edited"), "{said}");
+        }
+    }
+}

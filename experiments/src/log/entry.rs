@@ -5,7 +5,7 @@ use evtick_xml::Files;
 
 use super::bytes::{Decoder, Encoder};
 use super::mark::Mark;
-use crate::Setup;
+use crate::{Setup, release};
 
 const FILE: u64 = 1;
 const INPUT: u64 = 2;
@@ -101,7 +101,7 @@ impl<'a> Entry<'a> {
 impl Start {
     pub(super) fn of(setup: &Setup) -> Start {
         Start {
-            version: env!("CARGO_PKG_VERSION").into(),
+            version: release::THIS.into(),
             model: setup.model.clone(),
             arguments: setup.arguments.clone(),
             settings: setup.settings,

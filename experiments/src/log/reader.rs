@@ -13,7 +13,7 @@ use super::blocks::{BlockReader, LOG};
 use super::bytes::Decoder;
 use super::entry::{Ending, Entry, Start};
 use super::mark::Mark;
-use crate::{Setup, TimedInput};
+use crate::{Setup, TimedInput, release};
 
 /// A log that has been read. It may be [damaged](Log::damage), and is then good up to its last whole block.
 #[derive(Clone)]
@@ -93,7 +93,12 @@ impl Log {
 
     /// Compiles the model from the sources in the log.
     pub fn load(&self) -> Result<Model, Vec<Diagnostic>> {
-        self.setup.load()
+        self.setup.load().map_err(|errors| errors.into_iter().map(|error| self.explain(error)).collect())
+    }
+
+    /// The logged run began without this error, so it says which release wrote the log, if another did.
+    pub(super) fn explain(&self, error: Diagnostic) -> Diagnostic {
+        release::explain(error, &self.version, "the log")
     }
 
     /// A run of `model`, which need not be the logged one, that has been fed the logged inputs.

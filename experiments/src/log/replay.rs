@@ -6,6 +6,7 @@ use evtick_runtime::{Diagnostic, Engine, Record, Recording, Simulation, Summary,
 
 use super::mark::Mark;
 use super::{Ending, Log};
+use crate::release;
 
 /// Why a replay did not reach the end of its run.
 #[derive(Clone, Debug, PartialEq)]
@@ -51,7 +52,7 @@ impl<'a> Replay<'a> {
     pub fn new(log: &'a Log, recording: Recording, until: Option<Time>) -> Result<Replay<'a>, Vec<Diagnostic>> {
         let (model, mut settings) = (log.load()?, *log.settings());
         (settings.digest, settings.recording) = (true, Recording::NOTHING);
-        let scout = log.simulation_of(&model, settings).map_err(|error| vec![error])?;
+        let scout = log.simulation_of(&model, settings).map_err(|error| vec![log.explain(error)])?;
         (settings.digest, settings.recording) = (false, recording);
         settings.until = [settings.until, until].into_iter().flatten().min();
         if recording.signals {
@@ -160,9 +161,7 @@ impl<'a> Replay<'a> {
         let (name, to) = (&self.log.name, seconds(mark.time));
         let failure = error.map(|error| format!(", where it fails: {error}")).unwrap_or_default();
         let message = format!("the replay of `{name}` diverges from the log between times {from} and {to}{failure}");
-        Diagnostic::error(message).with_help(match self.log.version.as_str() {
-            env!("CARGO_PKG_VERSION") => "the log was edited, or something outside it reached the run".to_owned(),
-            other => format!("evtick {other} wrote the log; replay it with that version"),
-        })
+        let unexplained = || "the log was edited, or something outside it reached the run".to_owned();
+        Diagnostic::error(message).with_help(release::caveat(&self.log.version, "the log").unwrap_or_else(unexplained))
     }
 }

@@ -122,6 +122,7 @@ impl Snapshot {
         (settings.seed, settings.replication, settings.shuffle) = (lot.seed, lot.replication, self.saved.shuffle());
         settings.resolution = self.saved.resolution();
         setup.resume(Arc::clone(&self.saved));
+        setup.saved_by = Some(self.start.version.clone());
         setup
     }
 

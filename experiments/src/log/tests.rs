@@ -5,10 +5,10 @@ use std::io::{self, Write};
 use evtick_runtime::{Event, Input, Record, Recording, Time, Value};
 use evtick_xml::Files;
 
-use super::blocks::{BlockReader, BlockWriter, LOG};
+use super::blocks::{BlockReader, BlockWriter, LOG, SNAPSHOT};
 use super::bytes::{Decoder, Encoder};
 use super::{Ending, Log, Recorder, Replay, ReplayError};
-use crate::{Setup, TimedInput};
+use crate::{Setup, Snapshot, TimedInput, release};
 
 /// Every second it makes three cycles.
 const CHART: &str = r#"<scxml xmlns="http://www.w3.org/2005/07/scxml" xmlns:ev="urn:evtick:1" version="1.0">
@@ -89,8 +89,9 @@ fn a_full_disk_leaves_a_log_that_replays_up_to_its_last_whole_block() {
 
 /// The log with `from` changed to `to`, and with checksums that fit.
 fn forge(bytes: &[u8], from: &[u8], to: &[u8]) -> Vec<u8> {
+    let frame = if bytes.starts_with(LOG.signature) { &LOG } else { &SNAPSHOT };
     let (mut reader, mut writer) =
-        (BlockReader::new(bytes, &LOG).unwrap(), BlockWriter::new(Vec::new(), &LOG).unwrap());
+        (BlockReader::new(bytes, frame).unwrap(), BlockWriter::new(Vec::new(), frame).unwrap());
     while let Some(mut block) = reader.next().unwrap() {
         if let Some(at) = block.windows(from.len()).position(|window| window == from) {
             block.splice(at..at + from.len(), to.iter().copied());
@@ -107,6 +108,29 @@ fn an_edited_log_replays_only_what_its_digests_confirm() {
     truth.retain(|record| record.time < 2.5);
     assert_eq!(records, truth);
     assert!(matches!(outcome, Err(ReplayError::Diverged(error)) if error.message().contains("times 2 and 2.5")));
+}
+
+#[test]
+fn a_snapshot_that_no_longer_fits_names_the_release_that_wrote_it() {
+    let other = release::THIS.replace(|digit: char| digit.is_ascii_digit(), "9");
+    for force_quickjs in [false, true] {
+        let (mut setup, mut bytes) = (setup(), Vec::new());
+        (setup.settings.savable, setup.force_quickjs) = (true, force_quickjs);
+        let mut simulation = setup.simulation().unwrap();
+        simulation.advance(Time::NEVER, 2, drop).unwrap();
+        Snapshot::of(&setup, &simulation).unwrap().write(&mut bytes).unwrap();
+        let of_other = forge(&bytes, release::THIS.as_bytes(), other.as_bytes());
+        let go_on = |bytes: &[u8]| Snapshot::read(bytes, "test.evsnap").unwrap().setup().simulation().map(drop);
+        assert_eq!(go_on(&of_other), Ok(()));
+        let help = |bytes: &[u8]| go_on(bytes).unwrap_err()[0].help().unwrap_or_default().to_owned();
+        // The loader refuses the one, and the other does not lead to the state that was saved.
+        let waiting_elsewhere = CHART.replace("\"b\"", "\"d\"").replace("after=\"0\"", "after=\"7\"");
+        for to in [CHART.replace("</scxml>", "</SCXML>"), waiting_elsewhere] {
+            let changed = |bytes| forge(bytes, CHART.as_bytes(), to.as_bytes());
+            assert!(help(&changed(&of_other)).contains(&format!("evtick {other} wrote the snapshot")), "{to}");
+            assert!(!help(&changed(&bytes)).contains("wrote the snapshot"), "{to}");
+        }
+    }
 }
 
 #[test]
