@@ -269,5 +269,6 @@ fn check(value: &Value, depth: usize, allowance: &mut Allowance) -> Outcome<()> 
         _ => return Ok(()),
     };
     allowance.container(depth, members.len())?;
-    members.iter().try_for_each(|member| check(member, depth + 1, allowance))
+    let can_count = |member: &&Value| !matches!(member, Value::Null | Value::Bool(_) | Value::Number(_));
+    members.iter().filter(can_count).try_for_each(|member| check(member, depth + 1, allowance))
 }

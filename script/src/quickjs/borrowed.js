@@ -35,12 +35,21 @@
     return pieces.concat(text.slice(done));
   }
 
+  const holderOf = (owner) => (owner ? owner.split(".").reduce((outer, inner) => outer[inner], globalThis) : globalThis);
+
+  // The function for primitives alone, which need no lists. It takes `this` first, and a date as its time.
+  function direct(owner, name) {
+    const member = holderOf(owner)[name];
+    if (name === "Date") return (_, ...values) => new Date(...values).getTime();
+    if (owner === "Date.prototype") return (time, ...values) => member.apply(new Date(time), values);
+    return Function.prototype.call.bind(member);
+  }
+
   function apply(owner, name, self, values) {
     if (name === "Date") return encode(new Date(...values).getTime());
     if (name === "RegExp") return ["plain", ((made) => [made.source, made.flags])(new RegExp(...values))];
     if (name.startsWith("replace") && values[1] === decode) return replacement(String(self), name, values[0]);
-    const holder = owner ? owner.split(".").reduce((outer, inner) => outer[inner], globalThis) : globalThis;
-    const member = Reflect.get(holder, name, self ?? holder);
+    const holder = holderOf(owner), member = Reflect.get(holder, name, self ?? holder);
     if (owner === "JSON") return ["plain", member(...values)];
     return encode(typeof member === "function" ? member.apply(self, values) : member);
   }
@@ -50,5 +59,5 @@
     return [result, ...values.map((value) => (value instanceof Date ? value.getTime() : value?.lastIndex))];
   }
 
-  return { call, plain: (value) => value };
+  return { call, direct, plain: (value) => value };
 };

@@ -8,7 +8,7 @@ mod environment;
 mod instance;
 mod rewrite;
 
-pub(crate) use self::borrowed::borrow;
+pub(crate) use self::borrowed::{borrow, borrow_directly};
 pub(crate) use self::environment::Loan;
 pub(crate) use self::instance::{Held, Instance};
 

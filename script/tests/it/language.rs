@@ -108,6 +108,16 @@ fn patterns_dates_and_json_are_native() {
 }
 
 #[test]
+fn borrowed_functions_keep_undefined_apart_and_change_their_dates() {
+    let values =
+        "[typeof 'a'.codePointAt(3), (255).toString(16), (1.25).toPrecision(undefined), 'a'.localeCompare('b')]";
+    assert_native("", values, r#"["undefined","ff","1.25",-1]"#);
+    let date = "var d = new Date(2024, 1, 28), gone = new Date(0); d.setDate(30); gone.setHours(undefined)";
+    assert_native(date, "[d.toISOString(), gone.toJSON(), isNaN(gone)]", r#"["2024-03-01T00:00:00.000Z",null,true]"#);
+    assert_native("try { new Date(NaN).toISOString() } catch (it) { var name = it.name }", "name", r#""RangeError""#);
+}
+
+#[test]
 fn a_field_that_is_set_again_and_again_still_meets_setters_and_frozen_objects() {
     let script = "function give(it) { it.x = 1; return it; } class Plain {} class Odd { set x(it) { this.y = it + 1; } }
         class Heir extends Odd {} var all = () => [{}, new Plain(), new Odd(), new Heir(), Object.freeze({})].map(give)";

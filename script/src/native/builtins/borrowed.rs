@@ -5,6 +5,7 @@
 use std::sync::LazyLock;
 
 use evtick_runtime::{Keys, Text, Value};
+use smallvec::SmallVec;
 
 use super::{Call, Library, dates, standard};
 use crate::native::Val;
@@ -123,16 +124,43 @@ fn decode(vm: &mut Vm, encoded: &Value, replacer: Val) -> Flow<Val> {
     }
 }
 
+/// A call that takes and gives only primitives, but perhaps for the date that it is a method of.
+fn call_directly(vm: &mut Vm, call: Call) -> Flow<Option<Val>> {
+    let path @ (owner, name) = (call.owner(), call.name());
+    let is_of_date = owner == "Date.prototype";
+    let this = if is_of_date { dates::time(vm, call.this)?.map(Val::from) } else { Some(call.this) };
+    let may_give_object =
+        matches!(path, ("JSON" | "RegExp.prototype", _) | (_, "RegExp" | "match" | "matchAll" | "split"));
+    let Some(this) = this.filter(|_| !may_give_object) else { return Ok(None) };
+    let values = || std::iter::once(&this).chain(call.arguments);
+    if values().any(|value| value.is_object()) {
+        return Ok(None);
+    }
+    let bytes: usize = values().filter_map(|&value| vm.view().text(value)).map(str::len).sum();
+    let values = values().map(|&value| vm.export_data(value)).collect::<Flow<SmallVec<[_; 4]>>>()?;
+    vm.scan(1024 + bytes)?;
+    let result = quickjs::borrow_directly(path, &values, vm.context.limits())?;
+    let result = vm.state.heap.import_data(result, vm.realm);
+    vm.scan(vm.view().text(result).map_or(0, str::len))?;
+    if let Some(time) = result.as_number().filter(|_| is_of_date && name.starts_with("set")) {
+        dates::set_time(vm, call.this, time)?;
+    }
+    Ok(Some(result))
+}
+
 /// Has QuickJS call its function of the same name. A date or pattern that it changes is changed here too.
 pub(super) fn call(vm: &mut Vm, call: Call) -> Flow<Val> {
     let this = if call.owner().ends_with(".prototype") { call.this } else { Val::UNDEFINED };
     if call.owner() == "String.prototype" && this.is_nullish() {
         return Err(type_error("null or undefined are forbidden"));
     }
+    if let Some(result) = call_directly(vm, Call { this, ..call })? {
+        return Ok(result);
+    }
     let values: Vec<Val> = std::iter::once(this).chain(call.arguments.iter().copied()).collect();
     let encoded = values.iter().map(|&value| encode(vm, value)).collect::<Flow<Vec<_>>>()?;
     vm.scan(4096 + encoded.iter().map(|value| estimate(value, 2)).sum::<usize>())?;
-    let answer = quickjs::borrow(call.owner(), call.name(), &Value::list(encoded), vm.context.limits())?;
+    let answer = quickjs::borrow((call.owner(), call.name()), &Value::list(encoded), vm.context.limits())?;
     let Some([result, states @ ..]) = answer.as_list() else { return Ok(Val::UNDEFINED) };
     for (&value, state) in values.iter().zip(states) {
         match state.as_number() {
