@@ -161,7 +161,7 @@ impl Instance {
 
     #[inline]
     pub(crate) fn number(&mut self, code: u32, host: &mut Host) -> Outcome<f64> {
-        self.enter(code, host, |vm, value| vm.require_number(value).map(|number| f64::from_bits(number.0)))
+        self.enter(code, host, |vm, value| value.as_number().ok_or_else(|| vm.not_a_number(value)))
     }
 
     pub(crate) fn text(&mut self, code: u32, host: &mut Host) -> Outcome<Text> {

@@ -269,6 +269,10 @@ fn check(value: &Value, depth: usize, allowance: &mut Allowance) -> Outcome<()> 
         _ => return Ok(()),
     };
     allowance.container(depth, members.len())?;
-    let can_count = |member: &&Value| !matches!(member, Value::Null | Value::Bool(_) | Value::Number(_));
-    members.iter().filter(can_count).try_for_each(|member| check(member, depth + 1, allowance))
+    for member in members {
+        if matches!(member, Value::Text(_) | Value::List(_) | Value::Object(_)) {
+            check(member, depth + 1, allowance)?;
+        }
+    }
+    Ok(())
 }

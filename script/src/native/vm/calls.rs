@@ -40,12 +40,20 @@ impl<const ARGUMENTS: usize> Callback<'_, ARGUMENTS> {
         let (Some(body), base @ ..SHALLOW) = (self.body, vm.top) else {
             return vm.call_back(self.callee, self.this, &arguments);
         };
-        let values = [self.callee, self.this].into_iter().chain(arguments);
-        (base..).zip(values).for_each(|(position, value)| vm.register(position).set(value));
+        let frame = &vm.realm.stack.cells[base..][..2 + ARGUMENTS];
+        frame[0].set(self.callee);
+        frame[1].set(self.this);
+        for position in 0..ARGUMENTS {
+            frame[2 + position].set(arguments[position]);
+        }
         vm.open_frame(body, base, body.function.given() as usize)?;
-        let result = vm.step().and_then(|()| vm.run(body, Label::START, base));
+        vm.step()?;
+        let result = match body.entry(Label::START).run(vm, base) {
+            Some(result) if result != Val::STOPPED => result,
+            attempt => vm.resume(body, Label::START, attempt, base)?,
+        };
         vm.top = base;
-        result
+        Ok(result)
     }
 }
 

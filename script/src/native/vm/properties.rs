@@ -126,10 +126,17 @@ impl Vm<'_, '_> {
     }
 
     /// The item of an array, unless it is a hole or past the end.
-    #[inline]
+    #[inline(always)]
     pub(in crate::native) fn item(&mut self, array: Val, index: usize) -> Flow<Option<Val>> {
         match self.state.heap.object(array) {
             Some(Cell::Array { items, .. }) => Ok(items.get(index).and_then(|item| item.present())),
+            _ => self.item_of_other(array, index),
+        }
+    }
+
+    #[inline(never)]
+    fn item_of_other(&mut self, array: Val, index: usize) -> Flow<Option<Val>> {
+        match self.state.heap.object(array) {
             Some(Cell::Message(message)) if message.value.as_list().is_some_and(|items| index < items.len()) => {
                 self.member(array, index).map(Some)
             }

@@ -2,7 +2,7 @@
 
 use evtick_runtime::{Object as Record, Time, TypeKind, Value};
 
-use super::{Flow, Vm};
+use super::{Abrupt, Flow, Vm};
 use crate::error::Outcome;
 use crate::native::Val;
 use crate::native::heap::{Cell, Yields};
@@ -115,12 +115,13 @@ impl<'a> Vm<'a, '_> {
     }
 
     #[inline]
-    pub(in crate::native) fn require_number(&mut self, value: Val) -> Flow<Val> {
-        if value.as_number().is_some() {
-            Ok(value)
-        } else {
-            Err(ScriptError::not_a_number(self.export_data(value)?).into())
-        }
+    pub(super) fn require_number(&mut self, value: Val) -> Flow<Val> {
+        value.as_number().map(|_| value).ok_or_else(|| self.not_a_number(value))
+    }
+
+    #[cold]
+    pub(in crate::native) fn not_a_number(&mut self, value: Val) -> Abrupt {
+        self.export_data(value).map_or_else(|abrupt| abrupt, |data| ScriptError::not_a_number(data).into())
     }
 
     /// Declines all but a number whose text is read back as the same delay.
