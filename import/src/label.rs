@@ -1,6 +1,7 @@
 //! The text on a transition: `event [guard] / effect`.
 
 use evtick_runtime::Place;
+use evtick_script::is_variable_name;
 
 use crate::uml::{Code, Event, Trigger};
 
@@ -89,7 +90,7 @@ fn outermost(text: &str) -> impl Iterator<Item = (usize, char)> {
             (Some(open), _) if open == character && previous != '\\' => quote = None,
             (Some(_), _) => {}
             // Not an apostrophe.
-            (None, '"' | '\'') if !previous.is_alphanumeric() => quote = Some(character),
+            (None, '"' | '\'') if !is_in_word(previous) => quote = Some(character),
             (None, '(' | '[' | '{') => depth += 1,
             (None, ')' | ']' | '}') => depth = depth.saturating_sub(1),
             _ => {}
@@ -139,14 +140,20 @@ pub(crate) fn called(text: &str) -> Option<&str> {
     text.split_once('(').map(|(name, _)| name).filter(|name| is_name(name) && text.ends_with(')'))
 }
 
+/// A letter, a digit, or a mark that combines with the letter before it, as a decomposed accent does.
+pub(crate) fn is_in_word(character: char) -> bool {
+    character.is_alphanumeric()
+        || !character.is_ascii() && !character.is_whitespace() && is_variable_name(&format!("a{character}"))
+}
+
 pub(crate) fn is_name(text: &str) -> bool {
     text.starts_with(|first: char| first.is_alphabetic() || first == '_')
-        && text.chars().all(|character| character.is_alphanumeric() || character == '_')
+        && text.chars().all(|character| is_in_word(character) || character == '_')
 }
 
 /// Whether it is only words.
 pub(crate) fn is_prose(text: &str) -> bool {
-    !is_literal(text) && text.chars().all(|character| character.is_alphanumeric() || " _'?".contains(character))
+    !is_literal(text) && text.chars().all(|character| is_in_word(character) || " _'?".contains(character))
 }
 
 pub(crate) fn is_literal(text: &str) -> bool {
@@ -173,7 +180,7 @@ pub(crate) fn seconds(text: &str) -> Option<String> {
 
 /// The words of `text`, joined by underscores. `kept` are the signs that count as letters.
 pub(crate) fn joined(text: &str, kept: &str) -> String {
-    let words = text.split(|character: char| !(character.is_alphanumeric() || kept.contains(character)));
+    let words = text.split(|character: char| !(is_in_word(character) || kept.contains(character)));
     words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join("_")
 }
 

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::syntax::Dialect;
+use crate::label::is_in_word;
 
 /// The longer first.
 pub(super) const SIGNS: [&str; 58] = [
@@ -69,7 +70,7 @@ fn blank(rest: &str, dialect: Dialect, starts_line: bool) -> Option<usize> {
 }
 
 fn token(rest: &str, first: char, dialect: Dialect) -> (Kind, String, usize) {
-    let is_letter = |character: char| character.is_alphanumeric() || matches!(character, '_' | '$');
+    let is_letter = |character: char| is_in_word(character) || matches!(character, '_' | '$');
     let stray = || (Kind::Stray, first.to_string(), first.len_utf8());
     if first.is_ascii_digit() || first == '.' && rest[1..].starts_with(|next: char| next.is_ascii_digit()) {
         return number(rest, dialect);

@@ -181,9 +181,21 @@ impl<'p, 'a> Body<'p, 'a> {
 
     /// The parameter in the place of an expression.
     pub(super) fn stand_in(&mut self, span: &Range<usize>, want: Want, gap: &Gap) -> Js {
+        self.stand_in_for(span, want, gap, |_| None)
+    }
+
+    /// `function` gives, from the parameter's name, the function by which a host script can take its place.
+    pub(super) fn stand_in_for(
+        &mut self,
+        span: &Range<usize>,
+        want: Want,
+        gap: &Gap,
+        function: impl FnOnce(&str) -> Option<String>,
+    ) -> Js {
         let (place, default) = (self.place(span), want.default());
         let (name, _) = self.program.parameter(&self.text(span), default, &place);
-        let help = format!("give it a value with `--set {name}=…`, or by an input on the port `{name}`");
+        let mut help = format!("give it a value with `--set {name}=…`, or by an input on the port `{name}`");
+        help.extend(function(&name).map(|function| format!("; or a host script can define `function {function}`")));
         self.report_gap(span, gap, &format!("the parameter `{name}`, which is {default} at first"), help);
         Js::new(name, Type::Foreign)
     }

@@ -310,14 +310,15 @@ impl Body<'_, '_> {
             (Some((callee, [])), _) => {
                 let parameter = match callee.name().filter(|_| matches!(gap, Gap::Outside)) {
                     Some(name) => self.open_name(name, want, &callee.span),
-                    None => self.stand_in(&expression.span, want, gap),
+                    None if self.program.is_activity => self.stand_in(&expression.span, want, gap),
+                    None => self.stand_in_for(&expression.span, want, gap, |name| Some(name.to_owned())),
                 };
                 self.standing = self.standing.max(Standing::CallsOutside);
                 if self.program.is_activity { parameter } else { Js::call("$ask", [parameter], Type::Foreign) }
             }
             (Some((callee, arguments)), _) if !self.program.is_activity => {
                 let function = identifier(&self.text(&callee.span), "the", &self.code.place);
-                let parameter = self.stand_in(&expression.span, want, gap).text;
+                let parameter = self.stand_in_for(&expression.span, want, gap, |_| Some(function.clone())).text;
                 let arguments: Vec<Js> = arguments.iter().map(|it| self.outside_argument(&it.value)).collect();
                 let called = Js::call(&function, arguments, Type::Unknown).text;
                 Js::loose(

@@ -6,7 +6,7 @@ use super::Expression as Translated;
 use super::body::{Body, This, Want};
 use super::js::{Js, block, quote};
 use crate::action::{self, Dialect, Expression, ExpressionKind, Statement, StatementKind};
-use crate::label::{self, excerpt};
+use crate::label::{self, excerpt, is_in_word};
 use crate::output::Tag;
 use crate::uml::{Code, Parameter, Type};
 
@@ -32,7 +32,7 @@ impl Body<'_, '_> {
                 _ => return false,
             }
         }
-        let is_logic = self.code.text.chars().all(|it| it.is_alphanumeric() || "_!&|()[]; ".contains(it));
+        let is_logic = self.code.text.chars().all(|it| is_in_word(it) || "_!&|()[]; ".contains(it));
         let want = if want == Want::Truth && !is_logic { Want::Value } else { want };
         open.iter().all(|name| self.open_name(name, want, &(0..0)).text == *name)
     }

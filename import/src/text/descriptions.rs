@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use evtick_runtime::Place;
 
 use super::diagram::Dialect;
-use crate::label::{self, Label};
+use crate::label::{self, Label, is_in_word};
 use crate::report::Report;
 use crate::uml::{Code, Machine, Transition, TransitionKind, Trigger};
 
@@ -44,7 +44,7 @@ fn internal(line: &str, place: &Place) -> Option<Label> {
     let label = Label::parse(line.strip_prefix("on ").unwrap_or(line), place);
     let is_event = |trigger: &Trigger| match trigger {
         Trigger::Event(event) => {
-            let is_words = event.name.chars().all(|it| it.is_alphanumeric() || " _-.".contains(it));
+            let is_words = event.name.chars().all(|it| is_in_word(it) || " _-.".contains(it));
             // In `read input/output files`, the slash is prose.
             let is_spaced = line.contains(" /")
                 || line.contains("/ ")

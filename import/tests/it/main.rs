@@ -104,3 +104,24 @@ fn submachines_that_multiply_the_states_are_refused() {
     let machines: String = (0..=40).map(machine).collect();
     assert!(open(format!("<xmi:XMI xmlns:xmi='x'>{machines}</xmi:XMI>")).unwrap_err().contains("more than"));
 }
+
+#[test]
+fn combining_marks_stay_in_their_words() {
+    for (label, event) in
+        [("de\u{301}ja\u{300} vu", "de\u{301}ja\u{300}_vu"), ("बन्द करो", "बन्द_करो"), ("ปิด น้ำ", "ปิด_น้ำ")]
+    {
+        let document = open(format!("@startuml\n[*] --> A\nA --> B : {label}\n@enduml")).unwrap();
+        let events: Vec<_> =
+            document.root().descendants().filter_map(|it| it.value("event").map(str::to_owned)).collect();
+        assert_eq!(events, [event]);
+    }
+}
+
+#[test]
+fn a_guard_that_calls_outside_names_the_function_that_a_host_can_define() {
+    for (guard, function) in [("door.isOpen()", "`function door_isOpen`"), ("door.fits(2)", "`function door_fits`")] {
+        let document = open(format!("@startuml\n[*] --> A\nA --> B : go [{guard}]\n@enduml")).unwrap();
+        let mut helps = document.warnings().iter().filter_map(|warning| warning.help());
+        assert!(helps.any(|help| help.contains(function)), "{guard}");
+    }
+}

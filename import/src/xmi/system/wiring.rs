@@ -9,6 +9,7 @@ use evtick_xml::Element;
 
 use super::plan::Member;
 use crate::chart::MEMBER;
+use crate::label::is_in_word;
 use crate::names::Names;
 use crate::output::{Output, Tag};
 use crate::program::{Address, Traffic, quote};
@@ -80,7 +81,7 @@ impl Unit {
 
 /// Whether a coupling can name it.
 pub(super) fn is_port(name: &str) -> bool {
-    !name.is_empty() && name.chars().all(|it| it.is_alphanumeric() || "_-".contains(it))
+    !name.is_empty() && name.chars().all(|it| is_in_word(it) || "_-".contains(it))
 }
 
 /// A coupled model while it is written.
