@@ -112,7 +112,13 @@ impl<'a> View<'a> {
         let values = variables.iter().flatten().chain(self.arguments(path)).map(|entry| entry.0);
         let known = self.directory.parts(path).iter().map(|group| group.name).chain(values);
         let error = Diagnostic::error(format!("{owner} has no {kind} `{}`", need.key)).at(&need.place);
-        let error = error.suggest(&need.key, known);
+        let states = self.simulation.model_at(path).map(|model| model.interface().states()).unwrap_or_default();
+        let named = states.iter().find(|state| state.as_str() == &*need.key);
+        let error = match named.or(states.first().filter(|_| need.key == "state")) {
+            Some(state) if path.is_root() => error.with_help(format!("a state is tested with In('{state}')")),
+            Some(state) => error.with_help(format!("a state is tested with In('{path}', '{state}')")),
+            None => error.suggest(&need.key, known),
+        };
         if need.is_whole {
             return Err(error);
         }

@@ -37,6 +37,19 @@ fn swept(item: &Item, arguments: &[(Name, Value)]) -> Result<(Name, Vec<Value>)>
         return Err(Diagnostic::error(format!("`{}` is in both [set] and [sweep]", item.key)).at(&item.key_place));
     }
     let values = match item.table() {
+        // TOML reads `lock.capacity = [1, 2]` as a table, too.
+        Ok(table)
+            if let Some(inner) =
+                table.items().find(|inner| inner.list().is_ok() && !range::KEYS.contains(&inner.key)) =>
+        {
+            let (part, name) = (item.key, inner.key);
+            let error =
+                Diagnostic::error(format!("`{part}.{name}` is not a parameter of the root")).at(&item.key_place);
+            return Err(error.with_help(format!(
+                "give the root <param name=\"{name}\" value=\"…\"/>, give `{part}` <with name=\"{name}\" value=\"{name}\"/>, \
+                 and sweep `{name}`"
+            )));
+        }
         Ok(_) => range::values(item, Scenario::MAX_RUNS)?,
         Err(_) => item.list()?.iter().map(Item::value).collect::<Result<_>>()?,
     };

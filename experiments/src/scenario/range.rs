@@ -4,6 +4,8 @@ use evtick_runtime::{Diagnostic, Result, Value};
 
 use super::table::Item;
 
+pub(super) const KEYS: [&str; 3] = ["from", "to", "step"];
+
 /// The digits and the exponent of the shortest decimal that reads as this finite number.
 fn decimal(number: f64) -> Option<(i128, i32)> {
     let text = format!("{number:e}");
@@ -26,7 +28,7 @@ fn on_one_scale(numbers: [f64; 3]) -> Option<([i128; 3], i32)> {
 
 /// At most `most` values. They are worked out in decimal, so each is the number that one would have typed.
 pub(super) fn values(item: &Item, most: u64) -> Result<Vec<Value>> {
-    let table = item.table()?.allow("a range", &["from", "to", "step"]);
+    let table = item.table()?.allow("a range", &KEYS);
     let number = |key: &str| {
         let Some(end) = table.item(key) else { return Ok(None) };
         let number = if end.text().is_ok() { end.time().map_err(|error| error.at(&end.place())) } else { end.number() };

@@ -2,7 +2,7 @@ use evtick_experiments::Scenario;
 use evtick_runtime::{Engine, Time, Value};
 use evtick_xml::Files;
 
-use crate::common::{assert_mentions, line, read};
+use crate::common::{assert_mentions, chart, coupled, line, read, try_measure};
 
 fn errors(keys: &str) -> String {
     let loaded = read(&line(), keys).and_then(|scenario| scenario.setup(0, 0).unwrap().simulation());
@@ -57,6 +57,8 @@ fn mistakes_have_a_place_and_a_cause() {
         ("sweep.n = []", &["at least one"]),
         (&huge, &["limit of 10000000 runs"]),
         ("\nset.tiem = 1", &["s.toml:3", "`time`?"]),
+        ("sweep.cpu.time = [1, 2]", &["`cpu.time` is not a parameter of the root", r#"<with name="time""#]),
+        ("set.'cpu.speed' = 1", &["no parameter `cpu.speed`", r#"<param name="speed""#, r#"<with name="speed""#]),
         ("inputs = 'none.csv'", &["s.toml:2", "none.csv"]),
         ("[[input]]\nat = 1\nport = 'extar'", &["s.toml:4", "`extra`?"]),
         ("measures.a = 1", &["in quotes"]),
@@ -67,4 +69,20 @@ fn mistakes_have_a_place_and_a_cause() {
     ] {
         assert_mentions(errors(keys), words);
     }
+}
+
+#[test]
+fn a_model_without_parameters_says_how_to_reach_those_of_its_parts() {
+    let model = coupled(r#"<part name="cpu" src="lib:processor"/>"#);
+    let errors = read(&model, "set.time = 1").unwrap().setup(0, 0).unwrap().simulation().err().unwrap();
+    assert_mentions(&errors[0], &[r#"<param name="time""#, r#"<with name="time" value="time"/>"#]);
+}
+
+#[test]
+fn a_state_that_is_read_as_a_variable_points_to_in() {
+    let model = chart(r#"<state id="filling"/>"#);
+    for expression in ["In(filling)", "state == 'filling'"] {
+        assert_mentions(try_measure(&model, "", &[expression]).unwrap_err(), &["In('filling')"]);
+    }
+    assert_mentions(try_measure(&line(), "", &["cpu[1].busy"]).unwrap_err(), &["In('cpu[1]', 'busy')"]);
 }

@@ -7,15 +7,35 @@ use evtick_script::Reference;
 use evtick_statecharts::{ActionKind, Assumption, Chart};
 
 pub(super) fn lints(chart: &Chart) -> Vec<Diagnostic> {
-    let mut problems = chart.program().undefined_variables();
-    problems.extend(needed_names(chart, &problems));
+    let undefined = chart.program().undefined_variables();
+    let needed = needed_names(chart, &undefined);
+    let mut problems = with_declarations(chart, undefined);
+    problems.extend(needed);
     problems.extend(tests_for_undefined_data(chart));
     problems
 }
 
+fn name_in(warning: &Diagnostic) -> Option<&str> {
+    warning.message().split('`').nth(1)
+}
+
+/// Says how to declare each undefined name that is neither a slip of the pen nor a thing to be called.
+fn with_declarations(chart: &Chart, undefined: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    let calls = chart.program().references().iter().filter(|used| used.arguments.is_some());
+    let called: HashSet<&str> = calls.map(|used| &*used.name).collect();
+    let explain = |warning: Diagnostic| match name_in(&warning) {
+        Some(name) if warning.help().is_none() && !called.contains(name) => {
+            let help = format!("declare it in the <datamodel>: <data id=\"{name}\" expr=\"0\"/>");
+            warning.with_help(help)
+        }
+        _ => warning,
+    };
+    undefined.into_iter().map(explain).collect()
+}
+
 /// One list of all the undefined names, unless they all look like slips of the pen.
 fn needed_names(chart: &Chart, undefined: &[Diagnostic]) -> Option<Diagnostic> {
-    let missing: HashSet<&str> = undefined.iter().filter_map(|warning| warning.message().split('`').nth(1)).collect();
+    let missing: HashSet<&str> = undefined.iter().filter_map(name_in).collect();
     let is_undefined = |used: &&Reference| missing.contains(&*used.name) && !used.is_probe;
     let uses: Vec<&Reference> = chart.program().references().iter().filter(is_undefined).collect();
     let names: BTreeSet<String> = uses.iter().map(|used| as_used(used)).collect();
@@ -23,7 +43,10 @@ fn needed_names(chart: &Chart, undefined: &[Diagnostic]) -> Option<Diagnostic> {
     let is_telling = undefined.iter().any(|warning| warning.help().is_none()) && (is_called || names.len() > 1);
     is_telling.then(|| {
         let message = format!("the chart needs these from its host: {}", Vec::from_iter(names).join(", "));
-        let help = "define them in a script, and give that to --host-script, or as `host` in a scenario or a <part>";
+        let first = if is_called { "" } else { "declare them as <data>; or " };
+        let help = format!(
+            "{first}define them in a script, and give that to --host-script, or as `host` in a scenario or a <part>"
+        );
         Diagnostic::warning("needs-host", message).with_severity(Severity::Note).at(chart.place()).with_help(help)
     })
 }

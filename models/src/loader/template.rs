@@ -45,7 +45,17 @@ impl Template {
         for (name, place) in names.filter(|(name, _)| !parameters.contains(name)) {
             let owner = if place.is_some() { "part" } else { "model" };
             let error = Diagnostic::error(format!("the {owner} has no parameter `{name}`")).at(place);
-            problems.add(error.with_help("it has no parameters at all").suggest(&name, parameters));
+            let may_mean_a_part =
+                matches!(self, Template::Composite(_)) && (parameters.is_empty() || name.contains('.'));
+            problems.add(if may_mean_a_part {
+                let own = name.rsplit('.').next().unwrap_or_default();
+                error.with_help(format!(
+                    "to reach a parameter of one of its parts, give it <param name=\"{own}\" value=\"…\"/>, \
+                     and give that part <with name=\"{own}\" value=\"{own}\"/>"
+                ))
+            } else {
+                error.with_help("it has no parameters at all").suggest(&name, parameters)
+            });
         }
     }
 }

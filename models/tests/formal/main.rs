@@ -1,6 +1,7 @@
 //! Formal atomic models, their activities, XML-DEVS and the exports.
 
 mod activities;
+mod checks;
 mod constraints;
 mod differential;
 mod exports;

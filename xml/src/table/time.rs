@@ -55,7 +55,7 @@ pub(super) fn split_unit(text: &str) -> (&str, &str) {
 pub(super) fn parse_time_in(text: &str, unit: Unit, read: impl Fn(&str) -> Result<Option<f64>>) -> Result<f64> {
     let invalid = || {
         Diagnostic::error(format!("{} is not a time", Value::from(text).brief()))
-            .with_help("write the seconds since the start, such as 1.5, or add a unit, such as 250ms")
+            .with_help("write the seconds since the start, such as 1.5, or add a unit, such as 250ms; hours and minutes are 2:30:00")
     };
     if is_date(text) {
         return Err(Diagnostic::error(format!(
