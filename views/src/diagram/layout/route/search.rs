@@ -17,6 +17,10 @@ const THROUGH_LABEL: u32 = 200;
 
 /// After searches have looked at this many points, they head for their goals more greedily.
 const PATIENCE: usize = 400_000;
+/// After this many, a search gives up the ways that lag by more than [`LONGEST_LAG`] behind its foremost. In a tangle
+/// it would else try every one of them before it pays for passing an obstacle.
+const PATIENCE_WITH_LAGGARDS: usize = 500_000;
+const LONGEST_LAG: u32 = 36 * STEP;
 
 /// Where a way may start or end.
 #[derive(Clone, Copy)]
@@ -64,6 +68,9 @@ struct Quest<'a> {
     /// The columns and rows that the goals span.
     target: Frame,
     limit: u32,
+    /// The least that the rest of any way has been estimated at, and by how much another's may exceed that.
+    foremost: u32,
+    lag: u32,
     /// The cheapest way so far: its cost, the arrival before its last point, and that point.
     best: Option<(u32, Option<usize>, usize)>,
 }
@@ -126,12 +133,25 @@ impl Search {
         goals: &[Terminal],
         limit: u32,
     ) -> Option<Vec<Point>> {
+        if self.work >= PATIENCE_WITH_LAGGARDS {
+            // The foremost way may be a dead end, and an edge that has no way yet must get one.
+            let found = self.find_within(grid, [starts, goals], limit, LONGEST_LAG);
+            if found.is_some() || limit < u32::MAX {
+                return found;
+            }
+        }
+        self.find_within(grid, [starts, goals], limit, u32::MAX)
+    }
+
+    fn find_within(&mut self, grid: &Grid, ends: [&[Terminal]; 2], limit: u32, lag: u32) -> Option<Vec<Point>> {
+        let [starts, goals] = ends;
         let place = |goal: &Terminal| {
             let index = grid.index(goal.point);
             Frame::new(((index % grid.columns) as i32, (index / grid.columns) as i32), (0, 0))
         };
         let target = goals.iter().map(place).reduce(Frame::union)?;
-        let mut quest = Quest { grid, strides: grid.strides(), goals, target, limit, best: None };
+        let mut quest =
+            Quest { grid, strides: grid.strides(), goals, target, limit, foremost: u32::MAX, lag, best: None };
         (self.number, self.waiting) = (self.number + 1, (usize::MAX, 0));
         goals.iter().for_each(|goal| self.endings[grid.index(goal.point)] |= 1 << goal.direction);
         for start in starts {
@@ -150,8 +170,17 @@ impl Search {
 
     fn expand(&mut self, quest: &mut Quest, state: usize) {
         let arrival = &mut self.arrivals[state];
-        if std::mem::replace(&mut arrival.is_settled, true) {
+        if arrival.is_settled {
             return;
+        }
+        arrival.is_settled = true;
+        if quest.lag < u32::MAX {
+            let least = quest.least_cost(state / 2, state % 2);
+            if least < quest.foremost {
+                quest.foremost = least;
+            } else if least - quest.foremost > quest.lag {
+                return;
+            }
         }
         self.work += 1;
         let (at, axis, cost, ahead) = (state / 2, (state % 2) as u8, arrival.cost, usize::from(arrival.direction));
@@ -235,7 +264,8 @@ impl Search {
 impl Quest<'_> {
     /// What the rest of the way costs if nothing is in it.
     fn least_cost(&self, at: usize, direction: usize) -> u32 {
-        let (x, y, target) = ((at % self.grid.columns) as i32, (at / self.grid.columns) as i32, &self.target);
+        let (at, columns) = (at as u32, self.grid.columns as u32);
+        let (x, y, target) = ((at % columns) as i32, (at / columns) as i32, &self.target);
         let across = if x < target.x {
             target.x - x
         } else if x > target.x + target.width {

@@ -22,6 +22,8 @@ const PRICE_OF_RESHAPING: f64 = 1.25;
 const PRICE_OF_CUT_LINK: f64 = 16.0;
 /// Only this many plans are worked out in full.
 const FINALISTS: usize = 3;
+/// And only one, if it has more items, bends and labels than this.
+const MOST_VERTICES_OF_RIVALS: usize = 3000;
 
 struct Plan {
     layers: Layers,
@@ -61,7 +63,7 @@ pub(super) fn arrange(level: &Level) -> Arrangement {
         plans.extend(reshaped);
     }
     plans.sort_by(|first, second| first.rough_cost(level).total_cmp(&second.rough_cost(level)));
-    plans.truncate(FINALISTS);
+    plans.truncate(if plans[0].layers.vertices.len() > MOST_VERTICES_OF_RIVALS { 1 } else { FINALISTS });
     let finished = plans.into_iter().map(|mut plan| {
         order::untangle(&mut plan.layers);
         let across = align::align(&mut plan.layers);
