@@ -4,8 +4,10 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use evtick_experiments::Setup;
+use evtick_runtime::Diagnostic;
 use evtick_xml::{Output, OutputKind};
 
+use crate::diagnostics;
 use crate::failure::Outcome;
 use crate::options::Options;
 
@@ -30,6 +32,20 @@ pub(crate) fn output(kind: OutputKind, path: &Path, force: Force, options: &Opti
     let read = setup.files.contents().into_keys().chain([options.file.clone()]).chain(options.input.clone());
     any_kind.map_or(Ok(()), |output| output.spare(read))?;
     Ok(Output::new(path, kind, force.is_given())?)
+}
+
+/// Warns if the ending of a name promises a picture or a document that is not in `format`, which is what it will hold.
+pub(crate) fn warn_of_other_format(path: Option<&Path>, format: &str) {
+    const FORMATS: [&str; 14] =
+        ["bmp", "csv", "docx", "eps", "gif", "html", "jpeg", "jpg", "json", "pdf", "png", "svg", "webp", "xlsx"];
+    let Some((path, ending)) = path.and_then(|path| Some((path, path.extension()?.to_str()?.to_lowercase()))) else {
+        return;
+    };
+    if FORMATS.contains(&&*ending) && !format.eq_ignore_ascii_case(&ending) {
+        let message = format!("`{}` will hold {format}, and not {}", path.display(), ending.to_uppercase());
+        let help = format!("name it `{}`", path.with_extension(format.to_lowercase()).display());
+        diagnostics::print(&[Diagnostic::warning("other-format", message).with_help(help)]);
+    }
 }
 
 /// A file, or standard output.

@@ -168,3 +168,18 @@ fn the_examples_and_the_library_are_clean_and_native() {
     let (backends, _summary) = report.trim().rsplit_once('\n').unwrap();
     assert!(backends.lines().count() > 25 && backends.lines().all(|line| line.ends_with(": native")), "{report}");
 }
+
+#[test]
+fn a_log_or_a_snapshot_is_named_as_such() {
+    for (file, words) in
+        [("tests/running/format-1.evlog", "is a log"), ("tests/saving/format-1.evsnap", "is a snapshot")]
+    {
+        evtick(&["check", file]).exits(2).complains_of(&[words]);
+    }
+}
+
+#[test]
+fn a_test_says_that_it_leaves_the_environment_out() {
+    let scratch = Scratch::with(&[("s.toml", "model = 'lib:processor'\n[[environment]]\nport = 'job'")]);
+    scratch.evtick(&["test", "s.toml"]).exits(0).complains_of(&["[[environment]]", "evtick verify"]);
+}

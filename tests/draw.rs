@@ -57,3 +57,21 @@ fn a_diagram_is_exported_for_other_tools() {
         assert!(text.contains(start) && text.contains("idle") && text.contains("jobs.length == 1"), "{text}");
     }
 }
+
+#[test]
+fn a_sweep_is_drawn_at_the_point_that_is_asked_for() {
+    let model = "<coupled xmlns='urn:evtick:1'><param name='spare' value='false'/>
+        <if cond='spare'><part name='second' src='lib:processor'/></if><part name='first' src='lib:processor'/></coupled>";
+    let scratch = Scratch::with(&[("m.xml", model), ("s.toml", "model = 'm.xml'\n[sweep]\nspare = [false, true]")]);
+    let has_second = |point| scratch.evtick(&["draw", "s.toml", "--point", point]).exits(0).stdout.contains("second");
+    assert_eq!(["0", "1"].map(has_second), [false, true]);
+}
+
+#[test]
+fn a_name_that_promises_another_format_gets_a_warning() {
+    let scratch = Scratch::with(&[]);
+    let complaints = |command, name| scratch.evtick(&[command, "lib:processor", "-o", name]).exits(0).stderr;
+    assert!(complaints("draw", "a.PNG").contains("will hold SVG, and not PNG"));
+    assert!(complaints("report", "a.pdf").contains("name it `a.html`"));
+    assert_eq!([complaints("draw", "a.svg"), complaints("draw", "a.v2"), complaints("report", "a.html")], [""; 3]);
+}

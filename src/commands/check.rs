@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 use std::io::Write;
 
 use clap::builder::PossibleValuesParser;
-use evtick_experiments::Scenario;
+use evtick_experiments::log::Log;
+use evtick_experiments::{Scenario, Snapshot};
 use evtick_models::Loader;
 use evtick_models::check::{CODES, Findings, Rules, check};
 use evtick_runtime::{Diagnostic, Name, Severity, Value};
@@ -81,6 +82,11 @@ impl Args {
 
     fn check_file(&self, file: &str, arguments: &[(Name, Value)]) -> Result<Findings, Vec<Diagnostic>> {
         let (files, rules) = (Files::on_disk(), if self.strict { Rules::Strict } else { Rules::Usual });
+        let binary = [(Log::is_log(file), "log", "replay"), (Snapshot::is_snapshot(file), "snapshot", "run")];
+        if let Some((_, kind, command)) = binary.into_iter().find(|it| it.0) {
+            let error = Diagnostic::error(format!("`{file}` is a {kind}, not a model"));
+            return Err(vec![error.with_help(format!("use `evtick {command} {file}`"))]);
+        }
         if !Scenario::is_named(file) {
             return Ok(check(&Loader::new(files), file, arguments, rules));
         }

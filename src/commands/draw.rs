@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use evtick_views::diagram::Diagram;
 use evtick_xml::OutputKind;
 
-use crate::destination::{Destination, Force};
+use crate::destination::{Destination, Force, warn_of_other_format};
 use crate::failure::Outcome;
 use crate::options;
 
@@ -18,6 +18,10 @@ pub(crate) struct Args {
     /// Give a parameter of the root a value (repeatable)
     #[arg(long, value_name = "NAME=EXPR")]
     set: Vec<String>,
+
+    /// The point of a scenario's sweep, from 0
+    #[arg(long, value_name = "N")]
+    point: Option<usize>,
 
     /// The SVG file to write [default: standard output]
     #[arg(short, long, value_name = "FILE")]
@@ -40,7 +44,7 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn execute(args: Args) -> Outcome {
-    let options = options::Options::of_model(args.file, args.set);
+    let options = options::Options::of_model(args.file, args.set, args.point);
     let setup = options.setup()?;
     let mut diagram = Diagram::of_part(&options::load_outline(&setup)?, &args.part)?;
     if let Some(state) = &args.state {
@@ -51,6 +55,7 @@ pub(crate) fn execute(args: Args) -> Outcome {
         diagram = diagram.to_depth(depth as usize + usize::from(args.state.is_some()));
     }
     let svg = diagram.svg();
+    warn_of_other_format(args.output.as_deref(), "SVG");
     Destination::of(OutputKind::SVG, args.output, args.force, &options, &setup)?
         .write(|out| out.write_all(svg.as_bytes()))
 }

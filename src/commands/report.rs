@@ -8,7 +8,7 @@ use evtick_views::report::{ReportOptions, RunReport, experiment_html};
 use evtick_xml::OutputKind;
 
 use super::experiment::common::{describe_run, endless_run_watch, require_time_after_warmup};
-use crate::destination::{Destination, Force};
+use crate::destination::{Destination, Force, warn_of_other_format};
 use crate::diagnostics;
 use crate::failure::{Failure, Outcome};
 use crate::options::{self, Options};
@@ -75,6 +75,7 @@ fn is_experiment(scenario: &Scenario) -> bool {
 }
 
 pub(crate) fn execute(args: Args) -> Outcome {
+    warn_of_other_format(args.output.as_deref(), "HTML");
     let scenario = args.options.scenario()?;
     let Some(replications) = args.replications else {
         return match scenario {

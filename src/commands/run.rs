@@ -22,6 +22,7 @@ use crate::options::{self, Options, STDIN};
 use crate::trace::{Printer, Tempo, View};
 
 #[derive(clap::Args)]
+#[command(mut_arg("file", |file| file.help("A model of any kind, a UML file, lib:NAME, a scenario or a snapshot")))]
 pub(crate) struct Args {
     #[command(flatten)]
     options: Options,

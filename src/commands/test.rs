@@ -13,8 +13,8 @@ use evtick_xml::{Output, OutputKind};
 use self::cases::{Status, Suite, number_of};
 use super::experiment::common::{Overrides, endless_run_watch};
 use crate::destination::Force;
-use crate::diagnostics;
 use crate::failure::{Failure, Outcome};
+use crate::{diagnostics, options};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -75,6 +75,10 @@ fn test(file: &str, args: &Args, coverage: &mut Coverage) -> Outcome<Suite> {
         return Ok(Suite::unrun(file, Status::Skipped, "it has measures and no expectations", &[]));
     }
     diagnostics::print(test.warnings());
+    if !scenario.environment.is_empty() {
+        let message = format!("a test sends none of the messages of the [[environment]] in `{file}`");
+        diagnostics::print(&[options::note(message, "`evtick verify` tries them all; for a test, add [[input]]")]);
+    }
     let mut watch = endless_run_watch(scenario);
     let report = test.run(args.overrides.jobs(), || {
         watch();

@@ -111,8 +111,8 @@ pub(crate) struct Machinery {
 
 impl Options {
     /// For a command that only loads the model.
-    pub(crate) fn of_model(file: String, set: Vec<String>) -> Options {
-        Options { file, set, ..Options::default() }
+    pub(crate) fn of_model(file: String, set: Vec<String>, point: Option<usize>) -> Options {
+        Options { file, set, point, ..Options::default() }
     }
 
     /// Reads the scenario, log or snapshot, if it is one, and applies the options.
