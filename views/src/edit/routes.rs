@@ -14,7 +14,7 @@ use evtick_runtime::{Diagnostic, Result, Severity};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::workspace::{Command, Outcome, Shared, Workspace};
+use super::workspace::{Command, Outcome, Shared, Workspace, likeliest_fix};
 use super::{assets, drawing};
 use crate::serve::Debugger;
 use crate::serve::guard::{self, Guard};
@@ -22,6 +22,8 @@ use crate::serve::routes::media_type;
 
 /// That of a main thread, which is what the limits on a model's depth assume.
 const STACK_BYTES: usize = 8 << 20;
+/// Each fix is an edit to work out, so only so many findings are offered one.
+const MOST_FIXES: usize = 10;
 /// Where the debugger is, from the page.
 const RUN: &str = "run/";
 
@@ -146,7 +148,8 @@ fn findings(site: &Site, asked: &Asked) -> Result<Value> {
         (workspace.project(&asked.file), workspace.status(&asked.file).version)
     };
     let outline = project.outline(&asked.file)?;
-    let describe = |finding: &Diagnostic| {
+    let describe = |(position, finding): (usize, &Diagnostic)| {
+        let fix = (position < MOST_FIXES).then(|| likeliest_fix(&project, &asked.file, finding)).flatten();
         let place = finding.place();
         let own = place.filter(|place| place.source().name() == asked.file);
         json!({
@@ -157,13 +160,15 @@ fn findings(site: &Site, asked: &Asked) -> Result<Value> {
             },
             "message": finding.message(),
             "help": finding.help(),
+            "fix": fix.map(|(title, _)| title),
             "file": place.map(|place| place.source().name()),
             "line": place.map(|place| place.line()),
             "column": place.map(|place| place.column()),
             "element": own.and_then(|place| outline.element_at(place.bytes().start)),
         })
     };
-    Ok(json!({ "version": version, "findings": project.check(&asked.file).iter().map(describe).collect::<Value>() }))
+    let findings: Value = project.check(&asked.file).iter().enumerate().map(describe).collect();
+    Ok(json!({ "version": version, "findings": findings }))
 }
 
 fn choices(site: &Site, asked: &Asked) -> Result<Value> {

@@ -22,6 +22,11 @@ pub(super) enum Command {
         #[serde(default)]
         joins: bool,
     },
+    /// Makes the fix that was offered, under this title, for the finding at this position.
+    Fix {
+        finding: usize,
+        title: String,
+    },
     Undo,
     Redo,
     /// Saves every file that has changes.
@@ -81,6 +86,13 @@ impl Shared {
 
 fn is_in_library(file: &str) -> bool {
     evtick_models::library().any(|(name, _)| name == file)
+}
+
+/// The title of the likeliest fix for a finding, and the text that it gives, if it changes only the file `name`.
+pub(super) fn likeliest_fix(project: &Project, name: &str, finding: &Diagnostic) -> Option<(String, String)> {
+    let fix = project.fixes(finding).into_iter().next()?;
+    let [file] = <[_; 1]>::try_from(fix.files).ok()?;
+    (file.name == name).then_some((fix.title, file.text))
 }
 
 /// Gives an open file a text, and returns the one that it had.
@@ -171,6 +183,7 @@ impl Workspace {
         }
         match command {
             Command::Edit { action, joins } => return self.edit(name, &action, joins),
+            Command::Fix { finding, title } => return self.fix(name, finding, &title),
             Command::SaveCopy => return self.save_copy(name),
             Command::Undo => self.history.go(Way::Undo, name, |text| replace(&mut self.drafts, text))?,
             Command::Redo => self.history.go(Way::Redo, name, |text| replace(&mut self.drafts, text))?,
@@ -208,6 +221,14 @@ impl Workspace {
         ];
         let note = notes.into_iter().flatten().reduce(|first, second| format!("{first} {second}"));
         Ok(Outcome { selected: edit.selected, note })
+    }
+
+    fn fix(&mut self, name: &str, finding: usize, title: &str) -> Result<Outcome> {
+        let project = self.project(name);
+        let fix = project.check(name).get(finding).and_then(|finding| likeliest_fix(&project, name, finding));
+        let gone = || Diagnostic::error("the findings have just changed, so this was not done");
+        let (_, text) = fix.filter(|fix| fix.0 == title).ok_or_else(gone)?;
+        self.edit(name, &Action::Text { text }, false)
     }
 
     fn start(&mut self, name: &str, kind: &str) -> Result<()> {

@@ -63,6 +63,7 @@
  * @property {"error" | "warning" | "note"} severity
  * @property {string} message
  * @property {string | null} help
+ * @property {string | null} fix What the server offers to do about it.
  * @property {string | null} file
  * @property {number | null} line
  * @property {number | null} column

@@ -4,7 +4,7 @@ import { html } from "../common/dom.js";
 import { morph } from "./morph.js";
 import { show } from "./navigation.js";
 import { byId, notify, worded } from "./notices.js";
-import { on, open, session } from "./session.js";
+import { command, on, open, session } from "./session.js";
 import { focusSource } from "./source.js";
 
 /** @import { Finding } from "./api.js" */
@@ -36,8 +36,14 @@ function list() {
   const { findings, status } = session;
   const rows = findings.slice(0, MOST_SHOWN).map((finding, index) => {
     const place = finding.line && `${finding.file === status.file ? "line " : `${finding.file}:`}${finding.line}`;
-    const about = { class: `finding ${finding.severity}`, "data-id": index, onclick: () => visit(index) };
-    return html("button", about, html("span", {}, findingText(finding)), html("span", { class: "faint" }, place));
+    const about = { class: `finding ${finding.severity}`, onclick: () => visit(index) };
+    const fix = () => command({ do: "fix", finding: index, title: finding.fix });
+    return html(
+      "div",
+      { "data-id": index },
+      html("button", about, html("span", {}, findingText(finding)), html("span", { class: "faint" }, place)),
+      finding.fix && !status.isReadOnly && html("button", { class: "fix", onclick: fix }, worded(finding.fix)),
+    );
   });
   morph(
     byId("findings"),

@@ -43,6 +43,20 @@ function effectOf(statement) {
   return attributes ? { tag: "assign", attributes } : { tag: "script", text: statement };
 }
 
+/** What turns a count of each unit of time into seconds. */
+const UNITS = new Map(
+  Object.entries({ ns: " / 1e9", us: " / 1e6", ms: " / 1000", s: "", min: " * 60", h: " * 3600", d: " * 86400" }),
+);
+
+/**
+ * A delay as an expression, if it is a number with a unit. Any other stays as it is.
+ * @param {string} delay
+ */
+function inSeconds(delay) {
+  const [, count, unit = ""] = /^(\d+(?:\.\d+)?)\s*([a-z]+)$/.exec(delay) ?? [];
+  return UNITS.has(unit) ? count + UNITS.get(unit) : delay;
+}
+
 /**
  * @param {string} text
  * @returns {{ attributes: Record<string, string>, effects: Effect[] }} An empty attribute is one to remove.
@@ -54,7 +68,7 @@ export function readLabel(text) {
   const bracket = outside(head, "[").find((at) => at === 0 || /[\s)]/.test(head[at - 1])) ?? head.length;
   const [trigger, guard] = [head.slice(0, bracket).trim(), head.slice(bracket).replace(/^\[|\]$/g, "")];
   const [, inParentheses, bare] = /^after(?:\s*\((.*)\)|\s+(\d.*))$/.exec(trigger) ?? [];
-  const after = (inParentheses ?? bare ?? "").trim();
+  const after = inSeconds((inParentheses ?? bare ?? "").trim());
   const ends = [...outside(tail, ";"), tail.length];
   const statements = ends.map((end, index) => tail.slice(index === 0 ? 0 : ends[index - 1] + 1, end).trim());
   return {

@@ -29,7 +29,7 @@ test("a traffic light, by mouse, runs in the debugger with the same layout", asy
   await user.place("State", 520, 200);
   await user.type("green{Enter}");
   await user.link("red", await user.at("green"));
-  await user.type("after(30){Enter}");
+  await user.type("after(0.5min){Enter}");
   await user.link("green", await user.spot(520, 420));
   await user.type("amber{Enter}");
   await user.click("green");

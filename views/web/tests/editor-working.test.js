@@ -106,6 +106,20 @@ test("search unfolds what hides a state", async (context) => {
   assert.deepEqual(user.problems, []);
 });
 
+test("a finding's fix is one click, and one step for undo", async (context) => {
+  const chart = `<scxml xmlns="http://www.w3.org/2005/07/scxml" version="1.0">
+  <state id="low"><transition event="go" cond="boats > 0" target="high"/></state>
+  <state id="high"><transition event="go" target="low"/></state>
+</scxml>`;
+  const user = await edit(context, browser, "lock.scxml", { "lock.scxml": chart });
+  await user.page.click('#findings .fix:has-text("Add the variable")');
+  await user.page.locator("#findings .finding").waitFor({ state: "detached" });
+  assert.match(await user.xml(), /<data id="boats"/);
+  await user.type("{Control+z}");
+  assert.equal(await user.xml(), chart);
+  assert.deepEqual(user.problems, []);
+});
+
 test("the XML and the diagram follow each other, and findings show on both", async (context) => {
   const user = await door(context);
   await user.page.fill("#xml", DOOR.replace("</scxml>", '<state id="lost"'));
