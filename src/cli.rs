@@ -2,7 +2,7 @@
 
 use std::ffi::OsString;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 use evtick_script::Compilation;
 use tracing_subscriber::filter::{LevelFilter, Targets};
 use tracing_subscriber::prelude::*;
@@ -17,7 +17,7 @@ use crate::failure::Failure;
     version,
     after_help = "Exit status: 0 success; 1 the model ran and failed; 2 wrong usage or an invalid file; 3 `verify` cannot say."
 )]
-pub(crate) struct Cli {
+struct Cli {
     #[command(subcommand)]
     command: Command,
 
@@ -40,7 +40,7 @@ pub fn main(args: impl IntoIterator<Item = OsString>) -> u8 {
     start_tracing(cli.verbose);
     let forced = cli.force_jit.then_some(Compilation::Always);
     cli.no_jit.then_some(Compilation::Never).or(forced).unwrap_or(Compilation::WhenHot).choose();
-    let status = cli.command.execute(cli.verbose > 0).map_or_else(Failure::report, |()| 0);
+    let status = cli.command.execute(cli.verbose > 0, Cli::command).map_or_else(Failure::report, |()| 0);
     tracing::debug!("compiled to machine code {} times", Compilation::count());
     status
 }

@@ -1,5 +1,7 @@
 //! Edits of models, as small changes to their text. The graphical editor and the language server share them.
 //!
+//! This crate serves `evtick edit` and `evtick lsp`. Its items are the editor's own, and may change in any release.
+//!
 //! A [`Project`] holds the files. Its [`outline`](Project::outline) of one numbers the elements, an [`Action`] names
 //! them by those numbers, and [`edit`](Project::edit) gives the changes. Comments, order, indentation, prefixes and
 //! other tools' elements stay as they are.
@@ -16,6 +18,8 @@
 //! assert_eq!(edit.files[0].text, "<scxml initial='closed'><!-- A door --><state id='closed'/></scxml>");
 //! # Ok::<(), evtick_runtime::Diagnostic>(())
 //! ```
+
+#![doc(hidden)]
 
 mod actions;
 mod change;
@@ -39,7 +43,5 @@ pub use choices::Choice;
 pub use evtick_xml::Encoded;
 pub use language::{Completion, Completions, Fix, Heading};
 pub use outline::{End, Interface, Item, Layout, Outline, Parameter};
-pub use project::Project;
-#[doc(hidden)]
-pub use project::check_scenario;
+pub use project::{Project, check_scenario};
 pub use vocabulary::{Field, Kind, Role, blank, vocabulary};

@@ -2,9 +2,6 @@
 
 use std::io::Write;
 
-use clap::CommandFactory;
-
-use crate::cli::Cli;
 use crate::failure::Outcome;
 
 #[derive(clap::Args)]
@@ -13,9 +10,9 @@ pub(crate) struct Args {
     shell: clap_complete::Shell,
 }
 
-pub(crate) fn execute(args: Args) -> Outcome {
+pub(crate) fn execute(args: Args, mut evtick: clap::Command) -> Outcome {
     // The generator panics if it cannot write, so it writes to memory.
     let mut script = Vec::new();
-    clap_complete::generate(args.shell, &mut Cli::command(), "evtick", &mut script);
+    clap_complete::generate(args.shell, &mut evtick, "evtick", &mut script);
     Ok(std::io::stdout().write_all(&script)?)
 }

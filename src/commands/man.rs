@@ -2,11 +2,9 @@
 
 use std::path::PathBuf;
 
-use clap::CommandFactory;
 use evtick_runtime::Diagnostic;
 use evtick_xml::{Output, OutputKind};
 
-use crate::cli::Cli;
 use crate::destination::Force;
 use crate::failure::Outcome;
 
@@ -22,13 +20,13 @@ pub(crate) struct Args {
     force: Force,
 }
 
-pub(crate) fn execute(args: Args) -> Outcome {
+pub(crate) fn execute(args: Args, evtick: clap::Command) -> Outcome {
     let Some(folder) = args.output else {
-        return Ok(clap_mangen::Man::new(Cli::command()).render(&mut std::io::stdout())?);
+        return Ok(clap_mangen::Man::new(evtick).render(&mut std::io::stdout())?);
     };
     std::fs::create_dir_all(&folder)
         .map_err(|error| Diagnostic::error(format!("cannot make the folder `{}`: {error}", folder.display())))?;
-    let mut root = Cli::command().disable_help_subcommand(true);
+    let mut root = evtick.disable_help_subcommand(true);
     root.build();
     let mut pages = Vec::new();
     for command in root.get_subcommands().chain([&root]) {

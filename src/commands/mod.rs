@@ -60,7 +60,8 @@ pub(crate) enum Command {
 }
 
 impl Command {
-    pub(crate) fn execute(self, is_verbose: bool) -> Outcome {
+    /// `describe` gives the whole command line, for the commands that document it.
+    pub(crate) fn execute(self, is_verbose: bool, describe: fn() -> clap::Command) -> Outcome {
         match self {
             Command::Run(args) => run::execute(args),
             Command::Check(args) => check::execute(args, is_verbose),
@@ -76,8 +77,8 @@ impl Command {
             Command::Lsp(args) => lsp::execute(args),
             Command::Import(args) => import::execute(args),
             Command::Export(args) => export::execute(args),
-            Command::Completions(args) => completions::execute(args),
-            Command::Man(args) => man::execute(args),
+            Command::Completions(args) => completions::execute(args, describe()),
+            Command::Man(args) => man::execute(args, describe()),
             Command::Licences => licences::execute(),
         }
     }

@@ -1,6 +1,7 @@
 //! Printing a run: as a trace for people, or as JSON Lines.
 
 mod activities;
+mod output;
 mod selection;
 mod summary;
 mod table;
@@ -13,6 +14,8 @@ use anstream::{AutoStream, ColorChoice};
 use evtick_models::activity;
 use evtick_runtime::{Event, JsonLines, Record, Recording, Simulation, Time};
 
+use output::Output;
+pub(crate) use output::Tempo;
 pub(crate) use selection::Selection;
 use text::Trace;
 pub(crate) use words::{describe, harmless, message};
@@ -20,8 +23,6 @@ pub(crate) use words::{describe, harmless, message};
 use crate::diagnostics;
 
 const BUFFER_BYTES: usize = 256 << 10;
-
-type Output = BufWriter<Box<dyn Write>>;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Format {
@@ -83,15 +84,6 @@ impl View {
     pub(crate) fn selection(&self) -> Selection {
         Selection::new(&self.only)
     }
-}
-
-/// How the records come. A trace that is not flat out cannot look ahead to size its columns.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Tempo {
-    FlatOut,
-    Paced,
-    /// Paced, with inputs whose times have every digit that the clock has.
-    Live,
 }
 
 enum Lines {

@@ -7,7 +7,7 @@ use anstyle::{AnsiColor, Style};
 use evtick_runtime::Value;
 use unicode_width::UnicodeWidthStr;
 
-use super::Output;
+use super::output::Output;
 use super::words::harmless;
 
 /// Columns are sized to this many rows at a time. They widen, but never narrow.

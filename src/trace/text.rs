@@ -10,9 +10,11 @@ use evtick_runtime::{
     Variables,
 };
 
+use super::output::{Output, Tempo};
+use super::selection::Selection;
 use super::table::{Details, FAINT, PLAIN, Row, Table, Verb};
-use super::words::{brief, literal, slot};
-use super::{Output, Selection, Tempo, activities, harmless, message, summary};
+use super::words::{brief, harmless, literal, message, slot};
+use super::{activities, summary};
 
 /// What the trace remembers of a model, so that it can show what changes.
 #[derive(Default)]

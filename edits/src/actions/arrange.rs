@@ -2,9 +2,10 @@
 
 use evtick_runtime::{Diagnostic, Result};
 
-use super::add::{self, attributes, kind, make_room, name_of};
-use super::{clipboard, values};
-use crate::document::{Document, Element, Id};
+use super::add::{self, attributes, kind, name_of};
+use super::moving::{outermost, relocate};
+use super::values;
+use crate::document::{Element, Id};
 use crate::draft::{Draft, Spot};
 use crate::palette;
 use crate::session::Session;
@@ -13,14 +14,6 @@ use crate::vocabulary::Role;
 
 /// How far a new box is drawn to the left of what it holds, and above it.
 const MARGIN: [f64; 2] = [20.0, 40.0];
-
-/// The elements in the order written, without any that is inside another of them.
-pub(super) fn outermost<'a>(document: &'a Document, ids: &[Id]) -> Result<Vec<Element<'a>>> {
-    let mut elements = ids.iter().map(|&id| document.get(id)).collect::<Result<Vec<_>>>()?;
-    elements.sort_by_key(|element| element.position);
-    elements.dedup_by(|later, earlier| earlier.contains(*later));
-    Ok(elements)
-}
 
 pub(super) fn delete(draft: &mut Draft, ids: &[Id]) -> Result<()> {
     let document = draft.document();
@@ -37,34 +30,6 @@ pub(super) fn delete(draft: &mut Draft, ids: &[Id]) -> Result<()> {
     let idle = parents.filter_map(|parent| after.find(parent.id)).filter(is_idle);
     draft.remove(&idle.map(|element| element.id).collect::<Vec<_>>());
     Ok(())
-}
-
-pub(super) fn relocate(draft: &mut Draft, ids: &[Id], spot: Spot) -> Result<Vec<Id>> {
-    let document = draft.document();
-    let (elements, parent) = (outermost(&document, ids)?, document.get(spot.parent)?);
-    let mut pairs = Vec::new();
-    for &element in &elements {
-        if element.contains(parent) {
-            return Err(element.error(format!("<{}> cannot be put inside itself", element.tag)));
-        }
-        let stays = element.parent() == Some(parent);
-        if !stays && (element.model() != parent.model() || element.kind.is_none()) {
-            return Err(element
-                .error(format!("this <{}> cannot be moved there", element.tag))
-                .with_help("cut and paste it"));
-        }
-        // A state that is dropped where it was keeps its place, on which its parent's start may depend.
-        if stays && spot.before.map_or(element.role() == Role::Node, |next| next == element.id) {
-            continue;
-        }
-        let spot = if stays { spot } else { make_room(draft, spot, &element.tag)?.1 };
-        let xml = clipboard::extract(element, Some(parent));
-        let copy = draft.insert(spot, element.kind, &xml)?;
-        clipboard::require_conforming(draft.document().get(copy)?)?;
-        pairs.push((element.id, copy));
-    }
-    draft.supplant(&pairs)?;
-    Ok(elements.iter().map(|element| element.id).collect())
 }
 
 pub(super) fn make_initial(draft: &mut Draft, id: Id) -> Result<()> {

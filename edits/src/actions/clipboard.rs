@@ -1,22 +1,21 @@
 //! Copy and paste.
 
-use std::collections::BTreeSet;
-
 use evtick_runtime::{Diagnostic, Result, Source};
 use rustc_hash::FxHashSet;
 
 use super::add::make_room;
+use super::moving::{extract, outermost, prefixes, require_conforming};
 use super::rename::{replacement, rival};
-use super::{arrange, connect, values};
+use super::{connect, values};
+use crate::Project;
 use crate::change::Change;
 use crate::document::{Document, Element, Id};
 use crate::draft::{Draft, PREFIXES, Spot};
 use crate::names::{Finder, Form, Symbol};
 use crate::session::Session;
-use crate::structure::{Directory, declarations, declared_by, holds_steps, scope_of};
+use crate::structure::{Directory, declared_by, holds_steps, scope_of};
 use crate::style::{self, numbered};
 use crate::vocabulary::{Role, Sort};
-use crate::{Project, palette};
 
 /// How many elements can be pasted side by side.
 const MAX_PASTED: usize = 2_000;
@@ -25,37 +24,14 @@ impl Project {
     /// Elements as XML for [`Action::Paste`](crate::Action::Paste), with the couplings and flows between them.
     pub fn copy(&self, name: &str, elements: &[usize]) -> Result<String> {
         let document = self.document(name)?;
-        let (directory, chosen) = (Directory::of(&document), arrange::outermost(&document, elements)?);
+        let (directory, chosen) = (Directory::of(&document), outermost(&document, elements)?);
         let inside: FxHashSet<Id> = chosen.iter().flat_map(|it| it.and_descendants()).map(|it| it.id).collect();
         let is_inside = |edge, end| directory.end(edge, end).element.is_some_and(|it| inside.contains(&it.id));
         let edges =
             document.elements().filter(|it| it.role() == Role::Edge && is_inside(*it, "from") && is_inside(*it, "to"));
         let ids: Vec<Id> = chosen.iter().copied().chain(edges).map(|element| element.id).collect();
-        Ok(arrange::outermost(&document, &ids)?.into_iter().map(|element| extract(element, None) + "\n").collect())
+        Ok(outermost(&document, &ids)?.into_iter().map(|element| extract(element, None) + "\n").collect())
     }
-}
-
-/// The prefixes in the names of an element and its attributes.
-fn prefixes(element: Element<'_>) -> impl Iterator<Item = &str> {
-    let names = element.node().attributes.iter().map(move |it| &element.document.text()[it.pair.name.clone()]);
-    let of_attributes = names.filter_map(|name| Some(name.split_once(':')?.0));
-    of_attributes.filter(|prefix| !matches!(*prefix, "xml" | "xmlns")).chain([element.prefix()])
-}
-
-/// An element's text without its indentation. It declares the namespaces that it uses and `destination` lacks.
-pub(super) fn extract(element: Element, destination: Option<Element>) -> String {
-    let text = element.document.text();
-    let mut xml = text[element.bytes.clone()].to_owned();
-    let used: BTreeSet<&str> = element.and_descendants().flat_map(prefixes).collect();
-    let at = element.attributes.last().map_or(element.start_tag.name.end, |last| last.pair.end) - element.bytes.start;
-    for prefix in used.into_iter().rev().filter(|prefix| element.declarations().all(|own| own.0 != *prefix)) {
-        let needed =
-            element.namespace_of(prefix).filter(|it| destination.and_then(|to| to.namespace_of(prefix)) != Some(it));
-        if let Some(namespace) = needed.map(evtick_xml::escape) {
-            xml.insert_str(at, &format!(" xmlns{}{prefix}=\"{namespace}\"", if prefix.is_empty() { "" } else { ":" }));
-        }
-    }
-    style::reindent(&xml, style::indent(text, element.bytes.start), "")
 }
 
 pub(super) fn paste(session: &mut Session, spot: Spot, xml: &str, offset: Option<[f64; 2]>) -> Result<Vec<Id>> {
@@ -99,24 +75,6 @@ pub(super) fn paste(session: &mut Session, spot: Spot, xml: &str, offset: Option
     session.draft.remove(&strays.collect::<Vec<_>>());
     offset.map_or(Ok(()), |by| values::shift(&mut session.draft, &pasted, by))?;
     Ok(pasted)
-}
-
-/// Fails if something in `element` is no action of a function that comes to it.
-pub(super) fn require_conforming(element: Element) -> Result<()> {
-    let functions = palette::functions_of(element);
-    for node in element.own_elements().filter(|_| element.family() == "function") {
-        let called =
-            node.value("activity").filter(|name| declarations(node.model(), Sort::Activity).any(|it| it.0 == *name));
-        if let Some(name) = called.filter(|name| palette::callable(node).iter().all(|it| it.0 != *name)) {
-            return Err(Diagnostic::error(format!("`{name}` cannot be called here"))
-                .with_help("it would call itself, or do what this function may not"));
-        }
-        if let Some(function) = functions.iter().find(|it| node.kind.is_some_and(|kind| !palette::conforms(kind, **it)))
-        {
-            return Err(Diagnostic::error(format!("<{}> cannot be in <{}>", node.tag, function.tag)));
-        }
-    }
-    Ok(())
 }
 
 /// Leaves it to the root to declare our own prefixes, and drops declarations that say nothing new.

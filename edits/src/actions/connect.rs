@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use evtick_runtime::{Diagnostic, Result};
 
 use super::add::{self, kind, name_of};
-use super::arrange;
+use super::moving;
 use crate::End;
 use crate::document::{Document, Element, Id};
 use crate::draft::{Draft, Spot};
@@ -78,7 +78,7 @@ pub(super) fn reconnect(session: &mut Session, id: Id, from: Option<&End>, to: O
         if source != parent && (is_pseudostate(source) || is_pseudostate(parent)) {
             return Err(edge.error("the transition of a history or an <initial> stays there"));
         } else if source != parent {
-            arrange::relocate(&mut session.draft, &[id], Spot::inside(source.id))?;
+            moving::relocate(&mut session.draft, &[id], Spot::inside(source.id))?;
         }
         return Ok(id);
     }

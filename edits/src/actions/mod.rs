@@ -5,6 +5,7 @@ mod arrange;
 mod clipboard;
 mod connect;
 mod mend;
+mod moving;
 pub(crate) mod rename;
 mod values;
 
@@ -13,6 +14,7 @@ use std::collections::BTreeMap;
 use evtick_runtime::{Diagnostic, Result};
 use serde::{Deserialize, Serialize};
 
+pub use self::values::Placement;
 use crate::document::Id;
 use crate::draft::Spot;
 use crate::session::Session;
@@ -147,17 +149,6 @@ pub enum Action {
     },
 }
 
-/// A change to how one element is drawn. What is left out stays, and what is empty or false is removed.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Placement {
-    /// The element.
-    pub element: usize,
-    /// Its layout.
-    #[serde(flatten)]
-    pub layout: Layout,
-}
-
 /// What an action comes to.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
@@ -251,7 +242,7 @@ fn perform(session: &mut Session, action: &Action) -> Result<Vec<Id>> {
         }
         Action::Delete { elements } => nothing(arrange::delete(draft, elements)?),
         Action::Move { elements, parent, before } => {
-            arrange::relocate(draft, elements, Spot { parent: *parent, before: *before })?
+            moving::relocate(draft, elements, Spot { parent: *parent, before: *before })?
         }
         Action::Connect { from, to, attributes } => vec![connect::connect(session, from, to.as_ref(), attributes)?],
         Action::Reconnect { element, from, to } => {

@@ -1,8 +1,10 @@
 //! Attributes, text and layout.
 
 use evtick_runtime::{Diagnostic, Result};
+use serde::{Deserialize, Serialize};
 
-use super::{Placement, rename};
+use super::rename;
+use crate::Layout;
 use crate::change::Change;
 use crate::document::{Element, Id};
 use crate::draft::Draft;
@@ -10,6 +12,17 @@ use crate::session::Session;
 use crate::style;
 use crate::vocabulary::{Meaning, Role};
 use crate::written::{self, Written, split_index};
+
+/// A change to how one element is drawn. What is left out stays, and what is empty or false is removed.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Placement {
+    /// The element.
+    pub element: usize,
+    /// Its layout.
+    #[serde(flatten)]
+    pub layout: Layout,
+}
 
 pub(super) fn set(session: &mut Session, id: Id, name: &str, value: Option<&str>) -> Result<()> {
     let document = session.draft.document();

@@ -1,19 +1,18 @@
 //! A model's text with the places of its elements, even if it is not well-formed.
 
+mod node;
 mod read;
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use evtick_runtime::{Diagnostic, Source};
-use evtick_xml::markup::{Markup, Pair, Tag, scan};
+use evtick_xml::markup::{Markup, scan};
 use rustc_hash::FxHashMap;
 
+pub(crate) use self::node::{Attribute, Id, Node};
 use crate::vocabulary::{Kind, Role};
 use crate::written::{self, Written};
-
-/// Stands for an element all through an edit. In a document that has just been read, it is the element's position.
-pub(crate) type Id = usize;
 
 #[derive(Debug)]
 pub(crate) struct Document {
@@ -23,31 +22,6 @@ pub(crate) struct Document {
     positions: FxHashMap<Id, usize>,
     /// The positions of the transitions whose timers pause.
     pausing: Vec<usize>,
-}
-
-#[derive(Debug)]
-pub(crate) struct Node {
-    pub(crate) id: Id,
-    /// Its name with the usual prefix, whichever the file has.
-    pub(crate) tag: String,
-    pub(crate) kind: Option<&'static Kind>,
-    pub(crate) attributes: Vec<Attribute>,
-    pub(crate) start_tag: Tag,
-    pub(crate) end_tag: Option<Range<usize>>,
-    pub(crate) bytes: Range<usize>,
-    parent: Option<usize>,
-    /// The position after its last descendant.
-    end: usize,
-    /// The position of the model that it is, or is in.
-    model: usize,
-}
-
-#[derive(Debug)]
-pub(crate) struct Attribute {
-    /// With the usual prefix, whichever the file has.
-    pub(crate) name: String,
-    pub(crate) value: String,
-    pub(crate) pair: Pair,
 }
 
 impl Document {

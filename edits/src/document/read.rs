@@ -4,7 +4,7 @@ use evtick_xml::markup::{Markup, Tag, scan};
 use evtick_xml::{EVTICK_NAMESPACE, LAYOUT_NAMESPACE, MAX_DEPTH, SCXML_NAMESPACE};
 use rustc_hash::FxHashMap;
 
-use super::{Attribute, Node};
+use super::node::{Attribute, Node};
 use crate::vocabulary::{Kind, Role};
 use crate::written::{Written, in_attribute};
 

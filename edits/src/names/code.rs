@@ -5,7 +5,7 @@ use std::ops::Range;
 use evtick_runtime::Source;
 use evtick_script::Analysis;
 
-use super::Form;
+use super::mention::Form;
 use crate::written::within;
 
 pub(super) fn analyse(code: &str, is_script: bool) -> Option<Analysis> {

@@ -1,6 +1,6 @@
 //! Names in different models that only work together while they are spelled the same.
 
-use super::Symbol;
+use super::mention::Symbol;
 use crate::Project;
 use crate::document::Element;
 use crate::project::Model;

@@ -2,29 +2,19 @@
 
 mod code;
 mod links;
+mod mention;
 mod models;
 pub(crate) mod scenarios;
-
-use std::ops::Range;
 
 use evtick_experiments::Scenario;
 
 pub(crate) use self::code::{is_in_name, is_standard, occurrences};
+pub(crate) use self::mention::{Form, Mention, Symbol};
 pub(crate) use self::models::{Finder, variable_scope};
 use crate::Project;
-use crate::document::{Element, Id};
+use crate::document::Element;
 use crate::structure::scope_of;
 use crate::vocabulary::Sort;
-
-/// Something that has a name.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Symbol {
-    pub(crate) file: String,
-    /// The element within which the name is known.
-    pub(crate) scope: Id,
-    pub(crate) sort: Sort,
-    pub(crate) name: String,
-}
 
 impl Symbol {
     /// What `name` means in `user`.
@@ -32,34 +22,6 @@ impl Symbol {
         let scope = if sort == Sort::Variable { variable_scope(user, name) } else { scope_of(user, sort) };
         Symbol { file: user.document.name().to_owned(), scope: scope.id, sort, name: name.to_owned() }
     }
-}
-
-/// How a name is written, which decides how another takes its place.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Form {
-    Declaration,
-    /// Bare, or inside quotes.
-    Plain,
-    /// `{name}`, which names a field too.
-    Shorthand,
-    /// In a `namelist`, which also names a field and has no longer form.
-    Listed,
-    /// In code that does not parse, so it may mean anything.
-    Unreadable,
-    /// The first part of a path in a scenario's code.
-    Head,
-    /// A later part of such a path, after a dot.
-    Member,
-    /// A bare key of TOML.
-    Key,
-}
-
-/// One place at which a name is written.
-#[derive(Clone, Debug)]
-pub(crate) struct Mention {
-    pub(crate) symbol: Symbol,
-    pub(crate) bytes: Range<usize>,
-    pub(crate) form: Form,
 }
 
 impl Project {

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::{Form, Mention, Symbol, code};
+use super::code;
+use super::mention::{Form, Mention, Symbol};
 use crate::Project;
 use crate::document::{Attribute, Element};
 use crate::structure::{declarations, declared_by, event_name, is_standard_event};

@@ -7,7 +7,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::code::{self, is_in_name, quoted};
-use super::{Form, Mention, Symbol};
+use super::mention::{Form, Mention, Symbol};
 use crate::Project;
 use crate::project::Model;
 use crate::structure::{declarations, ports};

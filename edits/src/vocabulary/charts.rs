@@ -1,8 +1,8 @@
 //! SCXML, with evtick's extensions.
 
-use super::Meaning::{Argument, Declares, File, Lists, Names};
-use super::Role::{Detail, Edge, Model, Node};
-use super::{Kind, Sort, choice, code, field, kind, text};
+use super::kind::Meaning::{Argument, Declares, File, Lists, Names};
+use super::kind::Role::{Detail, Edge, Model, Node};
+use super::kind::{Kind, Sort, choice, code, field, kind, text};
 
 const ACTIONS: &str = "chart.assign chart.script chart.ev:emit chart.raise chart.send chart.cancel chart.if \
     chart.foreach chart.log chart.ev:sleep chart.ev:observe chart.ev:level chart.ev:assert chart.ev:stop \

@@ -1,8 +1,8 @@
 //! Coupled models and activities, and the declarations that all models share.
 
-use super::Meaning::{Argument, Declares, End, File, Lists, Names};
-use super::Role::{Detail, Edge, Group, Model, Node, Port};
-use super::{Field, Kind, Sort, choice, code, field, kind, text};
+use super::kind::Meaning::{Argument, Declares, End, File, Lists, Names};
+use super::kind::Role::{Detail, Edge, Group, Model, Node, Port};
+use super::kind::{Field, Kind, Sort, choice, code, field, kind, text};
 
 pub(super) const IN_PART: &[&str] = &["coupled.with", "chart.scxml coupled.coupled activity.activity atomic.atomic"];
 const PARTS: &str = "coupled.part coupled.for coupled.if";

@@ -1,9 +1,9 @@
 //! `<atomic>`, and the activities that are its functions or a chart's effects.
 
-use super::Meaning::{Declares, End, Names};
-use super::Role::{Detail, Edge, Function, Model, Node};
+use super::kind::Meaning::{Declares, End, Names};
+use super::kind::Role::{Detail, Edge, Function, Model, Node};
+use super::kind::{Field, Kind, Sort, code, field, kind, text};
 use super::networks::TYPE;
-use super::{Field, Kind, Sort, code, field, kind, text};
 
 const STEPS: &[&str] = &[
     "function.initial",

@@ -20,7 +20,7 @@ impl Budget {
 
     /// `item`, if there is room for it.
     pub(super) fn admit(&mut self, item: Json) -> Option<Json> {
-        let left = self.left.checked_sub(super::page::script_text(&item).len() + 1);
+        let left = self.left.checked_sub(script_text(&item).len() + 1);
         self.left = left.unwrap_or(self.left);
         self.refused += usize::from(left.is_none());
         left.map(|_| item)
@@ -30,6 +30,11 @@ impl Budget {
     pub(super) fn fit(&mut self, items: impl IntoIterator<Item = Json>) -> Vec<Json> {
         items.into_iter().filter_map(|item| self.admit(item)).collect()
     }
+}
+
+/// JSON that cannot end or disturb the `<script>` element that it stands in.
+pub(super) fn script_text(json: &Json) -> String {
+    json.to_string().replace('<', "\\u003c")
 }
 
 /// Text that is cut at its end if it is long.

@@ -3,6 +3,8 @@
 use evtick_xml::escape;
 use serde_json::{Map, Value as Json, json};
 
+use super::budget::{brief, script_text};
+
 const STYLES: [&str; 3] =
     [include_str!("../../web/common/theme.css"), crate::diagram::STYLE, include_str!("../../web/report/report.css")];
 
@@ -35,11 +37,6 @@ const MODULES: &[(&str, &str)] = &modules![
     "report/widgets.js",
 ];
 
-/// JSON that cannot end or disturb the `<script>` element that it stands in.
-pub(super) fn script_text(json: &Json) -> String {
-    json.to_string().replace('<', "\\u003c")
-}
-
 /// A module as an address. Such a module has no folder, so its imports become names for the import map.
 fn data_url(name: &str, source: &str) -> String {
     let folder = name.split('/').next().unwrap_or_default();
@@ -61,7 +58,7 @@ pub(super) fn html(title: &str, data: &Json) -> String {
         include_str!("../../web/report/page.html"),
         policy = POLICY,
         version = env!("CARGO_PKG_VERSION"),
-        title = escape(&super::budget::brief(title)),
+        title = escape(&brief(title)),
         style = STYLES.concat(),
         imports = script_text(&json!({"imports": imports})),
         data = script_text(data),

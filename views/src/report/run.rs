@@ -99,6 +99,7 @@ impl RunReport {
     }
 
     /// Adds a sentence to the errors at the top of the page, such as that the run's log is damaged.
+    #[doc(hidden)]
     pub fn alert(&mut self, sentence: impl ToString) {
         self.errors.insert(0, long_text(sentence));
     }

@@ -11,9 +11,12 @@ use serde_json::{Value as Json, json};
 
 use super::breakpoints::Trigger;
 use super::session::{Goal, Session, Stride};
+use super::view;
 use super::watch::Watch;
-use super::{Reload, view};
 use crate::diagram::Diagram;
+
+/// Gives the setup again, with fresh files.
+pub(super) type Reload = Box<dyn Fn() -> Result<Setup, Vec<Diagnostic>> + Send>;
 
 /// The longest that the run goes on without a look at the page's requests.
 const SLICE: Duration = Duration::from_millis(20);

@@ -29,9 +29,8 @@ use std::path::PathBuf;
 use evtick_experiments::Setup;
 use evtick_runtime::{Diagnostic, Result};
 
+use driver::Reload;
 use guard::Guard;
-
-type Reload = Box<dyn Fn() -> Result<Setup, Vec<Diagnostic>> + Send>;
 
 /// A debugger that is not listening yet.
 pub struct Debugger {

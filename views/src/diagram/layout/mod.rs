@@ -16,17 +16,8 @@ use super::graph::Graph;
 pub(super) use measure::{INSET, PORT_SIZE, TITLE_HEIGHT, caption, fold_button};
 pub(crate) use measure::{header_height, port_centre};
 pub(super) use regions::dividers;
+pub(crate) use route::Route;
 pub(super) use spot::Align;
-
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Route {
-    /// Its ends, which are on the frames of its nodes, and its bends.
-    pub(crate) points: Vec<Point>,
-    pub(crate) label: Frame,
-    pub(super) align: Align,
-    /// Its label, as much of it as there is room for.
-    pub(crate) lines: Vec<String>,
-}
 
 /// All in the diagram's coordinates, whose origin is that of saved positions.
 #[derive(Debug)]

@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
+use super::canvas::{START_OF, Sketch, tags_of};
 use super::effects::effects;
-use super::{START_OF, Sketch, tags_of};
 use crate::diagram::graph::{Node, Shape, Tags, label};
 
 const STATES: [&str; 4] = ["state", "parallel", "final", "history"];

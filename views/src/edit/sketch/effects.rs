@@ -1,6 +1,6 @@
 //! Executable content in a few words, as a compiled chart prints it.
 
-use super::Sketch;
+use super::canvas::Sketch;
 
 /// What these transitions or handlers do.
 pub(super) fn effects(sketch: &Sketch, blocks: impl IntoIterator<Item = usize>) -> String {

@@ -1,6 +1,6 @@
 //! An activity that is a function of an atomic, or an effect of a chart.
 
-use super::Sketch;
+use super::canvas::Sketch;
 use super::structure::control_shape;
 use crate::diagram::graph::{Node, Shape, Tags, label};
 

@@ -2,7 +2,7 @@
 
 use evtick_edits::End;
 
-use super::Sketch;
+use super::canvas::Sketch;
 use crate::diagram::graph::{Anchor, Node, Port, Shape, Tags, label};
 
 /// The shape of an activity's node, unless it is an action.

@@ -3,11 +3,11 @@
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 
+use super::course::Route;
 use super::grid::{BORDER, Grid, STEPS, direction};
 use super::search::Terminal;
 use crate::diagram::geometry::{Frame, GRID, Point, distance, plus};
 use crate::diagram::graph::{Anchor, Graph, Shape};
-use crate::diagram::layout::Route;
 use crate::diagram::text;
 
 /// An edge looks at so many others of a bundle.

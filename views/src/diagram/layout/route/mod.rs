@@ -1,6 +1,7 @@
 //! Routes the edges round the nodes, along a grid, and puts their labels beside them.
 
 mod bundles;
+mod course;
 mod grid;
 mod labels;
 mod polish;
@@ -9,13 +10,13 @@ mod search;
 mod terminals;
 mod wording;
 
-use super::Route;
 use super::place::Placement;
 use super::spot::{Align, Spot};
 use crate::diagram::geometry::{Frame, GRID, Point, plus};
 use crate::diagram::graph::Graph;
 use crate::diagram::text;
 use bundles::Bundles;
+pub(crate) use course::Route;
 use grid::Grid;
 use polish::WORK_FOR_POLISH;
 use router::{MOST_WORK, Router};
@@ -24,6 +25,7 @@ use terminals::{ends, origin, plain_line, saved_points, terminals_of};
 
 /// The room round the nodes that edges and labels may use.
 const MARGIN: Point = (40 * GRID, 20 * GRID);
+
 pub(super) fn route(graph: &Graph, placement: &Placement) -> Vec<Route> {
     let unrouted = |lines: &Vec<String>| Route { lines: lines.clone(), ..Route::default() };
     let mut routes: Vec<Route> = placement.labels.iter().map(unrouted).collect();

@@ -1,10 +1,10 @@
 //! Improves routes once all are known. Edges that found their ways early have not seen the later ones.
 
+use super::course::Route;
 use super::router::Router;
 use super::search::{BEND, STEP, least_between};
 use super::terminals::ends;
 use crate::diagram::geometry::Frame;
-use crate::diagram::layout::Route;
 
 /// After searches have looked at this many points, no edge is improved.
 pub(super) const WORK_FOR_POLISH: usize = 400_000;

@@ -1,13 +1,13 @@
 //! The edges on the grid, and how one of them is taken off, routed and put back.
 
 use super::bundles::{Bundles, Trunks};
+use super::course::Route;
 use super::grid::{BORDER, Grid, TEXT, direction};
 use super::labels::Seeker;
 use super::search::{Search, cost_of};
 use super::terminals::{self, ends, saved_points, terminals_of, without_straight_points};
 use crate::diagram::geometry::{Frame, Point, distance};
 use crate::diagram::graph::Graph;
-use crate::diagram::layout::Route;
 use crate::diagram::layout::place::Placement;
 use crate::diagram::layout::spot::Spot;
 use crate::diagram::text;
