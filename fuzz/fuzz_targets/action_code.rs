@@ -18,5 +18,10 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let code = String::from_utf8_lossy(code).replace(|c: char| c < ' ' && c != '\n' && c != '\t', " ");
     let code = code.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
     let model = format!("{before}<language>{language}</language><body>{code}</body>{after}");
-    exercise::load_and_run("model.uml", model.as_bytes());
+    // Running takes many times as long as translating, so only code of some lengths is run.
+    if bytes.len().is_multiple_of(16) {
+        exercise::load_and_run("model.uml", model.as_bytes());
+    } else {
+        drop(evtick::import::open(&evtick::Files::in_memory([("model.uml", model)]), "model.uml", None));
+    }
 });

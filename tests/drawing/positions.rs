@@ -18,6 +18,13 @@ fn our_positions_count_from_the_corner_of_the_parent() {
 }
 
 #[test]
+fn an_initial_dot_finds_room_without_making_its_parent_grow() {
+    let states = "<state id='outer' layout:at='0 0 380 470'>
+        <state id='wide' layout:at='30 140 320 300'/> <state id='above' layout:at='140 50 120 40'/></state>";
+    assert_eq!(picture_of(&chart(states), &[]).frame("outer"), [0.0, 0.0, 380.0, 470.0]);
+}
+
+#[test]
 fn a_state_that_the_file_folds_keeps_its_corner() {
     let states = "<state id='a' layout:at='0 0'><transition event='go' target='inner'/></state>
         <state id='box' layout:at='300 100 500 500' layout:folded='true'><state id='inner'/></state>";

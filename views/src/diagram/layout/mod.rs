@@ -11,7 +11,7 @@ mod route;
 mod spot;
 mod trimmings;
 
-pub(crate) use super::geometry::{Frame, GRID, Point};
+pub(crate) use super::geometry::{Frame, GRID};
 use super::graph::Graph;
 pub(super) use measure::{INSET, PORT_SIZE, TITLE_HEIGHT, caption, fold_button};
 pub(crate) use measure::{header_height, port_centre};

@@ -106,6 +106,12 @@ impl Pinned<'_> {
             let sides = sides.into_iter().chain([(frame.right() + across, y), (x, frame.bottom() + down)]);
             places.extend(sides.map(|corner| Frame::new(corner, size)));
         }
+        // Where the middles of a wide target's sides are taken, there may be room over one of its ends.
+        for target in linked.iter().filter(|it| is_dot && it.width > 6 * LEAST_GAP) {
+            let (left, right) = (target.x, target.right() - size.0);
+            let ends = [left + LEAST_GAP, right - LEAST_GAP, left, right];
+            places.extend(gaps.iter().flat_map(|gap| ends.map(|x| Frame::new((x, target.y - gap - size.1), size))));
+        }
         // A dot keeps out of the way of its target's other edges.
         let beyond = self.neighbours[item].iter().flat_map(|it| &self.neighbours[it.0]).filter(|_| is_dot);
         let shunned: Vec<Frame> = beyond.filter_map(|it| self.frames[it.0]).take(8).collect();
