@@ -75,11 +75,6 @@ impl Bench {
         }
     }
 
-    /// The paths of the atomics.
-    pub fn paths(&self) -> &[Path] {
-        &self.paths
-    }
-
     /// The position of the atomic at `path`.
     pub fn position(&self, path: &Path) -> Option<usize> {
         self.position_of(path.id() as Id)
