@@ -108,13 +108,14 @@ fn expected_ports(interface: &Interface) -> impl Iterator<Item = (Direction, &Po
 
 fn unconnected(part: Option<Name>, port: Name, direction: Direction, place: &Place) -> Diagnostic {
     let name = part.map_or_else(|| port.to_string(), |part| format!("{part}.{port}"));
-    let consequence = if (direction == Direction::Input) == part.is_some() {
-        "nothing can arrive there"
+    let (consequence, coupling) = if (direction == Direction::Input) == part.is_some() {
+        ("nothing can arrive there", format!(r#"<connect from="…" to="{name}"/>"#))
     } else {
-        "its messages are dropped"
+        ("its messages are dropped", format!(r#"<connect from="{name}" to="…"/>"#))
     };
     Diagnostic::warning("unconnected-port", format!("the {direction} `{name}` is not connected, so {consequence}"))
         .at(place)
+        .with_help(format!("add {coupling}; if it is meant, check with --allow unconnected-port"))
 }
 
 fn mismatch(own: &Interface, coupled: &Coupled, from: End, to: End) -> Option<Diagnostic> {
